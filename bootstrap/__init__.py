@@ -1,0 +1,1 @@
+"""What `./run` does before cornerwise can start. Uses the standard library only."""

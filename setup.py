@@ -1,0 +1,43 @@
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+SHARE = "share/cornerwise"
+
+setup(
+    name="cornerwise",
+    version="0.1.0",
+    description="People-aware navigation for ROS 2 Jazzy",
+    maintainer="cornerwise developers",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(exclude=["benchmarks", "bootstrap", "test", "test.*"]),
+    package_data={"": ["py.typed"], "cornerwise.report": ["*.html", "*.css", "*.js"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/cornerwise"]),
+        (SHARE, ["package.xml"]),
+        *((f"{SHARE}/{folder}", sorted(map(str, Path(folder).glob("*.*")))) for folder in ("config", "worlds")),
+    ],
+    install_requires=[
+        "jinja2>=3.0",
+        "matplotlib>=3.6",
+        "numba>=0.59",
+        "numpy>=1.24",
+        "pillow>=10.0",
+        "pyyaml>=6.0",
+        "scipy>=1.11",
+        "tqdm>=4.60",
+    ],
+    extras_require={"test": ["pytest"]},
+    entry_points={
+        "console_scripts": [
+            "cornerwise = cornerwise.cli:main",
+            "blind_spot_layer = blind_spot_costmap.node:main",
+            "controller_server = dwv_planner.node:main",
+            "navigator = cornerwise.node:main",
+            "people_tracker = people_tracker.node:main",
+            "planner_server = flow_planner.node:main",
+            "simulator = cornerwise_sim.node:main",
+        ],
+    },
+)
