@@ -1,0 +1,1 @@
+"""The layered costmap: a static map, sensed obstacles, and inflation round both."""

@@ -1,0 +1,61 @@
+"""The layers combined."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cornerwise_core.costmap import inflation
+from cornerwise_core.costmap.obstacles import ObstacleLayer
+from cornerwise_core.costmap.params import CostmapParams
+from cornerwise_core.costmap.static import FAR, StaticLayer
+from cornerwise_core.footprint import Footprint
+from cornerwise_core.geometry import Floats, Ints
+from cornerwise_core.grid import Grid
+from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.scan import Scan
+from cornerwise_core.tracks import Tracks
+
+
+@dataclass(frozen=True, eq=False)
+class Costmap:
+    """The layers at one moment. It is never changed, so another thread may plan on it."""
+
+    grid: Grid
+    clearance: Floats  # m from each cell's centre to anything solid; at least `reach` where nothing sensed is near
+    points: Floats  # the sensed obstacles, after a far-off placeholder in row 0
+    nearest: Ints  # for each cell, the row of `points` that sets its clearance
+    reach: float
+
+
+class LayeredCostmap:
+    def __init__(self, params: CostmapParams, footprint: Footprint) -> None:
+        self._params, self._footprint = params, footprint
+        self.static: StaticLayer | None = None
+        self.obstacles = ObstacleLayer(params.resolution, params.obstacle_range)
+
+    def set_map(self, prior: OccupancyMap) -> None:
+        self.static = StaticLayer(prior, allow_unknown=self._params.allow_unknown)
+
+    def observe(self, scan: Scan, people: Tracks) -> None:
+        self.obstacles.observe(scan, people)
+        if self.static:  # or range noise would thicken every wall
+            self.obstacles.keep(~self.static.explains(self.obstacles.points, self.static.grid.resolution))
+
+    def combine(self, around: Floats, margin: float) -> Costmap:
+        """The whole map if there is one, or else a window that reaches `margin` metres past the points `around`."""
+        reach = self._footprint.circumscribed + self._params.inflation_radius
+        if self.static:
+            grid, clearance = self.static.grid, self.static.clearance.copy()
+        else:
+            grid = Grid.covering(around, margin, self._params.resolution)
+            clearance = np.full(grid.shape, FAR, np.float32)
+        points, nearest = self.obstacles.points, np.zeros(grid.shape, np.int32)
+        inflation.spread(grid.to_cells(points), reach, grid.resolution, clearance, nearest)
+        return Costmap(grid, clearance, np.vstack([[FAR, FAR], points]), nearest, reach)
+
+    def costs(self, costmap: Costmap, risk: Floats) -> Ints:
+        """Inflated obstacles and a risk from 0 to 1, together on Nav2's scale."""
+        inflated = inflation.inflate(
+            costmap.clearance, costmap.grid.resolution, self._footprint.inscribed, self._params
+        )
+        return np.maximum(inflated, (risk * inflation.MOST_GRADED).astype(np.uint8))

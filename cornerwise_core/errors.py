@@ -1,0 +1,55 @@
+"""The two kinds of failure: bad input, and a navigation request that cannot be met."""
+
+import difflib
+from collections.abc import Iterable
+from enum import IntEnum
+
+
+class InputError(ValueError):
+    """A file or value from the user is wrong. The message is one line that names the cause."""
+
+
+class Code(IntEnum):
+    """Nav2's error codes. Planning through several poses reports the planner's codes plus 100."""
+
+    CONTROLLER_UNKNOWN = 100
+    INVALID_CONTROLLER = 101
+    CONTROLLER_TF_ERROR = 102
+    INVALID_PATH = 103
+    PATIENCE_EXCEEDED = 104
+    FAILED_TO_MAKE_PROGRESS = 105
+    NO_VALID_CONTROL = 106
+    CONTROLLER_TIMED_OUT = 107
+    PLANNER_UNKNOWN = 200
+    INVALID_PLANNER = 201
+    PLANNER_TF_ERROR = 202
+    START_OUTSIDE_MAP = 203
+    GOAL_OUTSIDE_MAP = 204
+    START_OCCUPIED = 205
+    GOAL_OCCUPIED = 206
+    PLANNER_TIMEOUT = 207
+    NO_VALID_PATH = 208
+    NO_VIAPOINTS_GIVEN = 209
+
+    def number(self, *, through_poses: bool) -> int:
+        return self + 100 if through_poses and self >= Code.PLANNER_UNKNOWN else int(self)
+
+
+class NavigationError(Exception):
+    """A request failed for a reason that has a Nav2 error code."""
+
+    def __init__(self, code: Code, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def suggest(word: str, valid: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest valid one, or the list."""
+    names = sorted(valid)
+    if near := difflib.get_close_matches(word, names, n=1):
+        return f"did you mean '{near[0]}'?"
+    return f"use one of {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}"

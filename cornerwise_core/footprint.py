@@ -1,0 +1,82 @@
+"""The robot's outline: a disc or a convex polygon."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.fields import Fields
+from cornerwise_core.files import parse_yaml
+from cornerwise_core.geometry import Floats, lengths, ring_segments, segment_distance
+from cornerwise_core.kernels import kernel
+
+PROBE_SPACING = 0.04  # m
+
+
+class Footprint(NamedTuple):
+    """A tuple, so that kernels can take it. `corners` run anticlockwise; a round robot has none."""
+
+    inscribed: float
+    circumscribed: float
+    corners: Floats
+    probes: Floats  # points along the outline, at most PROBE_SPACING apart
+
+    @classmethod
+    def round(cls, radius: float) -> Footprint:
+        return cls(float(radius), float(radius), np.empty((0, 2)), np.empty((0, 2)))
+
+    @classmethod
+    def polygon(cls, corners: Floats) -> Footprint:
+        given = np.asarray(corners, float)
+        corners = given[lengths(given - np.roll(given, -1, axis=0)) > 0]
+        if _cross(corners, np.roll(corners, -1, axis=0)).sum() < 0:
+            corners = corners[::-1].copy()
+        sides = np.roll(corners, -1, axis=0) - corners
+        # Convex means that no corner lies to the right of any side.
+        if len(corners) < 3 or _cross(sides[:, None], corners - corners[:, None]).min() < -1e-9:
+            raise InputError(f"robot.footprint is {given.tolist()}; expected a convex outline with corners in order")
+        inscribed = float((_cross(corners, sides) / lengths(sides)).min())
+        if inscribed <= 0 or lengths(corners).max() > 5:
+            raise InputError(f"robot.footprint is {given.tolist()}; expected an outline round (0, 0), within 5 m of it")
+        probes = [
+            np.linspace(side[:2], side[2:], math.ceil(length / PROBE_SPACING), endpoint=False)
+            for side, length in zip(ring_segments(corners), lengths(sides), strict=True)
+        ]
+        return cls(inscribed, float(lengths(corners).max()), corners, np.ascontiguousarray(np.vstack(probes)))
+
+    @classmethod
+    def parse(cls, outline: str, radius: float) -> Footprint:
+        """From the two parameters, as in Nav2: an empty outline means a round robot."""
+        (rows,) = parse_yaml(outline, "robot.footprint")[:1] or [[]]
+        if rows == []:
+            return cls.round(radius)
+        return cls.polygon(Fields({"footprint": rows}, "robot").table("footprint", "x, y", at_least=3))
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+@kernel
+def polygon_gap(corners: Floats, x: float, y: float) -> float:
+    """Distance from a point to an anticlockwise convex polygon; negative inside."""
+    nearest, inside = math.inf, True
+    x1, y1 = corners[-1, 0], corners[-1, 1]
+    for i in range(len(corners)):
+        x2, y2 = corners[i, 0], corners[i, 1]
+        nearest = min(nearest, segment_distance(x, y, x1, y1, x2, y2))
+        inside &= (x2 - x1) * (y - y1) > (y2 - y1) * (x - x1)
+        x1, y1 = x2, y2
+    return -nearest if inside else nearest
+
+
+@kernel
+def point_gap(footprint: Footprint, yaw: float, dx: float, dy: float) -> float:
+    """Gap between a robot at heading `yaw` and a point offset (dx, dy) from its centre; negative inside."""
+    if len(footprint.corners) == 0:
+        return math.sqrt(dx * dx + dy * dy) - footprint.circumscribed
+    c, s = math.cos(yaw), math.sin(yaw)
+    return polygon_gap(footprint.corners, c * dx + s * dy, c * dy - s * dx)

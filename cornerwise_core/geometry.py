@@ -1,0 +1,89 @@
+"""Poses, velocities and points in the plane."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cornerwise_core.kernels import kernel
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+class Pose(NamedTuple):
+    """A position (m) and heading (rad); also the rigid transform from that frame to its parent."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+
+    @property
+    def xy(self) -> Floats:
+        return np.array(self[:2], float)
+
+    def compose(self, local: Pose) -> Pose:
+        c, s = math.cos(self.yaw), math.sin(self.yaw)
+        x, y = self.x + c * local.x - s * local.y, self.y + s * local.x + c * local.y
+        return Pose(x, y, math.remainder(self.yaw + local.yaw, math.tau))
+
+    def inverse(self) -> Pose:
+        c, s = math.cos(self.yaw), math.sin(self.yaw)
+        return Pose(-c * self.x - s * self.y, s * self.x - c * self.y, -self.yaw)
+
+    def rotate(self, vectors: Floats) -> Floats:
+        c, s = math.cos(self.yaw), math.sin(self.yaw)
+        return vectors @ np.array([[c, s], [-s, c]])
+
+    def apply(self, points: Floats) -> Floats:
+        """Points given in this frame, in the parent frame."""
+        return self.rotate(points) + self.xy
+
+    def distance_to(self, other: Pose) -> float:
+        return math.hypot(other.x - self.x, other.y - self.y)
+
+
+class Twist(NamedTuple):
+    """The velocity of a differential-drive robot (m/s, rad/s)."""
+
+    speed: float = 0.0
+    turn_rate: float = 0.0
+
+
+def lengths(vectors: Floats) -> Floats:
+    return np.hypot(vectors[..., 0], vectors[..., 1])
+
+
+def ring_segments(corners: Floats) -> Floats:
+    """The sides of a polygon, as rows of x1, y1, x2, y2."""
+    return np.hstack([corners, np.roll(corners, -1, axis=0)])
+
+
+@kernel
+def wrap(angle: float) -> float:
+    """The same angle between -pi and pi."""
+    return angle - math.tau * math.floor(angle / math.tau + 0.5)
+
+
+@kernel
+def approach(value: float, target: float, most: float) -> float:
+    """Move `value` towards `target` by at most `most`."""
+    return min(max(target, value - most), value + most)
+
+
+@kernel
+def drive(x: float, y: float, yaw: float, speed: float, turn_rate: float, dt: float) -> tuple[float, float, float]:
+    """The pose after a short arc."""
+    heading = yaw + turn_rate * dt / 2
+    return x + speed * dt * math.cos(heading), y + speed * dt * math.sin(heading), yaw + turn_rate * dt
+
+
+@kernel
+def segment_distance(x: float, y: float, x1: float, y1: float, x2: float, y2: float) -> float:
+    dx, dy = x2 - x1, y2 - y1
+    along = min(max(((x - x1) * dx + (y - y1) * dy) / max(dx * dx + dy * dy, 1e-18), 0.0), 1.0)
+    return math.sqrt((x - x1 - along * dx) ** 2 + (y - y1 - along * dy) ** 2)

@@ -1,0 +1,29 @@
+"""How hot loops are compiled."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import is_jitted
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def kernel(function: _F) -> _F:
+    """Compile with Numba, cached on disk. The kernel releases the GIL, so a node stays responsive beside it."""
+    # Numba's cache notices edits to this function's file only, and would keep stale copies of kernels that it calls
+    # from other files. The cache is filed by qualified name, so those files' contents go into the name.
+    if others := _kernel_files(function, set()) - {function.__code__.co_filename}:
+        digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(others)))
+        function.__qualname__ += f"_{digest.hexdigest()[:8]}"
+    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+
+
+def _kernel_files(function: Callable[..., Any], found: set[str]) -> set[str]:
+    found.add(function.__code__.co_filename)
+    for value in list(function.__globals__.values()):
+        if is_jitted(value) and value.py_func.__code__.co_filename not in found:
+            _kernel_files(value.py_func, found)
+    return found

@@ -1,0 +1,48 @@
+"""People and other moving things, as the tracker reports them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cornerwise_core.geometry import Bools, Floats, Ints, Pose, lengths
+
+WALKING = 0.1  # m/s; anything slower is left to the costmaps as a still obstacle
+FORGOTTEN_AFTER = 1.0  # s; older news of people is not acted on
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """One row per track. A state is x, y, vx, vy, and a covariance is 4 by 4 in that order."""
+
+    time: float = 0.0
+    ids: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    states: Floats = field(default_factory=lambda: np.empty((0, 4)))
+    covariances: Floats = field(default_factory=lambda: np.empty((0, 4, 4)))
+    radii: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def walking_at(self, time: float) -> Tracks:
+        """The tracks that are moving, carried forward to `time`."""
+        if not len(self) or abs(time - self.time) > FORGOTTEN_AFTER:
+            return Tracks(time)
+        keep = lengths(self.states[:, 2:]) > WALKING
+        states = self.states[keep]
+        states[:, :2] += (time - self.time) * states[:, 2:]
+        return Tracks(time, self.ids[keep], states, self.covariances[keep], self.radii[keep])
+
+    def predict(self, ahead: Floats) -> Floats:
+        """Positions [time, track, xy] at constant velocity, `ahead` seconds after `time`."""
+        return self.states[:, :2] + ahead[:, None, None] * self.states[:, 2:]
+
+    def covers(self, points: Floats, margin: float) -> Bools:
+        """Whether each point lies on a track."""
+        return (lengths(points[:, None] - self.states[:, :2]) < self.radii + margin).any(axis=1)
+
+    def moved(self, transform: Pose) -> Tracks:
+        turn = np.kron(np.eye(2), transform.rotate(np.eye(2)).T)
+        states = self.states @ turn.T + [transform.x, transform.y, 0, 0]
+        return replace(self, states=states, covariances=turn @ self.covariances @ turn.T)

@@ -1,0 +1,148 @@
+"""A transform buffer: the tree of frames, in 3D, interpolated in time."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cornerwise_core.geometry import Pose
+
+_HISTORY = 10.0  # s
+
+Vector = tuple[float, float, float]
+Quaternion = tuple[float, float, float, float]  # x, y, z, w
+
+
+class TransformError(Exception):
+    """Two frames cannot be related, or a pose is not a valid one."""
+
+
+class Transform(NamedTuple):
+    """Plain floats: at this size they are ten times faster than NumPy or SciPy's Rotation."""
+
+    translation: Vector = (0.0, 0.0, 0.0)
+    rotation: Quaternion = (0.0, 0.0, 0.0, 1.0)
+
+    @classmethod
+    def checked(cls, translation: Vector, rotation: Quaternion) -> Transform:
+        if not all(map(math.isfinite, translation)):
+            raise TransformError(f"position {translation} is not finite")
+        norm = math.hypot(*rotation)
+        if not abs(norm - 1) < 0.05:
+            raise TransformError(f"orientation {rotation} is not a unit quaternion")
+        x, y, z, w = rotation
+        return cls(translation, (x / norm, y / norm, z / norm, w / norm))
+
+    @property
+    def pose(self) -> Pose:
+        """As seen from above."""
+        x, y, _ = self.rotate((1.0, 0.0, 0.0))
+        return Pose(self.translation[0], self.translation[1], math.atan2(y, x))
+
+    @property
+    def is_upside_down(self) -> bool:
+        return self.rotate((0.0, 0.0, 1.0))[2] < 0
+
+    def rotate(self, vector: Vector) -> Vector:
+        x, y, z, w = self.rotation
+        return _multiply(_multiply(self.rotation, (*vector, 0.0)), (-x, -y, -z, w))[:3]
+
+    def compose(self, local: Transform) -> Transform:
+        (x, y, z), (dx, dy, dz) = self.translation, self.rotate(local.translation)
+        return Transform((x + dx, y + dy, z + dz), _multiply(self.rotation, local.rotation))
+
+    def inverse(self) -> Transform:
+        (x, y, z), (qx, qy, qz, qw) = self
+        return Transform(rotation=(-qx, -qy, -qz, qw)).compose(Transform((-x, -y, -z)))
+
+    def towards(self, other: Transform, share: float) -> Transform:
+        """Interpolate at constant linear and angular velocity, the short way round."""
+        dx, dy, dz = (share * (b - a) for a, b in zip(self.translation, other.translation, strict=True))
+        qx, qy, qz, qw = _multiply(self.inverse().rotation, other.rotation)
+        sine = math.copysign(math.hypot(qx, qy, qz), qw)
+        half_angle = share * math.atan2(abs(sine), abs(qw))
+        scale = math.sin(half_angle) / sine if sine else 0.0
+        x, y, z = self.translation
+        turn = (qx * scale, qy * scale, qz * scale, math.cos(half_angle))
+        return Transform((x + dx, y + dy, z + dz), _multiply(self.rotation, turn))
+
+
+def _multiply(a: Quaternion, b: Quaternion) -> Quaternion:
+    (ax, ay, az, aw), (bx, by, bz, bw) = a, b
+    return (
+        aw * bx + ax * bw + ay * bz - az * by,
+        aw * by - ax * bz + ay * bw + az * bx,
+        aw * bz + ax * by - ay * bx + az * bw,
+        aw * bw - ax * bx - ay * by - az * bz,
+    )
+
+
+@dataclass
+class _Link:
+    parent: str
+    child: str
+    static: bool
+    times: list[float] = field(default_factory=list)
+    transforms: list[Transform] = field(default_factory=list)
+
+    def add(self, time: float, transform: Transform) -> None:
+        if self.static or (self.times and time < self.times[-1] - _HISTORY):  # or the clock went back
+            self.times, self.transforms = [], []
+        index = bisect.bisect(self.times, time)
+        self.times.insert(index, time)
+        self.transforms.insert(index, transform)
+        expired = bisect.bisect(self.times, self.times[-1] - _HISTORY)
+        del self.times[:expired], self.transforms[:expired]
+
+    def at(self, time: float, tolerance: float) -> Transform:
+        if self.static:
+            return self.transforms[-1]
+        if (miss := max(time - self.times[-1], self.times[0] - time)) > tolerance + 1e-6:
+            when = "old" if time > self.times[-1] else "ahead; do all nodes agree on use_sim_time?"
+            raise TransformError(f"the transform from {self.parent} to {self.child} is {miss:.2f} s {when}")
+        after = bisect.bisect(self.times, time)
+        if after in (0, len(self.times)):
+            return self.transforms[max(after - 1, 0)]
+        share = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
+        return self.transforms[after - 1].towards(self.transforms[after], share)
+
+
+class TransformBuffer:
+    """Frame names may have a leading slash."""
+
+    def __init__(self) -> None:
+        self._links: dict[str, _Link] = {}
+
+    def add(self, parent: str, child: str, time: float, transform: Transform, *, static: bool = False) -> None:
+        parent, child = parent.lstrip("/"), child.lstrip("/")
+        link = self._links.get(child)
+        if link is None or (link.parent, link.static) != (parent, static):
+            link = self._links[child] = _Link(parent, child, static)
+        link.add(time, transform)
+
+    def clear_moving(self) -> None:
+        self._links = {child: link for child, link in self._links.items() if link.static}
+
+    def lookup(self, target: str, source: str, time: float, tolerance: float = 0.0) -> Transform:
+        """The pose of `source` in `target`. A link is held at its nearest value for up to `tolerance` seconds."""
+        up, down = self._ancestry(source.lstrip("/")), self._ancestry(target.lstrip("/"))
+        shared = next((frame for frame in up if frame in down), None)
+        if shared is None:
+            known = ", ".join(sorted({*self._links, *(link.parent for link in self._links.values())})) or "none"
+            raise TransformError(f"no transform joins '{source}' to '{target}' (frames on tf: {known})")
+        source_pose, target_pose = Transform(), Transform()
+        for frame in up[: up.index(shared)]:
+            source_pose = self._links[frame].at(time, tolerance).compose(source_pose)
+        for frame in down[: down.index(shared)]:
+            target_pose = self._links[frame].at(time, tolerance).compose(target_pose)
+        return target_pose.inverse().compose(source_pose)
+
+    def _ancestry(self, frame: str) -> list[str]:
+        frames = [frame]
+        while link := self._links.get(frames[-1]):
+            if link.parent in frames:
+                raise TransformError(f"the transforms form a loop through '{link.parent}'")
+            frames.append(link.parent)
+        return frames
