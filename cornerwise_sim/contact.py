@@ -1,0 +1,45 @@
+"""Whether the robot touches anything."""
+
+import math
+
+from cornerwise_core.footprint import Footprint, point_gap
+from cornerwise_core.geometry import Floats, segment_distance
+from cornerwise_core.kernels import kernel
+
+
+@kernel
+def crosses(x1: float, y1: float, x2: float, y2: float, line: Floats) -> bool:
+    """Whether the move from (x1, y1) to (x2, y2) meets the segment `line`."""
+    dx, dy, ex, ey = x2 - x1, y2 - y1, line[2] - line[0], line[3] - line[1]
+    determinant = dx * ey - dy * ex
+    if determinant == 0:
+        return False
+    ox, oy = line[0] - x1, line[1] - y1
+    return 0 <= (ox * ey - oy * ex) / determinant <= 1 and 0 <= (ox * dy - oy * dx) / determinant <= 1
+
+
+@kernel
+def gap_to_discs(footprint: Footprint, x: float, y: float, yaw: float, discs: Floats) -> float:
+    """Negative in contact. Rows of NaN are people who are not there."""
+    gap = math.inf
+    for i in range(len(discs)):
+        dx, dy, radius = discs[i, 0] - x, discs[i, 1] - y, discs[i, 2]
+        if math.sqrt(dx * dx + dy * dy) - radius - footprint.circumscribed < gap:
+            gap = min(gap, point_gap(footprint, yaw, dx, dy) - radius)
+    return gap
+
+
+@kernel
+def touches_segment(footprint: Footprint, x: float, y: float, yaw: float, segments: Floats) -> bool:
+    reach, c, s = footprint.circumscribed, math.cos(yaw), math.sin(yaw)
+    for i in range(len(segments)):
+        x1, y1, x2, y2 = segments[i, 0], segments[i, 1], segments[i, 2], segments[i, 3]
+        if min(x1, x2) > x + reach or max(x1, x2) < x - reach or segment_distance(x, y, x1, y1, x2, y2) >= reach:
+            continue
+        if len(footprint.corners) == 0 or point_gap(footprint, yaw, x1 - x, y1 - y) < 0:
+            return True
+        for k in range(len(footprint.corners)):
+            (ax, ay), (bx, by) = footprint.corners[k - 1], footprint.corners[k]
+            if crosses(x + c * ax - s * ay, y + s * ax + c * ay, x + c * bx - s * by, y + s * bx + c * by, segments[i]):
+                return True
+    return False

@@ -1,0 +1,51 @@
+"""The people of a scenario, who follow their paths and react to nothing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cornerwise_core.geometry import Bools, Floats, Ints, Pose
+from cornerwise_core.kernels import kernel
+from cornerwise_sim.contact import crosses
+from cornerwise_sim.scenario import Person
+
+HEIGHT = 1.7  # m
+
+
+class Crowd:
+    def __init__(self, people: Sequence[Person]) -> None:
+        self._paths = np.vstack([np.empty((0, 3)), *(person.path for person in people)])
+        self._bounds = np.cumsum([0, *(len(person.path) for person in people)])
+        self._radii = np.array([person.radius for person in people], float)
+        self._waiting = {index: person.trigger for index, person in enumerate(people) if person.trigger is not None}
+        self._has_trigger = np.array([person.trigger is not None for person in people], bool)
+        self._clock_starts = np.where(self._has_trigger, np.inf, 0.0)
+
+    def notice(self, time: float, before: Pose, after: Pose) -> None:
+        """Release whoever was waiting for this move of the robot."""
+        for index, trigger in list(self._waiting.items()):
+            if crosses(before.x, before.y, after.x, after.y, trigger):
+                self._clock_starts[index] = time
+                del self._waiting[index]
+
+    def discs(self, time: float) -> Floats:
+        """A row of x, y, radius, height for each person; NaN for those not there."""
+        return _discs(self._paths, self._bounds, self._radii, self._has_trigger, time - self._clock_starts)
+
+
+@kernel
+def _discs(paths: Floats, bounds: Ints, radii: Floats, waits: Bools, clocks: Floats) -> Floats:
+    discs = np.full((len(radii), 4), np.nan)
+    for i in range(len(radii)):
+        row, last = bounds[i], bounds[i + 1] - 1
+        clock = max(clocks[i], paths[row, 0]) if waits[i] else clocks[i]
+        if not paths[row, 0] <= clock <= paths[last, 0]:
+            continue
+        while row < last and paths[row + 1, 0] <= clock:
+            row += 1
+        following = min(row + 1, last)
+        share = (clock - paths[row, 0]) / max(paths[following, 0] - paths[row, 0], 1e-9)
+        for axis in range(2):
+            discs[i, axis] = paths[row, axis + 1] + share * (paths[following, axis + 1] - paths[row, axis + 1])
+        discs[i, 2], discs[i, 3] = radii[i], HEIGHT
+    return discs

@@ -1,0 +1,21 @@
+"""Parameters of the simulator."""
+
+from dataclasses import dataclass
+
+from cornerwise_core.params import Group, param
+
+
+@dataclass(frozen=True)
+class SimParams(Group):
+    """The embedded simulator. A scenario sets the robot and its laser; these set the imperfections."""
+
+    prefix = "sim."
+
+    seed: int = param(0, "With the scenario's name, fixes all noise.", "", (0, 2**31 - 1))
+    laser_rate: float = param(10.0, "Scans per second.", "Hz", (1, 20))
+    laser_height: float = param(0.3, "Height of the scan; lower obstacles are not seen.", "m", (0, 2))
+    range_noise: float = param(0.01, "Standard deviation of each range.", "m", (0, 1))
+    odometry_drift: float = param(
+        0.01, "Typical error of odometry, as a share of distance and of turning.", "", (0, 0.5)
+    )
+    command_timeout: float = param(0.6, "The base stops when it has had no command for this long.", "s", (0.05, 60))

@@ -1,0 +1,128 @@
+"""Reading scenario files, whose format is described in docs/scenarios.md."""
+
+import functools
+import re
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.fields import Fields
+from cornerwise_core.files import read_yaml
+from cornerwise_core.geometry import Pose
+from cornerwise_core.maps import OccupancyMap, load_map
+from cornerwise_core.params import Settings, Value
+from cornerwise_core.robot import RobotParams
+from cornerwise_sim.scenario import Goal, Laser, Obstacle, Person, Route, Scenario, WallLap
+
+_KEYS = (
+    "format",
+    "name",
+    "time_limit",
+    "reference_time",
+    "robot",
+    "goal",
+    "map",
+    "walls",
+    "obstacles",
+    "people",
+    "task",
+)
+_ROBOT_KEYS = ("radius", "footprint", "max_speed", "min_speed", "max_turn_rate", "max_accel", "max_turn_accel")
+_SEGMENT = "x1, y1, x2, y2"
+_MAX_BEAMS = 100_000
+
+
+def load_scenarios(path: Path | str) -> list[Scenario]:
+    """Every scenario in a YAML file, with its map loaded."""
+    path, read_map = Path(path), functools.cache(load_map)
+    documents = read_yaml(path)
+    if not documents:
+        raise InputError(f"{path}: is empty; expected a scenario")
+    scenarios = [
+        _scenario(Fields(document, f"{path}: scenario {number}", _KEYS), path, read_map)
+        for number, document in enumerate(documents, 1)
+    ]
+    name, count = Counter(scenario.name for scenario in scenarios).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{path}: {count} scenarios are named '{name}'; each needs its own name for its trace")
+    return scenarios
+
+
+def _scenario(fields: Fields, path: Path, read_map: Callable[[Path], OccupancyMap]) -> Scenario:
+    if fields.number("format") != 1:
+        fields.refuse("format", "1, the only format that this version reads")
+    name = fields.text("name")
+    if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 200:
+        fields.refuse("name", "a file name of up to 200 bytes, with no slash and no leading dot")
+    fields.where = f"{path}: {name}"
+    robot = fields.section("robot", ("start", "laser", *_ROBOT_KEYS))
+    goal = fields.section("goal", ("position", "tolerance", "checkpoints"))
+    try:
+        prior = read_map(path.parent / fields.text("map")) if "map" in fields else None
+    except InputError as error:
+        raise InputError(f"{fields.where}: map {error}") from None
+    return Scenario(
+        file=path,
+        name=name,
+        time_limit=fields.positive("time_limit"),
+        reference_time=fields.positive("reference_time") if "reference_time" in fields else None,
+        start=Pose(*robot.vector("start", "x, y, yaw").tolist()),
+        robot=_robot(robot, fields.where),
+        laser=_laser(robot.section("laser", ("fov_deg", "beams", "range"))) if "laser" in robot else Laser(),
+        goal=Goal(goal.vector("position", "x, y"), goal.positive("tolerance", 0.25), goal.table("checkpoints", "x, y")),
+        map=prior,
+        walls=fields.table("walls", _SEGMENT),
+        obstacles=tuple(map(_obstacle, fields.sections("obstacles", ("center", "radius", "polygon", "height")))),
+        people=tuple(map(_person, fields.sections("people", ("radius", "path", "trigger")))),
+        task=_task(fields.section("task", ("route", "follow_wall", "distance", "sensor")))
+        if "task" in fields
+        else None,
+    )
+
+
+def _robot(fields: Fields, where: str) -> dict[str, Value]:
+    if "radius" in fields and "footprint" in fields:
+        raise InputError(f"{fields.where}: has both radius and footprint; expected one of them")
+    given = [key for key in _ROBOT_KEYS if key in fields]
+    try:
+        robot = Settings(overrides={f"robot.{key}": fields[key] for key in given})[RobotParams]
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    return {f"robot.{key}": getattr(robot, key) for key in given}
+
+
+def _laser(fields: Fields) -> Laser:
+    fov, beams = fields.positive("fov_deg", Laser.fov_deg), fields.number("beams", float(Laser.beams))
+    if fov > 360:
+        fields.refuse("fov_deg", "at most 360")
+    if not (beams.is_integer() and 2 <= beams <= _MAX_BEAMS):
+        fields.refuse("beams", f"a whole number from 2 to {_MAX_BEAMS}")
+    return Laser(fov, int(beams), fields.positive("range", Laser.range))
+
+
+def _obstacle(fields: Fields) -> Obstacle:
+    height = fields.positive("height", 1.0)
+    if ("polygon" in fields) == ("center" in fields or "radius" in fields):
+        raise InputError(f"{fields.where}: expected either center and radius, or polygon")
+    if "polygon" in fields:
+        return Obstacle(fields.table("polygon", "x, y", at_least=3), 0.0, height)
+    return Obstacle(fields.vector("center", "x, y")[None], fields.positive("radius"), height)
+
+
+def _person(fields: Fields) -> Person:
+    path = fields.table("path", "t, x, y", at_least=1)
+    if (np.diff(path[:, 0]) < 0).any():
+        fields.refuse("path", "times in rising order")
+    return Person(fields.positive("radius"), path, fields.vector("trigger", _SEGMENT) if "trigger" in fields else None)
+
+
+def _task(fields: Fields) -> Route | WallLap:
+    if ("route" in fields) == ("follow_wall" in fields):
+        raise InputError(f"{fields.where}: expected either route or follow_wall")
+    if "route" in fields:
+        return Route(fields.text("route"))
+    side, sensor = fields.choice("follow_wall", ("left", "right")), fields.choice("sensor", ("sonar", "laser"))
+    return WallLap(side, fields.positive("distance"), sensor)

@@ -1,0 +1,124 @@
+"""One scenario in motion."""
+
+import math
+import zlib
+from enum import Enum
+
+import numpy as np
+
+from cornerwise_core import trace
+from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.params import Settings
+from cornerwise_core.robot import RobotParams
+from cornerwise_core.scan import Scan
+from cornerwise_sim import laser
+from cornerwise_sim.base import Base
+from cornerwise_sim.contact import gap_to_discs
+from cornerwise_sim.crowd import Crowd
+from cornerwise_sim.params import SimParams
+from cornerwise_sim.placement import check_placement
+from cornerwise_sim.scenario import Route, Scenario
+from cornerwise_sim.world import World
+
+STEP = trace.PERIOD
+_TICKS_PER_STEP = 5
+_TICK = STEP / _TICKS_PER_STEP
+_STOPPED_FOR = 1.0  # s at rest that end a route
+
+
+class Outcome(Enum):
+    ARRIVED = "arrived"
+    HIT_PERSON = "hit a person"
+    HIT_OBSTACLE = "hit an obstacle"
+    OUT_OF_TIME = "ran out of time"
+
+
+class Simulation:
+    """A trial ends at contact, arrival or the time limit. With `trial=False` it ends only at contact."""
+
+    def __init__(self, scenario: Scenario, settings: Settings | None = None, *, trial: bool = True) -> None:
+        settings = (settings or Settings()).over(scenario.robot)
+        self.scenario, self._trial = scenario, trial
+        self._params, robot = settings[SimParams], settings[RobotParams]
+        self._rng = np.random.default_rng([self._params.seed, zlib.crc32(scenario.name.encode())])
+        self._footprint, self._world = robot.shape, World(scenario)
+        self.base = Base(scenario.start, robot, self._params, self._rng)
+        self.crowd = Crowd(scenario.people)
+        self.outcome: Outcome | None = None
+        self._ticks, self._last_moving = 0, 0.0
+        self._to_visit = [*scenario.goal.checkpoints.tolist(), scenario.goal.position.tolist()]
+        self._rows = [self._row()]
+        check_placement(scenario, self._world, self._footprint)
+
+    @property
+    def time(self) -> float:
+        return self._ticks * _TICK
+
+    @property
+    def localisation(self) -> Pose:
+        """The odometry frame in the map frame, exactly."""
+        return self.base.pose.compose(self.base.odometry.inverse())
+
+    @property
+    def trace(self) -> trace.Trace:
+        return trace.Trace(np.array(self._rows))
+
+    @property
+    def steps(self) -> int:
+        return self._ticks // _TICKS_PER_STEP
+
+    @property
+    def scan_is_due(self) -> bool:
+        step, scans_per_step = self.steps, self._params.laser_rate * STEP
+        return math.floor(step * scans_per_step + 1e-9) > math.floor((step - 1) * scans_per_step + 1e-9)
+
+    def scan(self) -> Scan:
+        """What the laser sees now, placed by odometry."""
+        device, (x, y, yaw) = self.scenario.laser, self.base.pose
+        fov = math.radians(device.fov_deg)
+        increment = fov / (device.beams if device.fov_deg == 360 else device.beams - 1)
+        discs, height = np.vstack([self._world.discs, self.crowd.discs(self.time)]), self._params.laser_height
+        ranges = laser.cast(
+            x, y, yaw - fov / 2, increment, device.beams, device.range, height, self._world.segments, discs
+        )
+        ranges += self._rng.normal(0, self._params.range_noise, device.beams)
+        return Scan.from_driver(self.time, self.base.odometry, -fov / 2, increment, ranges, (0.0, device.range))
+
+    def step(self) -> None:
+        """Advance by STEP seconds, or to the end of the run if that comes first."""
+        if self.outcome:
+            return
+        for _ in range(_TICKS_PER_STEP):
+            before = self.base.pose
+            self.base.advance(self.time, _TICK)
+            self._ticks += 1
+            self.crowd.notice(self.time, before, self.base.pose)
+            self.outcome = self._contact() or (self._trial_end() if self._trial else None)
+            if self.outcome:
+                break
+        if self._trial:
+            self._rows.append(self._row())
+        if self.outcome:
+            self.base.velocity = Twist()
+
+    def _row(self) -> tuple[float, ...]:
+        return (self.time, *self.base.pose, *self.base.velocity)
+
+    def _contact(self) -> Outcome | None:
+        if self.scenario.people and gap_to_discs(self._footprint, *self.base.pose, self.crowd.discs(self.time)) < 0:
+            return Outcome.HIT_PERSON
+        return Outcome.HIT_OBSTACLE if self._world.touches(self._footprint, self.base.pose) else None
+
+    def _trial_end(self) -> Outcome | None:
+        here, goal = self.base.pose[:2], self.scenario.goal
+        if self.base.velocity != Twist():
+            self._last_moving = self.time
+        if isinstance(self.scenario.task, Route):
+            arrived = math.dist(here, goal.position) <= goal.tolerance and self.time - self._last_moving >= _STOPPED_FOR
+        else:
+            while self._to_visit and math.dist(here, self._to_visit[0]) <= goal.tolerance:
+                self._to_visit.pop(0)
+            arrived = not self._to_visit
+        if arrived:
+            return Outcome.ARRIVED
+        return Outcome.OUT_OF_TIME if self.time >= self.scenario.time_limit - 1e-9 else None
