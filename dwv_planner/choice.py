@@ -1,0 +1,78 @@
+"""One cycle of the local planner: generate, drop what is unsafe, score, choose."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cornerwise_core.geometry import Bools, Floats, Twist
+from cornerwise_core.params import Settings
+from dwv_planner.candidates import Candidates
+from dwv_planner.critics import CRITICS
+from dwv_planner.generators import GENERATORS
+from dwv_planner.params import CriticParams, LocalPlannerParams
+from dwv_planner.scene import Scene
+
+_CAUSES = {"people": "people", "obstacles": "obstacles", "blind_spots": "blind spots"}
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    candidates: Candidates
+    costs: dict[str, Floats]  # weighted, by critic
+    allowed: Bools
+    best: int | None
+
+    @property
+    def command(self) -> Twist:
+        return Twist() if self.best is None else Twist(*self.candidates.states[self.best, 1, 3:].tolist())
+
+    @property
+    def chosen(self) -> Floats:
+        """The best candidate's states; none if nothing was safe."""
+        return np.empty((0, 5)) if self.best is None else self.candidates.states[self.best]
+
+    def sample(self, most: int = 24) -> Floats:
+        """A few of the safe candidates, thinned for display: [candidate, step, xy]."""
+        safe = np.flatnonzero(self.allowed)
+        return self.candidates.points[safe[:: len(safe) // most + 1], ::5]
+
+    @property
+    def held_back_by(self) -> str:
+        """What the robot is giving way to: that without which it would choose to get clearly farther. May be empty."""
+        if self.best is None:
+            return "no safe move"
+        to_go, _, _ = self.candidates.along_guide
+        soon = to_go[:, to_go.shape[1] // 2]
+        total = np.where(self.allowed, np.sum(list(self.costs.values()), axis=0), np.inf)
+        gains = {
+            cause: soon[self.best] - soon[np.argmin(total - self.costs[name])]
+            for name, cause in _CAUSES.items()
+            if name in self.costs
+        }
+        return max(gains, key=gains.__getitem__) if gains and max(gains.values()) > 0.15 else ""
+
+
+class Chooser:
+    def __init__(self, settings: Settings) -> None:
+        self._generators = [GENERATORS[name](settings) for name in settings[LocalPlannerParams].generators]
+        weights = settings[CriticParams]
+        self._weights: dict[str, float] = {name: weight for name in CRITICS if (weight := getattr(weights, name))}
+
+    def __call__(self, scene: Scene) -> Choice:
+        candidates = Candidates(scene, np.concatenate([generate(scene) for generate in self._generators]))
+        costs = {name: weight * CRITICS[name](candidates) for name, weight in self._weights.items()}
+        total = sum(costs.values(), np.zeros(len(candidates)))
+        allowed = _is_safe(candidates) & np.isfinite(total)
+        best = int(np.argmin(np.where(allowed, total, np.inf))) if allowed.any() else None
+        return Choice(candidates, costs, allowed, best)
+
+
+def _is_safe(candidates: Candidates) -> Bools:
+    scene, gaps = candidates.scene, candidates.obstacle_gaps
+    # A robot that is already too close may still move, as long as it gets no closer.
+    safe = gaps.min(axis=1) >= min(scene.robot.margin, gaps[0, 0]) - 1e-9
+    reversed_by = np.maximum(-candidates.speeds[:, 1:], 0).sum(axis=1) * scene.params.time_step
+    safe &= reversed_by <= max(scene.room_behind, scene.robot.stopping_distance(min(scene.velocity.speed, 0.0)))
+    if scene.params.drop_predicted_contacts:
+        safe &= candidates.people_gaps[:, 1:].min(axis=1) > 0
+    return safe

@@ -1,0 +1,164 @@
+"""Follows a path, one command at a time, with the behaviour of Nav2's controller server."""
+
+import math
+
+import numpy as np
+
+from cornerwise_core.costmap.sweep import ObstacleField
+from cornerwise_core.errors import Code, NavigationError
+from cornerwise_core.geometry import Pose, Twist, approach, drive
+from cornerwise_core.params import Settings
+from cornerwise_core.path import Path
+from cornerwise_core.robot import RobotParams
+from cornerwise_core.scan import Scan
+from dwv_planner.checkers import GoalChecker, ProgressChecker
+from dwv_planner.choice import Choice, Chooser
+from dwv_planner.guide import PathProgress
+from dwv_planner.params import ControllerParams, GoalCheckerParams, LocalPlannerParams, ProgressCheckerParams
+from dwv_planner.scene import Limits, Scene
+from dwv_planner.spin import turn_to
+from dwv_planner.surroundings import Surroundings
+
+_ODOMETRY_LAG = 0.2  # s by which measured velocity may trail the commands before it is believed instead
+_LONGEST_PATH = 100_000.0  # m
+
+
+class Controller:
+    """Poses and sensor data are in the odometry frame. A path may be in any frame."""
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        settings = settings or Settings()
+        self._robot, self._params = settings[RobotParams], settings[ControllerParams]
+        self._local, self._choose = settings[LocalPlannerParams], Chooser(settings)
+        self._goal, self._stuck = (
+            GoalChecker(settings[GoalCheckerParams]),
+            ProgressChecker(settings[ProgressCheckerParams]),
+        )
+        self.surroundings = Surroundings(settings)
+        self._speed_limits: dict[str, float] = {}
+        self._progress: PathProgress | None = None
+        self._command: Twist | None = None
+        self._waiting_since: float | None = None
+        self.choice: Choice | None = None  # the last cycle's, for display
+
+    @property
+    def is_following(self) -> bool:
+        return self._progress is not None
+
+    @property
+    def distance_to_goal(self) -> float:
+        return self._progress.remaining if self._progress else 0.0
+
+    @property
+    def speed_limit(self) -> float:
+        return min([self._robot.max_speed, *self._speed_limits.values()])
+
+    def limit_speed(self, source: str, speed: float) -> None:
+        """The lowest of every source's latest limit applies. Give inf to lift one."""
+        self._speed_limits[source] = float(speed)
+
+    def follow(self, path: Path) -> None:
+        """Start on a path, or change to it without stopping."""
+        if not (len(path.points) and np.isfinite(path.points).all() and math.isfinite(path.final_yaw)):
+            raise NavigationError(Code.INVALID_PATH, "the path is empty or not finite")
+        if path.length > _LONGEST_PATH:
+            raise NavigationError(Code.INVALID_PATH, f"the path is over {_LONGEST_PATH:g} m long")
+        if self._progress is None or self._progress.path.end.distance_to(path.end) > 0.1:
+            self._goal.in_place = False
+        self._progress = PathProgress(path)
+
+    def stop(self) -> None:
+        self._progress = self._command = self._waiting_since = self.choice = None
+        self._stuck.reset()
+
+    def step(self, time: float, pose: Pose, velocity: Twist, path_frame: Pose | None = None) -> Twist:
+        """The next command. `path_frame` is the path's frame in odometry.
+
+        On arrival it is zero and `is_following` turns false. Failure does the same, but raises NavigationError.
+        """
+        try:
+            return self._step(self._progress, time, pose, velocity, path_frame or Pose()) if self._progress else Twist()
+        except BaseException:
+            self.stop()
+            raise
+
+    def _step(self, progress: PathProgress, time: float, pose: Pose, velocity: Twist, path_frame: Pose) -> Twist:
+        if not all(map(math.isfinite, (*pose, *velocity))):
+            raise NavigationError(Code.CONTROLLER_TF_ERROR, "the robot's pose or velocity is not finite")
+        progress.advance(path_frame.inverse().apply(pose.xy))
+        goal = path_frame.compose(progress.path.end)
+        self._goal.update(pose, goal, progress.remaining)
+        if self._goal.has_arrived(pose, goal, velocity):
+            self.stop()
+            return Twist()
+        self._stuck.check(time, pose)
+        if not self._is_sensing(time):
+            return self._wait(
+                time, self._params.costmap_update_timeout, Code.CONTROLLER_TIMED_OUT, "no recent laser scan"
+            )
+
+        scene = self._scene(progress, time, pose, velocity, path_frame)
+        if self._goal.in_place:
+            self.choice, wanted = None, Twist() if self._goal.faces(scene.pose, goal) else turn_to(scene, goal.yaw)
+        else:
+            self.choice = self._choose(scene)
+            wanted = None if self.choice.best is None else self.choice.command
+        if wanted is None:
+            patience = self._params.failure_tolerance
+            code = Code.PATIENCE_EXCEEDED if patience else Code.NO_VALID_CONTROL
+            return self._wait(time, math.inf if patience < 0 else patience, code, "every move would hit something")
+        period, self._waiting_since = 1 / self._params.controller_frequency, None
+        self._command = Twist(
+            approach(scene.velocity.speed, wanted.speed, self._robot.max_accel * period),
+            approach(scene.velocity.turn_rate, wanted.turn_rate, self._robot.max_turn_accel * period),
+        )
+        return self._command
+
+    def _is_sensing(self, time: float) -> bool:
+        times = self.surroundings.scan_times.values()
+        return bool(times) and all(abs(time - seen) <= self._params.costmap_update_timeout for seen in times)
+
+    def _wait(self, time: float, patience: float, code: Code, cause: str) -> Twist:
+        self._command = None
+        if self._waiting_since is None:
+            self._waiting_since = time
+        if time - self._waiting_since >= patience:
+            raise NavigationError(code, cause)
+        return Twist()
+
+    def _scene(self, progress: PathProgress, time: float, pose: Pose, measured: Twist, path_frame: Pose) -> Scene:
+        robot, world = self._robot, self.surroundings
+        # Planning from measured velocity, which lags, would make every change of speed sluggish.
+        lag, last = robot.command_delay + _ODOMETRY_LAG, self._command or measured
+        velocity = Twist(
+            approach(float(measured.speed), float(last.speed), robot.max_accel * lag),
+            approach(float(measured.turn_rate), float(last.turn_rate), robot.max_turn_accel * lag),
+        )
+        mean = (measured.speed + velocity.speed) / 2, (measured.turn_rate + velocity.turn_rate) / 2
+        pose = Pose(*drive(float(pose.x), float(pose.y), float(pose.yaw), *mean, robot.command_delay))
+        top = self.speed_limit
+        limits = Limits(top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel)
+        guide = progress.guide(max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame)
+        costmap = world.costmap(pose)
+        return Scene(
+            robot=robot,
+            params=self._local,
+            limits=limits,
+            pose=pose,
+            velocity=velocity,
+            guide=guide,
+            obstacles=ObstacleField.of(costmap),
+            people=world.people.walking_at(time + robot.command_delay),
+            grid=costmap.grid,
+            risk=world.risk(costmap, time),
+            room_behind=world.room_behind(pose, time),
+        )
+
+
+def warm_up(settings: Settings) -> None:
+    """Load or compile every kernel that these settings use, so that no control cycle waits for one."""
+    controller = Controller(settings)
+    controller.surroundings.observe(Scan.example())
+    scene = controller._scene(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
+    choice = controller._choose(scene)
+    _ = choice.held_back_by, choice.candidates.people_gaps, turn_to(scene, 1.0)

@@ -1,0 +1,11 @@
+"""DWA's angle term: how far the robot ends up facing from its aim, in radians (Kobayashi, eq. 4.15)."""
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats
+from dwv_planner.candidates import Candidates
+
+
+def cost(candidates: Candidates) -> Floats:
+    dx, dy = (candidates.scene.aim - candidates.points[:, -1]).T
+    return np.abs(np.angle(np.exp(1j * (np.arctan2(dy, dx) - candidates.yaws[:, -1]))))

@@ -1,0 +1,9 @@
+"""Mean square distance from the path."""
+
+from cornerwise_core.geometry import Floats
+from dwv_planner.candidates import Candidates
+
+
+def cost(candidates: Candidates) -> Floats:
+    _, off, _ = candidates.along_guide
+    return (off**2).mean(axis=1)

@@ -1,0 +1,59 @@
+"""Virtual manipulators: imaginary two-link arms that push the robot's heading away from an obstacle.
+
+Kobayashi, section 4.3. Everything here is the left arm, in the robot's frame; the right arm is its mirror image.
+The joints are the robot's speed and turn rate, the shoulder and the elbow.
+"""
+
+import math
+from typing import NamedTuple
+
+from cornerwise_core.kernels import kernel
+
+_FOLDED_SHOULDER, _FOLDED_ELBOW = math.pi / 2, -math.pi  # table 4.1
+WEIGHTS = (1.0, 1.0, 1.0, 1.0)  # the thesis gives no values
+
+Row = tuple[float, float, float, float]
+
+
+class Arm(NamedTuple):
+    reach: float
+    link_length: float
+    root_offset: float
+    push: float
+    posture_gain: float
+
+
+@kernel
+def joint_angles(arm: Arm, x: float, y: float) -> tuple[float, float]:
+    """The shoulder and elbow angles that put the hand on (x, y), elbow outwards."""
+    fold = math.acos(min(math.hypot(x, y - arm.root_offset) / (2 * arm.link_length), 1.0))
+    return math.atan2(y - arm.root_offset, x) + fold, -2 * fold
+
+
+@kernel
+def jacobian(arm: Arm, shoulder: float, elbow: float) -> tuple[Row, Row, Row]:
+    """Joint rates to the rates of the hand's x, y and angle (eq. 4.21 times eq. 4.22)."""
+    e, f = -arm.link_length * math.sin(shoulder + elbow), arm.link_length * math.cos(shoulder + elbow)
+    c, d = e - arm.link_length * math.sin(shoulder), f + arm.link_length * math.cos(shoulder)
+    return (1.0, c - arm.root_offset, c, e), (0.0, d, d, f), (0.0, 1.0, 1.0, 1.0)
+
+
+@kernel
+def turn_from(arm: Arm, x: float, y: float) -> float:
+    """The turn rate (eq. 4.24) for an obstacle at (x, y) on the left; never towards it."""
+    distance = math.hypot(x, y - arm.root_offset)
+    if x <= 0 or distance >= arm.reach:
+        return 0.0
+    shoulder, elbow = joint_angles(arm, x, y)
+    (_, a, c, e), (_, b, d, f), _ = jacobian(arm, shoulder, elbow)
+    # The thesis leaves the hand's velocity open. Pushing straight back along the arm would turn the robot towards
+    # the obstacle, so the hand moves as if the whole robot turned away at this rate.
+    away = -arm.push * (1 - distance / arm.reach) * x / distance
+
+    # Three equations in four joints leave one free direction. The weighted pseudo-inverse is any solution, here
+    # (0, away, 0, 0), less its part along that direction; the null-space term adds the posture error's part.
+    turn, first, second = d - f, f - b, b - d
+    speed = -(a * turn + c * first + e * second)
+    norm = WEIGHTS[0] * speed**2 + WEIGHTS[1] * turn**2 + WEIGHTS[2] * first**2 + WEIGHTS[3] * second**2
+    posture = WEIGHTS[2] * first * (_FOLDED_SHOULDER - shoulder) + WEIGHTS[3] * second * (_FOLDED_ELBOW - elbow)
+    return min(away + turn * (arm.posture_gain * posture - WEIGHTS[1] * turn * away) / max(norm, 1e-12), 0.0)

@@ -1,0 +1,48 @@
+"""The dynamic window approach: arcs of constant velocity (Kobayashi, section 4.2)."""
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
+from cornerwise_core.kernels import kernel
+from cornerwise_core.params import Settings
+from dwv_planner.params import LocalPlannerParams
+from dwv_planner.scene import Scene
+
+
+class Dwa:
+    def __init__(self, settings: Settings) -> None:
+        self._params = settings[LocalPlannerParams]
+
+    def __call__(self, scene: Scene) -> Floats:
+        pairs = dynamic_window(scene, self._params)
+        return _arcs(scene.pose, scene.velocity, pairs, scene.steps, self._params.time_step)
+
+
+def dynamic_window(scene: Scene, params: LocalPlannerParams) -> Floats:
+    """A grid of (speed, turn rate) over what the robot can reach in one step (eq. 4.3)."""
+    limits, (speed, turn_rate), dt = scene.limits, scene.velocity, params.time_step
+    speeds = [approach(speed, end, limits.max_accel * dt) for end in (limits.min_speed, limits.max_speed)]
+    turns = [approach(turn_rate, side * limits.max_turn_rate, limits.max_turn_accel * dt) for side in (-1, 1)]
+    across = (
+        np.linspace(speeds[0], speeds[1], params.speed_samples),
+        np.linspace(turns[0], turns[1], params.turn_samples),
+    )
+    return np.column_stack([across[0].repeat(params.turn_samples), np.tile(across[1], params.speed_samples)])
+
+
+@kernel
+def record(states: Floats, i: int, step: int, x: float, y: float, yaw: float, speed: float, turn_rate: float) -> None:
+    states[i, step, 0], states[i, step, 1], states[i, step, 2] = x, y, yaw
+    states[i, step, 3], states[i, step, 4] = speed, turn_rate
+
+
+@kernel
+def _arcs(pose: Pose, velocity: Twist, pairs: Floats, steps: int, dt: float) -> Floats:
+    states = np.empty((len(pairs), steps + 1, 5))
+    for i in range(len(pairs)):
+        x, y, yaw = pose
+        record(states, i, 0, x, y, yaw, velocity.speed, velocity.turn_rate)
+        for step in range(1, steps + 1):
+            x, y, yaw = drive(x, y, yaw, pairs[i, 0], pairs[i, 1], dt)
+            record(states, i, step, x, y, yaw, pairs[i, 0], pairs[i, 1])
+    return states

@@ -1,0 +1,88 @@
+"""DWV: the dynamic window's arcs, bent at every step by the virtual manipulators (Kobayashi, section 4.4)."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from cornerwise_core.costmap.sweep import ObstacleField, nearest_obstacle
+from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
+from cornerwise_core.kernels import kernel
+from cornerwise_core.params import Settings
+from dwv_planner.generators.arms import Arm, turn_from
+from dwv_planner.generators.dwa import dynamic_window, record
+from dwv_planner.params import ArmParams, LocalPlannerParams
+from dwv_planner.scene import Limits, Scene
+
+
+class Dwv:
+    def __init__(self, settings: Settings) -> None:
+        self._params, self._arm = settings[LocalPlannerParams], Arm(**dataclasses.asdict(settings[ArmParams]))
+
+    def __call__(self, scene: Scene) -> Floats:
+        pairs, dt = dynamic_window(scene, self._params), self._params.time_step
+        world = scene.obstacles, scene.predictions, scene.people.radii
+        return _bent_arcs(scene.pose, scene.velocity, scene.limits, pairs, dt, self._arm, *world)
+
+
+@kernel
+def _bent_arcs(
+    pose: Pose,
+    velocity: Twist,
+    limits: Limits,
+    pairs: Floats,
+    dt: float,
+    arm: Arm,
+    obstacles: ObstacleField,
+    people: Floats,
+    radii: Floats,
+) -> Floats:
+    states = np.empty((len(pairs), len(people), 5))
+    for i in range(len(pairs)):
+        x, y, yaw = pose
+        speed, wanted, turn_rate = pairs[i, 0], pairs[i, 1], velocity.turn_rate
+        record(states, i, 0, x, y, yaw, velocity.speed, turn_rate)
+        for step in range(1, len(people)):
+            c, s = math.cos(yaw), math.sin(yaw)
+            for side in (1.0, -1.0):
+                ahead, aside = _nearest_to_arm(arm, side, x, y, c, s, obstacles, people, step, radii)
+                wanted += side * turn_from(arm, ahead, aside)  # eq. 4.33
+            wanted = min(max(wanted, -limits.max_turn_rate), limits.max_turn_rate)
+            wanted = turn_rate = approach(turn_rate, wanted, limits.max_turn_accel * dt)  # eq. 4.38
+            x, y, yaw = drive(x, y, yaw, speed, turn_rate, dt)
+            record(states, i, step, x, y, yaw, speed, turn_rate)
+    return states
+
+
+@kernel
+def _nearest_to_arm(
+    arm: Arm,
+    side: float,
+    x: float,
+    y: float,
+    c: float,
+    s: float,
+    obstacles: ObstacleField,
+    people: Floats,
+    step: int,
+    radii: Floats,
+) -> tuple[float, float]:
+    """The nearest surface in this arm's front quarter, mirrored to the left; behind the robot if there is none."""
+    root_x, root_y = x - s * side * arm.root_offset, y + c * side * arm.root_offset
+    nearest, found = arm.reach, (-1.0, 0.0)
+    for person in range(-1, len(radii)):
+        if person < 0:  # looking from a little ahead keeps what the robot has passed from hiding what is coming
+            lead = arm.reach / 4
+            dx, dy = nearest_obstacle(obstacles, root_x + c * lead, root_y + s * lead)
+            dx, dy, radius = dx + c * lead, dy + s * lead, 0.0
+        else:
+            dx, dy, radius = people[step, person, 0] - root_x, people[step, person, 1] - root_y, radii[person]
+        squared = dx * dx + dy * dy
+        if squared >= (nearest + radius) ** 2:
+            continue
+        ahead, aside, distance = c * dx + s * dy, side * (c * dy - s * dx), math.sqrt(squared)
+        # What is exactly ahead goes to the left arm alone, or the two would cancel.
+        if ahead > 0 and aside + arm.root_offset > -side * 1e-9:
+            nearest = max(distance - radius, 1e-3)
+            found = ahead * nearest / distance, arm.root_offset + aside * nearest / distance
+    return found

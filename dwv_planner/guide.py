@@ -1,0 +1,97 @@
+"""The stretch of the global path just ahead of the robot."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.kernels import kernel
+from cornerwise_core.path import Path
+
+_SPACING = 0.05  # m
+_SEARCH = 1.0  # m along the path that the robot can advance in one cycle; more could skip a loop
+_TURNED_BACK = -0.5  # cosine of a corner so sharp that the robot must stop at it
+_AT_CORNER = 0.15  # m
+
+
+class Guide(NamedTuple):
+    """Evenly spaced points, starting beside the robot. With `stops`, it must be at rest at the last."""
+
+    points: Floats
+    spacing: float
+    stops: bool
+
+
+class PathProgress:
+    """How far along a path the robot has come. It only advances, so a path that crosses itself is driven in order."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._travelled: float | None = None
+        points = path.sample(_SPACING)
+        # Chords of three steps still show a hairpin that falls between two samples.
+        chords = points[3:] - points[:-3]
+        cosines = (chords[3:] * chords[:-3]).sum(axis=1) / np.maximum(lengths(chords[3:]) * lengths(chords[:-3]), 1e-9)
+        sharp = np.flatnonzero(cosines < _TURNED_BACK)
+        runs = np.split(sharp, np.flatnonzero(np.diff(sharp) > 3) + 1) if len(sharp) else []
+        self._stops = [(run.mean() + 3) * path.length / (len(points) - 1) for run in runs] + [path.length]
+
+    @property
+    def remaining(self) -> float:
+        return self.path.length - (self._travelled or 0.0)
+
+    def advance(self, position: Floats) -> None:
+        if self._travelled is None:
+            self._travelled = self._first_match(position)
+            self._stops = [stop for stop in self._stops[:-1] if stop > self._travelled] + self._stops[-1:]
+        end = min(self._travelled + _SEARCH, self._stops[0])
+        self._travelled = self.path.locate(position, self._travelled, end)
+        if len(self._stops) > 1 and self._stops[0] - self._travelled < _AT_CORNER:
+            self._travelled = self._stops.pop(0)
+
+    def guide(self, length: float, transform: Pose) -> Guide:
+        start = self._travelled or 0.0
+        end = max(min(start + length, self._stops[0]), start)
+        points = transform.apply(self.path.sample(_SPACING, start, end))
+        return Guide(points, max((end - start) / (len(points) - 1), 1e-6), bool(end >= self._stops[0]))
+
+    def _first_match(self, position: Floats) -> float:
+        """The earliest place that is about as near to the robot as any."""
+        points = self.path.sample(_SPACING)
+        distances = lengths(points - position)
+        return float(np.argmax(distances <= distances.min() + 0.3) * self.path.length / (len(points) - 1))
+
+
+@kernel
+def follow_index(guide: Guide, index: int, x: float, y: float) -> int:
+    """Slide an index along the guide to the point nearest (x, y)."""
+    points = guide.points
+    best = (points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2
+    for direction in (1, -1):
+        while 0 <= index + direction < len(points):
+            squared = (points[index + direction, 0] - x) ** 2 + (points[index + direction, 1] - y) ** 2
+            if squared >= best:
+                break
+            best, index = squared, index + direction
+    return index
+
+
+@kernel
+def measure(guide: Guide, poses: Floats, lookahead: float) -> tuple[Floats, Floats, Floats]:
+    """For poses [candidate, step]: the distance to go, the distance off the guide, and the last pose's heading error."""
+    to_go, off, askew = np.empty(poses.shape[:2]), np.empty(poses.shape[:2]), np.zeros(len(poses))
+    points, last, ahead = guide.points, len(guide.points) - 1, math.ceil(lookahead / guide.spacing)
+    for i in range(len(poses)):
+        index, dx, dy = 0, 0.0, 0.0
+        for step in range(poses.shape[1]):
+            x, y = poses[i, step, 0], poses[i, step, 1]
+            index = follow_index(guide, index, x, y)
+            target = min(index + ahead, last)
+            dx, dy = points[target, 0] - x, points[target, 1] - y
+            to_go[i, step] = math.sqrt(dx * dx + dy * dy) + (last - target) * guide.spacing
+            off[i, step] = math.sqrt((points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2)
+        if dx * dx + dy * dy > 0.01:
+            angle = math.atan2(dy, dx) - poses[i, -1, 2]
+            askew[i] = abs(math.atan2(math.sin(angle), math.cos(angle)))
+    return to_go, off, askew

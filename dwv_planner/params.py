@@ -1,0 +1,102 @@
+"""Parameters of the local planner and of the server round it."""
+
+from dataclasses import dataclass
+
+from cornerwise_core.params import Group, param
+
+
+@dataclass(frozen=True)
+class LocalPlannerParams(Group):
+    """How candidate trajectories are made."""
+
+    prefix = "local_planner."
+
+    generators: tuple[str, ...] = param(
+        ("manoeuvres", "dwv"),
+        "Sources of candidates.",
+        choices=("dwa", "dwv", "manoeuvres"),
+        paper=("dwv",),
+        plain=("dwa",),
+    )
+    horizon: float = param(4.0, "Length of each candidate.", "s", (0.5, 10))
+    time_step: float = param(0.1, "Time between a candidate's poses.", "s", (0.02, 0.5))
+    speed_samples: int = param(6, "Speeds tried across the dynamic window by DWA and DWV.", "", (2, 100))
+    turn_samples: int = param(20, "Turn rates tried across it.", "", (2, 200))
+    lookahead: float = param(1.5, "Distance along the path to the point that DWA and DWV aim for.", "m", (0.2, 20))
+    personal_space: float = param(0.45, "Gap to a person below which the `people` critic objects.", "m", (0.01, 5))
+    drop_predicted_contacts: bool = param(
+        False, "Forbid candidates that meet a person's prediction, even if that leaves none.", paper=True, plain=True
+    )
+
+
+@dataclass(frozen=True)
+class ArmParams(Group):
+    """DWV's virtual manipulators."""
+
+    prefix = "arms."
+
+    reach: float = param(0.5, "An arm pushes on an obstacle this close to its root.", "m", (0.01, 5))
+    link_length: float = param(0.3, "Length of each of an arm's two links.", "m", (0.01, 5))
+    root_offset: float = param(0.1, "Sideways distance from the robot's centre to each root.", "m", (0, 2))
+    push: float = param(2.0, "Turn rate asked of the hand by an obstacle dead ahead, at the root.", "rad/s", (0, 50))
+    posture_gain: float = param(0.075, "Pull towards the folded posture, in the null space.", "1/s", (0, 10))
+
+
+_WEIGHT = (0, 1000)
+
+
+@dataclass(frozen=True)
+class CriticParams(Group):
+    """The weight of each critic; 0 turns it off. The candidate with the least weighted cost is driven."""
+
+    prefix = "critics."
+
+    progress: float = param(1.0, "Distance still to go along the path.", "", _WEIGHT, paper=0.0, plain=0.0)
+    path: float = param(0.5, "Straying from the path.", "", _WEIGHT, paper=0.0, plain=0.0)
+    obstacles: float = param(1.0, "Speed close to still things.", "", _WEIGHT, paper=0.0, plain=0.0)
+    people: float = param(2.0, "Closeness to where people will be.", "", _WEIGHT, paper=0.0, plain=0.0)
+    blind_spots: float = param(0.5, "Closeness to blind spots.", "", _WEIGHT, paper=10.0, plain=0.0)
+    smoothness: float = param(0.05, "Turning, reversing and changes of command.", "", _WEIGHT, paper=0.0, plain=0.0)
+    heading: float = param(0.0, "DWA: angle between the final heading and the aim.", "", _WEIGHT, plain=1.0)
+    goal: float = param(0.0, "DWV: distance from the aim.", "", _WEIGHT, paper=20.0)
+    speed: float = param(0.0, "DWA and DWV: slowness.", "", _WEIGHT, paper=5.0, plain=5.0)
+    clearance: float = param(0.0, "DWA and DWV: closest approach to anything.", "", _WEIGHT, paper=0.1, plain=0.1)
+
+
+@dataclass(frozen=True)
+class ControllerParams(Group):
+    """The control loop. The names are Nav2's where Nav2 has one."""
+
+    controller_frequency: float = param(20.0, "Commands per second.", "Hz", (1, 100))
+    failure_tolerance: float = param(
+        3.0, "How long to wait, stopped, for a safe command; -1 is for ever.", "s", (-1, 600)
+    )
+    costmap_update_timeout: float = param(
+        0.5, "The robot stops if a scan or odometry is older than this.", "s", (0.05, 60)
+    )
+    speed_limit_topics: tuple[str, ...] = param(
+        ("speed_limit", "blind_spots/speed_limit"), "Speed limits; the lowest of each topic's latest applies."
+    )
+
+
+@dataclass(frozen=True)
+class GoalCheckerParams(Group):
+    """When the robot has arrived."""
+
+    prefix = "goal_checker."
+
+    xy_goal_tolerance: float = param(0.15, "Distance from the end of the path.", "m", (0.01, 10))
+    yaw_goal_tolerance: float = param(0.1, "Angle from its final heading.", "rad", (0.01, 7))
+
+
+@dataclass(frozen=True)
+class ProgressCheckerParams(Group):
+    """When the robot is stuck."""
+
+    prefix = "progress_checker."
+
+    required_movement_radius: float = param(0.3, "The robot must move this far ...", "m", (0.01, 100))
+    movement_time_allowance: float = param(10.0, "... within this time.", "s", (0.1, 3600))
+
+
+GROUPS = (ControllerParams, GoalCheckerParams, ProgressCheckerParams, LocalPlannerParams, ArmParams, CriticParams)
