@@ -19,7 +19,9 @@ def prepare(workspace: Workspace, *, for_tests: bool) -> None:
         steps = _steps(workspace, for_tests)
         afresh = not steps[0].is_done(marks)
         if pending := [step.name for step in steps if afresh or not step.is_done(marks)]:
-            host.require(wheels=not workspace.ros_sourced, compiler=any(name in pending for name in interfaces.PACKAGES))
+            host.require(
+                wheels=not workspace.ros_sourced, compiler=any(name in pending for name in interfaces.PACKAGES)
+            )
             run_pending(steps, marks)
 
 

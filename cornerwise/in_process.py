@@ -1,0 +1,59 @@
+"""Runs a scenario with the simulator and the stack in one process, as fast as it will go."""
+
+import math
+
+import numpy as np
+
+from cornerwise.run import Frame, Run
+from cornerwise.settings import for_scenario
+from cornerwise.stack import Stack
+from cornerwise_core.errors import NavigationError
+from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.params import Settings
+from cornerwise_core.robot import RobotParams
+from cornerwise_sim.scenario import Scenario
+from cornerwise_sim.simulation import STEP, Simulation
+from dwv_planner.params import ControllerParams
+
+
+def simulate(scenario: Scenario, settings: Settings | None = None, *, record: bool = False) -> Run:
+    """With `record`, the run also holds what the robot knew, ten times a second."""
+    settings = for_scenario(settings or Settings(), scenario)
+    # The stack is stepped with the simulator, so it cannot run any faster.
+    stride = max(round(1 / (STEP * settings[ControllerParams].controller_frequency)), 1)
+    settings = Settings(settings.preset, {**settings.overrides, "controller_frequency": 1 / (STEP * stride)})
+    simulation, stack = Simulation(scenario, settings), Stack(settings, scenario.prior_map())
+    stack.navigate([Pose(*scenario.goal.position.tolist())])
+    base, frames, note = simulation.base, [], ""
+    while not simulation.outcome:
+        step = simulation.steps
+        if not note:  # after giving up, the robot stands until the run ends
+            if simulation.scan_is_due:
+                stack.sense(simulation.scan(), base.odometry, simulation.localisation)
+            if step % stride == 0:
+                try:
+                    command = stack.step(
+                        simulation.time, base.odometry, base.measured_velocity, simulation.localisation
+                    )
+                except NavigationError as error:
+                    command, note = Twist(), f"{error} (error {error.code})"
+                base.command(simulation.time, command)
+            if record and step % 2 == 0:
+                frames.append(_frame(stack, simulation, settings[RobotParams]))
+        simulation.step()
+    return Run(simulation.outcome, simulation.trace, note, frames)
+
+
+def _frame(stack: Stack, simulation: Simulation, robot: RobotParams) -> Frame:
+    to_map, controller, nothing = simulation.localisation, stack.controller, np.empty((0, 2))
+    choice, path = controller.choice, stack.mission.path if stack.mission else None
+    return Frame(
+        time=simulation.time,
+        plan=path.points if path else nothing,
+        candidates=list(to_map.apply(choice.sample())) if choice else [],
+        chosen=to_map.apply(choice.chosen[:, :2]) if choice else nothing,
+        people=controller.surroundings.people.moved(to_map),
+        blind_spots=controller.surroundings.blind_spots.moved(to_map),
+        speed_limit=controller.speed_limit if controller.speed_limit < robot.max_speed else math.inf,
+        held_back_by=choice.held_back_by if choice else "",
+    )

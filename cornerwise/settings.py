@@ -1,0 +1,101 @@
+"""Every parameter of the stack, and how the command line sets them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from blind_spot_costmap.params import BlindSpotParams
+from cornerwise.graph import NODES
+from cornerwise.params import NavigatorParams
+from cornerwise_core.costmap.params import CostmapParams
+from cornerwise_core.errors import InputError, suggest
+from cornerwise_core.files import parse_yaml, read_yaml
+from cornerwise_core.params import Group, Settings
+from cornerwise_core.robot import RobotParams
+from cornerwise_core.wiring import WiringParams
+from cornerwise_sim.params import SimParams
+from cornerwise_sim.scenario import Scenario
+from dwv_planner import params as local
+from flow_planner.params import PlannerParams
+from people_tracker.params import TrackerParams
+
+GROUPS: tuple[type[Group], ...] = (
+    RobotParams,
+    WiringParams,
+    CostmapParams,
+    BlindSpotParams,
+    TrackerParams,
+    PlannerParams,
+    *local.GROUPS,
+    NavigatorParams,
+    SimParams,
+)
+SPECS = {name: spec for group in GROUPS for name, spec in group.specs().items()}
+
+
+def resolve(preset: str | None, params_file: Path | None, assignments: Sequence[str]) -> Settings:
+    """`--set` beats the parameter file, which beats the preset."""
+    values = _read_params(params_file) if params_file else {}
+    file_preset = values.pop("preset", "default")
+    overrides = {name: _checked(name, value, params_file) for name, value in values.items()}
+    for assignment in assignments:
+        name, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set {assignment}: expected name=value")
+        value = next(iter(parse_yaml(text, f"--set {name}")), text)
+        overrides[name.strip().lower()] = _checked(name.strip().lower(), value, "--set")
+    settings = Settings(str(preset or file_preset).strip().lower(), overrides)
+    for group in GROUPS:
+        _ = settings[group]
+    return settings
+
+
+def for_scenario(settings: Settings, scenario: Scenario) -> Settings:
+    """Tell the stack what the scenario says about the robot and the goal. The user's own values win."""
+    told: dict[str, Any] = {
+        **scenario.robot,
+        "costmap.use_map": scenario.has_prior_map,
+        # Aiming well inside the tolerance leaves room for a route that ends beside the goal.
+        "goal_checker.xy_goal_tolerance": min(max(scenario.goal.tolerance / 4, 0.01), 0.15),
+        "goal_checker.yaw_goal_tolerance": math.tau,
+    }
+    if "robot.radius" in settings.overrides:
+        told.pop("robot.footprint", None)
+    return settings.over(told)
+
+
+def _checked(name: str, value: object, source: object) -> Any:
+    if name not in SPECS:
+        raise InputError(f"{source}: unknown parameter '{name}'; {suggest(name, SPECS)}")
+    try:
+        return SPECS[name].check(name, value)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _read_params(path: Path) -> dict[str, Any]:
+    """The sections for our nodes, merged. Sections for other nodes are left alone, as ROS would."""
+    ours = {"**", "*", *(node.name for node in NODES)}
+    values: dict[str, Any] = {}
+    found = False
+    for document in read_yaml(path):
+        for name, value in _flatten(document):
+            node, marker, parameter = name.partition(".ros__parameters.")
+            if not marker:
+                raise InputError(f"{path}: '{name}' is not under '<node name or /**>: ros__parameters:'")
+            if node.replace(".", "/").rpartition("/")[2] in ours:
+                found = True
+                if parameter != "use_sim_time" and values.setdefault(parameter, value) != value:
+                    raise InputError(f"{path}: {parameter} has two values; the command line needs one for all nodes")
+    if not found:
+        raise InputError(f"{path}: has no parameters for /** or any of {', '.join(node.name for node in NODES)}")
+    return values
+
+
+def _flatten(tree: object, name: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(tree, dict):
+        for key, value in tree.items():
+            yield from _flatten(value, f"{name}.{str(key).strip().lower()}".lstrip("."))
+    else:
+        yield name, tree
