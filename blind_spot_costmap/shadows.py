@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.scan import Scan
 
 
@@ -37,7 +37,7 @@ def _search(ranges: Floats, angles: Floats, full_circle: bool, range_jump: float
     return centres[:found]
 
 
-@kernel
+@inlined
 def _apart(angles: Floats, a: int, b: int) -> float:
     between = abs(angles[a % len(angles)] - angles[b % len(angles)])
     return min(between, math.tau - between)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.grid import Grid
+from cornerwise_core.kernels import kernel
 from cornerwise_core.tracks import FORGOTTEN_AFTER
 
 
@@ -32,7 +34,17 @@ class BlindSpots:
     def risk(self, grid: Grid) -> Floats:
         """From 0 to 1 for each cell."""
         risk = np.zeros(grid.shape, np.float32)
-        for centre, radius, decay in zip(self.centres, self.radii, self.decays, strict=True):
-            cells, distances = grid.window(centre, radius)
-            risk[cells] = np.maximum(risk[cells], np.exp(-decay * distances) * (distances <= radius))
+        _paint(risk, grid.to_cells(self.centres), self.radii / grid.resolution, self.decays * grid.resolution)
         return risk
+
+
+@kernel
+def _paint(risk: Floats, centres: Floats, radii: Floats, decays: Floats) -> None:
+    rows, columns = risk.shape
+    for i in range(len(centres)):
+        x, y, radius = centres[i, 0] - 0.5, centres[i, 1] - 0.5, radii[i]
+        for row in range(max(math.ceil(y - radius), 0), min(math.floor(y + radius) + 1, rows)):
+            half = math.sqrt(max(radius**2 - (row - y) ** 2, 0.0))
+            for column in range(max(math.ceil(x - half), 0), min(math.floor(x + half) + 1, columns)):
+                distance = math.sqrt((column - x) ** 2 + (row - y) ** 2)
+                risk[row, column] = max(risk[row, column], math.exp(-decays[i] * distance))

@@ -11,7 +11,7 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.fields import Fields
 from cornerwise_core.files import parse_yaml
 from cornerwise_core.geometry import Floats, lengths, ring_segments, segment_distance
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined
 
 PROBE_SPACING = 0.04  # m
 
@@ -60,7 +60,7 @@ def _cross(a: Floats, b: Floats) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-@kernel
+@inlined
 def polygon_gap(corners: Floats, x: float, y: float) -> float:
     """Distance from a point to an anticlockwise convex polygon; negative inside."""
     nearest, inside = math.inf, True
@@ -73,7 +73,7 @@ def polygon_gap(corners: Floats, x: float, y: float) -> float:
     return -nearest if inside else nearest
 
 
-@kernel
+@inlined
 def point_gap(footprint: Footprint, yaw: float, dx: float, dy: float) -> float:
     """Gap between a robot at heading `yaw` and a point offset (dx, dy) from its centre; negative inside."""
     if len(footprint.corners) == 0:

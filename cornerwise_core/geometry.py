@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -36,12 +37,13 @@ class Pose(NamedTuple):
         return Pose(-c * self.x - s * self.y, s * self.x - c * self.y, -self.yaw)
 
     def rotate(self, vectors: Floats) -> Floats:
-        c, s = math.cos(self.yaw), math.sin(self.yaw)
-        return vectors @ np.array([[c, s], [-s, c]])
+        return Pose(yaw=self.yaw).apply(vectors)
 
     def apply(self, points: Floats) -> Floats:
         """Points given in this frame, in the parent frame."""
-        return self.rotate(points) + self.xy
+        # As complex numbers, because NumPy is slow along an axis of length 2.
+        numbers = np.ascontiguousarray(points, float).view(complex)
+        return (numbers * cmath.rect(1, self.yaw) + complex(self.x, self.y)).view(float)
 
     def distance_to(self, other: Pose) -> float:
         return math.hypot(other.x - self.x, other.y - self.y)
@@ -55,7 +57,7 @@ class Twist(NamedTuple):
 
 
 def lengths(vectors: Floats) -> Floats:
-    return np.hypot(vectors[..., 0], vectors[..., 1])
+    return np.sqrt(vectors[..., 0] ** 2 + vectors[..., 1] ** 2)
 
 
 def ring_segments(corners: Floats) -> Floats:
@@ -63,26 +65,26 @@ def ring_segments(corners: Floats) -> Floats:
     return np.hstack([corners, np.roll(corners, -1, axis=0)])
 
 
-@kernel
+@inlined
 def wrap(angle: float) -> float:
     """The same angle between -pi and pi."""
     return angle - math.tau * math.floor(angle / math.tau + 0.5)
 
 
-@kernel
+@inlined
 def approach(value: float, target: float, most: float) -> float:
     """Move `value` towards `target` by at most `most`."""
     return min(max(target, value - most), value + most)
 
 
-@kernel
+@inlined
 def drive(x: float, y: float, yaw: float, speed: float, turn_rate: float, dt: float) -> tuple[float, float, float]:
     """The pose after a short arc."""
     heading = yaw + turn_rate * dt / 2
     return x + speed * dt * math.cos(heading), y + speed * dt * math.sin(heading), yaw + turn_rate * dt
 
 
-@kernel
+@inlined
 def segment_distance(x: float, y: float, x1: float, y1: float, x2: float, y2: float) -> float:
     dx, dy = x2 - x1, y2 - y1
     along = min(max(((x - x1) * dx + (y - y1) * dy) / max(dx * dx + dy * dy, 1e-18), 0.0), 1.0)

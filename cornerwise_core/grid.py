@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose
+from cornerwise_core.kernels import kernel
 
 MAX_CELLS = 100_000_000
 
@@ -43,10 +44,7 @@ class Grid:
 
     def lookup(self, values: Floats, points: Floats, outside: float) -> Floats:
         """The value of the cell under each point."""
-        cells = np.floor(self.to_cells(points)).astype(np.intp)
-        columns, rows = cells[..., 0], cells[..., 1]
-        inside = (rows >= 0) & (rows < self.shape[0]) & (columns >= 0) & (columns < self.shape[1])
-        return np.where(inside, values[rows * inside, columns * inside], outside)
+        return _lookup(values, self.to_cells(points.reshape(-1, 2)), outside).reshape(points.shape[:-1])
 
     def window(self, centre: Floats, radius: float) -> tuple[tuple[slice, slice], Floats]:
         """An index to the cells within a square about a point, and those cells' distances from it."""
@@ -64,3 +62,12 @@ class Grid:
         corners = self.to_world(np.array([[0, 0], [columns, 0], [0, rows], [columns, rows]], float))
         (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
         return f"x {left:.2f} to {right:.2f}, y {bottom:.2f} to {top:.2f}"
+
+
+@kernel
+def _lookup(values: Floats, cells: Floats, outside: float) -> Floats:
+    found = np.full(len(cells), outside)
+    for i in range(len(cells)):
+        if 0 <= cells[i, 1] < values.shape[0] and 0 <= cells[i, 0] < values.shape[1]:
+            found[i] = values[int(cells[i, 1]), int(cells[i, 0])]
+    return found

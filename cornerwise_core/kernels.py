@@ -13,12 +13,21 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 
 def kernel(function: _F) -> _F:
     """Compile with Numba, cached on disk. The kernel releases the GIL, so a node stays responsive beside it."""
+    return _compile(function, nogil=True)
+
+
+def inlined(function: _F) -> _F:
+    """A small kernel for other kernels' inner loops, where a call would spend longer counting references to arrays."""
+    return _compile(function, forceinline=True)
+
+
+def _compile(function: _F, **options: bool) -> _F:
     # Numba's cache notices edits to this function's file only, and would keep stale copies of kernels that it calls
     # from other files. The cache is filed by qualified name, so those files' contents go into the name.
-    if others := _kernel_files(function, set()) - {function.__code__.co_filename}:
-        digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(others)))
-        function.__qualname__ += f"_{digest.hexdigest()[:8]}"
-    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    others = _kernel_files(function, {__file__}) - {function.__code__.co_filename}
+    digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(others)))
+    function.__qualname__ += f"_{digest.hexdigest()[:8]}"
+    return numba.njit(cache=True, error_model="numpy", **options)(function)
 
 
 def _kernel_files(function: Callable[..., Any], found: set[str]) -> set[str]:

@@ -34,7 +34,7 @@ def touches_segment(footprint: Footprint, x: float, y: float, yaw: float, segmen
     reach, c, s = footprint.circumscribed, math.cos(yaw), math.sin(yaw)
     for i in range(len(segments)):
         x1, y1, x2, y2 = segments[i, 0], segments[i, 1], segments[i, 2], segments[i, 3]
-        if min(x1, x2) > x + reach or max(x1, x2) < x - reach or segment_distance(x, y, x1, y1, x2, y2) >= reach:
+        if (min(y1, y2) > y + reach) | (max(y1, y2) < y - reach) or segment_distance(x, y, x1, y1, x2, y2) >= reach:
             continue
         if len(footprint.corners) == 0 or point_gap(footprint, yaw, x1 - x, y1 - y) < 0:
             return True

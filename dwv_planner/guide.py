@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose, lengths
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.path import Path
 
 _SPACING = 0.05  # m
@@ -63,7 +63,7 @@ class PathProgress:
         return float(np.argmax(distances <= distances.min() + 0.3) * self.path.length / (len(points) - 1))
 
 
-@kernel
+@inlined
 def follow_index(guide: Guide, index: int, x: float, y: float) -> int:
     """Slide an index along the guide to the point nearest (x, y)."""
     points = guide.points

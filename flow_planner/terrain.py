@@ -7,7 +7,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats
 from cornerwise_core.grid import Grid
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.tracks import Tracks
 
 
@@ -23,13 +23,13 @@ class Terrain(NamedTuple):
     risk_weight: float
 
 
-@kernel
+@inlined
 def is_open(terrain: Terrain, row: int, column: int) -> bool:
     rows, columns = terrain.clearance.shape
     return 0 <= row < rows and 0 <= column < columns and terrain.clearance[row, column] >= terrain.needed
 
 
-@kernel
+@inlined
 def cell_cost(terrain: Terrain, row: int, column: int) -> float:
     """At least 1, so that distance never overestimates cost."""
     closeness = max(1 - (terrain.clearance[row, column] - terrain.needed) / terrain.wall_reach, 0.0)

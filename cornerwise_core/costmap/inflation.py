@@ -14,17 +14,24 @@ MOST_GRADED, INSCRIBED, LETHAL = 252, 253, 254
 @kernel
 def spread(cells: Floats, reach: float, resolution: float, clearance: Floats, nearest: Ints) -> None:
     """Lower `clearance` round each point out to `reach` metres, and note in `nearest` which point did, from 1."""
-    rows, columns = clearance.shape
-    span = reach / resolution
+    rows, span = len(clearance), reach / resolution
     for index in range(len(cells)):
         x, y = cells[index, 0] - 0.5, cells[index, 1] - 0.5
         for row in range(max(math.ceil(y - span), 0), min(math.floor(y + span) + 1, rows)):
             half = math.sqrt(max(span**2 - (row - y) ** 2, 0.0))
-            for column in range(max(math.ceil(x - half), 0), min(math.floor(x + half) + 1, columns)):
-                squared, known = ((column - x) ** 2 + (row - y) ** 2) * resolution**2, clearance[row, column]
-                if squared < known * abs(known):
-                    clearance[row, column] = math.sqrt(squared)
-                    nearest[row, column] = index + 1
+            first, end = max(math.ceil(x - half), 0), max(math.floor(x + half) + 1, 0)
+            # Slices, single precision and no branch, so that the loop is vectorised.
+            known, owners = clearance[row, first:end], nearest[row, first:end]
+            dx, dy, step = (
+                np.float32((first - x) * resolution),
+                np.float32((row - y) * resolution),
+                np.float32(resolution),
+            )
+            for k in range(len(known)):
+                across = dx + np.float32(np.int32(k)) * step
+                distance = np.sqrt(across * across + dy * dy)
+                owners[k] = index + 1 if distance < known[k] else owners[k]
+                known[k] = min(distance, known[k])
 
 
 def inflate(clearance: Floats, resolution: float, inscribed: float, params: CostmapParams) -> Ints:

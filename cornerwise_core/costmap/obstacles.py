@@ -1,8 +1,11 @@
 """The obstacle layer: what the laser has hit, until it sees past it."""
 
+import math
+
 import numpy as np
 
-from cornerwise_core.geometry import Bools, Floats, Ints, lengths
+from cornerwise_core.geometry import Bools, Floats, lengths
+from cornerwise_core.kernels import kernel
 from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
 
@@ -33,22 +36,31 @@ class ObstacleLayer:
         points = np.vstack([self.points, hits])
         since = np.concatenate([self._since, np.full(len(hits), scan.time)])
         keep = np.concatenate([~scan.sees_past(self.points, -_REPLACED_WITHIN), np.ones(len(hits), bool)])
-
-        _, cell = np.unique(self._keys(points), return_inverse=True)
-        first_filled = np.full(len(points), np.inf)
-        np.minimum.at(first_filled, cell, since)
-        # Of the points in one cell, the one nearest to the robot is the one it could touch.
-        order = np.flatnonzero(keep)
-        order = order[np.lexsort((lengths(points[order] - scan.pose.xy), cell[order]))]
-        chosen = order[np.diff(cell[order], prepend=-1) != 0]
-        self.points, self._since = points[chosen], first_filled[cell[chosen]]
-
+        self.points, self._since = _one_per_cell(points, since, keep, self._resolution, *scan.pose.xy)
         if len(walking := people.walking_at(scan.time)):
             self.keep(~walking.covers(self.points, _ON_A_PERSON) | (scan.time - self._since > _SETTLED))
 
     def keep(self, which: Bools) -> None:
         self.points, self._since = self.points[which], self._since[which]
 
-    def _keys(self, points: Floats) -> Ints:
-        cells = np.floor(points / self._resolution).astype(np.int64)
-        return (cells[:, 0] << 32) + cells[:, 1]
+
+@kernel
+def _one_per_cell(
+    points: Floats, since: Floats, keep: Bools, resolution: float, x: float, y: float
+) -> tuple[Floats, Floats]:
+    """Of the kept points in each cell, the nearest to the robot at (x, y), with the time the cell was first filled."""
+    keys = np.floor(points[:, 0] / resolution).astype(np.int64) * 2**32 + np.floor(points[:, 1] / resolution).astype(
+        np.int64
+    )
+    order = np.argsort(keys, kind="mergesort")
+    chosen, filled, count = np.empty_like(points), np.empty_like(since), 0
+    nearest = earliest = math.inf
+    for place, i in enumerate(order):
+        squared, earliest = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2, min(earliest, since[i])
+        if keep[i] and squared < nearest:
+            nearest, chosen[count, 0], chosen[count, 1] = squared, points[i, 0], points[i, 1]
+        if place + 1 == len(order) or keys[order[place + 1]] != keys[i]:
+            filled[count] = earliest
+            count += nearest < math.inf
+            nearest = earliest = math.inf
+    return chosen[:count], filled[:count]

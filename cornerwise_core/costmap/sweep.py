@@ -10,7 +10,7 @@ import numpy as np
 from cornerwise_core.costmap.layered import Costmap
 from cornerwise_core.footprint import PROBE_SPACING, Footprint, polygon_gap
 from cornerwise_core.geometry import Floats, Ints
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined, kernel
 
 _SWEEP_STEP = 0.03  # m that any part of the robot may move between checks, close to an obstacle
 
@@ -31,7 +31,7 @@ class ObstacleField(NamedTuple):
         return cls(grid.origin.x, grid.origin.y, grid.resolution, costmap.reach, costmap.nearest, costmap.points)
 
 
-@kernel
+@inlined
 def nearest_obstacle(field: ObstacleField, x: float, y: float) -> tuple[float, float]:
     """The offset to the nearest sensed point: the best of the four cells round (x, y)."""
     rows, columns = field.nearest.shape
@@ -46,13 +46,21 @@ def nearest_obstacle(field: ObstacleField, x: float, y: float) -> tuple[float, f
     return best_dx, best_dy
 
 
-@kernel
+@inlined
 def gap_at(field: ObstacleField, footprint: Footprint, x: float, y: float, yaw: float) -> float:
     """Negative in contact, and capped where the costmap stops looking."""
     dx, dy = nearest_obstacle(field, x, y)
     distance = math.sqrt(dx * dx + dy * dy)
     if len(footprint.corners) == 0 or distance >= field.reach:
         return min(distance, field.reach) - footprint.circumscribed
+    return _outline_gap(field, footprint, x, y, yaw, dx, dy)
+
+
+@kernel
+def _outline_gap(
+    field: ObstacleField, footprint: Footprint, x: float, y: float, yaw: float, dx: float, dy: float
+) -> float:
+    """Starts from the obstacle nearest the centre, at (dx, dy), and then looks from probes round the outline."""
     c, s = math.cos(yaw), math.sin(yaw)
     gap = min(polygon_gap(footprint.corners, c * dx + s * dy, c * dy - s * dx), field.reach - footprint.circumscribed)
     probe = 0

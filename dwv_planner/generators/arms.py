@@ -7,7 +7,7 @@ The joints are the robot's speed and turn rate, the shoulder and the elbow.
 import math
 from typing import NamedTuple
 
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined
 
 _FOLDED_SHOULDER, _FOLDED_ELBOW = math.pi / 2, -math.pi  # table 4.1
 WEIGHTS = (1.0, 1.0, 1.0, 1.0)  # the thesis gives no values
@@ -23,14 +23,14 @@ class Arm(NamedTuple):
     posture_gain: float
 
 
-@kernel
+@inlined
 def joint_angles(arm: Arm, x: float, y: float) -> tuple[float, float]:
     """The shoulder and elbow angles that put the hand on (x, y), elbow outwards."""
     fold = math.acos(min(math.hypot(x, y - arm.root_offset) / (2 * arm.link_length), 1.0))
     return math.atan2(y - arm.root_offset, x) + fold, -2 * fold
 
 
-@kernel
+@inlined
 def jacobian(arm: Arm, shoulder: float, elbow: float) -> tuple[Row, Row, Row]:
     """Joint rates to the rates of the hand's x, y and angle (eq. 4.21 times eq. 4.22)."""
     e, f = -arm.link_length * math.sin(shoulder + elbow), arm.link_length * math.cos(shoulder + elbow)
@@ -38,7 +38,7 @@ def jacobian(arm: Arm, shoulder: float, elbow: float) -> tuple[Row, Row, Row]:
     return (1.0, c - arm.root_offset, c, e), (0.0, d, d, f), (0.0, 1.0, 1.0, 1.0)
 
 
-@kernel
+@inlined
 def turn_from(arm: Arm, x: float, y: float) -> float:
     """The turn rate (eq. 4.24) for an obstacle at (x, y) on the left; never towards it."""
     distance = math.hypot(x, y - arm.root_offset)

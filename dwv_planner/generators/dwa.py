@@ -3,7 +3,7 @@
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.params import Settings
 from dwv_planner.params import LocalPlannerParams
 from dwv_planner.scene import Scene
@@ -30,7 +30,7 @@ def dynamic_window(scene: Scene, params: LocalPlannerParams) -> Floats:
     return np.column_stack([across[0].repeat(params.turn_samples), np.tile(across[1], params.speed_samples)])
 
 
-@kernel
+@inlined
 def record(states: Floats, i: int, step: int, x: float, y: float, yaw: float, speed: float, turn_rate: float) -> None:
     states[i, step, 0], states[i, step, 1], states[i, step, 2] = x, y, yaw
     states[i, step, 3], states[i, step, 4] = speed, turn_rate

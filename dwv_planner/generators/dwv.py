@@ -7,7 +7,7 @@ import numpy as np
 
 from cornerwise_core.costmap.sweep import ObstacleField, nearest_obstacle
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.params import Settings
 from dwv_planner.generators.arms import Arm, turn_from
 from dwv_planner.generators.dwa import dynamic_window, record
@@ -54,7 +54,7 @@ def _bent_arcs(
     return states
 
 
-@kernel
+@inlined
 def _nearest_to_arm(
     arm: Arm,
     side: float,

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive, wrap
-from cornerwise_core.kernels import kernel
+from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.params import Settings
 from dwv_planner.generators.dwa import record
 from dwv_planner.guide import Guide, follow_index
@@ -93,7 +93,7 @@ def _roll_out(
     return states
 
 
-@kernel
+@inlined
 def _steer(limits: Limits, error: float, cruise: float, gain: float) -> tuple[float, float]:
     """Turn out a heading error without overshoot, slowing the more the larger it is."""
     size = abs(error)
