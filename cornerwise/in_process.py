@@ -1,23 +1,35 @@
 """Runs a scenario with the simulator and the stack in one process, as fast as it will go."""
 
+import dataclasses
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from cornerwise.run import Frame, Run
 from cornerwise.settings import for_scenario
+from cornerwise.share import shared_file
 from cornerwise.stack import Stack
 from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_sim.scenario import Scenario
+from cornerwise_sim.scenario_file import load_scenarios
 from cornerwise_sim.simulation import STEP, Simulation
+from dwv_planner.controller import warm_up as warm_controller
 from dwv_planner.params import ControllerParams
+from flow_planner.planner import warm_up as warm_planner
 
 
-def simulate(scenario: Scenario, settings: Settings | None = None, *, record: bool = False) -> Run:
-    """With `record`, the run also holds what the robot knew, ten times a second."""
+def simulate(
+    scenario: Scenario,
+    settings: Settings | None = None,
+    *,
+    record: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> Run:
+    """With `record`, the run also holds what the robot knew. `progress` is told the distance still to go."""
     settings = for_scenario(settings or Settings(), scenario)
     # The stack is stepped with the simulator, so it cannot run any faster.
     stride = max(round(1 / (STEP * settings[ControllerParams].controller_frequency)), 1)
@@ -28,7 +40,7 @@ def simulate(scenario: Scenario, settings: Settings | None = None, *, record: bo
     while not simulation.outcome:
         step = simulation.steps
         if not note:  # after giving up, the robot stands until the run ends
-            if simulation.scan_is_due:
+            if simulation.scan_is_due(step):
                 stack.sense(simulation.scan(), base.odometry, simulation.localisation)
             if step % stride == 0:
                 try:
@@ -39,21 +51,31 @@ def simulate(scenario: Scenario, settings: Settings | None = None, *, record: bo
                     command, note = Twist(), f"{error} (error {error.code})"
                 base.command(simulation.time, command)
             if record and step % 2 == 0:
-                frames.append(_frame(stack, simulation, settings[RobotParams]))
+                frames.append(_frame(stack, simulation.time, settings[RobotParams]).placed(simulation.localisation))
+            if progress and stack.mission and step % 10 == 0:
+                progress(stack.mission.distance_remaining)
         simulation.step()
     return Run(simulation.outcome, simulation.trace, note, frames)
 
 
-def _frame(stack: Stack, simulation: Simulation, robot: RobotParams) -> Frame:
-    to_map, controller, nothing = simulation.localisation, stack.controller, np.empty((0, 2))
+def _frame(stack: Stack, time: float, robot: RobotParams) -> Frame:
+    controller, nothing = stack.controller, np.empty((0, 2))
     choice, path = controller.choice, stack.mission.path if stack.mission else None
     return Frame(
-        time=simulation.time,
+        time=time,
         plan=path.points if path else nothing,
-        candidates=list(to_map.apply(choice.sample())) if choice else [],
-        chosen=to_map.apply(choice.chosen[:, :2]) if choice else nothing,
-        people=controller.surroundings.people.moved(to_map),
-        blind_spots=controller.surroundings.blind_spots.moved(to_map),
+        candidates=list(choice.sample()) if choice else [],
+        chosen=choice.chosen[::2, :2] if choice else nothing,
+        people=controller.surroundings.people,
+        blind_spots=controller.surroundings.blind_spots,
         speed_limit=controller.speed_limit if controller.speed_limit < robot.max_speed else math.inf,
         held_back_by=choice.held_back_by if choice else "",
     )
+
+
+def warm_up(settings: Settings) -> None:
+    """Load or compile the kernels of the simulator and of every node, once, before several processes need them."""
+    scenario = load_scenarios(shared_file("worlds/demo.yaml"))[0]
+    simulate(dataclasses.replace(scenario, time_limit=1.2), Settings(settings.preset), record=True)
+    warm_planner()
+    warm_controller(settings)

@@ -1,4 +1,4 @@
-"""The two kinds of failure: bad input, and a navigation request that cannot be met."""
+"""The kinds of failure: bad input, a broken graph, and a navigation request that cannot be met."""
 
 import difflib
 from collections.abc import Iterable
@@ -9,9 +9,14 @@ class InputError(ValueError):
     """A file or value from the user is wrong. The message is one line that names the cause."""
 
 
+class GraphError(RuntimeError):
+    """The ROS graph did not start, or broke down."""
+
+
 class Code(IntEnum):
     """Nav2's error codes. Planning through several poses reports the planner's codes plus 100."""
 
+    NONE = 0
     CONTROLLER_UNKNOWN = 100
     INVALID_CONTROLLER = 101
     CONTROLLER_TF_ERROR = 102
@@ -30,6 +35,11 @@ class Code(IntEnum):
     PLANNER_TIMEOUT = 207
     NO_VALID_PATH = 208
     NO_VIAPOINTS_GIVEN = 209
+
+    @classmethod
+    def of(cls, number: int) -> "Code":
+        """The inverse of `number`. What Jazzy does not define is NONE."""
+        return next((code for code in cls if number in (code, code.number(through_poses=True))), cls.NONE)
 
     def number(self, *, through_poses: bool) -> int:
         return self + 100 if through_poses and self >= Code.PLANNER_UNKNOWN else int(self)

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,15 @@ def parse_yaml(text: str, source: object) -> list[Any]:
 
 def read_yaml(path: Path) -> list[Any]:
     return parse_yaml(read_text(path), path)
+
+
+def check_writable(path: Path) -> None:
+    """Find out before long work, not after it."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(f"{path.parent}: is not a folder that can be written to ({error.strerror})") from None
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

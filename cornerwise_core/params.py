@@ -62,6 +62,8 @@ class Spec:
             if number is None or not self.limits[0] <= number <= self.limits[1]:
                 return None
             return number if isinstance(self.default, float) else int(number) if number.is_integer() else None
+        if value == self.default:  # even if that is empty
+            return self.default
         # ROS has no nested lists, so a footprint travels as text, as in Nav2.
         nested = isinstance(value, list) and str(self.default).startswith("[")
         return self._word(json.dumps(value, default=str) if nested else value)

@@ -40,7 +40,7 @@ class Tracks:
 
     def covers(self, points: Floats, margin: float) -> Bools:
         """Whether each point lies on a track."""
-        return (lengths(points[:, None] - self.states[:, :2]) < self.radii + margin).any(axis=1)
+        return np.logical_or.reduce(lengths(points - self.states[:, None, :2]) < self.radii[:, None] + margin)
 
     def moved(self, transform: Pose) -> Tracks:
         turn = np.kron(np.eye(2), transform.rotate(np.eye(2)).T)

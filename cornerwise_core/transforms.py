@@ -122,9 +122,6 @@ class TransformBuffer:
             link = self._links[child] = _Link(parent, child, static)
         link.add(time, transform)
 
-    def clear_moving(self) -> None:
-        self._links = {child: link for child, link in self._links.items() if link.static}
-
     def lookup(self, target: str, source: str, time: float, tolerance: float = 0.0) -> Transform:
         """The pose of `source` in `target`. A link is held at its nearest value for up to `tolerance` seconds."""
         up, down = self._ancestry(source.lstrip("/")), self._ancestry(target.lstrip("/"))

@@ -19,3 +19,14 @@ class SimParams(Group):
         0.01, "Typical error of odometry, as a share of distance and of turning.", "", (0, 0.5)
     )
     command_timeout: float = param(0.6, "The base stops when it has had no command for this long.", "s", (0.05, 60))
+
+
+@dataclass(frozen=True)
+class SimNodeParams(Group):
+    """What the `simulator` node runs. The command line sets these itself."""
+
+    scenario: str = param("", "Scenario file.")
+    scenario_name: str = param("", "Which scenario in it; the first if empty.")
+    trace: str = param(
+        "", "If set, run one trial: wait for `simulator/start`, end at arrival, and write the trace here."
+    )

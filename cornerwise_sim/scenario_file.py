@@ -2,13 +2,12 @@
 
 import functools
 import re
-from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from cornerwise_core.errors import InputError
+from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.fields import Fields
 from cornerwise_core.files import read_yaml
 from cornerwise_core.geometry import Pose
@@ -35,29 +34,32 @@ _SEGMENT = "x1, y1, x2, y2"
 _MAX_BEAMS = 100_000
 
 
-def load_scenarios(path: Path | str) -> list[Scenario]:
-    """Every scenario in a YAML file, with its map loaded."""
+def load_scenarios(path: Path | str, *, only: str | None = None, first: int | None = None) -> list[Scenario]:
+    """The scenarios in a YAML file, with their maps: all, the one named `only`, or the `first` few."""
     path, read_map = Path(path), functools.cache(load_map)
-    documents = read_yaml(path)
-    if not documents:
+    named: dict[str, Fields] = {}
+    for number, document in enumerate(read_yaml(path), 1):
+        fields = Fields(document, f"{path}: scenario {number}", _KEYS)
+        if (name := _name(fields)) in named:
+            raise InputError(f"{path}: two scenarios are named '{name}'; each needs its own name for its trace")
+        named[name], fields.where = fields, f"{path}: {name}"
+    if not named:
         raise InputError(f"{path}: is empty; expected a scenario")
-    scenarios = [
-        _scenario(Fields(document, f"{path}: scenario {number}", _KEYS), path, read_map)
-        for number, document in enumerate(documents, 1)
-    ]
-    name, count = Counter(scenario.name for scenario in scenarios).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"{path}: {count} scenarios are named '{name}'; each needs its own name for its trace")
-    return scenarios
+    if only is not None and only not in named:
+        raise InputError(f"{path}: has no scenario named '{only}'; {suggest(only, named)}")
+    return [_scenario(name, named[name], path, read_map) for name in ([only] if only else list(named))[:first]]
 
 
-def _scenario(fields: Fields, path: Path, read_map: Callable[[Path], OccupancyMap]) -> Scenario:
+def _name(fields: Fields) -> str:
     if fields.number("format") != 1:
         fields.refuse("format", "1, the only format that this version reads")
     name = fields.text("name")
     if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 200:
         fields.refuse("name", "a file name of up to 200 bytes, with no slash and no leading dot")
-    fields.where = f"{path}: {name}"
+    return name
+
+
+def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], OccupancyMap]) -> Scenario:
     robot = fields.section("robot", ("start", "laser", *_ROBOT_KEYS))
     goal = fields.section("goal", ("position", "tolerance", "checkpoints"))
     try:

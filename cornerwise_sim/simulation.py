@@ -67,9 +67,8 @@ class Simulation:
     def steps(self) -> int:
         return self._ticks // _TICKS_PER_STEP
 
-    @property
-    def scan_is_due(self) -> bool:
-        step, scans_per_step = self.steps, self._params.laser_rate * STEP
+    def scan_is_due(self, step: int) -> bool:
+        scans_per_step = self._params.laser_rate * STEP
         return math.floor(step * scans_per_step + 1e-9) > math.floor((step - 1) * scans_per_step + 1e-9)
 
     def scan(self) -> Scan:

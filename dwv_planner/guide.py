@@ -79,7 +79,7 @@ def follow_index(guide: Guide, index: int, x: float, y: float) -> int:
 
 @kernel
 def measure(guide: Guide, poses: Floats, lookahead: float) -> tuple[Floats, Floats, Floats]:
-    """For poses [candidate, step]: the distance to go, the distance off the guide, and the last pose's heading error."""
+    """For poses [candidate, step]: the distances to go and off the guide, and the last pose's heading error."""
     to_go, off, askew = np.empty(poses.shape[:2]), np.empty(poses.shape[:2]), np.zeros(len(poses))
     points, last, ahead = guide.points, len(guide.points) - 1, math.ceil(lookahead / guide.spacing)
     for i in range(len(poses)):

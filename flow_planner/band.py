@@ -56,4 +56,4 @@ def band_around(terrain: Terrain, route: Floats, half_width: float) -> Band:
                 neighbours[current, side] = number[r, c] - 1
         current += 1
     sink = number[int(route[-1, 1]), int(route[-1, 0])] - 1
-    return Band(cells[:count], neighbours[:count], permeability[:count], np.int64(sink))
+    return Band(cells[:count], neighbours[:count], permeability[:count], int(sink))

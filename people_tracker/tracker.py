@@ -46,6 +46,13 @@ class Tracker:
         Scan.example().sees_past(np.ones((1, 2)))
         self._reset()
 
+    def _reset(self) -> None:
+        self._time = 0.0
+        self._scans: deque[Scan] = deque(maxlen=200)
+        self._tracks: list[_Track] = []
+        self._states: Floats = np.empty((0, 4))
+        self._covariances: Floats = np.empty((0, 4, 4))
+
     def set_map(self, prior: OccupancyMap) -> None:
         self._walls = StaticLayer(prior, allow_unknown=True)
 
@@ -77,13 +84,6 @@ class Tracker:
         ids = np.array([self._tracks[index].id for index in moving], np.int64)
         radii = np.array([self._tracks[index].radius for index in moving], float)
         return Tracks(self._time, ids, self._states[moving], self._covariances[moving], radii)
-
-    def _reset(self) -> None:
-        self._time = 0.0
-        self._scans: deque[Scan] = deque(maxlen=200)
-        self._tracks: list[_Track] = []
-        self._states: Floats = np.empty((0, 4))
-        self._covariances: Floats = np.empty((0, 4, 4))
 
     def _keep(self, which: Bools) -> None:
         self._tracks = [track for track, keep in zip(self._tracks, which, strict=True) if keep]

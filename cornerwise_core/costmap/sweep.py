@@ -76,7 +76,7 @@ def _outline_gap(
 
 @kernel
 def swept_gaps(field: ObstacleField, footprint: Footprint, poses: Floats) -> Floats:
-    """For poses [trajectory, step, x y yaw], the gap at each pose, or the least on the way to it where that is tight."""
+    """For poses [trajectory, step, x y yaw], the gap at each pose or, where it is tight, the least on the way."""
     gaps = np.empty(poses.shape[:2])
     swing = footprint.circumscribed if len(footprint.corners) else 0.0
     for i in range(len(poses)):

@@ -2,9 +2,6 @@
 
 import os
 import sys
-from pathlib import Path
-
-sys.path[0] = str(Path(__file__).resolve().parents[1])
 
 from bootstrap.host import SetupError
 from bootstrap.install import prepare
@@ -18,14 +15,11 @@ def main(arguments: list[str]) -> int:
         prepare(workspace, for_tests=testing)
         if testing:
             return workspace.test(arguments[1:])
+        python = str(workspace.python)
+        os.execve(python, [python, str(workspace.tool("cornerwise")), *arguments], workspace.env)
     except SetupError as error:
         print(f"run: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("\nrun: interrupted; the same command carries on from here.", file=sys.stderr)
         return 130
-    os.execve(workspace.python, [str(workspace.python), str(workspace.tool("cornerwise")), *arguments], workspace.env)
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))

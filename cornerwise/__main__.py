@@ -1,0 +1,5 @@
+import sys
+
+from cornerwise.cli import main
+
+sys.exit(main())

@@ -1,0 +1,89 @@
+"""The `cornerwise` command."""
+
+import argparse
+import importlib
+import logging
+import math
+import os
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from cornerwise_core.errors import GraphError, InputError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit codes: 0 done, 1 something broke, 2 bad input, 130 interrupted."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores are for scenarios
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    logging.basicConfig(format="cornerwise: warning: %(message)s", level=logging.WARNING)
+    try:
+        options = _parser().parse_args(arguments)
+        # Imported late, so that --help and mistakes are answered at once.
+        return importlib.import_module(f"cornerwise.commands.{options.command}").run(options)
+    except (InputError, GraphError) as error:
+        print("cornerwise:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("cornerwise: interrupted", file=sys.stderr)
+        return 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"^-\.?\d")  # or -1e-2 would be taken for an option
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def _parser() -> argparse.ArgumentParser:
+    tuning = _Parser(add_help=False)
+    group = tuning.add_argument_group("parameters (see docs/parameters.md)")
+    group.add_argument("--preset", metavar="NAME", help="default, paper (as published) or plain (a stock stack)")
+    group.add_argument("--params", type=Path, metavar="FILE", help="a ROS parameter file")
+    group.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="one parameter; repeatable")
+
+    parser = _Parser(prog="cornerwise", description="People-aware navigation for ROS 2.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, parents=[tuning], help=summary, description=summary)
+
+    demo = command("demo", "drive a shipped scenario over a real ROS graph and write a report")
+    demo.add_argument("--out", type=Path, default=Path("out/demo"), metavar="DIR", help="default: out/demo")
+
+    sim = command("sim", "run each scenario in a file; write a trace for each, and a report")
+    sim.add_argument("file", type=Path, metavar="FILE", help="a scenario or a suite (see docs/scenarios.md)")
+    sim.add_argument("--out", type=Path, required=True, metavar="DIR", help="for <name>.csv and report.html")
+    sim.add_argument("--first", type=_count, metavar="N", help="only the first N scenarios")
+    sim.add_argument("--only", metavar="NAME", help="only this scenario; its report replays what the robot knew")
+    sim.add_argument("--jobs", type=_count, metavar="N", help="scenarios at once; default: all cores")
+    sim.add_argument("--ros", action="store_true", help="run each node as its own process, in real time")
+
+    plan = command("plan", "plan a timed trajectory on a map")
+    plan.add_argument("map", type=Path, metavar="MAP.yaml", help="a map_server map")
+    plan.add_argument("--start", type=_number, nargs=3, required=True, metavar=("X", "Y", "YAW"), help="m, m, rad")
+    plan.add_argument("--goal", type=_number, nargs=2, required=True, metavar=("X", "Y"), help="m")
+    plan.add_argument("--out", type=Path, required=True, metavar="FILE.csv", help="the trajectory, as a trace")
+    plan.add_argument("--plot", type=Path, metavar="FILE.png", help="a picture of the flow and the route")
+    return parser
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"is '{text}'; expected a whole number from 1")
+    return int(text)
+
+
+def _number(text: str) -> float:
+    try:
+        if math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"has '{text}'; expected a finite number")

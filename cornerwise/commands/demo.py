@@ -1,0 +1,14 @@
+"""`cornerwise demo`."""
+
+from argparse import Namespace
+
+from cornerwise.batch import run_batch
+from cornerwise.settings import resolve
+from cornerwise.share import shared_file
+from cornerwise_sim.scenario_file import load_scenarios
+
+
+def run(options: Namespace) -> int:
+    settings = resolve(options.preset, options.params, options.set)
+    run_batch(load_scenarios(shared_file("worlds/demo.yaml")), settings, options.out, ros=True, jobs=1)
+    return 0

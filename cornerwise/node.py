@@ -1,0 +1,114 @@
+"""The `navigator` node: stands in for Nav2's bt_navigator."""
+
+import sys
+from collections.abc import Sequence
+
+from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
+
+from cornerwise.mission import Mission
+from cornerwise.node_clients import RosServers
+from cornerwise.params import NavigatorParams
+from cornerwise_core.errors import Code, NavigationError
+from cornerwise_core.geometry import Pose
+from cornerwise_core.params import Settings
+from cornerwise_core.robot import RobotParams
+from cornerwise_core.ros import convert
+from cornerwise_core.ros.actions import Goal, GoalServer
+from cornerwise_core.ros.frames import Frames
+from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.process import run_node
+from cornerwise_core.transforms import TransformError
+
+_PERIOD = 0.1  # s
+
+
+class NavigatorNode(ManagedNode):
+    def __init__(self) -> None:
+        super().__init__("navigator", [RobotParams, NavigatorParams])
+
+    def build(self, settings: Settings) -> None:
+        self._params, self._robot = settings[NavigatorParams], settings[RobotParams]
+        self._frames, self._calls = Frames(self, self.wiring), RosServers(self, self._params, self._tick)
+        self._mission: Mission | None = None
+        self._goal: Goal | None = None  # stays None for a goal from RViz
+        self._began = 0.0
+        self._servers = [
+            GoalServer(self, NavigateToPose, "navigate_to_pose", self._on_goal, lambda _: self._end()),
+            GoalServer(self, NavigateThroughPoses, "navigate_through_poses", self._on_goal, lambda _: self._end()),
+        ]
+        self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 1)
+        self.create_timer(_PERIOD, self._tick)
+
+    def halt(self, cause: str) -> None:
+        self._end()
+        for server in self._servers:
+            server.fail_all(NavigationError(Code.CONTROLLER_UNKNOWN, cause))
+
+    def _on_goal(self, goal: Goal) -> None:
+        self._begin(goal.request.poses if goal.is_through_poses else [goal.request.pose], goal)
+
+    def _on_goal_pose(self, pose: PoseStamped) -> None:
+        if self.is_active:
+            self._begin([pose], None)
+
+    def _begin(self, poses: Sequence[PoseStamped], goal: Goal | None) -> None:
+        if self._goal:
+            self._goal.preempt()
+        self._goal, self._began = goal, self.now()
+        try:
+            goals = [self._frames.in_map(pose, self._began) for pose in poses]
+        except TransformError as error:
+            self._fail(NavigationError(Code.PLANNER_TF_ERROR, f"the goal cannot be placed on the map: {error}"))
+            return
+        self._mission = Mission(goals, self._calls, self._params)
+        self._tick()
+
+    def _tick(self) -> None:
+        if (mission := self._mission) is None:
+            return
+        now, goal = self.now(), self._goal
+        try:
+            pose = self._frames.robot_in_map(now)
+            self._calls.check_alive()
+            arrived = mission.tick(now, pose)
+        except TransformError as error:
+            self._fail(NavigationError(Code.CONTROLLER_TF_ERROR if mission.path else Code.PLANNER_TF_ERROR, str(error)))
+        except NavigationError as error:
+            self._fail(error)
+        else:
+            if arrived:
+                self._end()
+                self.get_logger().info("arrived")
+            if goal:
+                goal.succeed() if arrived else self._report(goal, mission, pose, now)
+
+    def _report(self, goal: Goal, mission: Mission, pose: Pose, now: float) -> None:
+        feedback = (NavigateThroughPoses if goal.is_through_poses else NavigateToPose).Feedback()
+        feedback.current_pose = convert.pose_message(self.header(self.wiring.global_frame, now), pose)
+        feedback.navigation_time = convert.to_duration(now - self._began)
+        feedback.distance_remaining = remaining = mission.distance_remaining
+        feedback.estimated_time_remaining = convert.to_duration(remaining / self._robot.max_speed)
+        feedback.number_of_recoveries = mission.recoveries
+        if goal.is_through_poses:
+            feedback.number_of_poses_remaining = len(mission.goals)
+        goal.report(feedback)
+
+    def _fail(self, error: NavigationError) -> None:
+        if self._goal:
+            self._goal.fail(error)
+        else:
+            self.get_logger().warning(str(error))
+        self._end()
+
+    def _end(self) -> None:
+        self._calls.stop()
+        self._mission = self._goal = None
+
+
+def main() -> int:
+    return run_node(NavigatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,124 @@
+"""One trial: start the graph, send the goal, wait for the simulator's verdict."""
+
+import contextlib
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import rclpy
+from lifecycle_msgs.msg import State
+from lifecycle_msgs.srv import GetState
+from nav2_msgs.action import NavigateToPose
+from rclpy.action import ActionClient
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header, String
+from std_srvs.srv import Trigger
+
+from cornerwise.graph import NODES
+from cornerwise.over_ros.isolation import private_domain
+from cornerwise.over_ros.processes import Processes
+from cornerwise.over_ros.recorder import Recorder
+from cornerwise.run import Run
+from cornerwise.settings import for_scenario
+from cornerwise_core.errors import GraphError
+from cornerwise_core.geometry import Pose
+from cornerwise_core.params import Settings
+from cornerwise_core.ros import convert, qos
+from cornerwise_core.trace import Trace
+from cornerwise_core.wiring import WiringParams
+from cornerwise_sim.scenario import Scenario
+from cornerwise_sim.simulation import Outcome
+
+_START_UP = 180.0  # s; a slow machine may have kernels to compile
+_SETTLE = 1.5  # s for the nodes to find each other and fill their costmaps
+
+
+def simulate_over_ros(
+    scenario: Scenario, settings: Settings, *, record: bool = False, progress: Callable[[float], None] | None = None
+) -> Run:
+    """`progress` is told the distance still to go. Raises GraphError."""
+    settings = for_scenario(settings, scenario)
+    with tempfile.TemporaryDirectory(prefix="cornerwise-") as scratch, private_domain():
+        trace = Path(scratch, "trace.csv")
+        parameters = {**settings.overrides, "preset": settings.preset, "use_sim_time": True, "autostart": True}
+        parameters |= {"scenario": str(scenario.file.resolve()), "scenario_name": scenario.name, "trace": str(trace)}
+        with Processes(NODES, parameters, Path(scratch)) as processes, _own_node() as node:
+            trial, wiring = _Trial(node, processes), settings[WiringParams]
+            recorder = Recorder(node, wiring) if record else None
+            trial.wait_until_active()
+            goal = convert.pose_message(Header(frame_id=wiring.global_frame), Pose(*scenario.goal.position))
+            began, outcome, note = trial.drive(NavigateToPose.Goal(pose=goal), scenario.time_limit, progress)
+        return Run(outcome, Trace.load(trace), note, recorder.frames_since(began) if recorder else [])
+
+
+@contextlib.contextmanager
+def _own_node() -> Iterator[Node]:
+    context = rclpy.Context()
+    arguments = ["--ros-args", "--disable-external-lib-logs"]  # or every run would leave a log in ~/.ros
+    rclpy.init(args=arguments, context=context, signal_handler_options=SignalHandlerOptions.NO)
+    node = Node("trial", context=context)
+    try:
+        yield node
+    finally:
+        node.destroy_node()
+        rclpy.shutdown(context=context, uninstall_handlers=False)
+
+
+class _Trial:
+    def __init__(self, node: Node, processes: Processes) -> None:
+        self._node, self._processes = node, processes
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor.add_node(node)
+        self._navigate = ActionClient(node, NavigateToPose, "navigate_to_pose")
+        self._start = node.create_client(Trigger, "simulator/start")
+        self._heard: dict[str, Any] = {}
+        node.create_subscription(Clock, "simulator/started", lambda m: self._heard.update(started=m), qos.LATCHED)
+        node.create_subscription(String, "simulator/outcome", lambda m: self._heard.update(outcome=m), qos.LATCHED)
+
+    def wait_until_active(self) -> None:
+        deadline = time.monotonic() + _START_UP
+        for name, client in [
+            (each.name, self._node.create_client(GetState, f"{each.name}/get_state")) for each in NODES
+        ]:
+            while True:  # a request sent during discovery can be lost, so ask again
+                state = client.call_async(GetState.Request())
+                if self._spin_until(state.done, 0.5) and state.result().current_state.id == State.PRIMARY_STATE_ACTIVE:
+                    break
+                if time.monotonic() > deadline:
+                    raise GraphError(f"{name} did not become active within {_START_UP:g} s")
+        self._spin_until(lambda: False, _SETTLE)
+
+    def drive(
+        self, goal: Any, time_limit: float, progress: Callable[[float], None] | None
+    ) -> tuple[float, Outcome, str]:
+        """When the trial began on the ROS clock, how it ended, and the navigator's complaint if it had one."""
+        self._require(lambda: self._start.service_is_ready() and self._navigate.server_is_ready(), 30, "the servers")
+        self._start.call_async(Trigger.Request())
+        report = (lambda message: progress(message.feedback.distance_remaining)) if progress else None
+        response = self._navigate.send_goal_async(goal, report)
+        self._require(response.done, 30, "the navigator")
+        if not response.result().accepted:
+            raise GraphError("the navigator refused the goal")
+        ending = response.result().get_result_async()
+        self._require(lambda: len(self._heard) == 2, 5 * time_limit + 30, "the simulator")
+        result = ending.result().result if ending.done() else None
+        note = f"{result.error_msg} (error {result.error_code})" if result and result.error_code else ""
+        return convert.seconds(self._heard["started"].clock), Outcome(self._heard["outcome"].data), note
+
+    def _require(self, condition: Callable[[], bool], seconds: float, what: str) -> None:
+        if not self._spin_until(condition, seconds):
+            raise GraphError(f"no answer from {what} within {seconds:g} s")
+
+    def _spin_until(self, condition: Callable[[], bool], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not condition():
+            if time.monotonic() > deadline:
+                return False
+            self._processes.check()
+            self._executor.spin_once(0.1)
+        return True

@@ -1,0 +1,106 @@
+"""Serving an action from callbacks on one thread."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action.server import ServerGoalHandle
+from rclpy.task import Future
+
+from cornerwise_core.errors import NavigationError
+from cornerwise_core.ros.lifecycle import ManagedNode
+
+_RESULTS_KEPT = 30  # s; with a new goal every second, rclpy's 15 minutes would bloat every status message
+
+
+class Goal:
+    """An accepted goal. The first of `succeed`, `fail` and `preempt` ends it, and later calls do nothing."""
+
+    def __init__(self, node: ManagedNode, action: Any, handle: ServerGoalHandle) -> None:
+        self.request, self.result = handle.request, action.Result()
+        self.is_through_poses = action.__name__.endswith("ThroughPoses")
+        self._node, self._handle = node, handle
+        self._ended = Future(executor=node.executor)
+
+    @property
+    def is_open(self) -> bool:
+        return not self._ended.done()
+
+    def report(self, feedback: Any) -> None:
+        self._handle.publish_feedback(feedback)
+
+    def succeed(self) -> None:
+        self._end(self._handle.succeed)
+
+    def fail(self, error: NavigationError) -> None:
+        if self.is_open:
+            self._node.get_logger().warning(str(error))
+            self.result.error_code = error.code.number(through_poses=self.is_through_poses)
+            self.result.error_msg = str(error)
+            self._end(self._handle.abort)
+
+    def preempt(self) -> None:
+        """Aborted with no error code, as in Nav2; or cancelled, if that was asked for."""
+        self._end(self._handle.canceled if self._handle.is_cancel_requested else self._handle.abort)
+
+    async def outcome(self) -> Any:
+        await self._ended
+        return self.result
+
+    def _end(self, transition: Callable[[], None]) -> None:
+        if self.is_open:
+            transition()
+            self._ended.set_result(None)
+            self._node.executor.wake()
+
+
+class GoalServer:
+    """Rejects goals while the node is inactive. `on_cancel` stops the work; the goal then ends as cancelled."""
+
+    def __init__(
+        self,
+        node: ManagedNode,
+        action: Any,
+        name: str,
+        on_goal: Callable[[Goal], None],
+        on_cancel: Callable[[Goal], None] = lambda goal: None,
+    ) -> None:
+        self._node, self._action, self._on_goal, self._on_cancel = node, action, on_goal, on_cancel
+        self._goals: dict[bytes, Goal] = {}
+        ActionServer(
+            node,
+            action,
+            name,
+            self._execute,
+            goal_callback=lambda _: GoalResponse.ACCEPT if node.is_active else GoalResponse.REJECT,
+            handle_accepted_callback=self._accepted,
+            cancel_callback=self._cancel_requested,
+            result_timeout=_RESULTS_KEPT,
+        )
+
+    def fail_all(self, error: NavigationError) -> None:
+        for goal in list(self._goals.values()):
+            goal.fail(error)
+
+    def _accepted(self, handle: ServerGoalHandle) -> None:
+        goal = self._goals[bytes(handle.goal_id.uuid)] = Goal(self._node, self._action, handle)
+        handle.execute()
+        try:
+            self._on_goal(goal)
+        except NavigationError as error:
+            goal.fail(error)
+
+    async def _execute(self, handle: ServerGoalHandle) -> Any:
+        result = await self._goals[bytes(handle.goal_id.uuid)].outcome()
+        del self._goals[bytes(handle.goal_id.uuid)]
+        return result
+
+    def _cancel_requested(self, handle: ServerGoalHandle) -> CancelResponse:
+        # A goal may end as cancelled only once this callback has returned.
+        self._node.executor.create_task(self._cancel, self._goals[bytes(handle.goal_id.uuid)])
+        return CancelResponse.ACCEPT
+
+    def _cancel(self, goal: Goal) -> None:
+        if goal.is_open:
+            self._on_cancel(goal)
+            goal.preempt()

@@ -1,0 +1,94 @@
+"""Between standard ROS messages and the core's types."""
+
+import array
+import math
+
+import numpy as np
+from builtin_interfaces.msg import Duration, Time
+from geometry_msgs import msg as geometry
+from nav_msgs import msg as nav
+from std_msgs.msg import Header
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.geometry import Ints, Pose
+from cornerwise_core.grid import Grid
+from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.path import Path
+from cornerwise_core.transforms import Transform, TransformError
+
+# Nav2's costs, 0 to 255, on an OccupancyGrid's scale.
+_COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
+
+
+def seconds(stamp: Time | Duration) -> float:
+    return stamp.sec + stamp.nanosec * 1e-9
+
+
+def to_stamp(time: float) -> Time:
+    sec, nanosec = divmod(round(time * 1e9), 10**9)
+    return Time(sec=sec, nanosec=nanosec)
+
+
+def to_duration(time: float) -> Duration:
+    stamp = to_stamp(time)
+    return Duration(sec=stamp.sec, nanosec=stamp.nanosec)
+
+
+def to_transform(position: geometry.Point | geometry.Vector3, orientation: geometry.Quaternion) -> Transform:
+    """Raises TransformError for NaN, or for a quaternion that is not a rotation."""
+    p, q = position, orientation
+    return Transform.checked((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
+
+
+def fill(position: geometry.Point | geometry.Vector3, orientation: geometry.Quaternion, pose: Pose) -> None:
+    """In place, because making a message's parts twice is what makes long paths slow."""
+    position.x, position.y = float(pose.x), float(pose.y)
+    orientation.z, orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+
+
+def pose_message(header: Header, pose: Pose) -> geometry.PoseStamped:
+    message = geometry.PoseStamped(header=header)
+    fill(message.pose.position, message.pose.orientation, pose)
+    return message
+
+
+def path_message(header: Header, path: Path, stride: int = 1) -> nav.Path:
+    """Every `stride`th point and the last, each facing the next."""
+    points = np.vstack([path.points[:-1:stride], path.points[-1:]])
+    steps = np.diff(points, axis=0)
+    poses = np.column_stack([points, [*np.arctan2(steps[:, 1], steps[:, 0]), path.final_yaw]])
+    return nav.Path(header=header, poses=[pose_message(header, Pose(*pose)) for pose in poses.tolist()])
+
+
+def to_path(message: nav.Path) -> Path:
+    """Raises TransformError if the last pose is not valid."""
+    poses = [stamped.pose for stamped in message.poses]
+    points = np.array([(pose.position.x, pose.position.y) for pose in poses]).reshape(-1, 2)
+    return Path(points, to_transform(poses[-1].position, poses[-1].orientation).pose.yaw if poses else 0.0)
+
+
+def grid_message(header: Header, grid: Grid, cells: Ints) -> nav.OccupancyGrid:
+    message = nav.OccupancyGrid(header=header)
+    info = message.info
+    info.map_load_time, info.resolution, (info.height, info.width) = header.stamp, grid.resolution, grid.shape
+    fill(info.origin.position, info.origin.orientation, grid.origin)
+    message.data = array.array("b", cells.astype(np.int8).tobytes())
+    return message
+
+
+def costmap_message(header: Header, grid: Grid, costs: Ints) -> nav.OccupancyGrid:
+    return grid_message(header, grid, _COST_TO_OCCUPANCY[costs])
+
+
+def to_map(message: nav.OccupancyGrid) -> OccupancyMap:
+    info = message.info
+    if not 0 < len(message.data) == info.width * info.height or not 0 < info.resolution < math.inf:
+        raise InputError(
+            f"the map says {info.width} x {info.height} cells of {info.resolution:g} m, but has {len(message.data)}"
+        )
+    try:
+        origin = to_transform(info.origin.position, info.origin.orientation).pose
+    except TransformError as error:
+        raise InputError(f"the map's origin is not valid: {error}") from None
+    cells = np.frombuffer(message.data, np.int8).reshape(info.height, info.width)
+    return OccupancyMap(Grid(origin, float(f"{info.resolution:.7g}"), (info.height, info.width)), cells)

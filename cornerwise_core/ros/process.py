@@ -1,0 +1,77 @@
+"""Runs one node as a process."""
+
+import logging
+import signal
+import time
+import traceback
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.lifecycle import TransitionCallbackReturn
+from rclpy.signals import SignalHandlerOptions
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.wiring import WiringParams
+
+_LAST_WORDS = 0.15  # s for the final zero velocity and results to get out
+
+
+def run_node(make: Callable[[], ManagedNode]) -> int:
+    """Spin until SIGINT or SIGTERM. A callback that raises halts the node's work, but the node lives on."""
+    stopping: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: stopping.append(received))
+    # rclpy's own handlers would shut ROS down before the robot could be told to stop.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = make()
+    logging.basicConfig(level=logging.INFO, handlers=[_ToRos(node)])
+    executor = SingleThreadedExecutor()  # the multi-threaded one starves timers
+    executor.add_node(node)
+    try:
+        if not _autostart(node):
+            return 2
+        while not stopping:  # the bond's timer keeps this loop turning
+            _spin_once(node, executor, None)
+        return 0
+    finally:
+        node.on_deactivate()
+        deadline = time.monotonic() + _LAST_WORDS
+        while time.monotonic() < deadline:
+            _spin_once(node, executor, 0.02)
+        node.destroy_node()
+        rclpy.shutdown()
+
+
+def _autostart(node: ManagedNode) -> bool:
+    try:
+        wanted = WiringParams(autostart=node.get_parameter("autostart").value).autostart
+    except InputError as error:
+        node.get_logger().error(str(error))
+        return False
+    steps = (node.trigger_configure, node.trigger_activate)
+    return not wanted or all(step() == TransitionCallbackReturn.SUCCESS for step in steps)
+
+
+def _spin_once(node: ManagedNode, executor: SingleThreadedExecutor, timeout: float | None) -> None:
+    try:
+        executor.spin_once(timeout)
+    except Exception as error:
+        node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
+        if node.is_active:
+            node.halt(f"{node.get_name()} failed: {error!r}")
+
+
+class _ToRos(logging.Handler):
+    """The algorithms use Python's logging, which should reach rosout."""
+
+    def __init__(self, node: ManagedNode) -> None:
+        super().__init__()
+        self._logger = node.get_logger()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self._logger.warning(record.getMessage())
+        else:
+            self._logger.info(record.getMessage())

@@ -1,0 +1,139 @@
+"""The `simulator` node: `cmd_vel` in; the clock, the map, odometry, transforms and scans out, in real time."""
+
+import array
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from geometry_msgs import msg as geometry
+from nav_msgs.msg import OccupancyGrid, Odometry
+from rclpy.clock import Clock, ClockType
+from rosgraph_msgs import msg as rosgraph
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.params import Settings
+from cornerwise_core.robot import RobotParams
+from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.process import run_node
+from cornerwise_sim.params import SimNodeParams, SimParams
+from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.simulation import STEP, Simulation
+
+_LASER_FRAME = "laser"
+
+
+class SimulatorNode(ManagedNode):
+    def __init__(self) -> None:
+        super().__init__("simulator", [RobotParams, SimParams, SimNodeParams])
+        self._steps = 20  # ROS takes time 0 to mean that there is no clock yet
+
+    def build(self, settings: Settings) -> None:
+        wiring, self._run, self._params = self.wiring, settings[SimNodeParams], settings[SimParams]
+        self._simulation = _load(self._run, settings)
+        self._simulation.scan()  # warms the kernels
+        self._held, self._stepped_at = bool(self._run.trace), time.monotonic()
+        self._clock_topic = self.create_publisher(rosgraph.Clock, "/clock", 1)
+        self._tf = self.create_publisher(TFMessage, "tf", 100)
+        self._odometry = self.create_publisher(Odometry, wiring.odom_topic, 5)
+        self._truth = self.create_publisher(Odometry, "~/truth", 5)
+        self._scan = self.create_publisher(LaserScan, wiring.scan_topics[0], 5)
+        self._started = self.create_publisher(rosgraph.Clock, "~/started", qos.LATCHED)
+        self._outcome = self.create_publisher(String, "~/outcome", qos.LATCHED)
+        mount = self._link(wiring.robot_base_frame, _LASER_FRAME, Pose())
+        mount.transform.translation.z = self._params.laser_height
+        self.create_publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=[mount]))
+        if prior := self._simulation.scenario.prior_map():
+            message = convert.grid_message(self.header(wiring.global_frame), prior.grid, prior.cells)
+            self.create_publisher(OccupancyGrid, "map", qos.LATCHED).publish(message)
+        kind = geometry.TwistStamped if wiring.enable_stamped_cmd_vel else geometry.Twist
+        self.create_subscription(kind, "cmd_vel", self._on_command, 5)
+        self.create_service(Trigger, "~/start", self._start)
+        self.create_timer(STEP, self._step, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def now(self) -> float:
+        return self._steps * STEP
+
+    def _start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, self._held = self._held, False
+        if response.success:
+            self._started.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))
+        return response
+
+    def _on_command(self, message: geometry.Twist | geometry.TwistStamped) -> None:
+        twist = getattr(message, "twist", message)
+        # The time that the stack took to answer counts, on top of the base's own delay.
+        arrived = self._simulation.time + min(time.monotonic() - self._stepped_at, STEP)
+        self._simulation.base.command(arrived, Twist(twist.linear.x, twist.angular.z))
+
+    def _step(self) -> None:
+        if not self.is_active:
+            return
+        simulation, self._stepped_at = self._simulation, time.monotonic()
+        self._steps += 1
+        if not (self._held or simulation.outcome):
+            simulation.step()
+            if simulation.outcome:
+                self.get_logger().info(f"the robot {simulation.outcome.value} after {simulation.time:.2f} s")
+                if self._run.trace:
+                    simulation.trace.save(Path(self._run.trace))
+                self._outcome.publish(String(data=simulation.outcome.value))
+        self._publish_motion()
+        if simulation.scan_is_due(self._steps):
+            self._publish_scan()
+        self._clock_topic.publish(
+            rosgraph.Clock(clock=convert.to_stamp(self.now()))
+        )  # last: it starts the control cycle
+
+    def _publish_motion(self) -> None:
+        wiring, simulation, base = self.wiring, self._simulation, self._simulation.base
+        links = [self._link(wiring.odom_frame, wiring.robot_base_frame, base.odometry)]
+        if simulation.scenario.task is None:
+            links.append(self._link(wiring.global_frame, wiring.odom_frame, simulation.localisation))
+        self._tf.publish(TFMessage(transforms=links))
+        self._odometry.publish(self._state(wiring.odom_frame, base.odometry, base.measured_velocity))
+        if self._truth.get_subscription_count():
+            self._truth.publish(self._state(wiring.global_frame, base.pose, base.velocity))
+
+    def _publish_scan(self) -> None:
+        scan = self._simulation.scan()
+        message = LaserScan(header=self.header(_LASER_FRAME), range_max=scan.range_max)
+        message.angle_min, message.angle_increment = scan.angle_min, scan.increment
+        message.angle_max = scan.angle_min + scan.increment * (len(scan.ranges) - 1)
+        message.scan_time, message.ranges = (
+            1 / self._params.laser_rate,
+            array.array("f", scan.ranges.astype(np.float32).tobytes()),
+        )
+        self._scan.publish(message)
+
+    def _link(self, parent: str, child: str, pose: Pose) -> geometry.TransformStamped:
+        link = geometry.TransformStamped(header=self.header(parent), child_frame_id=child)
+        convert.fill(link.transform.translation, link.transform.rotation, pose)
+        return link
+
+    def _state(self, frame: str, pose: Pose, velocity: Twist) -> Odometry:
+        message = Odometry(header=self.header(frame), child_frame_id=self.wiring.robot_base_frame)
+        convert.fill(message.pose.pose.position, message.pose.pose.orientation, pose)
+        message.twist.twist.linear.x, message.twist.twist.angular.z = velocity
+        return message
+
+
+def _load(run: SimNodeParams, settings: Settings) -> Simulation:
+    if not run.scenario:
+        raise InputError("the parameter 'scenario' is empty; expected a scenario file")
+    scenario = load_scenarios(run.scenario, only=run.scenario_name or None, first=1)[0]
+    return Simulation(scenario, settings, trial=bool(run.trace))
+
+
+def main() -> int:
+    return run_node(SimulatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
