@@ -10,7 +10,7 @@ import numpy as np
 from cornerwise_core.errors import InputError
 from cornerwise_core.fields import Fields
 from cornerwise_core.files import parse_yaml
-from cornerwise_core.geometry import Floats, lengths, ring_segments, segment_distance
+from cornerwise_core.geometry import Floats, lengths, ring_segments
 from cornerwise_core.kernels import inlined
 
 PROBE_SPACING = 0.04  # m
@@ -22,11 +22,12 @@ class Footprint(NamedTuple):
     inscribed: float
     circumscribed: float
     corners: Floats
+    sides: Floats  # the start, unit direction and length of each
     probes: Floats  # points along the outline, at most PROBE_SPACING apart
 
     @classmethod
     def round(cls, radius: float) -> Footprint:
-        return cls(float(radius), float(radius), np.empty((0, 2)), np.empty((0, 2)))
+        return cls(float(radius), float(radius), np.empty((0, 2)), np.empty((0, 5)), np.empty((0, 2)))
 
     @classmethod
     def polygon(cls, corners: Floats) -> Footprint:
@@ -45,7 +46,8 @@ class Footprint(NamedTuple):
             np.linspace(side[:2], side[2:], math.ceil(length / PROBE_SPACING), endpoint=False)
             for side, length in zip(ring_segments(corners), lengths(sides), strict=True)
         ]
-        return cls(inscribed, float(lengths(corners).max()), corners, np.ascontiguousarray(np.vstack(probes)))
+        table = np.column_stack([corners, sides / lengths(sides)[:, None], lengths(sides)])
+        return cls(inscribed, float(lengths(corners).max()), corners, table, np.ascontiguousarray(np.vstack(probes)))
 
     @classmethod
     def parse(cls, outline: str, radius: float) -> Footprint:
@@ -61,16 +63,18 @@ def _cross(a: Floats, b: Floats) -> Floats:
 
 
 @inlined
-def polygon_gap(corners: Floats, x: float, y: float) -> float:
-    """Distance from a point to an anticlockwise convex polygon; negative inside."""
-    nearest, inside = math.inf, True
-    x1, y1 = corners[-1, 0], corners[-1, 1]
-    for i in range(len(corners)):
-        x2, y2 = corners[i, 0], corners[i, 1]
-        nearest = min(nearest, segment_distance(x, y, x1, y1, x2, y2))
-        inside &= (x2 - x1) * (y - y1) > (y2 - y1) * (x - x1)
-        x1, y1 = x2, y2
-    return -nearest if inside else nearest
+def polygon_gap(sides: Floats, x: float, y: float) -> float:
+    """Distance from a point to a footprint's polygon; negative inside."""
+    farthest, side = -math.inf, 0
+    for i in range(len(sides)):
+        beyond = (x - sides[i, 0]) * sides[i, 3] - (y - sides[i, 1]) * sides[i, 2]
+        if beyond > farthest:
+            farthest, side = beyond, i
+    if farthest <= 0:
+        return farthest
+    # The nearest point lies on the side whose line the point is farthest beyond, though perhaps at its end.
+    along = (x - sides[side, 0]) * sides[side, 2] + (y - sides[side, 1]) * sides[side, 3]
+    return math.sqrt(farthest**2 + max(-along, along - sides[side, 4], 0.0) ** 2)
 
 
 @inlined
@@ -79,4 +83,4 @@ def point_gap(footprint: Footprint, yaw: float, dx: float, dy: float) -> float:
     if len(footprint.corners) == 0:
         return math.sqrt(dx * dx + dy * dy) - footprint.circumscribed
     c, s = math.cos(yaw), math.sin(yaw)
-    return polygon_gap(footprint.corners, c * dx + s * dy, c * dy - s * dx)
+    return polygon_gap(footprint.sides, c * dx + s * dy, c * dy - s * dx)

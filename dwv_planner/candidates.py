@@ -46,7 +46,7 @@ class Candidates:
     @cached_property
     def obstacle_gaps(self) -> Floats:
         """[candidate, step], from the outline to anything still."""
-        return swept_gaps(self.scene.obstacles, self.scene.robot.shape, self.states)
+        return swept_gaps(self.scene.obstacles, self.scene.robot.shape, self.states, self.scene.robot.margin)
 
     @cached_property
     def people_gaps(self) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cornerwise_core.costmap.sweep import least_allowed
 from cornerwise_core.geometry import Bools, Floats, Twist
 from cornerwise_core.params import Settings
 from dwv_planner.candidates import Candidates
@@ -12,7 +13,7 @@ from dwv_planner.generators import GENERATORS
 from dwv_planner.params import CriticParams, LocalPlannerParams
 from dwv_planner.scene import Scene
 
-_CAUSES = {"people": "people", "obstacles": "obstacles", "blind_spots": "blind spots"}
+_CAUSES = {"people": "people", "obstacles": "obstacles", "blind_spots": "blind spots", "danger": "blind spots"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +70,7 @@ class Chooser:
 
 def _is_safe(candidates: Candidates) -> Bools:
     scene, gaps = candidates.scene, candidates.obstacle_gaps
-    # A robot that is already too close may still move, as long as it gets no closer.
-    safe = gaps.min(axis=1) >= min(scene.robot.margin, gaps[0, 0]) - 1e-9
+    safe = gaps[:, -1] >= least_allowed(gaps[0, 0], scene.robot.margin)
     reversed_by = np.maximum(-candidates.speeds[:, 1:], 0).sum(axis=1) * scene.params.time_step
     safe &= reversed_by <= max(scene.room_behind, scene.robot.stopping_distance(min(scene.velocity.speed, 0.0)))
     if scene.params.drop_predicted_contacts:

@@ -22,7 +22,7 @@ class LocalPlannerParams(Group):
     time_step: float = param(0.1, "Time between a candidate's poses.", "s", (0.02, 0.5))
     speed_samples: int = param(6, "Speeds tried across the dynamic window by DWA and DWV.", "", (2, 100))
     turn_samples: int = param(20, "Turn rates tried across it.", "", (2, 200))
-    lookahead: float = param(1.5, "Distance along the path to the point that DWA and DWV aim for.", "m", (0.2, 20))
+    lookahead: float = param(2.6, "Distance along the path to the point that DWA and DWV aim for.", "m", (0.2, 20))
     personal_space: float = param(0.45, "Gap to a person below which the `people` critic objects.", "m", (0.01, 5))
     drop_predicted_contacts: bool = param(
         False, "Forbid candidates that meet a person's prediction, even if that leaves none.", paper=True, plain=True
@@ -52,15 +52,16 @@ class CriticParams(Group):
     prefix = "critics."
 
     progress: float = param(1.0, "Distance still to go along the path.", "", _WEIGHT, paper=0.0, plain=0.0)
-    path: float = param(0.5, "Straying from the path.", "", _WEIGHT, paper=0.0, plain=0.0)
+    path: float = param(4.0, "Straying from the path.", "", _WEIGHT, paper=0.0, plain=0.0)
     obstacles: float = param(1.0, "Speed close to still things.", "", _WEIGHT, paper=0.0, plain=0.0)
     people: float = param(2.0, "Closeness to where people will be.", "", _WEIGHT, paper=0.0, plain=0.0)
-    blind_spots: float = param(0.5, "Closeness to blind spots.", "", _WEIGHT, paper=10.0, plain=0.0)
+    blind_spots: float = param(1.0, "Distance driven close to blind spots.", "", _WEIGHT, paper=0.0, plain=0.0)
     smoothness: float = param(0.05, "Turning, reversing and changes of command.", "", _WEIGHT, paper=0.0, plain=0.0)
     heading: float = param(0.0, "DWA: angle between the final heading and the aim.", "", _WEIGHT, plain=1.0)
     goal: float = param(0.0, "DWV: distance from the aim.", "", _WEIGHT, paper=20.0)
     speed: float = param(0.0, "DWA and DWV: slowness.", "", _WEIGHT, paper=5.0, plain=5.0)
     clearance: float = param(0.0, "DWA and DWV: closest approach to anything.", "", _WEIGHT, paper=0.1, plain=0.1)
+    danger: float = param(0.0, "As published: the highest blind-spot cost on the way.", "", _WEIGHT, paper=10.0)
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,22 @@
 """What generators and critics know in one control cycle."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.costmap.sweep import ObstacleField
+from cornerwise_core.costmap.sweep import ObstacleField, swept_gaps
 from cornerwise_core.geometry import Floats, Pose, Twist
 from cornerwise_core.grid import Grid
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.tracks import Tracks
 from dwv_planner.guide import Guide
 from dwv_planner.params import LocalPlannerParams
+
+_NEAREST_AIM = 6  # points along the guide
+_AIM_MARGIN = 0.15  # m
 
 
 class Limits(NamedTuple):
@@ -57,5 +61,15 @@ class Scene:
 
     @cached_property
     def aim(self) -> Floats:
-        """The local goal of DWA and DWV."""
-        return self.guide.points[min(round(self.params.lookahead / self.guide.spacing), len(self.guide.points) - 1)]
+        """The goal for DWA and DWV, which know nothing of paths: towards the farthest point on it in plain reach."""
+        guide, here = self.guide, self.pose.xy
+        last = min(round(self.params.lookahead / guide.spacing), len(guide.points) - 1)
+        targets = guide.points[np.unique(np.linspace(min(_NEAREST_AIM, last), last, 12).astype(int))]
+        lines = np.zeros((len(targets), 2, 5))
+        lines[:, 0, :2], lines[:, 1, :2] = here, targets
+        lines[:, :, 2] = np.arctan2(targets[:, 1:] - here[1], targets[:, :1] - here[0])
+        gaps = swept_gaps(self.obstacles, self.robot.shape, lines, _AIM_MARGIN)
+        target = targets[np.flatnonzero(gaps[:, 1] >= np.minimum(gaps[:, 0], _AIM_MARGIN) - 1e-6).max(initial=0)]
+        if guide.stops and np.array_equal(target, guide.points[-1]):
+            return target
+        return here + (target - here) * self.params.lookahead / max(math.dist(target, here), 1e-6)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cornerwise_core.costmap.sweep import swept_gaps
+from cornerwise_core.costmap.sweep import least_allowed, swept_gaps
 from cornerwise_core.geometry import Twist, wrap
 from dwv_planner.scene import Scene
 
@@ -15,8 +15,8 @@ def turn_to(scene: Scene, yaw: float) -> Twist | None:
     for angle in (short, short - math.copysign(math.tau, short)):
         poses = np.tile([*pose, 0.0, 0.0], (1, 64, 1))
         poses[0, :, 2] += np.linspace(0, angle, 64)
-        gaps = swept_gaps(scene.obstacles, scene.robot.shape, poses)[0]
-        if gaps.min() >= min(scene.robot.margin, gaps[0]) - 1e-9:
+        gaps = swept_gaps(scene.obstacles, scene.robot.shape, poses, scene.robot.margin)[0]
+        if gaps[-1] >= least_allowed(gaps[0], scene.robot.margin):
             rate = min(4 * abs(angle), math.sqrt(limits.max_turn_accel * abs(angle)), limits.max_turn_rate)
             return Twist(0.0, math.copysign(rate, angle))
     return None

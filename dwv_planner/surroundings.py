@@ -22,7 +22,7 @@ _REMEMBERED_FOR = 30.0  # s
 class Surroundings:
     def __init__(self, settings: Settings) -> None:
         self._robot, costmap = settings[RobotParams], settings[CostmapParams]
-        self.layers = LayeredCostmap(costmap, self._robot.shape)
+        self.layers = LayeredCostmap(costmap, self._robot.shape, costmap.local_inflation_radius)
         self._radius = (
             self._robot.max_speed * settings[LocalPlannerParams].horizon + self._robot.shape.circumscribed + 0.5
         )

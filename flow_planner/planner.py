@@ -50,7 +50,9 @@ class GlobalPlanner:
         settings = settings or Settings()
         self._robot, self._params = settings[RobotParams], settings[PlannerParams]
         self._costmap_params = settings[CostmapParams]
-        self.costmap = LayeredCostmap(self._costmap_params, self._robot.shape)
+        self.costmap = LayeredCostmap(
+            self._costmap_params, self._robot.shape, self._costmap_params.global_inflation_radius
+        )
         self.people, self.blind_spots = Tracks(), BlindSpots()
         self._last: list[Leg] = []
 

@@ -10,6 +10,8 @@ from cornerwise_core.grid import Grid
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.tracks import Tracks
 
+_TIGHT = 0.1  # m
+
 
 class Terrain(NamedTuple):
     """A costmap in the form that the kernels take. They work in cells, as (column, row), and costs are per cell."""
@@ -32,8 +34,10 @@ def is_open(terrain: Terrain, row: int, column: int) -> bool:
 @inlined
 def cell_cost(terrain: Terrain, row: int, column: int) -> float:
     """At least 1, so that distance never overestimates cost."""
-    closeness = max(1 - (terrain.clearance[row, column] - terrain.needed) / terrain.wall_reach, 0.0)
-    return 1 + terrain.wall_weight * closeness**3 + terrain.risk_weight * terrain.risk[row, column]
+    room = terrain.clearance[row, column] - terrain.needed
+    # A gentle slope keeps routes to the middle. A steep one shuns gaps that the robot only just fits.
+    walls = max(1 - room / terrain.wall_reach, 0.0) ** 2 + 4 * max(1 - room / _TIGHT, 0.0) ** 2
+    return 1 + terrain.wall_weight * walls + terrain.risk_weight * terrain.risk[row, column]
 
 
 @kernel

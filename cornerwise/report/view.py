@@ -24,7 +24,9 @@ _PREDICTED_FOR = 2.0  # s
 def view(scenario: Scenario, run: Run, robot: RobotParams) -> dict[str, Any]:
     trace = run.trace
     people = _people_along(scenario, trace)
-    gaps = [gap_to_discs(robot.shape, row[1], row[2], row[3], discs) for row, discs in zip(trace.rows, people, strict=True)]
+    gaps = [
+        gap_to_discs(robot.shape, row[1], row[2], row[3], discs) for row, discs in zip(trace.rows, people, strict=True)
+    ]
     shown = np.unique([*range(0, len(people), 4), len(people) - 1])
     tracks = [track for track in people[shown].swapaxes(0, 1) if not np.isnan(track).all()]
     low, high = _extent(scenario, trace)

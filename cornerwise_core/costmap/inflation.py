@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.kernels import kernel
 
@@ -34,10 +33,10 @@ def spread(cells: Floats, reach: float, resolution: float, clearance: Floats, ne
                 known[k] = min(distance, known[k])
 
 
-def inflate(clearance: Floats, resolution: float, inscribed: float, params: CostmapParams) -> Ints:
+def inflate(clearance: Floats, resolution: float, inscribed: float, radius: float, decay: float) -> Ints:
     """Costs on Nav2's scale."""
     beyond = np.maximum(clearance - inscribed, 0)
-    costs = np.where(beyond < params.inflation_radius, MOST_GRADED * np.exp(-params.cost_scaling_factor * beyond), 0)
+    costs = np.where(beyond < radius, MOST_GRADED * np.exp(-decay * beyond), 0)
     costs[clearance <= inscribed] = INSCRIBED
     costs[clearance < resolution * 0.499] = LETHAL
     return costs.astype(np.uint8)

@@ -28,8 +28,8 @@ class Costmap:
 
 
 class LayeredCostmap:
-    def __init__(self, params: CostmapParams, footprint: Footprint) -> None:
-        self._params, self._footprint = params, footprint
+    def __init__(self, params: CostmapParams, footprint: Footprint, inflation_radius: float) -> None:
+        self._params, self._footprint, self._radius = params, footprint, inflation_radius
         self.static: StaticLayer | None = None
         self.obstacles = ObstacleLayer(params.resolution, params.obstacle_range)
 
@@ -43,7 +43,7 @@ class LayeredCostmap:
 
     def combine(self, around: Floats, margin: float) -> Costmap:
         """The whole map if there is one, or else a window that reaches `margin` metres past the points `around`."""
-        reach = self._footprint.circumscribed + self._params.inflation_radius
+        reach = self._footprint.circumscribed + self._radius
         if self.static:
             grid, clearance = self.static.grid, self.static.clearance.copy()
         else:
@@ -55,7 +55,6 @@ class LayeredCostmap:
 
     def costs(self, costmap: Costmap, risk: Floats) -> Ints:
         """Inflated obstacles and a risk from 0 to 1, together on Nav2's scale."""
-        inflated = inflation.inflate(
-            costmap.clearance, costmap.grid.resolution, self._footprint.inscribed, self._params
-        )
+        falloff = self._footprint.inscribed, self._radius, self._params.cost_scaling_factor
+        inflated = inflation.inflate(costmap.clearance, costmap.grid.resolution, *falloff)
         return np.maximum(inflated, (risk * inflation.MOST_GRADED).astype(np.uint8))

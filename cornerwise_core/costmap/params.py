@@ -17,5 +17,8 @@ class CostmapParams(Group):
         0.05, "Cell size of the local costmap, and of the global one with no map.", "m", (0.02, 0.2)
     )
     obstacle_range: float = param(8.0, "Laser hits farther than this are not marked.", "m", (0.5, 50))
-    inflation_radius: float = param(0.6, "How far beyond the outline an obstacle still has a cost.", "m", (0.1, 3))
-    cost_scaling_factor: float = param(5.0, "Rate at which that cost decays.", "1/m", (0.1, 100))
+    local_inflation_radius: float = param(
+        0.45, "How far beyond the outline the local planner feels things.", "m", (0.1, 3)
+    )
+    global_inflation_radius: float = param(1.2, "How far beyond the outline they push routes away.", "m", (0.1, 3))
+    cost_scaling_factor: float = param(5.0, "Rate at which the published costs decay with distance.", "1/m", (0.1, 100))

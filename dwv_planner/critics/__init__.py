@@ -7,6 +7,7 @@ from dwv_planner.candidates import Candidates
 from dwv_planner.critics import (
     blind_spots,
     clearance,
+    danger,
     goal,
     heading,
     obstacles,
@@ -21,5 +22,5 @@ Critic = Callable[[Candidates], Floats]
 
 CRITICS: dict[str, Critic] = {
     module.__name__.rpartition(".")[2]: module.cost
-    for module in (progress, path, obstacles, people, blind_spots, smoothness, heading, goal, speed, clearance)
+    for module in (progress, path, obstacles, people, blind_spots, smoothness, heading, goal, speed, clearance, danger)
 }

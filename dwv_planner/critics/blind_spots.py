@@ -1,4 +1,4 @@
-"""The highest blind-spot risk on the way, from 0 to 1 (Kobayashi, eq. 3.2)."""
+"""Blind-spot risk summed along the way. The way on costs the same now or later, so this steers and does not stall."""
 
 import numpy as np
 
@@ -10,4 +10,5 @@ def cost(candidates: Candidates) -> Floats:
     scene = candidates.scene
     if scene.risk is None:
         return np.zeros(len(candidates))
-    return scene.grid.lookup(scene.risk, candidates.points[:, ::2], outside=0.0).max(axis=1)
+    risk = scene.grid.lookup(scene.risk, candidates.points[:, ::2], outside=0.0)
+    return (risk * np.abs(candidates.speeds[:, ::2])).sum(axis=1) * 2 * scene.params.time_step

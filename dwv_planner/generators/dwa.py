@@ -23,11 +23,16 @@ def dynamic_window(scene: Scene, params: LocalPlannerParams) -> Floats:
     limits, (speed, turn_rate), dt = scene.limits, scene.velocity, params.time_step
     speeds = [approach(speed, end, limits.max_accel * dt) for end in (limits.min_speed, limits.max_speed)]
     turns = [approach(turn_rate, side * limits.max_turn_rate, limits.max_turn_accel * dt) for side in (-1, 1)]
-    across = (
-        np.linspace(speeds[0], speeds[1], params.speed_samples),
-        np.linspace(turns[0], turns[1], params.turn_samples),
-    )
-    return np.column_stack([across[0].repeat(params.turn_samples), np.tile(across[1], params.speed_samples)])
+    along, across = _samples(speeds, params.speed_samples), _samples(turns, params.turn_samples)
+    return np.column_stack([along.repeat(len(across)), np.tile(across, len(along))])
+
+
+def _samples(ends: list[float], count: int) -> Floats:
+    """Evenly spaced, but with zero among them if it is in reach, so that the robot can stop and can go straight."""
+    values = np.linspace(ends[0], ends[1], count)
+    if ends[0] < 0 < ends[1]:
+        values[np.argmin(np.abs(values))] = 0.0
+    return values
 
 
 @inlined
