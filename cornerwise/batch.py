@@ -4,6 +4,7 @@ import importlib.util
 import multiprocessing
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -30,8 +31,13 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
             raise InputError(f"{scenario.where}: has a task, but this version can only drive to a goal; remove it")
         Simulation(scenario, for_scenario(settings, scenario))
     check_writable(out / "report.html")
-    print("Loading the compiled kernels (the first time, this takes about a minute) ...", file=sys.stderr)
-    warm_up(settings)
+    slow = threading.Timer(5.0, print, ["Compiling the kernels, once (about a minute) ..."], {"file": sys.stderr})
+    slow.start()
+    try:
+        warm_up(settings)
+    finally:
+        slow.cancel()
+        slow.join()  # a fork must find no other thread
 
     runs: dict[int, Run] = {}
     try:

@@ -12,8 +12,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from cornerwise_core.errors import GraphError, InputError
-
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 1 something broke, 2 bad input, 130 interrupted."""
@@ -21,15 +19,30 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="cornerwise: warning: %(message)s", level=logging.WARNING)
     try:
-        options = _parser().parse_args(arguments)
-        # Imported late, so that --help and mistakes are answered at once.
+        return _run(_parser().parse_args(arguments))
+    except _UsageError as error:
+        return _complain(error, 2)
+    except KeyboardInterrupt:
+        return _complain("interrupted", 130)
+
+
+def _run(options: argparse.Namespace) -> int:
+    # Imported late, so that --help and mistakes are answered at once.
+    from cornerwise_core.errors import GraphError, InputError
+
+    try:
         return importlib.import_module(f"cornerwise.commands.{options.command}").run(options)
     except (InputError, GraphError) as error:
-        print("cornerwise:", " ".join(str(error).splitlines()), file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("cornerwise: interrupted", file=sys.stderr)
-        return 130
+        return _complain(error, 2 if isinstance(error, InputError) else 1)
+
+
+def _complain(cause: object, exit_code: int) -> int:
+    print("cornerwise:", " ".join(str(cause).splitlines()), file=sys.stderr)
+    return exit_code
+
+
+class _UsageError(Exception):
+    pass
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,7 +51,7 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"^-\.?\d")  # or -1e-2 would be taken for an option
 
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message} (see '{self.prog} --help')")
+        raise _UsageError(f"{message} (see '{self.prog} --help')")
 
 
 def _parser() -> argparse.ArgumentParser:

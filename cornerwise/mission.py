@@ -1,5 +1,6 @@
 """One navigation request, from goal to result: plan, follow, replan, recover."""
 
+import contextlib
 import logging
 import math
 from collections import deque
@@ -126,7 +127,13 @@ class Mission:
         yield from self._pause(0.3)  # for a scan to refill them
 
     def _wait(self) -> _Steps[None]:
-        yield from self._pause(self._params.wait_time)
+        """For someone to leave a doorway, so it ends as soon as there is a way."""
+        began = self._time
+        while abs(self._time - began) < self._params.wait_time:
+            yield from self._pause(self._params.replan_period)
+            with contextlib.suppress(NavigationError):
+                yield from self._await_plan()
+                return
 
     def _spin(self) -> _Steps[None]:
         yield from self._follow(Path(self._pose.xy[None], self._pose.yaw + math.pi / 2))

@@ -14,6 +14,6 @@ class NavigatorParams(Group):
     replan_period: float = param(1.0, "Time between global plans.", "s", (0.1, 600))
     waypoint_radius: float = param(0.5, "A pose on the way counts as passed within this distance.", "m", (0.05, 10))
     recoveries: int = param(6, "Recoveries in a row, without getting any closer, before giving up.", "", (0, 100))
-    wait_time: float = param(2.0, "Length of the waiting recovery.", "s", (0, 600))
+    wait_time: float = param(8.0, "Longest that the waiting recovery waits for a way to open.", "s", (0, 600))
     retreat_distance: float = param(0.5, "Length of the recovery that retraces the robot's way.", "m", (0.2, 5))
     server_timeout: float = param(10.0, "Longest wait for a plan, or for a server to answer.", "s", (0.1, 600))

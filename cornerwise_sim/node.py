@@ -37,7 +37,9 @@ class SimulatorNode(ManagedNode):
     def build(self, settings: Settings) -> None:
         wiring, self._run, self._params = self.wiring, settings[SimNodeParams], settings[SimParams]
         self._simulation = _load(self._run, settings)
-        self._simulation.scan()  # warms the kernels
+        rehearsal = Simulation(self._simulation.scenario, settings)  # warms the kernels
+        rehearsal.scan()
+        rehearsal.step()
         self._held, self._stepped_at = bool(self._run.trace), time.monotonic()
         self._clock_topic = self.create_publisher(rosgraph.Clock, "/clock", 1)
         self._tf = self.create_publisher(TFMessage, "tf", 100)
@@ -87,9 +89,8 @@ class SimulatorNode(ManagedNode):
         self._publish_motion()
         if simulation.scan_is_due(self._steps):
             self._publish_scan()
-        self._clock_topic.publish(
-            rosgraph.Clock(clock=convert.to_stamp(self.now()))
-        )  # last: it starts the control cycle
+        # Last, because it starts the control cycle.
+        self._clock_topic.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))
 
     def _publish_motion(self) -> None:
         wiring, simulation, base = self.wiring, self._simulation, self._simulation.base
@@ -106,10 +107,8 @@ class SimulatorNode(ManagedNode):
         message = LaserScan(header=self.header(_LASER_FRAME), range_max=scan.range_max)
         message.angle_min, message.angle_increment = scan.angle_min, scan.increment
         message.angle_max = scan.angle_min + scan.increment * (len(scan.ranges) - 1)
-        message.scan_time, message.ranges = (
-            1 / self._params.laser_rate,
-            array.array("f", scan.ranges.astype(np.float32).tobytes()),
-        )
+        message.scan_time = 1 / self._params.laser_rate
+        message.ranges = array.array("f", scan.ranges.astype(np.float32).tobytes())
         self._scan.publish(message)
 
     def _link(self, parent: str, child: str, pose: Pose) -> geometry.TransformStamped:

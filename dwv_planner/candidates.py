@@ -8,13 +8,13 @@ import numpy as np
 
 from cornerwise_core.costmap.sweep import swept_gaps
 from cornerwise_core.footprint import Footprint, point_gap
-from cornerwise_core.geometry import Floats
+from cornerwise_core.geometry import Bools, Floats, lengths
 from cornerwise_core.kernels import kernel
 from dwv_planner.guide import measure
 from dwv_planner.scene import Scene
 
 _REJOIN = 0.5  # m ahead at which a robot beside the path is taken to rejoin it
-_FAR = 5.0  # m
+_FAR, _ON_THE_GOAL = 5.0, 0.05  # m
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,13 @@ class Candidates:
     def along_guide(self) -> tuple[Floats, Floats, Floats]:
         """See `guide.measure`."""
         return measure(self.scene.guide, self.states, _REJOIN)
+
+    @cached_property
+    def arrives(self) -> Bools:
+        """Whether each passes over the goal, slowly enough to stop there. Where it would go next does not matter."""
+        scene, distances = self.scene, lengths(self.points - self.scene.guide.points[-1])
+        can_stop = self.speeds[:, 1] <= scene.robot.speed_to_stop_in(distances[0, 0], reaction=0.3)
+        return scene.guide.stops & can_stop & (distances.min(axis=1) < _ON_THE_GOAL)
 
 
 @kernel

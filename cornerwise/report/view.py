@@ -36,7 +36,7 @@ def view(scenario: Scenario, run: Run, robot: RobotParams) -> dict[str, Any]:
         "run": run,
         "robot": robot,
         "ratio": trace.duration / scenario.reference_time if scenario.reference_time else None,
-        "closest": min(gaps) if math.isfinite(min(gaps)) else None,
+        "closest": max(min(gaps), 0.0) if math.isfinite(min(gaps)) else None,
         "box": [low[0], -high[1], *(high - low)],
         "image": map_image(scenario.map, low, high) if scenario.map else None,
         "path": polyline(trace.points[shown]),

@@ -5,4 +5,4 @@ from dwv_planner.candidates import Candidates
 
 
 def cost(candidates: Candidates) -> Floats:
-    return lengths(candidates.points[:, -1] - candidates.scene.aim)
+    return lengths(candidates.points[:, -1] - candidates.scene.aim) * ~candidates.arrives

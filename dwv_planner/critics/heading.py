@@ -8,4 +8,4 @@ from dwv_planner.candidates import Candidates
 
 def cost(candidates: Candidates) -> Floats:
     dx, dy = (candidates.scene.aim - candidates.points[:, -1]).T
-    return np.abs(np.angle(np.exp(1j * (np.arctan2(dy, dx) - candidates.yaws[:, -1]))))
+    return np.abs(np.angle(np.exp(1j * (np.arctan2(dy, dx) - candidates.yaws[:, -1])))) * ~candidates.arrives

@@ -1,0 +1,77 @@
+"""The whole stack, in process."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from cornerwise.in_process import simulate
+from cornerwise_core.params import Settings
+from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.simulation import Outcome
+from support.paths import ROOT
+from support.worlds import box, scenario
+
+
+def test_the_same_seed_gives_the_same_run_and_another_seed_another():
+    world = scenario(obstacles=[{"center": [3, 2], "radius": 0.2}], time_limit=3)
+    first, again, other = (simulate(world, Settings(overrides={"sim.seed": seed})).trace.rows for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+
+
+def test_the_demo_arrives_where_a_stock_stack_hits_someone():
+    (demo,) = load_scenarios(ROOT / "worlds/demo.yaml")
+    assert simulate(demo).outcome is Outcome.ARRIVED
+    assert simulate(demo, Settings("plain")).outcome is Outcome.HIT_PERSON
+
+
+def test_it_takes_the_other_door_when_one_turns_out_to_be_blocked():
+    walls = [*box(0, 0, 6, 5), [3, 0, 3, 0.6], [3, 1.6, 3, 3.6], [3, 4.6, 3, 5]]
+    crate = {"polygon": [[3.1, 0.5], [3.4, 0.5], [3.4, 1.7], [3.1, 1.7]]}
+    run = simulate(scenario(walls=walls, obstacles=[crate], start=(1, 1, 0), goal=(5, 1)))
+    assert run.outcome is Outcome.ARRIVED
+    assert run.trace.points[:, 1].max() > 3.6
+
+
+def test_it_leaves_a_dead_end_with_no_map():
+    cup = {"polygon": [[2, 0.8], [4, 0.8], [4, 3.2], [2, 3.2], [2, 3.1], [3.9, 3.1], [3.9, 0.9], [2, 0.9]]}
+    assert simulate(scenario(walls=[], obstacles=[cup], start=(3, 2, 0))).outcome is Outcome.ARRIVED
+
+
+def test_it_drives_out_from_against_a_wall():
+    assert simulate(scenario(start=(0.185, 2, 3.1), goal=(2, 2))).outcome is Outcome.ARRIVED
+
+
+def test_it_waits_for_someone_to_leave_the_only_door():
+    walls = [*box(0, 0, 6, 4), [3, 0, 3, 1.55], [3, 2.45, 3, 4]]
+    person = {"radius": 0.25, "path": [[0, 3, 2], [6, 3, 2], [7, 3.6, 2], [9, 4, 3.5]]}
+    assert simulate(scenario(walls=walls, people=[person])).outcome is Outcome.ARRIVED
+
+
+def test_it_gives_up_on_a_sealed_goal_and_says_why():
+    world = scenario(walls=[*box(0, 0, 6, 4), [3, 0, 3, 4]], time_limit=3)
+    run = simulate(world, Settings(overrides={"navigator.recoveries": 1}))
+    assert run.outcome is Outcome.OUT_OF_TIME
+    assert "no way wide enough" in run.note
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_no_kernel_is_left_to_compile_once_the_parts_are_warm(preset):
+    code = f"""
+import dataclasses, gc, numba
+from cornerwise import in_process
+from cornerwise_core.params import Settings
+from cornerwise_sim.scenario_file import load_scenarios
+
+def versions():
+    kernels = [each for each in gc.get_objects() if isinstance(each, numba.core.dispatcher.Dispatcher)]
+    return {{(each.__name__, str(signature)) for each in kernels for signature in each.signatures}}
+
+in_process.warm_up(Settings("{preset}"))
+before = versions()
+in_process.simulate(dataclasses.replace(load_scenarios("worlds/demo.yaml")[0], time_limit=14), Settings("{preset}"))
+assert before and versions() == before, versions() - before
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
