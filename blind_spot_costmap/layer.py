@@ -4,40 +4,102 @@ import math
 
 import numpy as np
 
-from blind_spot_costmap.params import BlindSpotParams
-from blind_spot_costmap.shadows import hiding_places
+from blind_spot_costmap import guarantee, published
+from blind_spot_costmap.memory import Memory
+from blind_spot_costmap.params import BlindSpotParams, DepthParams
+from blind_spot_costmap.shadows import Outline, find_shadows
+from blind_spot_costmap.slices import slice_cloud
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.geometry import Pose, lengths
+from cornerwise_core.depth import Cloud, DepthImage, Intrinsics, optical_mount
+from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
-from cornerwise_core.tracks import Tracks
+from cornerwise_core.scan import Layer, Scan
+from cornerwise_core.tracks import FORGOTTEN_AFTER, Tracks
+from cornerwise_core.wiring import WiringParams
+
+_BEHIND_A_PERSON = 0.5  # share of the radius that their shadow's spots get
 
 
 class BlindSpotLayer:
-    def __init__(self, robot: RobotParams | None = None, params: BlindSpotParams | None = None) -> None:
-        self._robot, self._params = robot or RobotParams(), params or BlindSpotParams()
-        self._by_source: dict[str, BlindSpots] = {}
-        hiding_places(Scan.example(), self._params.range_jump, self._params.person_width)
+    """Everything is in the odometry frame. The result always covers the latest view of every sensor."""
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        settings = settings or Settings()
+        self._robot, self._params, self._depth = settings[RobotParams], settings[BlindSpotParams], settings[DepthParams]
+        self._radius = self._robot.stopping_distance(self._robot.max_speed) + self._params.stride + self._params.margin
+        self._forget()
+        spots = self.update(Scan.example())  # warms the kernels
+        self.speed_limit(spots, Pose())
+        if settings[WiringParams].sensors != "laser":
+            image = DepthImage(0.0, np.ones((20, 20)), Intrinsics(20, 20, 10, 10), optical_mount(0, 0, 0.3, 0))
+            self.update_depth(image.cloud(), Pose())
+        self._forget()
+
+    def _forget(self) -> None:
+        self._memory = Memory(self._params.walking_speed, self._params.person_width)
+        self._found: dict[str, tuple[float, Floats]] = {}
+        self._scans: dict[str, Scan] = {}
 
     def update(self, scan: Scan, people: Tracks | None = None) -> BlindSpots:
-        """The spots in the latest scan of every laser. The shadows of walking people are left out."""
+        """Take in a laser scan."""
         params = self._params
-        if not params.enabled:
-            return BlindSpots(scan.time)
-        centres = hiding_places(scan, params.range_jump, params.person_width)
-        if people:
-            centres = centres[~people.walking_at(scan.time).covers(centres, params.person_width / 2)]
-        self._by_source[scan.source] = BlindSpots(scan.time, centres)
-        centres = np.vstack([spots.known_at(scan.time).centres for spots in self._by_source.values()])
-        radius = self._robot.stopping_distance(self._robot.max_speed) + params.stride + params.margin  # eq. 3.7
-        return BlindSpots(scan.time, centres, np.full(len(centres), radius), np.full(len(centres), params.cost_decay))
+        if params.enabled and (params.use_laser or scan.layer is Layer.SIGHT):
+            self._scans[scan.source] = scan
+            if params.method == "published":
+                places = published.from_range_jumps(scan, params.range_jump, params.person_width)
+            else:
+                shadows = find_shadows(Outline.of(scan), scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
+                self._memory.add(scan, shadows.openings)
+                places = shadows.places
+            self._found[scan.source] = scan.time, places
+        return self._combine(scan.time, people or Tracks())
+
+    def update_depth(self, cloud: Cloud, robot: Pose, people: Tracks | None = None) -> tuple[BlindSpots, list[Scan]]:
+        """Take in a cloud whose mount is in the base frame. Also gives the obstacles in it, as scans for the costmaps."""
+        params, slices = self._params, slice_cloud(cloud, robot, self._robot.height, self._depth)
+        if slices is None:
+            return self._combine(cloud.time, people or Tracks()), []
+        if params.enabled and params.method == "published":
+            places = robot.apply(published.from_clusters(cloud, params.person_width, self._depth))
+            self._scans[cloud.source], self._found[cloud.source] = slices.sight, (cloud.time, places)
+            return self._combine(cloud.time, Tracks()), [slices.level, slices.low]
+        return self.update(slices.sight, people), [slices.level, slices.low]
+
+    def _combine(self, time: float, people: Tracks) -> BlindSpots:
+        params, fresh = self._params, [places for when, places in self._found.values() if abs(time - when) <= FORGOTTEN_AFTER]
+        places = np.vstack([np.empty((0, 2)), *fresh])
+        radii = np.full(len(places), self._radius)  # eq. 3.7
+        if params.method != "published":
+            possible = ~self._memory.rules_out(places, time)
+            # Someone behind a person would have to come round them, and that person is being avoided already.
+            radii[people.at(time).covers(places, params.person_width / 2)] *= _BEHIND_A_PERSON
+            places, radii = places[possible], radii[possible]
+        return BlindSpots(time, places, radii, np.full(len(places), params.cost_decay))
 
     def speed_limit(self, spots: BlindSpots, pose: Pose) -> float:
-        """The speed from which the robot can stop short of anyone who takes a stride out of a spot ahead; or inf."""
-        params, offsets = self._params, pose.inverse().apply(spots.centres)
-        reach = params.stride + params.margin
-        ahead = offsets[(offsets[:, 0] > 0) & (np.abs(offsets[:, 1]) < reach)]
-        if not params.limit_speed or not len(ahead):
-            return math.inf
-        speed = self._robot.speed_to_stop_in(float(lengths(ahead).min()) - reach, params.reaction_time)
-        return max(speed, params.creep_speed) if speed < self._robot.max_speed else math.inf
+        """In m/s, or inf for none. Only the strict limit can be 0."""
+        params = self._params
+        limit = self._usual_limit(spots, pose) if params.limit_speed else math.inf
+        if params.strict and params.enabled:
+            limit = min(limit, self._strict_limit(spots.time, pose))
+        return limit if limit < self._robot.max_speed else math.inf
+
+    def _usual_limit(self, spots: BlindSpots, pose: Pose) -> float:
+        """For each spot ahead the robot must be able to stop short of the way out of it, or before anyone is out."""
+        params, robot = self._params, self._robot
+        offsets = pose.inverse().apply(spots.centres[spots.radii >= self._radius - 1e-3])
+        touching, limit = robot.shape.circumscribed + params.person_width / 2, math.inf
+        for ahead, aside in offsets[(offsets[:, 0] > 0) & (lengths(offsets) < 10)].tolist():
+            short_of_it = robot.speed_to_stop_in(ahead - touching - params.margin, params.reaction_time)
+            in_time = robot.max_accel * ((abs(aside) - touching) / params.walking_speed - params.reaction_time)
+            limit = min(limit, max(short_of_it, in_time, params.creep_speed))
+        return limit
+
+    def _strict_limit(self, time: float, pose: Pose) -> float:
+        params, limits = self._params, []
+        for scan in self._scans.values():
+            gap = guarantee.nearest_possible_person(scan, pose.xy) - self._robot.shape.circumscribed
+            reaction = params.reaction_time + abs(time - scan.time)
+            limits.append(guarantee.safe_speed(gap, params.walking_speed, reaction, self._robot))
+        return min(limits, default=0.0)

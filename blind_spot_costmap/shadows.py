@@ -1,84 +1,129 @@
-"""Finds the shadows in a laser scan that a person could step out of (Kobayashi, section 3.3)."""
+"""Finds the shadows in a scan that a person could hide in and step out of."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.geometry import Floats, Pose
+from cornerwise_core.geometry import Bools, Floats
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.scan import Scan
 
-
-def hiding_places(scan: Scan, range_jump: float, person_width: float) -> Floats:
-    """For each shadow, the centre of the nearest person that it could hide."""
-    beams = np.flatnonzero(~np.isnan(scan.ranges))  # a dropped beam is no edge
-    ranges = np.minimum(scan.ranges[beams], scan.range_max)
-    found = _search(ranges, beams * scan.increment, scan.is_full_circle, range_jump, person_width)
-    return scan.pose.compose(Pose(yaw=scan.angle_min)).apply(found)
+_SLIT = 0.3  # m; nobody passes between two hits this close
 
 
-@kernel
-def _search(ranges: Floats, angles: Floats, full_circle: bool, range_jump: float, width: float) -> Floats:
-    count, found = len(ranges), 0
-    centres = np.empty((2 * count, 2))
-    for edge in range(count) if full_circle else range(1, count - 1):
-        for lit in (-1, 1):  # the side of the edge on which the laser sees far
-            near, far = ranges[edge], ranges[(edge + lit) % count]
-            if far - near <= range_jump or _is_grazing(ranges, angles, edge, lit, range_jump):
-                continue
-            if not _is_wide_enough(ranges, angles, full_circle, edge, lit, width):
-                continue
-            # The thesis offsets by tan(bearing), which is unbounded abeam. This goes along the shadow's normal.
-            along, aside = near + width / 2, -lit * width / 2
-            if _is_hidden(ranges, angles, full_circle, edge, -lit, along, width):
-                c, s = math.cos(angles[edge]), math.sin(angles[edge])
-                centres[found, 0], centres[found, 1] = c * along - s * aside, s * along + c * aside
-                found += 1
-    return centres[:found]
+class Outline(NamedTuple):
+    """The boundary of what a scan sees: its beams that say something, cut off at the greatest range."""
+
+    ranges: Floats
+    angles: Floats
+    ends: Floats
+    closed: bool
+
+    @classmethod
+    def of(cls, scan: Scan) -> "Outline":
+        beams = np.flatnonzero(~np.isnan(scan.ranges))
+        ranges = np.minimum(scan.ranges[beams], scan.range_max)
+        ends = scan.pose.xy + scan.directions[beams] * ranges[:, None]
+        keep = _outside_slits(cls(ranges, beams * scan.increment, ends, scan.is_full_circle))
+        return cls(ranges[keep], beams[keep] * scan.increment, ends[keep], scan.is_full_circle)
+
+
+class Shadows(NamedTuple):
+    places: Floats  # the centre of the nearest person that each could hide
+    openings: Floats  # x1, y1, x2, y2 of the line that they would cross to come into view, from its near end
 
 
 @inlined
-def _apart(angles: Floats, a: int, b: int) -> float:
-    between = abs(angles[a % len(angles)] - angles[b % len(angles)])
+def span(outline: Outline, a: int, b: int) -> float:
+    """The distance between the ends of two beams, whose numbers may have gone round the circle."""
+    a, b = a % len(outline.ranges), b % len(outline.ranges)
+    return math.sqrt((outline.ends[a, 0] - outline.ends[b, 0]) ** 2 + (outline.ends[a, 1] - outline.ends[b, 1]) ** 2)
+
+
+@inlined
+def has_beam(outline: Outline, beam: int) -> bool:
+    return outline.closed or 0 <= beam < len(outline.ranges)
+
+
+@inlined
+def _range(outline: Outline, beam: int) -> float:
+    return outline.ranges[beam % len(outline.ranges)]
+
+
+@inlined
+def _apart(outline: Outline, a: int, b: int) -> float:
+    between = abs(outline.angles[a % len(outline.angles)] - outline.angles[b % len(outline.angles)])
     return min(between, math.tau - between)
 
 
 @kernel
-def _is_grazing(ranges: Floats, angles: Floats, edge: int, lit: int, range_jump: float) -> bool:
-    """Whether the far hit is only the same wall going on. Along a straight wall, 1 / range is locally linear."""
-    before, after = (edge - lit) % len(ranges), (edge + lit) % len(ranges)
-    slope = (1 / ranges[edge] - 1 / ranges[before]) / _apart(angles, edge, before)
-    expected = 1 / ranges[edge] + slope * _apart(angles, edge, after)
-    return expected <= 0 or ranges[after] - 1 / expected <= range_jump
+def _outside_slits(outline: Outline) -> Bools:
+    """False for beams that were lost, or that slipped through a gap too narrow for anyone."""
+    count = len(outline.ranges)
+    keep = np.ones(count, np.bool_)
+    for edge in range(count if outline.closed else count - 1):
+        beyond, beam = outline.ranges[edge] + _SLIT, edge + 1
+        while has_beam(outline, beam) and _range(outline, beam) > beyond and beam - edge < count // 4:
+            beam += 1
+        if beam > edge + 1 and has_beam(outline, beam) and span(outline, edge, beam) < _SLIT:
+            for lost in range(edge + 1, beam):
+                keep[lost % count] = False
+    return keep
 
 
 @kernel
-def _is_wide_enough(ranges: Floats, angles: Floats, full_circle: bool, edge: int, lit: int, width: float) -> bool:
+def find_shadows(outline: Outline, x: float, y: float, range_jump: float, width: float) -> Shadows:
+    """(x, y) is the sensor's position, and `width` a person's."""
+    count, found = len(outline.ranges), 0
+    places, openings = np.empty((2 * count, 2)), np.empty((2 * count, 4))
+    for edge in range(count) if outline.closed else range(1, count - 1):
+        for lit in (-1, 1):  # the side of the edge on which the sensor sees far
+            near = outline.ranges[edge]
+            if _range(outline, edge + lit) - near <= range_jump or _is_grazing(outline, edge, lit, range_jump):
+                continue
+            if _has_way_out(outline, edge, lit, width) and _is_cover(outline, edge, -lit, width):
+                out_x, out_y = (outline.ends[edge, 0] - x) / near, (outline.ends[edge, 1] - y) / near
+                places[found, 0] = outline.ends[edge, 0] + (out_x + lit * out_y) * width / 2
+                places[found, 1] = outline.ends[edge, 1] + (out_y - lit * out_x) * width / 2
+                openings[found, :2], openings[found, 2:] = outline.ends[edge], outline.ends[(edge + lit) % count]
+                found += 1
+    return Shadows(places[:found], openings[:found])
+
+
+@inlined
+def _is_grazing(outline: Outline, edge: int, lit: int, range_jump: float) -> bool:
+    """Whether the far hit is only the same wall going on. Along a straight wall, 1 / range is locally linear."""
+    if span(outline, edge - lit, edge) > 4 * range_jump:
+        return True  # a lone hit between two depths is a mixed pixel, or a wall seen end on
+    slope = (1 / outline.ranges[edge] - 1 / _range(outline, edge - lit)) / _apart(outline, edge, edge - lit)
+    expected = 1 / outline.ranges[edge] + slope * _apart(outline, edge, edge + lit)
+    return expected <= 0 or _range(outline, edge + lit) - 1 / expected <= range_jump
+
+
+@inlined
+def _has_way_out(outline: Outline, edge: int, lit: int, width: float) -> bool:
     """Whether a person fits between the edge and everything on its lit side."""
-    near = ranges[edge]
-    for step in range(1, len(ranges)):
+    for step in range(1, len(outline.ranges)):
         beam = edge + lit * step
-        if not full_circle and not 0 <= beam < len(ranges):
+        if not has_beam(outline, beam):
             break
-        angle, other = _apart(angles, edge, beam), ranges[beam % len(ranges)]
-        if angle > math.pi / 2 or near * math.sin(angle) > width:
+        angle = _apart(outline, edge, beam)
+        if angle > math.pi / 2 or outline.ranges[edge] * math.sin(angle) > width:
             break
-        if near**2 + other**2 - 2 * near * other * math.cos(angle) < width**2:
+        if span(outline, edge, beam) < width:
             return False
     return True
 
 
-@kernel
-def _is_hidden(
-    ranges: Floats, angles: Floats, full_circle: bool, edge: int, dark: int, at: float, width: float
-) -> bool:
-    """Whether a person at range `at`, on the dark side of the edge, is out of sight or in a deeper shadow."""
-    for step in range(1, len(ranges)):
+@inlined
+def _is_cover(outline: Outline, edge: int, dark: int, width: float) -> bool:
+    """Whether what casts the shadow, with anything in front of it, spans the width of a person."""
+    near = outline.ranges[edge]
+    for step in range(1, len(outline.ranges)):
         beam = edge + dark * step
-        if _apart(angles, edge, beam) > 2 * math.atan(width / 2 / at):
+        if not has_beam(outline, beam) or _apart(outline, edge, beam) > 2 * math.atan(width / 2 / near):
             break
-        if not full_circle and not 0 <= beam < len(ranges):
-            break
-        if ranges[beam % len(ranges)] > at + width:
+        if _range(outline, beam) > max(near, _range(outline, beam - dark)) + width:
             return False
     return True

@@ -14,12 +14,14 @@ from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
+from cornerwise_core.wiring import WiringParams
 from cornerwise_sim.scenario import Scenario
 from cornerwise_sim.scenario_file import load_scenarios
 from cornerwise_sim.simulation import STEP, Simulation
 from dwv_planner.controller import warm_up as warm_controller
 from dwv_planner.params import ControllerParams
 from flow_planner.planner import warm_up as warm_planner
+from people_tracker.params import TrackerParams
 
 
 def simulate(
@@ -37,11 +39,12 @@ def simulate(
     simulation, stack = Simulation(scenario, settings), Stack(settings, scenario.prior_map())
     stack.navigate([Pose(*scenario.goal.position.tolist())])
     base, frames, note = simulation.base, [], ""
+    sensors, predicts = settings[WiringParams].sensors, settings[TrackerParams].enabled
     while not simulation.outcome:
         step = simulation.steps
         if not note:  # after giving up, the robot stands until the run ends
             if simulation.scan_is_due(step):
-                stack.sense(simulation.scan(), base.odometry, simulation.localisation)
+                _sense(simulation, stack, sensors, predicts)
             if step % stride == 0:
                 try:
                     command = stack.step(
@@ -56,6 +59,21 @@ def simulate(
                 progress(stack.mission.distance_remaining)
         simulation.step()
     return Run(simulation.outcome, simulation.trace, note, frames)
+
+
+def _sense(simulation: Simulation, stack: Stack, sensors: str, predicts: bool) -> None:
+    odometry, odom_in_map = simulation.base.odometry, simulation.localisation
+    for sensor in simulation.scenario.fixed_sensors:
+        if sensor.kind == "depth":
+            stack.sense_from_afar(simulation.fixed_image(sensor), odom_in_map)
+        else:
+            stack.hear_of_people(simulation.time, sensor.pose.apply(simulation.detections(sensor)), odom_in_map)
+    if predicts and (people := simulation.true_tracks()) is not None:
+        stack.believe(people)
+    if sensors != "depth":
+        stack.sense(simulation.scan(), odometry, odom_in_map)
+    for image in simulation.depth_images() if sensors != "laser" else ():
+        stack.sense_depth(image, odometry, odom_in_map)
 
 
 def _frame(stack: Stack, time: float, robot: RobotParams) -> Frame:
@@ -76,6 +94,7 @@ def _frame(stack: Stack, time: float, robot: RobotParams) -> Frame:
 def warm_up(settings: Settings) -> None:
     """Load or compile the kernels of the simulator and of every node, once, before several processes need them."""
     scenario = load_scenarios(shared_file("worlds/demo.yaml"))[0]
-    simulate(dataclasses.replace(scenario, time_limit=1.2), Settings(settings.preset), record=True)
+    rehearsal = Settings(settings.preset, {"sensors": settings[WiringParams].sensors})
+    simulate(dataclasses.replace(scenario, time_limit=1.2), rehearsal, record=True)
     warm_planner()
     warm_controller(settings)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from blind_spot_costmap.params import BlindSpotParams
+from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from cornerwise.graph import NODES
 from cornerwise.params import NavigatorParams
 from cornerwise_core.costmap.params import CostmapParams
@@ -25,6 +25,7 @@ GROUPS: tuple[type[Group], ...] = (
     WiringParams,
     CostmapParams,
     BlindSpotParams,
+    DepthParams,
     TrackerParams,
     PlannerParams,
     *local.GROUPS,
@@ -60,6 +61,8 @@ def for_scenario(settings: Settings, scenario: Scenario) -> Settings:
         "goal_checker.xy_goal_tolerance": min(max(scenario.goal.tolerance / 4, 0.01), 0.15),
         "goal_checker.yaw_goal_tolerance": math.tau,
     }
+    if cameras := [f"{each.name}/depth/image_raw" for each in scenario.fixed_sensors if each.kind == "depth"]:
+        told["tracker.fixed_camera_topics"] = tuple(cameras)
     if "robot.radius" in settings.overrides:
         told.pop("robot.footprint", None)
     return settings.over(told)

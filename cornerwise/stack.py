@@ -1,32 +1,39 @@
 """The whole stack in one process, wired as the ROS graph is."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Future
 
 from blind_spot_costmap.layer import BlindSpotLayer
-from blind_spot_costmap.params import BlindSpotParams
 from cornerwise.mission import Mission
 from cornerwise.params import NavigatorParams
+from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.depth import DepthImage
 from cornerwise_core.errors import NavigationError
-from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.geometry import Floats, Pose, Twist
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
+from cornerwise_core.scan import Layer, Scan
+from cornerwise_core.tracks import Tracks
+from cornerwise_core.wiring import WiringParams
 from dwv_planner.controller import Controller
 from flow_planner.planner import GlobalPlanner
+from people_tracker.fixed_camera import FixedCamera
 from people_tracker.params import TrackerParams
 from people_tracker.tracker import Tracker
 
 
 class Stack:
-    """Gets what a real robot has: a prior map, odometry, localisation (`odom_in_map`) and scans."""
+    """Gets what a real robot has: a prior map, odometry, localisation (`odom_in_map`) and its sensors."""
 
     def __init__(self, settings: Settings, prior: OccupancyMap | None) -> None:
         self._navigator = settings[NavigatorParams]
         self._tracker = Tracker(settings[TrackerParams])
-        self._blind_spots = BlindSpotLayer(settings[RobotParams], settings[BlindSpotParams])
+        self._blind_spots = BlindSpotLayer(settings)
+        self._fixed_cameras: defaultdict[str, FixedCamera] = defaultdict(FixedCamera)
+        self._tracked_layer: Layer | None = settings[WiringParams].tracked_layer
+        self._people = Tracks()
         self._planner, self.controller = GlobalPlanner(settings), Controller(settings)
         if prior:
             self._planner.set_map(prior)
@@ -39,14 +46,38 @@ class Stack:
         self.mission = Mission(goals, self, self._navigator)
 
     def sense(self, scan: Scan, odometry: Pose, odom_in_map: Pose) -> None:
-        people = self._tracker.update(scan, odom_in_map)
-        spots = self._blind_spots.update(scan, people)
+        self._track(scan, odom_in_map)
+        self._share(self._blind_spots.update(scan, self._people), [scan], odometry, odom_in_map)
+
+    def sense_depth(self, image: DepthImage, odometry: Pose, odom_in_map: Pose) -> None:
+        spots, scans = self._blind_spots.update_depth(image.thinned().cloud(), odometry, self._people)
+        for scan in scans:
+            self._track(scan, odom_in_map)
+        self._share(spots, scans, odometry, odom_in_map)
+
+    def sense_from_afar(self, image: DepthImage, odom_in_map: Pose) -> None:
+        """An image from a camera in the building, mounted in the map frame."""
+        self.hear_of_people(image.time, self._fixed_cameras[image.source].detect(image), odom_in_map)
+
+    def hear_of_people(self, time: float, positions: Floats, odom_in_map: Pose) -> None:
+        self._people = self._tracker.fuse(time, odom_in_map.inverse().apply(positions))
+
+    def believe(self, people: Tracks) -> None:
+        """Use these from now on, in place of the tracker's."""
+        self._people, self._tracked_layer = people, None
+
+    def _track(self, scan: Scan, odom_in_map: Pose) -> None:
+        if scan.layer is self._tracked_layer:
+            self._people = self._tracker.update(scan, odom_in_map)
+
+    def _share(self, spots: BlindSpots, scans: Sequence[Scan], odometry: Pose, odom_in_map: Pose) -> None:
         self.controller.limit_speed("blind spots", self._blind_spots.speed_limit(spots, odometry))
         local, planner = self.controller.surroundings, self._planner
-        local.people, local.blind_spots = people, spots
-        local.observe(scan)
-        planner.people, planner.blind_spots = people.moved(odom_in_map), spots.moved(odom_in_map)
-        planner.observe(scan.moved(odom_in_map))
+        local.people, local.blind_spots = self._people, spots
+        planner.people, planner.blind_spots = self._people.moved(odom_in_map), spots.moved(odom_in_map)
+        for scan in scans:
+            local.observe(scan)
+            planner.observe(scan.moved(odom_in_map))
 
     def step(self, time: float, odometry: Pose, velocity: Twist, odom_in_map: Pose) -> Twist:
         """The next command. `mission` becomes None on arrival; NavigationError means that it gave up."""

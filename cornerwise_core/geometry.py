@@ -72,6 +72,16 @@ def wrap(angle: float) -> float:
 
 
 @inlined
+def bearing(x: float, y: float) -> float:
+    """atan2(y, x) to within 0.00002 rad, several times faster (Abramowitz and Stegun, 4.4.47)."""
+    ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), 1e-300)
+    square = ratio * ratio
+    angle = ratio * (0.999866 + square * (-0.3302995 + square * (0.180141 + square * (-0.085133 + square * 0.0208351))))
+    angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
+    return math.copysign(math.pi - angle if x < 0 else angle, y)
+
+
+@inlined
 def approach(value: float, target: float, most: float) -> float:
     """Move `value` towards `target` by at most `most`."""
     return min(max(target, value - most), value + most)

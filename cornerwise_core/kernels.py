@@ -17,8 +17,11 @@ def kernel(function: _F) -> _F:
 
 
 def inlined(function: _F) -> _F:
-    """A small kernel for other kernels' inner loops, where a call would spend longer counting references to arrays."""
-    return _compile(function, forceinline=True)
+    """A small kernel for other kernels' inner loops.
+
+    It counts no references to arrays, which would take longer than its work. So it must not make or return one.
+    """
+    return _compile(function, forceinline=True, _nrt=False)
 
 
 def _compile(function: _F, **options: bool) -> _F:

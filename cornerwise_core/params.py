@@ -55,6 +55,8 @@ class Spec:
         if isinstance(self.default, bool):
             return {"true": True, "false": False}.get(str(value).strip().lower())
         if isinstance(self.default, tuple):
+            if value in ("", [], (), [""]) and not self.choices:  # a ROS parameter file cannot hold an empty list
+                return ()
             words = [self._word(item) for item in (value if isinstance(value, list | tuple) else [value])]
             return tuple(word for word in words if word) if words and all(words) else None
         if self.limits:
@@ -72,6 +74,10 @@ class Spec:
         if not isinstance(value, str) or not (word := value.strip()):
             return None
         return word if not self.choices else word.lower() if word.lower() in self.choices else None
+
+
+def for_ros(value: Value) -> object:
+    return list(value) or [""] if isinstance(value, tuple) else value
 
 
 def param(

@@ -16,6 +16,7 @@ class RobotParams(Group):
 
     radius: float = param(0.178, "Radius of a round robot.", "m", (0, 3))
     footprint: str = param("[]", "Convex outline `[[x, y], ...]` about the base frame; replaces the radius.")
+    height: float = param(0.45, "Anything that depth cameras see below this is in the way.", "m", (0.05, 3))
     max_speed: float = param(0.65, "Top forward speed.", "m/s", (0.01, 5))
     min_speed: float = param(-0.3, "Top reverse speed, as a negative number; 0 forbids reversing.", "m/s", (-5, 0))
     max_turn_rate: float = param(2.0, "Top turn rate.", "rad/s", (0.01, 20))

@@ -4,12 +4,35 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.geometry import Bools, Floats, Pose
-from cornerwise_core.kernels import kernel
+from cornerwise_core.geometry import Bools, Floats, Pose, bearing
+from cornerwise_core.kernels import inlined, kernel
+
+
+class Layer(Enum):
+    """What a scan is a slice of. Each sees things that the others miss, so none may clear another's obstacles."""
+
+    LASER = "laser"
+    LEVEL = "level"
+    LOW = "low"
+    SIGHT = "sight"
+
+
+class Fan(NamedTuple):
+    """A scan in the form that kernels take."""
+
+    x: float
+    y: float
+    first: float  # the bearing of beam 0
+    increment: float
+    ranges: Floats
+    range_max: float
+    full_circle: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +46,8 @@ class Scan:
     ranges: Floats
     range_max: float
     source: str = ""
+    layer: Layer = Layer.LASER
+    blind_range: float = 0.0  # within which it may miss things, and so clears nothing
 
     @classmethod
     def from_driver(
@@ -45,9 +70,9 @@ class Scan:
         return cls(time, pose, float(angle_min), float(increment), ranges, float(limits[1]), source)
 
     @classmethod
-    def example(cls) -> Scan:
+    def example(cls, time: float = 0.0) -> Scan:
         """A post in a round room, to warm kernels with."""
-        return cls(0.0, Pose(), -1.0, 0.02, np.where(np.abs(np.arange(100) - 70) < 8, 1.5, 4.0), 5.0)
+        return cls(time, Pose(), -1.0, 0.02, np.where(np.abs(np.arange(100) - 70) < 8, 1.5, 4.0), 5.0)
 
     @property
     def is_full_circle(self) -> bool:
@@ -71,12 +96,18 @@ class Scan:
         """Close up, many beams hit each few centimetres; the nearest of them would narrow every doorway."""
         return replace(self, ranges=_average_neighbours(self.ranges, self.increment))
 
+    @cached_property
+    def fan(self) -> Fan:
+        x, y, yaw = map(float, self.pose)
+        return Fan(x, y, yaw + self.angle_min, self.increment, self.ranges, self.range_max, self.is_full_circle)
+
     def sees_past(self, points: Floats, depth: float = 0.0, spread: float = 0.0) -> Bools:
         """Whether the beams on both sides of each point, out to `spread` metres, reach `depth` metres beyond it."""
-        offsets, first = points - self.pose.xy, self.pose.yaw + self.angle_min
-        return _sees_past(
-            offsets, first, self.increment, self.ranges, self.range_max, self.is_full_circle, depth, spread
-        )
+        return _sees_past(self.fan, np.ascontiguousarray(points), depth, spread)
+
+    def touches(self, points: Floats, within: float) -> Bools:
+        """Whether a beam beside each point ends this close to it."""
+        return _touches(self.fan, np.ascontiguousarray(points), within)
 
 
 @kernel
@@ -96,31 +127,50 @@ def _average_neighbours(ranges: Floats, increment: float) -> Floats:
     return averaged
 
 
-@kernel
-def _sees_past(
-    offsets: Floats,
-    first: float,
-    increment: float,
-    ranges: Floats,
-    range_max: float,
-    full_circle: bool,
-    depth: float,
-    spread: float,
-) -> Bools:
-    past = np.zeros(len(offsets), np.bool_)
-    for i in range(len(offsets)):
-        distance = math.sqrt(offsets[i, 0] ** 2 + offsets[i, 1] ** 2)
-        if distance + depth >= range_max:
-            continue
-        beam = (math.atan2(offsets[i, 1], offsets[i, 0]) - first) % math.tau / increment
-        side = spread / max(distance, 0.1) / increment
-        low, high = math.floor(beam - side), math.floor(beam + side) + 1
-        if not full_circle and (low < 0 or high >= len(ranges)):
-            continue
-        for j in range(low, high + 1):
-            reading = ranges[j % len(ranges)]
-            if not math.isnan(reading):
-                past[i] = reading > distance + depth
-                if not past[i]:
-                    break
+@inlined
+def locate(fan: Fan, x: float, y: float) -> tuple[float, float]:
+    """A point's range, and its bearing as a fractional beam number."""
+    turns = (bearing(x - fan.x, y - fan.y) - fan.first) / math.tau
+    return math.sqrt((x - fan.x) ** 2 + (y - fan.y) ** 2), (turns - math.floor(turns)) * math.tau / fan.increment
+
+
+@inlined
+def reading(fan: Fan, beam: int) -> float:
+    """The range of a beam whose number may have gone once round the circle; NaN outside the view."""
+    count = len(fan.ranges)
+    if 0 <= beam < count:
+        return fan.ranges[beam]
+    return fan.ranges[beam % count] if fan.full_circle else math.nan
+
+
+@inlined
+def passes(fan: Fan, x: float, y: float, depth: float, spread: float) -> bool:
+    """`Scan.sees_past` for one point."""
+    distance, beam = locate(fan, x, y)
+    side, past = spread / max(distance, 0.1) / fan.increment, False
+    low, high = math.floor(beam - side), math.floor(beam + side) + 1
+    if distance + depth >= fan.range_max or not (fan.full_circle or (low >= 0 and high < len(fan.ranges))):
+        return False
+    for beside in range(low, high + 1):
+        if reading(fan, beside) <= distance + depth:
+            return False
+        past |= not math.isnan(reading(fan, beside))
     return past
+
+
+@kernel
+def _sees_past(fan: Fan, points: Floats, depth: float, spread: float) -> Bools:
+    past = np.empty(len(points), np.bool_)
+    for i in range(len(points)):
+        past[i] = passes(fan, points[i, 0], points[i, 1], depth, spread)
+    return past
+
+
+@kernel
+def _touches(fan: Fan, points: Floats, within: float) -> Bools:
+    touched = np.empty(len(points), np.bool_)
+    for i in range(len(points)):
+        distance, beam = locate(fan, points[i, 0], points[i, 1])
+        before, after = reading(fan, int(beam)), reading(fan, int(beam) + 1)
+        touched[i] = abs(before - distance) < within or abs(after - distance) < within
+    return touched

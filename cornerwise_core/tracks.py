@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, Ints, Pose, lengths
+from cornerwise_core.kernels import kernel
 
 WALKING = 0.1  # m/s; anything slower is left to the costmaps as a still obstacle
 FORGOTTEN_AFTER = 1.0  # s; older news of people is not acted on
@@ -25,14 +26,19 @@ class Tracks:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def walking_at(self, time: float) -> Tracks:
-        """The tracks that are moving, carried forward to `time`."""
+    def at(self, time: float) -> Tracks:
+        """Carried forward to `time`."""
         if not len(self) or abs(time - self.time) > FORGOTTEN_AFTER:
             return Tracks(time)
-        keep = lengths(self.states[:, 2:]) > WALKING
-        states = self.states[keep]
+        states = self.states.copy()
         states[:, :2] += (time - self.time) * states[:, 2:]
-        return Tracks(time, self.ids[keep], states, self.covariances[keep], self.radii[keep])
+        return replace(self, time=time, states=states)
+
+    def where(self, which: Bools) -> Tracks:
+        return Tracks(self.time, self.ids[which], self.states[which], self.covariances[which], self.radii[which])
+
+    def walking_at(self, time: float) -> Tracks:
+        return self.where(lengths(self.states[:, 2:]) > WALKING).at(time)
 
     def predict(self, ahead: Floats) -> Floats:
         """Positions [time, track, xy] at constant velocity, `ahead` seconds after `time`."""
@@ -40,9 +46,19 @@ class Tracks:
 
     def covers(self, points: Floats, margin: float) -> Bools:
         """Whether each point lies on a track."""
-        return np.logical_or.reduce(lengths(points - self.states[:, None, :2]) < self.radii[:, None] + margin)
+        return _covered(np.ascontiguousarray(points), self.states, self.radii + margin)
 
     def moved(self, transform: Pose) -> Tracks:
         turn = np.kron(np.eye(2), transform.rotate(np.eye(2)).T)
         states = self.states @ turn.T + [transform.x, transform.y, 0, 0]
         return replace(self, states=states, covariances=turn @ self.covariances @ turn.T)
+
+
+@kernel
+def _covered(points: Floats, states: Floats, radii: Floats) -> Bools:
+    covered = np.zeros(len(points), np.bool_)
+    for track in range(len(radii)):
+        x, y, squared = states[track, 0], states[track, 1], radii[track] ** 2
+        for i in range(len(points)):
+            covered[i] |= (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 < squared
+    return covered

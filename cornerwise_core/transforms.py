@@ -7,7 +7,9 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cornerwise_core.geometry import Pose
+import numpy as np
+
+from cornerwise_core.geometry import Floats, Pose
 
 _HISTORY = 10.0  # s
 
@@ -40,6 +42,11 @@ class Transform(NamedTuple):
         """As seen from above."""
         x, y, _ = self.rotate((1.0, 0.0, 0.0))
         return Pose(self.translation[0], self.translation[1], math.atan2(y, x))
+
+    @property
+    def matrix(self) -> Floats:
+        """Of the rotation."""
+        return np.column_stack([self.rotate(axis) for axis in ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))])
 
     @property
     def is_upside_down(self) -> bool:

@@ -1,5 +1,6 @@
 """The people of a scenario, who follow their paths and react to nothing."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,9 @@ from cornerwise_sim.contact import crosses
 from cornerwise_sim.scenario import Person
 
 HEIGHT = 1.7  # m
+_LEG_RADIUS, _HIP = 0.06, 0.09  # m
+_CADENCE = 0.9 * math.tau  # rad/s
+_INSTANT = 1e-3  # s
 
 
 class Crowd:
@@ -29,13 +33,28 @@ class Crowd:
                 del self._waiting[index]
 
     def discs(self, time: float) -> Floats:
-        """A row of x, y, radius, height for each person; NaN for those not there."""
+        """A row of x, y, radius, top, bottom for each person; NaN for those not there."""
         return _discs(self._paths, self._bounds, self._radii, self._has_trigger, time - self._clock_starts)
+
+    def velocities(self, time: float) -> Floats:
+        return np.nan_to_num(self.discs(time + _INSTANT)[:, :2] - self.discs(time)[:, :2]) / _INSTANT
+
+    def legs(self, time: float) -> Floats:
+        """Two discs for each person. They swing so that each in turn is at rest for an instant, as a foot is."""
+        bodies, velocities = self.discs(time), self.velocities(time)
+        phases = _CADENCE * time + 2.4 * np.arange(len(bodies))
+        headings = np.arctan2(velocities[:, 1], velocities[:, 0])
+        across = _HIP * np.column_stack([-np.sin(headings), np.cos(headings)])
+        offsets = across + velocities / _CADENCE * np.sin(phases)[:, None]
+        legs = np.vstack([bodies, bodies])
+        legs[:, :2] += np.vstack([offsets, -offsets])
+        legs[:, 2] = _LEG_RADIUS
+        return legs
 
 
 @kernel
 def _discs(paths: Floats, bounds: Ints, radii: Floats, waits: Bools, clocks: Floats) -> Floats:
-    discs = np.full((len(radii), 4), np.nan)
+    discs = np.full((len(radii), 5), np.nan)
     for i in range(len(radii)):
         row, last = bounds[i], bounds[i + 1] - 1
         clock = max(clocks[i], paths[row, 0]) if waits[i] else clocks[i]
@@ -47,5 +66,5 @@ def _discs(paths: Floats, bounds: Ints, radii: Floats, waits: Bools, clocks: Flo
         share = (clock - paths[row, 0]) / max(paths[following, 0] - paths[row, 0], 1e-9)
         for axis in range(2):
             discs[i, axis] = paths[row, axis + 1] + share * (paths[following, axis + 1] - paths[row, axis + 1])
-        discs[i, 2], discs[i, 3] = radii[i], HEIGHT
+        discs[i, 2], discs[i, 3], discs[i, 4] = radii[i], HEIGHT, 0.0
     return discs

@@ -25,7 +25,7 @@ def cast(
     cos, sin, ranges = np.cos(angles), np.sin(angles), np.full(beams, np.inf)
     for i in range(len(segments)):
         x1, y1, x2, y2 = segments[i, 0] - x, segments[i, 1] - y, segments[i, 2] - x, segments[i, 3] - y
-        if segments[i, 4] < height or segment_distance(0.0, 0.0, x1, y1, x2, y2) > reach:
+        if not segments[i, 5] <= height <= segments[i, 4] or segment_distance(0.0, 0.0, x1, y1, x2, y2) > reach:
             continue
         bearing = math.atan2(y1, x1)
         sweep = wrap(math.atan2(y2, x2) - bearing)
@@ -39,7 +39,7 @@ def cast(
     for i in range(len(discs)):
         dx, dy, radius = discs[i, 0] - x, discs[i, 1] - y, discs[i, 2]
         distance = math.sqrt(dx * dx + dy * dy)
-        if not (discs[i, 3] >= height and radius < distance < reach + radius):
+        if not (discs[i, 4] <= height <= discs[i, 3] and radius < distance < reach + radius):
             continue
         half = math.asin(radius / distance)
         for low, high in _beams_within(math.atan2(dy, dx) - half - first, 2 * half, increment, beams):

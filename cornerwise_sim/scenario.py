@@ -37,7 +37,18 @@ class Obstacle:
 
     points: Floats
     radius: float
+    height: float  # of its top
+    elevation: float = 0.0  # of its underside
+
+
+@dataclass(frozen=True)
+class FixedSensor:
+    name: str
+    kind: str  # "detections" or "depth"
+    pose: Pose
     height: float
+    fov: float
+    range: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +85,7 @@ class Scenario:
     obstacles: tuple[Obstacle, ...]
     people: tuple[Person, ...]
     task: Route | WallLap | None
+    fixed_sensors: tuple[FixedSensor, ...] = ()
 
     @property
     def where(self) -> str:

@@ -1,6 +1,8 @@
 """Reading scenario files, whose format is described in docs/scenarios.md."""
 
 import functools
+import itertools
+import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -14,7 +16,7 @@ from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import OccupancyMap, load_map
 from cornerwise_core.params import Settings, Value
 from cornerwise_core.robot import RobotParams
-from cornerwise_sim.scenario import Goal, Laser, Obstacle, Person, Route, Scenario, WallLap
+from cornerwise_sim.scenario import FixedSensor, Goal, Laser, Obstacle, Person, Route, Scenario, WallLap
 
 _KEYS = (
     "format",
@@ -28,8 +30,10 @@ _KEYS = (
     "obstacles",
     "people",
     "task",
+    "fixed_sensors",
 )
 _ROBOT_KEYS = ("radius", "footprint", "max_speed", "min_speed", "max_turn_rate", "max_accel", "max_turn_accel")
+_SENSOR_KEYS = ("kind", "pose", "height", "fov_deg", "range")
 _SEGMENT = "x1, y1, x2, y2"
 _MAX_BEAMS = 100_000
 
@@ -77,11 +81,12 @@ def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], 
         goal=Goal(goal.vector("position", "x, y"), goal.positive("tolerance", 0.25), goal.table("checkpoints", "x, y")),
         map=prior,
         walls=fields.table("walls", _SEGMENT),
-        obstacles=tuple(map(_obstacle, fields.sections("obstacles", ("center", "radius", "polygon", "height")))),
+        obstacles=tuple(map(_obstacle, fields.sections("obstacles", ("center", "radius", "polygon", "height", "elevation")))),
         people=tuple(map(_person, fields.sections("people", ("radius", "path", "trigger")))),
         task=_task(fields.section("task", ("route", "follow_wall", "distance", "sensor")))
         if "task" in fields
         else None,
+        fixed_sensors=tuple(map(_fixed_sensor, fields.sections("fixed_sensors", _SENSOR_KEYS), itertools.count(1))),
     )
 
 
@@ -106,12 +111,22 @@ def _laser(fields: Fields) -> Laser:
 
 
 def _obstacle(fields: Fields) -> Obstacle:
-    height = fields.positive("height", 1.0)
+    height, elevation = fields.positive("height", 1.0), fields.number("elevation", 0.0)
+    if not 0 <= elevation < height:
+        fields.refuse("elevation", f"a number from 0 to below the height, {height:g}")
     if ("polygon" in fields) == ("center" in fields or "radius" in fields):
         raise InputError(f"{fields.where}: expected either center and radius, or polygon")
     if "polygon" in fields:
-        return Obstacle(fields.table("polygon", "x, y", at_least=3), 0.0, height)
-    return Obstacle(fields.vector("center", "x, y")[None], fields.positive("radius"), height)
+        return Obstacle(fields.table("polygon", "x, y", at_least=3), 0.0, height, elevation)
+    return Obstacle(fields.vector("center", "x, y")[None], fields.positive("radius"), height, elevation)
+
+
+def _fixed_sensor(fields: Fields, number: int) -> FixedSensor:
+    kind, fov = fields.choice("kind", ("detections", "depth"), "detections"), fields.positive("fov_deg", 87.0)
+    if fov > (widest := 140 if kind == "depth" else 360):
+        fields.refuse("fov_deg", f"at most {widest}")
+    pose, height = Pose(*fields.vector("pose", "x, y, yaw").tolist()), fields.positive("height", 1.5)
+    return FixedSensor(f"fixed_sensor_{number}", kind, pose, height, math.radians(fov), fields.positive("range", 8.0))
 
 
 def _person(fields: Fields) -> Person:

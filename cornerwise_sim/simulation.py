@@ -7,17 +7,20 @@ from enum import Enum
 import numpy as np
 
 from cornerwise_core import trace
-from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.depth import DepthImage
+from cornerwise_core.geometry import Floats, Pose, Twist
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.scan import Scan
+from cornerwise_core.tracks import Tracks
 from cornerwise_sim import laser
 from cornerwise_sim.base import Base
 from cornerwise_sim.contact import gap_to_discs
 from cornerwise_sim.crowd import Crowd
+from cornerwise_sim.depth_sensors import DepthSensors
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.placement import check_placement
-from cornerwise_sim.scenario import Route, Scenario
+from cornerwise_sim.scenario import FixedSensor, Route, Scenario
 from cornerwise_sim.world import World
 
 STEP = trace.PERIOD
@@ -41,7 +44,8 @@ class Simulation:
         self.scenario, self._trial = scenario, trial
         self._params, robot = settings[SimParams], settings[RobotParams]
         self._rng = np.random.default_rng([self._params.seed, zlib.crc32(scenario.name.encode())])
-        self._footprint, self._world = robot.shape, World(scenario)
+        self._footprint, self._world = robot.shape, World(scenario, robot.height)
+        self._depth_sensors = DepthSensors(self._world, self._params, self._rng)
         self.base = Base(scenario.start, robot, self._params, self._rng)
         self.crowd = Crowd(scenario.people)
         self.outcome: Outcome | None = None
@@ -76,12 +80,34 @@ class Simulation:
         device, (x, y, yaw) = self.scenario.laser, self.base.pose
         fov = math.radians(device.fov_deg)
         increment = fov / (device.beams if device.fov_deg == 360 else device.beams - 1)
-        discs, height = np.vstack([self._world.discs, self.crowd.discs(self.time)]), self._params.laser_height
+        people = self.crowd.legs(self.time) if self._params.legs else self.crowd.discs(self.time)
+        discs, height = np.vstack([self._world.discs, people]), self._params.laser_height
         ranges = laser.cast(
             x, y, yaw - fov / 2, increment, device.beams, device.range, height, self._world.segments, discs
         )
         ranges += self._rng.normal(0, self._params.range_noise, device.beams)
         return Scan.from_driver(self.time, self.base.odometry, -fov / 2, increment, ranges, (0.0, device.range))
+
+    def depth_images(self) -> list[DepthImage]:
+        """From the robot's cameras, mounted in the base frame."""
+        return self._depth_sensors.on_robot(self.time, self.base.pose, self.crowd.discs(self.time))
+
+    def fixed_image(self, sensor: FixedSensor) -> DepthImage:
+        return self._depth_sensors.fixed_image(self.time, sensor, self.crowd.discs(self.time))
+
+    def detections(self, sensor: FixedSensor) -> Floats:
+        """In the sensor's own frame."""
+        return self._depth_sensors.detections(sensor, self.crowd.discs(self.time))
+
+    def true_tracks(self) -> Tracks | None:
+        """Everyone, seen or not, placed by odometry; but only under `sim.true_tracks`."""
+        if not self._params.true_tracks:
+            return None
+        discs = self.crowd.discs(self.time)
+        (there,) = np.nonzero(~np.isnan(discs[:, 0]))
+        states = np.hstack([discs[:, :2], self.crowd.velocities(self.time)])[there]
+        tracks = Tracks(self.time, there, states, np.zeros((len(there), 4, 4)), discs[there, 2])
+        return tracks.moved(self.localisation.inverse())
 
     def step(self) -> None:
         """Advance by STEP seconds, or to the end of the run if that comes first."""

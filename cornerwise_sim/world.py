@@ -8,25 +8,28 @@ from cornerwise_core.maps import FREE, OccupancyMap
 from cornerwise_sim.contact import gap_to_discs, touches_segment
 from cornerwise_sim.scenario import Scenario
 
+_WALL = (np.inf, 0.0, -1.0)
+
 
 class World:
-    """`segments` are rows of x1, y1, x2, y2, height, and `discs` rows of x, y, radius, height."""
+    """`segments` are rows of x1, y1, x2, y2, top, bottom, obstacle (-1 for a wall). `discs` are x, y, radius, top, bottom."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        segments = [_with_height(scenario.walls, np.inf)]
-        if scenario.map:
-            segments.append(_with_height(_outline(scenario.map), np.inf))
-        segments += [_with_height(ring_segments(o.points), o.height) for o in scenario.obstacles if not o.radius]
+    def __init__(self, scenario: Scenario, robot_height: float = np.inf) -> None:
+        segments = [_with(scenario.walls, _WALL), _with(_outline(scenario.map), _WALL) if scenario.map else np.empty((0, 7))]
+        things = list(enumerate(scenario.obstacles))
+        segments += [_with(ring_segments(o.points), (o.height, o.elevation, i)) for i, o in things if not o.radius]
         self.segments: Floats = np.ascontiguousarray(np.vstack(segments))
-        discs = [[*o.points[0], o.radius, o.height] for o in scenario.obstacles if o.radius]
-        self.discs: Floats = np.array(discs, float).reshape(-1, 4)
+        discs = [[*o.points[0], o.radius, o.height, o.elevation] for o in scenario.obstacles if o.radius]
+        self.discs: Floats = np.array(discs, float).reshape(-1, 5)
+        self._in_the_way = self.segments[self.segments[:, 5] < robot_height], self.discs[self.discs[:, 4] < robot_height]
 
     def touches(self, footprint: Footprint, pose: Pose) -> bool:
-        return touches_segment(footprint, *pose, self.segments) or gap_to_discs(footprint, *pose, self.discs) < 0
+        segments, discs = self._in_the_way
+        return touches_segment(footprint, *pose, segments) or gap_to_discs(footprint, *pose, discs) < 0
 
 
-def _with_height(rows: Floats, height: float) -> Floats:
-    return np.column_stack([rows, np.full(len(rows), height)])
+def _with(rows: Floats, columns: tuple[float, ...]) -> Floats:
+    return np.hstack([rows, np.tile(columns, (len(rows), 1))])
 
 
 def _outline(prior: OccupancyMap) -> Floats:

@@ -1,25 +1,26 @@
 """A batch of trajectories, and the measurements of it that several critics share."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from cornerwise_core.costmap.sweep import swept_gaps
-from cornerwise_core.footprint import Footprint, point_gap
 from cornerwise_core.geometry import Bools, Floats, lengths
-from cornerwise_core.kernels import kernel
+from dwv_planner.forecast import gaps_to_people
 from dwv_planner.guide import measure
 from dwv_planner.scene import Scene
 
 _REJOIN = 0.5  # m ahead at which a robot beside the path is taken to rejoin it
-_FAR, _ON_THE_GOAL = 5.0, 0.05  # m
+_ON_THE_GOAL = 0.05  # m
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """`states` is [candidate, step, x y yaw speed turn_rate]. Step 0 is now, and step 1 holds the command."""
+    """`states` is [candidate, step, x y yaw speed turn_rate]. Step 0 is now, and step 1 holds the command.
+
+    In memory the candidate varies fastest, so that kernels and NumPy alike work on many candidates at once.
+    """
 
     scene: Scene
     states: Floats
@@ -49,9 +50,28 @@ class Candidates:
         return swept_gaps(self.scene.obstacles, self.scene.robot.shape, self.states, self.scene.robot.margin)
 
     @cached_property
+    def reversed_by(self) -> Floats:
+        """Metres driven backwards."""
+        return -np.minimum(self.speeds[:, 1:], 0).sum(axis=1) * self.scene.params.time_step
+
+    @property
     def people_gaps(self) -> Floats:
-        """[candidate, step], from the outline to where the nearest person will then be."""
-        return _people_gaps(self.scene.robot.shape, self.states, self.scene.predictions, self.scene.people.radii)
+        """[candidate, step], from the outline to where the nearest person is expected to be, up to a metre or so."""
+        return self._to_people[0]
+
+    @property
+    def people_margins(self) -> Floats:
+        """[candidate, step], the least gap to anyone in standard deviations of where they will be."""
+        return self._to_people[1]
+
+    @property
+    def intrusions(self) -> Floats:
+        """[candidate, step], from 0 outside everyone's personal space to 1 at a touch."""
+        return 1 - self._to_people[2]
+
+    @cached_property
+    def _to_people(self) -> tuple[Floats, Floats, Floats]:
+        return gaps_to_people(self.scene.forecast, self.scene.robot.shape, self.states)
 
     @cached_property
     def along_guide(self) -> tuple[Floats, Floats, Floats]:
@@ -64,19 +84,3 @@ class Candidates:
         scene, distances = self.scene, lengths(self.points - self.scene.guide.points[-1])
         can_stop = self.speeds[:, 1] <= scene.robot.speed_to_stop_in(distances[0, 0], reaction=0.3)
         return scene.guide.stops & can_stop & (distances.min(axis=1) < _ON_THE_GOAL)
-
-
-@kernel
-def _people_gaps(footprint: Footprint, states: Floats, people: Floats, radii: Floats) -> Floats:
-    gaps, is_round = np.empty(states.shape[:2]), len(footprint.corners) == 0
-    for i in range(len(states)):
-        for step in range(states.shape[1]):
-            gap = _FAR
-            for person in range(len(radii)):
-                dx, dy = people[step, person, 0] - states[i, step, 0], people[step, person, 1] - states[i, step, 1]
-                bound = math.sqrt(dx * dx + dy * dy) - footprint.circumscribed - radii[person]
-                if bound < gap:
-                    exact = is_round or bound > 1
-                    gap = bound if exact else min(gap, point_gap(footprint, states[i, step, 2], dx, dy) - radii[person])
-            gaps[i, step] = gap
-    return gaps

@@ -11,6 +11,7 @@ from dwv_planner.candidates import Candidates
 from dwv_planner.critics import CRITICS
 from dwv_planner.generators import GENERATORS
 from dwv_planner.params import CriticParams, LocalPlannerParams
+from dwv_planner.plugins import load_critic
 from dwv_planner.scene import Scene
 
 _CAUSES = {"people": "people", "obstacles": "obstacles", "blind_spots": "blind spots", "danger": "blind spots"}
@@ -56,23 +57,33 @@ class Choice:
 class Chooser:
     def __init__(self, settings: Settings) -> None:
         self._generators = [GENERATORS[name](settings) for name in settings[LocalPlannerParams].generators]
-        weights = settings[CriticParams]
-        self._weights: dict[str, float] = {name: weight for name in CRITICS if (weight := getattr(weights, name))}
+        # Once it has freed a block this large, glibc stops returning each cycle's arrays to the system and faulting
+        # them in again, which would double a cycle's time.
+        np.empty(24 << 20, np.uint8)
+        params = settings[CriticParams]
+        self._critics = {name: (weight, cost) for name, cost in CRITICS.items() if (weight := getattr(params, name))}
+        self._critics |= {name: (1.0, load_critic(name)) for name in params.plugins}
 
     def __call__(self, scene: Scene) -> Choice:
-        candidates = Candidates(scene, np.concatenate([generate(scene) for generate in self._generators]))
-        costs = {name: weight * CRITICS[name](candidates) for name, weight in self._weights.items()}
+        batches = [generator.generate(scene) for generator in self._generators]
+        states = batches[0] if len(batches) == 1 else np.concatenate([batch.T for batch in batches], axis=2).T
+        candidates = Candidates(scene, states)
+        costs = {name: weight * cost(candidates) for name, (weight, cost) in self._critics.items()}
         total = sum(costs.values(), np.zeros(len(candidates)))
         allowed = _is_safe(candidates) & np.isfinite(total)
         best = int(np.argmin(np.where(allowed, total, np.inf))) if allowed.any() else None
+        own = -1 if best is None else best
+        for generator, batch in zip(self._generators, batches, strict=True):
+            generator.note_choice(own if 0 <= own < len(batch) else None)
+            own -= len(batch)
         return Choice(candidates, costs, allowed, best)
 
 
 def _is_safe(candidates: Candidates) -> Bools:
     scene, gaps = candidates.scene, candidates.obstacle_gaps
     safe = gaps[:, -1] >= least_allowed(gaps[0, 0], scene.robot.margin)
-    reversed_by = np.maximum(-candidates.speeds[:, 1:], 0).sum(axis=1) * scene.params.time_step
-    safe &= reversed_by <= max(scene.room_behind, scene.robot.stopping_distance(min(scene.velocity.speed, 0.0)))
+    unavoidable = scene.robot.stopping_distance(min(scene.velocity.speed, 0.0))
+    safe &= candidates.reversed_by <= max(scene.room_behind, unavoidable)
     if scene.params.drop_predicted_contacts:
         safe &= candidates.people_gaps[:, 1:].min(axis=1) > 0
     return safe

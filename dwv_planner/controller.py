@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, approach, drive
@@ -11,6 +12,7 @@ from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.scan import Scan
+from cornerwise_core.tracks import Tracks
 from dwv_planner.checkers import GoalChecker, ProgressChecker
 from dwv_planner.choice import Choice, Chooser
 from dwv_planner.guide import PathProgress
@@ -30,10 +32,8 @@ class Controller:
         settings = settings or Settings()
         self._robot, self._params = settings[RobotParams], settings[ControllerParams]
         self._local, self._choose = settings[LocalPlannerParams], Chooser(settings)
-        self._goal, self._stuck = (
-            GoalChecker(settings[GoalCheckerParams]),
-            ProgressChecker(settings[ProgressCheckerParams]),
-        )
+        self._goal = GoalChecker(settings[GoalCheckerParams])
+        self._stuck = ProgressChecker(settings[ProgressCheckerParams])
         self.surroundings = Surroundings(settings)
         self._speed_limits: dict[str, float] = {}
         self._progress: PathProgress | None = None
@@ -148,10 +148,11 @@ class Controller:
             velocity=velocity,
             guide=guide,
             obstacles=ObstacleField.of(costmap),
-            people=world.people.walking_at(time + robot.command_delay),
+            people=world.people.at(time + robot.command_delay),
             grid=costmap.grid,
             risk=world.risk(costmap, time),
             room_behind=world.room_behind(pose, time),
+            intended=self.choice.chosen[:, :2] if self.choice else np.empty((0, 2)),
         )
 
 
@@ -159,6 +160,8 @@ def warm_up(settings: Settings) -> None:
     """Load or compile every kernel that these settings use, so that no control cycle waits for one."""
     controller = Controller(settings)
     controller.surroundings.observe(Scan.example())
+    controller.surroundings.people = Tracks(0.0, np.ones(1, int), np.ones((1, 4)), np.ones((1, 4, 4)), np.ones(1))
+    controller.surroundings.blind_spots = BlindSpots(0.0, np.ones((1, 2)), np.ones(1), np.ones(1))
     scene = controller._scene(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
     choice = controller._choose(scene)
     _ = choice.held_back_by, choice.candidates.people_gaps, turn_to(scene, 1.0)

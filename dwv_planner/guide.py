@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.geometry import Floats, Pose, bearing, lengths, wrap
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.path import Path
 
@@ -19,6 +19,7 @@ class Guide(NamedTuple):
     """Evenly spaced points, starting beside the robot. With `stops`, it must be at rest at the last."""
 
     points: Floats
+    tangents: Floats
     spacing: float
     stops: bool
 
@@ -54,7 +55,8 @@ class PathProgress:
         start = self._travelled or 0.0
         end = max(min(start + length, self._stops[0]), start)
         points = transform.apply(self.path.sample(_SPACING, start, end))
-        return Guide(points, max((end - start) / (len(points) - 1), 1e-6), bool(end >= self._stops[0]))
+        spacing = max((end - start) / (len(points) - 1), 1e-6)
+        return Guide(points, np.gradient(points, axis=0) / spacing, spacing, bool(end >= self._stops[0]))
 
     def _first_match(self, position: Floats) -> float:
         """The earliest place that is about as near to the robot as any."""
@@ -65,33 +67,27 @@ class PathProgress:
 
 @inlined
 def follow_index(guide: Guide, index: int, x: float, y: float) -> int:
-    """Slide an index along the guide to the point nearest (x, y)."""
-    points = guide.points
-    best = (points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2
-    for direction in (1, -1):
-        while 0 <= index + direction < len(points):
-            squared = (points[index + direction, 0] - x) ** 2 + (points[index + direction, 1] - y) ** 2
-            if squared >= best:
-                break
-            best, index = squared, index + direction
-    return index
+    """Move an index to the guide's point abeam of (x, y). One projection, because a search would mispredict branches."""
+    along = (x - guide.points[index, 0]) * guide.tangents[index, 0]
+    along += (y - guide.points[index, 1]) * guide.tangents[index, 1]
+    return int(min(max(index + along / guide.spacing + 0.5, 0.0), len(guide.points) - 1.0))
 
 
 @kernel
 def measure(guide: Guide, poses: Floats, lookahead: float) -> tuple[Floats, Floats, Floats]:
     """For poses [candidate, step]: the distances to go and off the guide, and the last pose's heading error."""
-    to_go, off, askew = np.empty(poses.shape[:2]), np.empty(poses.shape[:2]), np.zeros(len(poses))
+    count, steps = poses.shape[:2]
+    to_go, off, askew = np.empty((steps, count)).T, np.empty((steps, count)).T, np.zeros(count)
     points, last, ahead = guide.points, len(guide.points) - 1, math.ceil(lookahead / guide.spacing)
-    for i in range(len(poses)):
-        index, dx, dy = 0, 0.0, 0.0
-        for step in range(poses.shape[1]):
+    indices = np.zeros(count, np.int64)
+    for step in range(steps):
+        for i in range(count):
             x, y = poses[i, step, 0], poses[i, step, 1]
-            index = follow_index(guide, index, x, y)
+            index = indices[i] = follow_index(guide, indices[i], x, y)
             target = min(index + ahead, last)
             dx, dy = points[target, 0] - x, points[target, 1] - y
             to_go[i, step] = math.sqrt(dx * dx + dy * dy) + (last - target) * guide.spacing
             off[i, step] = math.sqrt((points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2)
-        if dx * dx + dy * dy > 0.01:
-            angle = math.atan2(dy, dx) - poses[i, -1, 2]
-            askew[i] = abs(math.atan2(math.sin(angle), math.cos(angle)))
+            if step == steps - 1 and dx * dx + dy * dy > 0.01:
+                askew[i] = abs(wrap(bearing(dx, dy) - poses[i, step, 2]))
     return to_go, off, askew

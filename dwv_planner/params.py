@@ -12,7 +12,7 @@ class LocalPlannerParams(Group):
     prefix = "local_planner."
 
     generators: tuple[str, ...] = param(
-        ("manoeuvres", "dwv"),
+        ("manoeuvres",),
         "Sources of candidates.",
         choices=("dwa", "dwv", "manoeuvres"),
         paper=("dwv",),
@@ -23,7 +23,11 @@ class LocalPlannerParams(Group):
     speed_samples: int = param(6, "Speeds tried across the dynamic window by DWA and DWV.", "", (2, 100))
     turn_samples: int = param(20, "Turn rates tried across it.", "", (2, 200))
     lookahead: float = param(2.6, "Distance along the path to the point that DWA and DWV aim for.", "m", (0.2, 20))
-    personal_space: float = param(0.45, "Gap to a person below which the `people` critic objects.", "m", (0.01, 5))
+    personal_space: float = param(0.45, "Gap left to someone walking; less if they are slow.", "m", (0.01, 5))
+    wander: float = param(
+        0.1, "How far someone may stray from their prediction, for each metre walked.", "", (0, 2), paper=0.0, plain=0.0
+    )
+    turn_at_walls: bool = param(True, "Expect someone heading for a wall to turn along it.", paper=False, plain=False)
     drop_predicted_contacts: bool = param(
         False, "Forbid candidates that meet a person's prediction, even if that leaves none.", paper=True, plain=True
     )
@@ -57,11 +61,13 @@ class CriticParams(Group):
     people: float = param(2.0, "Closeness to where people will be.", "", _WEIGHT, paper=0.0, plain=0.0)
     blind_spots: float = param(1.0, "Distance driven close to blind spots.", "", _WEIGHT, paper=0.0, plain=0.0)
     smoothness: float = param(0.05, "Turning, reversing and changes of command.", "", _WEIGHT, paper=0.0, plain=0.0)
+    consistency: float = param(0.3, "Departing from the last cycle's choice.", "", _WEIGHT, paper=0.0, plain=0.0)
     heading: float = param(0.0, "DWA: angle between the final heading and the aim.", "", _WEIGHT, plain=1.0)
     goal: float = param(0.0, "DWV: distance from the aim.", "", _WEIGHT, paper=20.0)
     speed: float = param(0.0, "DWA and DWV: slowness.", "", _WEIGHT, paper=5.0, plain=5.0)
     clearance: float = param(0.0, "DWA and DWV: closest approach to anything.", "", _WEIGHT, paper=0.1, plain=0.1)
     danger: float = param(0.0, "As published: the highest blind-spot cost on the way.", "", _WEIGHT, paper=10.0)
+    plugins: tuple[str, ...] = param((), "Critics of your own: Python files or modules with a `cost` function.")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from cornerwise_core.geometry import Floats, Pose, Twist
 from cornerwise_core.grid import Grid
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.tracks import Tracks
+from dwv_planner.forecast import Forecast, foresee
 from dwv_planner.guide import Guide
 from dwv_planner.params import LocalPlannerParams
 
@@ -44,6 +45,7 @@ class Scene:
     grid: Grid
     risk: Floats | None  # of blind spots, on `grid`
     room_behind: float  # m that the robot has seen to be free
+    intended: Floats  # the positions chosen in the last cycle, if any
 
     @property
     def steps(self) -> int:
@@ -55,9 +57,14 @@ class Scene:
         return np.arange(self.steps + 1) * self.params.time_step
 
     @cached_property
-    def predictions(self) -> Floats:
-        """Where each person will be: [step, person, xy]."""
-        return np.ascontiguousarray(self.people.predict(self.times))
+    def forecast(self) -> Forecast:
+        return foresee(self.people, self.times, self.obstacles, self.pose.xy, self.reach, self.params)
+
+    @property
+    def reach(self) -> Floats:
+        """How far the robot's outline can get from where its centre is, by each step."""
+        fastest = max(self.limits.max_speed, -self.limits.min_speed, abs(self.velocity.speed))
+        return fastest * self.times + self.robot.shape.circumscribed
 
     @cached_property
     def aim(self) -> Floats:
@@ -65,7 +72,7 @@ class Scene:
         guide, here = self.guide, self.pose.xy
         last = min(round(self.params.lookahead / guide.spacing), len(guide.points) - 1)
         targets = guide.points[np.unique(np.linspace(min(_NEAREST_AIM, last), last, 12).astype(int))]
-        lines = np.zeros((len(targets), 2, 5))
+        lines = np.zeros((len(targets), 2, 5), order="F")
         lines[:, 0, :2], lines[:, 1, :2] = here, targets
         lines[:, :, 2] = np.arctan2(targets[:, 1:] - here[1], targets[:, :1] - here[0])
         gaps = swept_gaps(self.obstacles, self.robot.shape, lines, _AIM_MARGIN)

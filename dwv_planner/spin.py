@@ -13,7 +13,7 @@ def turn_to(scene: Scene, yaw: float) -> Twist | None:
     """Turn the short way, or the long way if only that is clear; None if the outline would hit something both ways."""
     pose, limits, short = scene.pose, scene.limits, wrap(yaw - scene.pose.yaw)
     for angle in (short, short - math.copysign(math.tau, short)):
-        poses = np.tile([*pose, 0.0, 0.0], (1, 64, 1))
+        poses = np.asfortranarray(np.tile([*pose, 0.0, 0.0], (1, 64, 1)))
         poses[0, :, 2] += np.linspace(0, angle, 64)
         gaps = swept_gaps(scene.obstacles, scene.robot.shape, poses, scene.robot.margin)[0]
         if gaps[-1] >= least_allowed(gaps[0], scene.robot.margin):

@@ -10,7 +10,7 @@ from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.geometry import Floats, Pose, lengths, wrap
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
+from cornerwise_core.scan import Layer, Scan
 from cornerwise_core.tracks import Tracks
 from dwv_planner.params import LocalPlannerParams
 
@@ -36,6 +36,8 @@ class Surroundings:
         self.layers.observe(scan, self.people)
         self.layers.obstacles.keep(lengths(self.layers.obstacles.points - scan.pose.xy) < 1.5 * self._radius)
         self.scan_times[scan.source], self._costmap, self._room_behind = scan.time, None, None
+        if scan.layer is Layer.LOW:  # it says nothing of what is taller
+            return
         last = next((view for view in self._views if view.source == scan.source), None)
         if (
             last is None

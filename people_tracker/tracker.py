@@ -1,140 +1,106 @@
 """Follows every person-sized thing, and reports those that have been seen to move."""
 
 from collections import deque
-from dataclasses import dataclass, field
-from itertools import count
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from cornerwise_core.costmap.static import StaticLayer
-from cornerwise_core.geometry import Bools, Floats, Pose, lengths
+from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
-from people_tracker import kalman
-from people_tracker.detection import Detection, detect
+from people_tracker.evidence import Witnesses
 from people_tracker.params import TrackerParams
+from people_tracker.predictors import grey
+from people_tracker.segmentation import segment
+from people_tracker.sightings import Sightings
+from people_tracker.table import PROVED, Table, pair_up
 
-_LOOK_BACK = (0.2, 0.5, 1.2)  # s; short for someone who has just appeared, long for someone slow
-_DEPTH, _SPREAD = 0.08, 0.03  # m by which beams must clear a place to show that it is empty
-_MOVED_SHARE = 0.25  # of a cluster's hits
-_PROOFS = 2  # scans that must show motion
 _ON_A_WALL = 0.08  # m
-_GATE = 0.3  # m, beyond what the track's uncertainty allows
-
-
-@dataclass
-class _Track:
-    id: int
-    radius: float
-    sightings: deque[tuple[float, Floats]] = field(default_factory=lambda: deque(maxlen=8))
-    proofs: int = 0
+_BRIEFLY = 0.35  # s for which a track may be missing from a place in plain view
+_LONGEST_SILENCE = 5.0  # s; after a longer gap, or a jump back in time, nothing known still holds
+_LEGS_RADIUS = 0.23  # m
+_DETECTION_GATE = 0.6  # m
+_GREY_STEP, _GREY_SAMPLES, _GREY_AHEAD = 0.4, 4, 3  # s; samples of the past; steps ahead
 
 
 class Tracker:
-    """A cluster's centre also drifts when a wall slides into view, so speed alone proves nothing.
-
-    Motion is proved by free space: the thing stands where beams passed before, or beams now pass where it stood.
-    """
+    """Everything is in the odometry frame, which never jumps, so the robot's own motion is allowed for."""
 
     def __init__(self, params: TrackerParams | None = None) -> None:
         self._params = params or TrackerParams()
         self._walls: StaticLayer | None = None
-        self._ids = count()
-        detect(Scan.example(), self._params.max_width)
-        Scan.example().sees_past(np.ones((1, 2)))
-        self._reset()
-
-    def _reset(self) -> None:
-        self._time = 0.0
-        self._scans: deque[Scan] = deque(maxlen=200)
-        self._tracks: list[_Track] = []
-        self._states: Floats = np.empty((0, 4))
-        self._covariances: Floats = np.empty((0, 4, 4))
+        self._table = Table(self._params)
+        self._forget()
+        for time in (0.0, 0.1):  # warms the kernels
+            self.update(Scan.example(time))
+        self._forget()
 
     def set_map(self, prior: OccupancyMap) -> None:
         self._walls = StaticLayer(prior, allow_unknown=True)
 
     def update(self, scan: Scan, odom_in_map: Pose | None = None) -> Tracks:
-        """`scan` is placed by odometry, which never jumps. The map is used only if `odom_in_map` is known."""
-        params = self._params
+        """Take in a scan. The map is used only if `odom_in_map` is known."""
+        params, table = self._params, self._table
         if not params.enabled:
             return Tracks(scan.time)
-        if self._scans and abs(scan.time - self._scans[-1].time) > 2 * _LOOK_BACK[-1]:
-            self._reset()
-        dt = max(scan.time - self._time, 0.0) if self._scans else 0.0
-        self._time = max(self._time, scan.time) if self._scans else scan.time
-        self._states, self._covariances = kalman.predict(self._states, self._covariances, dt, params.acceleration_noise)
+        elapsed = self._advance(scan.time)
+        scan, bodies = scan.denoised(), table.is_proved & (table.rows["legginess"] < 0.5)
+        pieces = segment(scan, np.column_stack([table.positions, table.rows["radius"]])[bodies], params.max_width)
+        if self._walls and odom_in_map is not None:
+            pieces = pieces.where(pieces.share(self._walls.explains(odom_in_map.apply(pieces.hits), _ON_A_WALL)) < 0.7)
+        Sightings(table, scan, pieces, params.position_noise).apply(*self._witnesses.judge(pieces, scan))
+        self._witnesses.add(scan)
+        missed = table.rows["seen"] < table.time
+        table.rows["vacant"][missed] += elapsed * scan.sees_past(table.positions[missed], 0.2, 0.1)
+        return self._report()
 
-        detections = self._off_the_map(detect(scan, params.max_width), odom_in_map)
-        for track, detection, entered in zip(
-            self._match(detections), detections, self._entered(detections, scan), strict=True
-        ):
-            if track.proofs < _PROOFS:
-                track.proofs = track.proofs + 1 if entered or _has_left(track, scan) else 0
-            track.sightings.append((scan.time, detection.points))
-            track.radius += 0.2 * (detection.radius - track.radius)
-        self._keep(np.array([scan.time - track.sightings[-1][0] <= params.coast_time for track in self._tracks], bool))
+    def fuse(self, time: float, positions: Floats) -> Tracks:
+        """Take in where another sensor saw people at `time`, which may be a little in the past. It is believed."""
+        params, table = self._params, self._table
+        if not params.enabled:
+            return Tracks(time)
+        self._advance(time)
+        travelled = (table.time - time) * table.rows["state"][:, 2:]
+        distances = lengths((table.positions - travelled)[:, None] - positions)
+        rows, columns = pair_up(distances, distances < _DETECTION_GATE + np.minimum(table.doubts[:, None], 0.35))
+        table.correct(rows, positions[columns] + travelled[rows], np.full(len(rows), params.detection_noise))
+        table.rows["proofs"][rows] = PROVED
+        others = np.delete(positions, columns, axis=0)
+        table.add(others, np.full(len(others), params.detection_noise))["proofs"] = PROVED
+        return self._report()
 
-        self._scans.append(scan)
-        while scan.time - self._scans[0].time > _LOOK_BACK[-1]:
-            self._scans.popleft()
-        moving = [index for index, track in enumerate(self._tracks) if track.proofs >= _PROOFS]
-        ids = np.array([self._tracks[index].id for index in moving], np.int64)
-        radii = np.array([self._tracks[index].radius for index in moving], float)
-        return Tracks(self._time, ids, self._states[moving], self._covariances[moving], radii)
+    def _forget(self) -> None:
+        self._table.rows, self._table.time, self._witnesses = self._table.rows[:0], -np.inf, Witnesses()
+        self._past: deque[Tracks] = deque(maxlen=200)
 
-    def _keep(self, which: Bools) -> None:
-        self._tracks = [track for track, keep in zip(self._tracks, which, strict=True) if keep]
-        self._states, self._covariances = self._states[which], self._covariances[which]
+    def _advance(self, time: float) -> float:
+        """Predict to `time`, drop the tracks that are lost, and return the time that has passed."""
+        table = self._table
+        if abs(time - table.time) > _LONGEST_SILENCE:
+            self._forget()
+        elapsed = min(max(time - table.time, 0.0), _LONGEST_SILENCE)
+        table.advance(time)
+        # Measured to the scan before, so that a slow scanner keeps its tracks.
+        missing = table.time - elapsed - table.rows["seen"]
+        patience = np.where(table.is_proved, self._params.coast_time, _BRIEFLY)
+        table.rows = table.rows[(missing <= patience) & (table.rows["vacant"] < _BRIEFLY)]
+        return elapsed
 
-    def _off_the_map(self, detections: list[Detection], odom_in_map: Pose | None) -> list[Detection]:
-        if self._walls is None or odom_in_map is None or not detections:
-            return detections
-        on_wall = _shares(self._walls.explains(odom_in_map.apply(_hits(detections)), _ON_A_WALL), detections)
-        return [detection for detection, share in zip(detections, on_wall, strict=True) if share < 0.7]
+    def _report(self) -> Tracks:
+        rows = self._table.rows[self._table.is_proved]
+        radii = np.where(rows["legginess"] > 0.5, _LEGS_RADIUS, rows["radius"])
+        tracks = Tracks(self._table.time, rows["id"].copy(), rows["state"].copy(), rows["covariance"].copy(), radii)
+        if self._params.predictor == "grey":
+            self._past.append(tracks)
+            self._aim_at_grey_prediction(tracks)
+        return tracks
 
-    def _match(self, detections: list[Detection]) -> list[_Track]:
-        """Each detection's track, corrected by it, or a new one."""
-        params, centres = self._params, np.array([detection.centre for detection in detections]).reshape(-1, 2)
-        distances = lengths(self._states[:, None, :2] - centres)
-        allowed = distances < _GATE + 2 * np.sqrt(self._covariances[:, :1, 0]).clip(max=0.25)
-        rows, columns = linear_sum_assignment(np.where(allowed, distances, 2.0))
-        rows, columns = rows[allowed[rows, columns]], columns[allowed[rows, columns]]
-        self._states[rows], self._covariances[rows] = kalman.correct(
-            self._states[rows], self._covariances[rows], centres[columns], params.position_noise
-        )
-        owners = {column: self._tracks[row] for row, column in zip(rows.tolist(), columns.tolist(), strict=True)}
-
-        new = [column for column in range(len(detections)) if column not in owners]
-        owners |= {column: _Track(next(self._ids), detections[column].radius) for column in new}
-        self._tracks += [owners[column] for column in new]
-        doubt = np.diag(np.repeat([params.position_noise, params.max_speed / 2], 2) ** 2)
-        self._states = np.vstack([self._states, np.hstack([centres[new], np.zeros((len(new), 2))])])
-        self._covariances = np.vstack([self._covariances, np.broadcast_to(doubt, (len(new), 4, 4))])
-        return [owners[column] for column in range(len(detections))]
-
-    def _entered(self, detections: list[Detection], scan: Scan) -> Bools:
-        """Whether each detection stands where an earlier scan from the same laser saw nothing."""
-        earlier = [past for past in self._scans if past.source == scan.source]
-        if not detections or not earlier:
-            return np.zeros(len(detections), bool)
-        hits = _hits(detections)
-        witnesses = {min(earlier, key=lambda past: abs(scan.time - past.time - age)) for age in _LOOK_BACK}
-        was_free = np.logical_or.reduce([past.sees_past(hits, _DEPTH, _SPREAD) for past in witnesses])
-        return _shares(was_free, detections) >= _MOVED_SHARE
-
-
-def _has_left(track: _Track, scan: Scan) -> bool:
-    return bool(track.sightings) and bool(scan.sees_past(track.sightings[0][1], _DEPTH, _SPREAD).mean() >= _MOVED_SHARE)
-
-
-def _hits(detections: list[Detection]) -> Floats:
-    return np.vstack([detection.points for detection in detections])
-
-
-def _shares(flags: Bools, detections: list[Detection]) -> Floats:
-    """The share of each detection's hits that is flagged."""
-    sizes = np.array([len(detection.points) for detection in detections])
-    return np.add.reduceat(flags.astype(float), np.cumsum(sizes) - sizes) / sizes
+    def _aim_at_grey_prediction(self, tracks: Tracks) -> None:
+        """For each track that is old enough, the velocity becomes that which takes it to its predicted place."""
+        wanted = tracks.time - _GREY_STEP * np.arange(_GREY_SAMPLES)[::-1]
+        samples = [min(self._past, key=lambda past: abs(past.time - time)) for time in wanted]
+        if abs(samples[0].time - wanted[0]) < _GREY_STEP / 2:
+            old = np.isin(tracks.ids, samples[0].ids)
+            past = np.stack([sample.states[np.isin(sample.ids, tracks.ids[old]), :2] for sample in samples], axis=1)
+            tracks.states[old, 2:] = (grey(past, _GREY_AHEAD)[:, -1] - past[:, -1]) / (_GREY_AHEAD * _GREY_STEP)

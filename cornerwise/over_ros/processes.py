@@ -15,6 +15,7 @@ import yaml
 from cornerwise.graph import NodeSpec
 from cornerwise.orphans import end_with_parent
 from cornerwise_core.errors import GraphError
+from cornerwise_core.params import for_ros
 
 _GRACE = 5.0  # s between SIGTERM and SIGKILL
 
@@ -28,7 +29,8 @@ class Processes:
 
     def __enter__(self) -> Processes:
         file = self._folder / "parameters.yaml"
-        file.write_text(yaml.safe_dump({"/**": {"ros__parameters": dict(self._parameters)}}))
+        values = {name: for_ros(value) for name, value in self._parameters.items()}
+        file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
         try:
             for node in self._nodes:
                 self._start(node, file)

@@ -1,14 +1,15 @@
-"""The obstacle layer: what the laser has hit, until it sees past it."""
+"""The obstacle layer: what a sensor has hit, until it sees past it."""
 
 import math
 
 import numpy as np
 
-from cornerwise_core.geometry import Bools, Floats, lengths
+from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.kernels import kernel
-from cornerwise_core.scan import Scan
+from cornerwise_core.scan import Layer, Scan
 from cornerwise_core.tracks import Tracks
 
+_LAYERS = {layer: number for number, layer in enumerate(Layer)}
 _REPLACED_WITHIN = 0.02  # m; an old hit this close behind a new one is the same surface
 _ON_A_PERSON = 0.15  # m beyond a track's radius
 _SETTLED = 2.0  # s; what has filled a cell for this long stays, whoever walks by
@@ -28,37 +29,41 @@ class ObstacleLayer:
     def clear(self) -> None:
         self.points: Floats = np.empty((0, 2))
         self._since: Floats = np.empty(0)
+        self._layers: Ints = np.empty(0, np.int64)
 
     def observe(self, scan: Scan, people: Tracks) -> None:
         """Hits on walking people are dropped: the planners predict those instead."""
         scan = scan.denoised()
         hits = scan.points[lengths(scan.points - scan.pose.xy) <= self._range]
-        points = np.vstack([self.points, hits])
+        layer, origin = _LAYERS[scan.layer], scan.pose.xy
+        stays = ~scan.sees_past(self.points, -_REPLACED_WITHIN) | (self._layers != layer)
+        if scan.blind_range:
+            stays |= lengths(self.points - origin) < scan.blind_range
+        points, keep = np.vstack([self.points, hits]), np.concatenate([stays, np.ones(len(hits), bool)])
         since = np.concatenate([self._since, np.full(len(hits), scan.time)])
-        keep = np.concatenate([~scan.sees_past(self.points, -_REPLACED_WITHIN), np.ones(len(hits), bool)])
-        self.points, self._since = _one_per_cell(points, since, keep, self._resolution, *scan.pose.xy)
-        if len(walking := people.walking_at(scan.time)):
-            self.keep(~walking.covers(self.points, _ON_A_PERSON) | (scan.time - self._since > _SETTLED))
+        layers = np.concatenate([self._layers, np.full(len(hits), layer)])
+        chosen, self._since = _one_per_cell(points, layers, since, keep, self._resolution, *origin)
+        self.points, self._layers = points[chosen], layers[chosen]
+        self.keep(~people.walking_at(scan.time).covers(self.points, _ON_A_PERSON) | (scan.time - self._since > _SETTLED))
 
     def keep(self, which: Bools) -> None:
-        self.points, self._since = self.points[which], self._since[which]
+        self.points, self._since, self._layers = self.points[which], self._since[which], self._layers[which]
 
 
 @kernel
 def _one_per_cell(
-    points: Floats, since: Floats, keep: Bools, resolution: float, x: float, y: float
-) -> tuple[Floats, Floats]:
-    """Of the kept points in each cell, the nearest to the robot at (x, y), with the time the cell was first filled."""
-    keys = np.floor(points[:, 0] / resolution).astype(np.int64) * 2**32 + np.floor(points[:, 1] / resolution).astype(
-        np.int64
-    )
+    points: Floats, layers: Ints, since: Floats, keep: Bools, resolution: float, x: float, y: float
+) -> tuple[Ints, Floats]:
+    """Of the kept points in each cell of each layer, the nearest to (x, y), with the time the cell was first filled."""
+    cells = np.floor(points / resolution).astype(np.int64)
+    keys = (cells[:, 0] * 2**30 + cells[:, 1]) * 4 + layers
     order = np.argsort(keys, kind="mergesort")
-    chosen, filled, count = np.empty_like(points), np.empty_like(since), 0
+    chosen, filled, count = np.empty(len(points), np.int64), np.empty_like(since), 0
     nearest = earliest = math.inf
     for place, i in enumerate(order):
         squared, earliest = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2, min(earliest, since[i])
         if keep[i] and squared < nearest:
-            nearest, chosen[count, 0], chosen[count, 1] = squared, points[i, 0], points[i, 1]
+            nearest, chosen[count] = squared, i
         if place + 1 == len(order) or keys[order[place + 1]] != keys[i]:
             filled[count] = earliest
             count += nearest < math.inf

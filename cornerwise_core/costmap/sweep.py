@@ -12,7 +12,7 @@ from cornerwise_core.footprint import PROBE_SPACING, Footprint, polygon_gap
 from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.kernels import inlined, kernel
 
-_EXACT_WITHIN = 0.3  # m; farther off, the circle round a polygon stands in for it
+_EXACT_WITHIN = 0.3  # m; farther off, a bound will do
 _SWEEP_STEP = 0.03  # m that any part of the robot may move between checks, close to an obstacle
 
 
@@ -21,39 +21,55 @@ class ObstacleField(NamedTuple):
 
     left: float
     bottom: float
-    resolution: float
+    cells_per_metre: float
     reach: float
+    clearance: Floats
     nearest: Ints
     points: Floats
 
     @classmethod
     def of(cls, costmap: Costmap) -> ObstacleField:
-        grid = costmap.grid
-        return cls(grid.origin.x, grid.origin.y, grid.resolution, costmap.reach, costmap.nearest, costmap.points)
+        (x, y, _), layers = costmap.grid.origin, (costmap.clearance, costmap.nearest, costmap.points)
+        return cls(x, y, 1 / costmap.grid.resolution, costmap.reach, *layers)
+
+
+@inlined
+def _cell(field: ObstacleField, x: float, y: float, shift: float) -> tuple[np.uint64, np.uint64]:
+    """Unsigned, which spares each access a test for a negative index. Never in the last row or column."""
+    rows, columns = field.nearest.shape
+    row = min(max((y - field.bottom) * field.cells_per_metre - shift, 0.0), rows - 2.0)
+    column = min(max((x - field.left) * field.cells_per_metre - shift, 0.0), columns - 2.0)
+    return np.uint64(row), np.uint64(column)
+
+
+@inlined
+def clearance_at(field: ObstacleField, x: float, y: float) -> float:
+    """A quick lower bound on the distance to the nearest sensed point."""
+    return min(field.clearance[_cell(field, x, y, 0.0)], field.reach) - 0.71 / field.cells_per_metre
 
 
 @inlined
 def nearest_obstacle(field: ObstacleField, x: float, y: float) -> tuple[float, float]:
     """The offset to the nearest sensed point: the best of the four cells round (x, y)."""
-    rows, columns = field.nearest.shape
-    row = min(max(int((y - field.bottom) / field.resolution - 0.5), 0), rows - 2)
-    column = min(max(int((x - field.left) / field.resolution - 0.5), 0), columns - 2)
+    row, column = _cell(field, x, y, 0.5)
     best, best_dx, best_dy = math.inf, 0.0, 0.0
     for corner in range(4):
-        index = field.nearest[row + corner // 2, column + corner % 2]
+        index = np.uint32(field.nearest[row + np.uint64(corner // 2), column + np.uint64(corner % 2)])
         dx, dy = field.points[index, 0] - x, field.points[index, 1] - y
-        if dx * dx + dy * dy < best:
-            best, best_dx, best_dy = dx * dx + dy * dy, dx, dy
+        nearer = dx * dx + dy * dy < best
+        best, best_dx, best_dy = min(dx * dx + dy * dy, best), dx if nearer else best_dx, dy if nearer else best_dy
     return best_dx, best_dy
 
 
 @inlined
 def gap_at(field: ObstacleField, footprint: Footprint, x: float, y: float, yaw: float) -> float:
     """Negative in contact. Far from everything it is only a lower bound."""
+    at_least = clearance_at(field, x, y) - footprint.circumscribed
+    if at_least >= _EXACT_WITHIN:
+        return at_least
     dx, dy = nearest_obstacle(field, x, y)
-    distance = math.sqrt(dx * dx + dy * dy)
-    if len(footprint.corners) == 0 or distance >= min(field.reach, footprint.circumscribed + _EXACT_WITHIN):
-        return min(distance, field.reach) - footprint.circumscribed
+    if len(footprint.corners) == 0:
+        return min(math.sqrt(dx * dx + dy * dy), field.reach) - footprint.circumscribed
     return _outline_gap(field, footprint, x, y, yaw, dx, dy)
 
 
@@ -81,12 +97,15 @@ def swept_gaps(field: ObstacleField, footprint: Footprint, poses: Floats, margin
 
     Where a trajectory comes closer than `least_allowed`, at a pose or between two, that gap stands from there on.
     """
-    gaps = np.empty(poses.shape[:2])
+    count, steps = poses.shape[:2]
+    gaps, floors = np.empty((steps, count)), np.empty(count)
     swing = footprint.circumscribed if len(footprint.corners) else 0.0
-    for i in range(len(poses)):
-        gap = gaps[i, 0] = gap_at(field, footprint, poses[i, 0, 0], poses[i, 0, 1], poses[i, 0, 2])
-        floor = least_allowed(gap, margin)
-        for step in range(1, poses.shape[1]):
+    for i in range(count):
+        gaps[0, i] = gap_at(field, footprint, poses[i, 0, 0], poses[i, 0, 1], poses[i, 0, 2])
+        floors[i] = least_allowed(gaps[0, i], margin)
+    for step in range(1, steps):
+        for i in range(count):
+            gap, floor = gaps[step - 1, i], floors[i]
             x, y, yaw = poses[i, step - 1, 0], poses[i, step - 1, 1], poses[i, step - 1, 2]
             dx, dy, turn = poses[i, step, 0] - x, poses[i, step, 1] - y, poses[i, step, 2] - yaw
             moved = math.sqrt(dx * dx + dy * dy) + swing * abs(turn)
@@ -94,13 +113,32 @@ def swept_gaps(field: ObstacleField, footprint: Footprint, poses: Floats, margin
                 before, gap = gap, gap_at(field, footprint, x + dx, y + dy, yaw + turn)
                 # A gap shrinks no faster than the robot moves, so only what neither end vouches for is checked.
                 done = max(before - floor, _SWEEP_STEP)
-                while gap >= floor and done < moved - (gap - floor):
-                    share = done / moved
-                    between = gap_at(field, footprint, x + share * dx, y + share * dy, yaw + share * turn)
-                    done += max(between - floor, _SWEEP_STEP)
-                    gap = between if between < floor else gap
-            gaps[i, step] = gap
-    return gaps
+                if gap >= floor and done < moved - (gap - floor):
+                    gap = _between(field, footprint, (x, y, yaw), (dx, dy, turn), moved, done, gap, floor)
+            gaps[step, i] = gap
+    return gaps.T
+
+
+@inlined
+def _between(
+    field: ObstacleField,
+    footprint: Footprint,
+    start: tuple[float, float, float],
+    move: tuple[float, float, float],
+    moved: float,
+    done: float,
+    gap: float,
+    floor: float,
+) -> float:
+    """The first gap under `floor` in the rest of a move, or else `gap`, the one at its end."""
+    while done < moved - (gap - floor):
+        share = done / moved
+        x, y, yaw = start[0] + share * move[0], start[1] + share * move[1], start[2] + share * move[2]
+        here = gap_at(field, footprint, x, y, yaw)
+        if here < floor:
+            return here
+        done += max(here - floor, _SWEEP_STEP)
+    return gap
 
 
 @inlined

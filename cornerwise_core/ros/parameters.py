@@ -7,7 +7,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cornerwise_core.errors import InputError, suggest
-from cornerwise_core.params import PRESETS, Group, Settings
+from cornerwise_core.params import PRESETS, Group, Settings, for_ros
 
 
 class Parameters:
@@ -28,7 +28,7 @@ class Parameters:
             # Types are checked here instead of by rclpy, which would refuse 1 for 1.0.
             about = ParameterDescriptor(description=spec.meaning, additional_constraints=spec.accepts)
             about.dynamic_typing, default = True, spec.default_for(self._preset)
-            node.declare_parameter(name, list(default) if isinstance(default, tuple) else default, about)
+            node.declare_parameter(name, for_ros(default), about)
         node.add_on_set_parameters_callback(self._on_set)
 
     def settings(self) -> Settings:

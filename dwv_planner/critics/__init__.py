@@ -7,6 +7,7 @@ from dwv_planner.candidates import Candidates
 from dwv_planner.critics import (
     blind_spots,
     clearance,
+    consistency,
     danger,
     goal,
     heading,
@@ -20,7 +21,6 @@ from dwv_planner.critics import (
 
 Critic = Callable[[Candidates], Floats]
 
-CRITICS: dict[str, Critic] = {
-    module.__name__.rpartition(".")[2]: module.cost
-    for module in (progress, path, obstacles, people, blind_spots, smoothness, heading, goal, speed, clearance, danger)
-}
+_DEFAULT = (progress, path, obstacles, people, blind_spots, smoothness, consistency)
+_PUBLISHED = (heading, goal, speed, clearance, danger)
+CRITICS: dict[str, Critic] = {module.__name__.rpartition(".")[2]: module.cost for module in _DEFAULT + _PUBLISHED}

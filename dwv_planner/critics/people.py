@@ -1,21 +1,24 @@
-"""Time spent in someone's personal space, and any predicted contact. Sooner is worse, as it is more certain."""
+"""The chance of touching someone, and time spent in their personal space.
+
+Contact is costly but never forbidden, and a deeper or a sooner one costs more. So when no candidate is free, the robot
+takes the one that does least harm.
+"""
 
 import numpy as np
 
 from cornerwise_core.geometry import Floats
 from dwv_planner.candidates import Candidates
 
-_CONTACT = 0.06  # m; a gap this small may be none, given the tracker's error
-_DEEP = 0.1  # m of overlap that count as one more contact, so that a graze beats a hit
-_CONTACT_COST = 10.0
-_CERTAIN_FOR = 1.5  # s after which a prediction counts for 1/e
+_SAFE = 2.5  # standard deviations
+_CONTACT_COST = 35.0
+_CERTAIN_FOR = 1.8  # s after which a prediction counts for 1/e, because there will be time to plan again
 
 
 def cost(candidates: Candidates) -> Floats:
     scene = candidates.scene
-    if not len(scene.people):
+    if not scene.forecast.counts.any():
         return np.zeros(len(candidates))
-    gaps, certainty = candidates.people_gaps, np.exp(-scene.times / _CERTAIN_FOR)
-    intrusion = np.maximum(1 - gaps / scene.params.personal_space, 0) ** 2
-    contact = (np.where(gaps < _CONTACT, 1 + (_CONTACT - gaps) / _DEEP, 0) * certainty)[:, 1:].max(axis=1)
-    return intrusion @ (0.3 + 2 * certainty) * scene.params.time_step + _CONTACT_COST * contact
+    certainty = np.exp(-scene.times / _CERTAIN_FOR, dtype=np.float32)
+    intrusion = candidates.intrusions**2
+    contact = np.maximum(1 - candidates.people_margins[:, 1:] / _SAFE, 0) ** 2 * certainty[1:]
+    return intrusion @ (0.3 + 2 * certainty) * scene.params.time_step + _CONTACT_COST * contact.max(axis=1)

@@ -10,5 +10,4 @@ _PER_METRE_REVERSED = 20.0
 
 def cost(candidates: Candidates) -> Floats:
     weaving = np.abs(np.diff(candidates.turn_rates, axis=1)).sum(axis=1)
-    reversed_by = np.maximum(-candidates.speeds, 0).sum(axis=1) * candidates.scene.params.time_step
-    return weaving + _PER_METRE_REVERSED * reversed_by
+    return weaving + _PER_METRE_REVERSED * candidates.reversed_by

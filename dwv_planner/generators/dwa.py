@@ -3,17 +3,18 @@
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
-from cornerwise_core.kernels import inlined, kernel
+from cornerwise_core.kernels import kernel
 from cornerwise_core.params import Settings
+from dwv_planner.generators.base import Generator, blank_states, record
 from dwv_planner.params import LocalPlannerParams
 from dwv_planner.scene import Scene
 
 
-class Dwa:
+class Dwa(Generator):
     def __init__(self, settings: Settings) -> None:
         self._params = settings[LocalPlannerParams]
 
-    def __call__(self, scene: Scene) -> Floats:
+    def generate(self, scene: Scene) -> Floats:
         pairs = dynamic_window(scene, self._params)
         return _arcs(scene.pose, scene.velocity, pairs, scene.steps, self._params.time_step)
 
@@ -35,15 +36,9 @@ def _samples(ends: list[float], count: int) -> Floats:
     return values
 
 
-@inlined
-def record(states: Floats, i: int, step: int, x: float, y: float, yaw: float, speed: float, turn_rate: float) -> None:
-    states[i, step, 0], states[i, step, 1], states[i, step, 2] = x, y, yaw
-    states[i, step, 3], states[i, step, 4] = speed, turn_rate
-
-
 @kernel
 def _arcs(pose: Pose, velocity: Twist, pairs: Floats, steps: int, dt: float) -> Floats:
-    states = np.empty((len(pairs), steps + 1, 5))
+    states = blank_states(len(pairs), steps)
     for i in range(len(pairs)):
         x, y, yaw = pose
         record(states, i, 0, x, y, yaw, velocity.speed, velocity.turn_rate)

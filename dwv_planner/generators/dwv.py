@@ -9,19 +9,21 @@ from cornerwise_core.costmap.sweep import ObstacleField, nearest_obstacle
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.params import Settings
+from dwv_planner.forecast import Forecast
 from dwv_planner.generators.arms import Arm, turn_from
-from dwv_planner.generators.dwa import dynamic_window, record
+from dwv_planner.generators.base import Generator, blank_states, record
+from dwv_planner.generators.dwa import dynamic_window
 from dwv_planner.params import ArmParams, LocalPlannerParams
 from dwv_planner.scene import Limits, Scene
 
 
-class Dwv:
+class Dwv(Generator):
     def __init__(self, settings: Settings) -> None:
         self._params, self._arm = settings[LocalPlannerParams], Arm(**dataclasses.asdict(settings[ArmParams]))
 
-    def __call__(self, scene: Scene) -> Floats:
+    def generate(self, scene: Scene) -> Floats:
         pairs, dt = dynamic_window(scene, self._params), self._params.time_step
-        world = scene.obstacles, scene.predictions, scene.people.radii
+        world = scene.obstacles, scene.forecast
         return _bent_arcs(scene.pose, scene.velocity, scene.limits, pairs, dt, self._arm, *world)
 
 
@@ -34,18 +36,18 @@ def _bent_arcs(
     dt: float,
     arm: Arm,
     obstacles: ObstacleField,
-    people: Floats,
-    radii: Floats,
+    people: Forecast,
 ) -> Floats:
-    states = np.empty((len(pairs), len(people), 5))
+    steps = len(people.counts) - 1
+    states = blank_states(len(pairs), steps)
     for i in range(len(pairs)):
         x, y, yaw = pose
         speed, wanted, turn_rate = pairs[i, 0], pairs[i, 1], velocity.turn_rate
         record(states, i, 0, x, y, yaw, velocity.speed, turn_rate)
-        for step in range(1, len(people)):
+        for step in range(1, steps + 1):
             c, s = math.cos(yaw), math.sin(yaw)
             for side in (1.0, -1.0):
-                ahead, aside = _nearest_to_arm(arm, side, x, y, c, s, obstacles, people, step, radii)
+                ahead, aside = _nearest_to_arm(arm, side, x, y, c, s, obstacles, people, step)
                 wanted += side * turn_from(arm, ahead, aside)  # eq. 4.33
             wanted = min(max(wanted, -limits.max_turn_rate), limits.max_turn_rate)
             wanted = turn_rate = approach(turn_rate, wanted, limits.max_turn_accel * dt)  # eq. 4.38
@@ -63,20 +65,20 @@ def _nearest_to_arm(
     c: float,
     s: float,
     obstacles: ObstacleField,
-    people: Floats,
+    people: Forecast,
     step: int,
-    radii: Floats,
 ) -> tuple[float, float]:
     """The nearest surface in this arm's front quarter, mirrored to the left; behind the robot if there is none."""
     root_x, root_y = x - s * side * arm.root_offset, y + c * side * arm.root_offset
     nearest, found = arm.reach, (-1.0, 0.0)
-    for person in range(-1, len(radii)):
+    for person in range(-1, people.counts[step]):
         if person < 0:  # looking from a little ahead keeps what the robot has passed from hiding what is coming
             lead = arm.reach / 4
             dx, dy = nearest_obstacle(obstacles, root_x + c * lead, root_y + s * lead)
             dx, dy, radius = dx + c * lead, dy + s * lead, 0.0
         else:
-            dx, dy, radius = people[step, person, 0] - root_x, people[step, person, 1] - root_y, radii[person]
+            dx, dy = people.discs[step, person, 0] - root_x, people.discs[step, person, 1] - root_y
+            radius = people.discs[step, person, 2]
         squared = dx * dx + dy * dy
         if squared >= (nearest + radius) ** 2:
             continue

@@ -1,96 +1,101 @@
 """Candidates that steer along the path, after first waiting, veering or backing off.
 
 An arc cannot follow a winding corridor, wait and then go, or dodge and return. These can, because each is a small
-feedback controller rolled out under the robot's acceleration limits.
+feedback controller rolled out under the robot's acceleration limits. The last choice is offered again, with variations,
+so a good manoeuvre is both finished and refined.
 """
 
-import itertools
 import math
 
 import numpy as np
 
-from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive, wrap
+from cornerwise_core.geometry import Floats, Pose, Twist, approach, bearing, wrap
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.params import Settings
-from dwv_planner.generators.dwa import record
+from dwv_planner.generators import repertoire
+from dwv_planner.generators.base import Generator, blank_states, record
+from dwv_planner.generators.repertoire import ENDS, SPEEDS, VEERS
 from dwv_planner.guide import Guide, follow_index
-from dwv_planner.params import LocalPlannerParams
+from dwv_planner.params import ControllerParams, LocalPlannerParams
 from dwv_planner.scene import Limits, Scene
 
 _LOOKAHEAD, _LOOKAHEAD_TIME = 0.2, 0.45  # m at rest, and s of travel
 _TURN_GAIN = 3.5  # 1/s
 _SPIN_BEYOND = 1.2  # rad of heading error at which the robot turns on the spot
 _BRAKING = 0.7  # share of the acceleration limits that planned stops use
+_EVASIVE, _VARIATIONS, _FEW_VARIATIONS = 680, 140, 20
 
 
-def _repertoire() -> Floats:
-    """Rows of: the opening's duration (s), speed and veer (rad); then the speed and offset (m) along the path.
-
-    Speeds are shares of the top speed. A veer is from the path's direction, or in reverse from the robot's heading.
-    """
-
-    def both_ways(*values: float) -> list[float]:
-        return [0.0, *values, *(-value for value in values)]
-
-    offsets, veers = both_ways(0.03, 0.07, 0.13, 0.22, 0.35, 0.55, 0.8), both_ways(0.35, 0.7, 1.1, 1.6, 2.2, 2.8)
-    follow = itertools.product([0], [0], [0], [1, 0.8, 0.6, 0.4, 0.2], offsets)
-    veer = itertools.product([0.6, 1.2, 2.2, 3.5], [1, 0.5], veers, [1], [0])
-    sidle = itertools.product([1.5, 3], [0.2], veers, [0.4], [0])
-    wait = itertools.product([0.5, 1, 2, 3, math.inf], [0], [0], [1], [0])
-    back = itertools.product([0.6, 1.2, 2.5], [-1, -0.4], both_ways(0.4), [1], [0])
-    return np.array([*follow, *veer, *sidle, *wait, *back], float)
-
-
-class Manoeuvres:
+class Manoeuvres(Generator):
     def __init__(self, settings: Settings) -> None:
-        self._dt, self._repertoire = settings[LocalPlannerParams].time_step, _repertoire()
+        self._dt = settings[LocalPlannerParams].time_step
+        self._period = 1 / settings[ControllerParams].controller_frequency
+        self._alone = repertoire.basic()
+        self._in_company = np.vstack([self._alone, repertoire.evasive(_EVASIVE)])
+        self._plans, self._rng = self._alone, np.random.default_rng(0)
+        self._last: Floats | None = None
 
-    def __call__(self, scene: Scene) -> Floats:
-        guide = scene.guide
-        tangents = np.gradient(guide.points, axis=0) / guide.spacing
-        return _roll_out(
-            scene.pose, scene.velocity, scene.limits, guide, tangents, self._repertoire, scene.steps, self._dt
-        )
+    def generate(self, scene: Scene) -> Floats:
+        pose, guide, has_company = scene.pose, scene.guide, scene.forecast.counts.any()
+        x, y = guide.points[min(math.ceil(1.0 / guide.spacing), len(guide.points) - 1)]
+        plans = (self._in_company if has_company else self._alone).copy()
+        plans[:, VEERS] += np.where(plans[:, SPEEDS] < 0, pose.yaw, math.atan2(y - pose.y, x - pose.x))  # to headings
+        last = self._last if self._last is not None and len(scene.intended) else plans[0]
+        others = repertoire.variations(last, _VARIATIONS if has_company else _FEW_VARIATIONS, self._rng)
+        self._plans = np.vstack([plans, others])
+        return _roll_out(pose, scene.velocity, scene.limits, guide, self._plans, scene.steps, self._dt)
+
+    def note_choice(self, index: int | None) -> None:
+        self._last = None if index is None else self._plans[index].copy()
+        if self._last is not None:
+            self._last[ENDS] = np.maximum(self._last[ENDS] - self._period, -0.3)
 
 
 @kernel
-def _roll_out(
-    pose: Pose, velocity: Twist, limits: Limits, guide: Guide, tangents: Floats, plans: Floats, steps: int, dt: float
-) -> Floats:
-    states, points, last = np.empty((len(plans), steps + 1, 5)), guide.points, len(guide.points) - 1
-    ahead = min(math.ceil(1.0 / guide.spacing), last)
-    onward = math.atan2(points[ahead, 1] - pose.y, points[ahead, 0] - pose.x)
-    for i in range(len(plans)):
-        opening, first_share, veer, share, offset = plans[i, 0], plans[i, 1], plans[i, 2], plans[i, 3], plans[i, 4]
-        (x, y, yaw), (speed, turn_rate), index = pose, velocity, 0
-        record(states, i, 0, x, y, yaw, speed, turn_rate)
-        for step in range(1, steps + 1):
-            if (step - 0.5) * dt >= opening:
-                index = follow_index(guide, index, x, y)
-                target = min(index + math.ceil((_LOOKAHEAD + _LOOKAHEAD_TIME * abs(speed)) / guide.spacing), last)
-                beyond = (last - target) * guide.spacing if guide.stops else math.inf
-                aside = offset * min(beyond, 1.0)
-                dx = points[target, 0] - aside * tangents[target, 1] - x
-                dy = points[target, 1] + aside * tangents[target, 0] - y
-                distance = math.sqrt(dx * dx + dy * dy)
-                error = wrap(math.atan2(dy, dx) - yaw) if distance + beyond > 0.03 else 0.0
-                stopping = max(distance + beyond - abs(speed) * dt - 0.02, 0.0)
-                cruise = min(share * limits.max_speed, math.sqrt(2 * _BRAKING * limits.max_accel * stopping))
-                want_speed, want_turn = _steer(limits, error, cruise, max(_TURN_GAIN, 2 * speed / max(distance, 0.1)))
-            elif first_share >= 0:
-                want_speed, want_turn = _steer(
-                    limits, wrap(onward + veer - yaw), first_share * limits.max_speed, _TURN_GAIN
-                )
+def _roll_out(pose: Pose, velocity: Twist, limits: Limits, guide: Guide, plans: Floats, steps: int, dt: float) -> Floats:
+    count = len(plans)
+    states, indices = blank_states(count, steps), np.zeros(count, np.int64)
+    cos, sin = np.full(count, math.cos(pose.yaw)), np.full(count, math.sin(pose.yaw))
+    for i in range(count):
+        record(states, i, 0, pose.x, pose.y, pose.yaw, velocity.speed, velocity.turn_rate)
+    # Candidates are the inner loop, so that the processor works on several at once.
+    for step in range(steps):
+        now = (step + 0.5) * dt
+        for i in range(count):
+            x, y, yaw = states[i, step, 0], states[i, step, 1], states[i, step, 2]
+            speed, turn_rate = states[i, step, 3], states[i, step, 4]
+            indices[i] = follow_index(guide, indices[i], x, y)
+            if now < max(plans[i, 0], plans[i, 3]):
+                opening = 0 if now < plans[i, 0] else 3
+                share, heading, gain = plans[i, opening + 1], plans[i, opening + 2], _TURN_GAIN
+                cruise = share * (limits.max_speed if share > 0 else -limits.min_speed)
             else:
-                want_speed, want_turn = _steer(
-                    limits, wrap(pose.yaw + veer - yaw), -first_share * limits.min_speed, _TURN_GAIN
-                )
+                heading, cruise, gain = _pursue(limits, guide, indices[i], x, y, yaw, speed, plans[i, 7], dt)
+                cruise = min(cruise, plans[i, 6] * limits.max_speed)
+            want_speed, want_turn = _steer(limits, wrap(heading - yaw), cruise, gain)
             new_speed = approach(speed, want_speed, limits.max_accel * dt)
             new_turn = approach(turn_rate, want_turn, limits.max_turn_accel * dt)
-            x, y, yaw = drive(x, y, yaw, (speed + new_speed) / 2, (turn_rate + new_turn) / 2, dt)
-            speed, turn_rate = new_speed, new_turn
-            record(states, i, step, x, y, yaw, speed, turn_rate)
+            moved, turned = (speed + new_speed) / 2 * dt, (turn_rate + new_turn) / 2 * dt
+            c, s = _turned(cos[i], sin[i], turned / 2)
+            cos[i], sin[i] = _turned(c, s, turned / 2)
+            record(states, i, step + 1, x + moved * c, y + moved * s, yaw + turned, new_speed, new_turn)
     return states
+
+
+@inlined
+def _pursue(
+    limits: Limits, guide: Guide, index: int, x: float, y: float, yaw: float, speed: float, offset: float, dt: float
+) -> tuple[float, float, float]:
+    """The heading to a point ahead on the guide, the speed from which its end can be stopped at, and a steering gain."""
+    last = len(guide.points) - 1
+    target = min(index + 1 + int((_LOOKAHEAD + _LOOKAHEAD_TIME * abs(speed)) / guide.spacing), last)
+    beyond = (last - target) * guide.spacing if guide.stops else math.inf
+    aside = offset * min(beyond, 1.0)
+    dx = guide.points[target, 0] - aside * guide.tangents[target, 1] - x
+    dy = guide.points[target, 1] + aside * guide.tangents[target, 0] - y
+    distance = math.sqrt(dx * dx + dy * dy)
+    cruise = math.sqrt(2 * _BRAKING * limits.max_accel * max(distance + beyond - abs(speed) * dt - 0.02, 0.0))
+    return bearing(dx, dy) if distance + beyond > 0.03 else yaw, cruise, max(_TURN_GAIN, 2 * speed / max(distance, 0.1))
 
 
 @inlined
@@ -98,4 +103,12 @@ def _steer(limits: Limits, error: float, cruise: float, gain: float) -> tuple[fl
     """Turn out a heading error without overshoot, slowing the more the larger it is."""
     size = abs(error)
     turn = min(gain * size, math.sqrt(2 * _BRAKING * limits.max_turn_accel * size), limits.max_turn_rate)
-    return cruise * max(1 - (size / _SPIN_BEYOND) ** 2, 0.0), math.copysign(turn, error)
+    return cruise * max(1 - size * size * _SPIN_BEYOND**-2, 0.0), math.copysign(turn, error)
+
+
+@inlined
+def _turned(c: float, s: float, angle: float) -> tuple[float, float]:
+    """The cosine and sine of a heading after a small turn. Taylor's series is several times faster than the library."""
+    square = angle * angle
+    along, across = 1 - square * (0.5 - square * (1 / 24)), angle * (1 - square * (1 / 6 - square * (1 / 120)))
+    return c * along - s * across, s * along + c * across

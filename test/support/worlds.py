@@ -65,8 +65,8 @@ def write_map(folder, pixels, **keys):
 def scan_of(walls=(), discs=(), pose=ORIGIN, time=0.0, fov=math.tau, beams=720, reach=8.0, rng=None, source=""):
     """What a laser at `pose` sees of segments and of discs (x, y, radius). With `rng` it has 1 cm of noise."""
     increment = fov / (beams if fov == math.tau else beams - 1)
-    segments = np.array([[*wall, 2.0] for wall in walls], float).reshape(-1, 5)
-    circles = np.array([[*disc, 2.0] for disc in discs], float).reshape(-1, 4)
+    segments = np.array([[*wall, 2.0, 0.0, -1] for wall in walls], float).reshape(-1, 7)
+    circles = np.array([[*disc, 2.0, 0.0] for disc in discs], float).reshape(-1, 5)
     pose = Pose(*map(float, pose))
     ranges = laser.cast(pose.x, pose.y, pose.yaw - fov / 2, increment, beams, float(reach), 0.3, segments, circles)
     if rng:

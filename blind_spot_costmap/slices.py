@@ -1,0 +1,94 @@
+"""Turns a point cloud into scans, so that everything made for lasers serves depth cameras too."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from blind_spot_costmap.params import DepthParams
+from cornerwise_core.depth import Cloud
+from cornerwise_core.geometry import Floats, Pose, bearing
+from cornerwise_core.kernels import inlined, kernel
+from cornerwise_core.scan import Layer, Scan
+
+_BINS = 512  # round the circle
+_VOTES = 3  # points that must agree on a range, so that one stray pixel is nothing
+_ANKLE = 0.2  # m; the top of the low band
+_FLOOR_SLOPE = 0.015  # by which the floor may seem to rise, from noise and a tilted mount
+_IN_FRONT = 0.15  # m by which a low thing must stand clear of a taller one to count apart from it
+_LONGEST_BLIND_ABOVE = 1.5  # m; an image whose top rows are holes looks as if the camera could not see upwards
+
+
+class Slices(NamedTuple):
+    """All from the camera's position. For each bearing they give the range ..."""
+
+    sight: Scan  # ... out to which some part of a standing person would be seen
+    level: Scan  # ... of the nearest thing that the robot's body would hit, overhangs included
+    low: Scan  # ... of the nearest thing below the ankle
+
+
+def slice_cloud(cloud: Cloud, robot: Pose, robot_height: float, params: DepthParams) -> Slices | None:
+    """The cloud's mount is in the base frame, and `robot` places that. None if the cloud is empty."""
+    x, y, height = map(float, cloud.mount.translation)
+    top = max(robot_height, _ANKLE + 0.1)
+    bands = params.min_height, top, params.person_height, params.range
+    sight, level, low, tallest, steepest, lowest = _bin(cloud.placed(), x, y, height, *bands)
+    if not (seen := sight > 0).any():
+        return None
+    # A low thing with only holes above it leaves no evidence of sight, but it still hides nobody.
+    fills_the_view = steepest > steepest[seen].max() - 0.1
+    sight[(sight >= params.range) | ~(fills_the_view | (tallest > 0.7 * params.person_height))] = np.inf
+    low[low > level - _IN_FRONT] = np.inf
+
+    # The view is all but the longest run of empty bins.
+    filled = np.flatnonzero(seen)
+    gaps = np.diff(filled, append=filled[0] + _BINS)
+    bins = (filled[(gaps.argmax() + 1) % len(filled)] + np.arange(_BINS - gaps.max() + 1)) % _BINS
+    increment, pose = math.tau / _BINS, robot.compose(Pose(x, y))
+
+    def scan(ranges: Floats, layer: Layer, bottom: float, top: float) -> Scan:
+        below = (height - bottom) / max(-lowest, 1e-3)
+        above = min((top - height) / max(steepest[seen].max(), 1e-3), _LONGEST_BLIND_ABOVE)
+        first, blind = float((bins[0] + 0.5) * increment - math.pi), min(max(below, above, 0.0), params.range / 2)
+        ranges = np.where(seen, ranges, np.nan)[bins]
+        return Scan(cloud.time, pose, first, increment, ranges, params.range, f"{cloud.source}/{layer.value}", layer, blind)
+
+    return Slices(
+        scan(sight, Layer.SIGHT, height, height), scan(level, Layer.LEVEL, _ANKLE, top), scan(low, Layer.LOW, params.min_height, _ANKLE)
+    )
+
+
+@kernel
+def _bin(
+    points: Floats, x: float, y: float, height: float, floor: float, top: float, person: float, reach: float
+) -> tuple[Floats, Floats, Floats, Floats, Floats, float]:
+    """For each bearing: the three ranges, the tallest point and the steepest ray. Then the least slope of any ray."""
+    unseen, level, low = np.zeros((_BINS, _VOTES)), np.full((_BINS, _VOTES), np.inf), np.full((_BINS, _VOTES), np.inf)
+    tallest, steepest, lowest = np.zeros(_BINS), np.full(_BINS, -np.inf), np.inf
+    for i in range(len(points)):
+        dx, dy, z = points[i, 0] - x, points[i, 1] - y, points[i, 2]
+        distance = math.sqrt(dx * dx + dy * dy)
+        if not (0.05 < distance < np.inf and math.isfinite(z)):
+            continue
+        place, slope = int((bearing(dx, dy) + math.pi) * (_BINS / math.tau)) % _BINS, (z - height) / distance
+        steepest[place], lowest = max(steepest[place], slope), min(lowest, slope)
+        if z <= person:
+            _vote(unseen, place, -distance)
+        elif height < person:  # the ray would meet a person until it rises over their head
+            _vote(unseen, place, -(person - height) / slope)
+        if distance < reach:
+            tallest[place] = max(tallest[place], z)
+            if floor + _FLOOR_SLOPE * distance < z <= top:
+                if z > _ANKLE:
+                    _vote(level, place, distance)
+                else:
+                    _vote(low, place, distance)
+    return -unseen[:, -1], level[:, -1].copy(), low[:, -1].copy(), tallest, steepest, lowest
+
+
+@inlined
+def _vote(least: Floats, place: int, value: float) -> None:
+    """Keep the few least values in order."""
+    if value < least[place, -1]:
+        for rank in range(_VOTES):
+            least[place, rank], value = min(least[place, rank], value), max(least[place, rank], value)

@@ -1,0 +1,124 @@
+"""Where the people who matter will be, how sure that is, and how close candidates come to them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cornerwise_core.costmap.sweep import ObstacleField, nearest_obstacle
+from cornerwise_core.footprint import Footprint, point_gap
+from cornerwise_core.geometry import Floats, Ints, lengths
+from cornerwise_core.kernels import inlined, kernel
+from cornerwise_core.tracks import Tracks
+from dwv_planner.params import LocalPlannerParams
+
+_MATTERS_WITHIN = 1.0  # m of anywhere that the robot can be
+_LEAST_SPREAD, _MOST_SPREAD = 0.03, 0.3  # m
+_BELIEVED = 0.3  # share of the tracker's doubt about a velocity that lasts; the rest is noise, which the next scan undoes
+_SPACE_BY_SPEED = (0.2, 1.0), (0.4, 1.0)  # m/s, and share: people leave less room for someone standing
+_KEEPS_OFF_WALLS = 0.2  # m
+_WALL = 0.4  # m that a surface must run on, both ways, to turn someone
+
+
+class Forecast(NamedTuple):
+    """`discs` is [step, disc, x y radius spread space], and only the first `counts[step]` of each step are filled.
+
+    The spread is the standard deviation of the position, and the space is the personal space beyond the radius. One
+    person may have several discs, for the ways that they might go.
+    """
+
+    discs: Floats
+    counts: Ints
+
+
+def foresee(
+    people: Tracks, times: Floats, walls: ObstacleField, robot: Floats, reach: Floats, params: LocalPlannerParams
+) -> Forecast:
+    """`reach` is how far from `robot` the outline can be at each of the times."""
+    doubts = np.sqrt(np.abs(people.covariances[:, [0, 2], [0, 2]] + people.covariances[:, [1, 3], [1, 3]]) / 2)
+    speeds = lengths(people.states[:, 2:])
+    doubts[:, 1] = _BELIEVED * doubts[:, 1] + params.wander * speeds
+    sizes = np.column_stack([people.radii, params.personal_space * np.interp(speeds, *_SPACE_BY_SPEED)])
+    return _foresee(people.states, sizes, doubts, times, walls, robot, reach, params.turn_at_walls)
+
+
+@kernel
+def _foresee(
+    states: Floats,
+    sizes: Floats,
+    doubts: Floats,
+    times: Floats,
+    walls: ObstacleField,
+    robot: Floats,
+    reach: Floats,
+    turn_at_walls: bool,
+) -> Forecast:
+    discs, counts = np.empty((len(times), 3 * len(sizes), 5)), np.zeros(len(times), np.int64)
+    for i, (radius, space) in enumerate(sizes):
+        x, y, vx, vy = states[i, 0], states[i, 1], states[i, 2], states[i, 3]
+        turn, along_x, along_y = _first_wall(walls, x, y, vx, vy, radius, times[-1] if turn_at_walls else 0.0)
+        for step, time in enumerate(times):
+            spread = min(max(math.hypot(doubts[i, 0], doubts[i, 1] * time), _LEAST_SPREAD), _MOST_SPREAD)
+            for way in range(-1, 2) if time > turn else range(1):
+                # Straight on stays one of the ways, in case the wall has a door that the laser cannot see.
+                straight = turn if way else time
+                at_x = x + vx * straight + way * along_x * (time - straight)
+                at_y = y + vy * straight + way * along_y * (time - straight)
+                if math.hypot(at_x - robot[0], at_y - robot[1]) < reach[step] + radius + _MATTERS_WITHIN:
+                    disc = discs[step, counts[step]]
+                    disc[0], disc[1], disc[2], disc[3], disc[4] = at_x, at_y, radius, spread, space
+                    counts[step] += 1
+    return Forecast(discs, counts)
+
+
+@inlined
+def _first_wall(
+    walls: ObstacleField, x: float, y: float, vx: float, vy: float, radius: float, horizon: float
+) -> tuple[float, float, float]:
+    """When someone walking straight on must turn, and their velocity along the wall after that; inf if never."""
+    speed = math.hypot(vx, vy)
+    for step in range(1, int(horizon / 0.1) + 1 if speed > 0.3 else 0):
+        at_x, at_y = x + vx * step * 0.1, y + vy * step * 0.1
+        dx, dy = nearest_obstacle(walls, at_x, at_y)
+        distance = max(math.hypot(dx, dy), 1e-6)
+        if distance < radius + _KEEPS_OFF_WALLS and dx * vx + dy * vy > 0.5 * distance * speed:
+            left_x, left_y, runs_on = -dy / distance, dx / distance, True
+            for side in (-_WALL, _WALL):
+                off_x, off_y = nearest_obstacle(walls, at_x + dx + side * left_x, at_y + dy + side * left_y)
+                runs_on &= math.hypot(off_x, off_y) < 0.15
+            if runs_on:
+                return step * 0.1, speed * left_x, speed * left_y
+    return math.inf, 0.0, 0.0
+
+
+@kernel
+def gaps_to_people(people: Forecast, footprint: Footprint, states: Floats) -> tuple[Floats, Floats, Floats]:
+    """For states [candidate, step]: the least gap in metres, in spreads, and in personal spaces."""
+    count, steps = states.shape[:2]
+    gaps = np.full((steps, count), np.float32(_MATTERS_WITHIN))
+    margins = np.full((steps, count), np.float32(_MATTERS_WITHIN / _MOST_SPREAD))
+    rooms = np.ones((steps, count), np.float32)
+    xs, ys, own = np.empty(count, np.float32), np.empty(count, np.float32), np.empty(count, np.float32)
+    origin_x, origin_y = states[0, 0, 0], states[0, 0, 1]
+    for step in range(steps):
+        # Single precision, about the robot, and no branches: these loops are vectorised.
+        for i in range(count if people.counts[step] else 0):
+            xs[i], ys[i] = states[i, step, 0] - origin_x, states[i, step, 1] - origin_y
+        for disc in people.discs[step, : people.counts[step]]:
+            x, y = np.float32(disc[0] - origin_x), np.float32(disc[1] - origin_y)
+            both = np.float32(disc[2] + footprint.circumscribed)
+            for i in range(count):
+                own[i] = np.sqrt((xs[i] - x) * (xs[i] - x) + (ys[i] - y) * (ys[i] - y)) - both
+            for i in range(count if len(footprint.corners) else 0):
+                if own[i] < _MATTERS_WITHIN / 2:
+                    own[i] = point_gap(footprint, states[i, step, 2], x - xs[i], y - ys[i]) - disc[2]
+            _lower(gaps[step], own, np.float32(1))
+            _lower(margins[step], own, np.float32(1 / disc[3]))
+            _lower(rooms[step], own, np.float32(1 / disc[4]))
+    return gaps.T, margins.T, rooms.T
+
+
+@inlined
+def _lower(least: Floats, values: Floats, scale: np.float32) -> None:
+    for i in range(len(least)):
+        least[i] = min(least[i], values[i] * scale)

@@ -1,0 +1,29 @@
+"""What every generator is."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats
+from cornerwise_core.kernels import inlined, kernel
+from dwv_planner.scene import Scene
+
+
+class Generator(ABC):
+    @abstractmethod
+    def generate(self, scene: Scene) -> Floats:
+        """States [candidate, step, x y yaw speed turn_rate], all within the robot's limits."""
+
+    def note_choice(self, index: int | None) -> None:  # noqa: B027
+        """Hear which of the last batch is being driven, if any."""
+
+
+@kernel
+def blank_states(count: int, steps: int) -> Floats:
+    return np.empty((5, steps + 1, count)).T
+
+
+@inlined
+def record(states: Floats, i: int, step: int, x: float, y: float, yaw: float, speed: float, turn_rate: float) -> None:
+    states[i, step, 0], states[i, step, 1], states[i, step, 2] = x, y, yaw
+    states[i, step, 3], states[i, step, 4] = speed, turn_rate
