@@ -25,10 +25,11 @@ setup(
         "numpy>=1.24",
         "pillow>=10.0",
         "pyyaml>=6.0",
+        "rosbags>=0.10",
         "scipy>=1.11",
         "tqdm>=4.60",
     ],
-    extras_require={"test": ["pytest"]},
+    extras_require={"paper": ["open3d-cpu"], "test": ["pytest"]},
     entry_points={
         "console_scripts": [
             "cornerwise = cornerwise.cli:main",

@@ -1,6 +1,6 @@
 """The tracker on real logs, and its time for a scan. Needs the data in ../shared.
 
-    .venv/bin/python benchmarks/tracker.py
+.venv/bin/python benchmarks/tracker.py
 """
 
 from pathlib import Path
@@ -18,7 +18,9 @@ def recorded(name):
     """The scans of an archive, which has no odometry."""
     log = dict(np.load(DATA / f"laser_people/{name}.npz"))
     angles, limits = (log["angle_min"], float(log["angle_increment"])), (log["range_min"], log["range_max"])
-    scans = [Scan.from_driver(t, Pose(), *angles, ranges, limits) for t, ranges in zip(log["t"], log["ranges"], strict=True)]
+    scans = [
+        Scan.from_driver(t, Pose(), *angles, ranges, limits) for t, ranges in zip(log["t"], log["ranges"], strict=True)
+    ]
     return scans, log
 
 

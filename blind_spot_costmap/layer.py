@@ -56,7 +56,7 @@ class BlindSpotLayer:
         return self._combine(scan.time, people or Tracks())
 
     def update_depth(self, cloud: Cloud, robot: Pose, people: Tracks | None = None) -> tuple[BlindSpots, list[Scan]]:
-        """Take in a cloud whose mount is in the base frame. Also gives the obstacles in it, as scans for the costmaps."""
+        """Take in a cloud whose mount is in the base frame. Also gives the obstacles in it, as scans."""
         params, slices = self._params, slice_cloud(cloud, robot, self._robot.height, self._depth)
         if slices is None:
             return self._combine(cloud.time, people or Tracks()), []
@@ -67,7 +67,10 @@ class BlindSpotLayer:
         return self.update(slices.sight, people), [slices.level, slices.low]
 
     def _combine(self, time: float, people: Tracks) -> BlindSpots:
-        params, fresh = self._params, [places for when, places in self._found.values() if abs(time - when) <= FORGOTTEN_AFTER]
+        params, fresh = (
+            self._params,
+            [places for when, places in self._found.values() if abs(time - when) <= FORGOTTEN_AFTER],
+        )
         places = np.vstack([np.empty((0, 2)), *fresh])
         radii = np.full(len(places), self._radius)  # eq. 3.7
         if params.method != "published":

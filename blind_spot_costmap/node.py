@@ -1,77 +1,83 @@
-"""The `blind_spot_layer` node: scans in; blind spots, their cost grid and a speed limit out."""
+"""The `blind_spot_layer` node: scans and depth in; blind spots, their cost and a speed limit out."""
 
 import math
 import sys
 
-import numpy as np
 from nav2_msgs.msg import SpeedLimit
-from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from blind_spot_costmap.layer import BlindSpotLayer
-from blind_spot_costmap.params import BlindSpotParams
+from blind_spot_costmap.node_cameras import Cameras
+from blind_spot_costmap.node_grids import Mask, Window
+from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.costmap.params import CostmapParams
+from cornerwise_core.depth import Cloud
 from cornerwise_core.geometry import Pose
-from cornerwise_core.grid import Grid
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
-from cornerwise_core.ros import clouds, inputs, markers, qos
-from cornerwise_core.ros.convert import grid_message
+from cornerwise_core.ros import clouds, inputs, markers
 from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.process import run_node
-from cornerwise_core.scan import Scan
+from cornerwise_core.scan import Layer, Scan
 from cornerwise_core.tracks import Tracks
-from cornerwise_core.transforms import TransformError
 
-_HIGHEST_GRADED = 99  # 100 would be lethal to Nav2
-_GRID_STEP = 1.0  # m; Nav2 logs every move of a grid's origin
+_STANDSTILL = 1e-3  # m/s; to Nav2 a limit of 0 means none
 
 
 class BlindSpotNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("blind_spot_layer", [RobotParams, CostmapParams, BlindSpotParams])
+        super().__init__("blind_spot_layer", [RobotParams, CostmapParams, BlindSpotParams, DepthParams])
 
     def build(self, settings: Settings) -> None:
-        self._params, self._resolution = settings[BlindSpotParams], settings[CostmapParams].resolution
-        self._layer = BlindSpotLayer(settings[RobotParams], self._params)
+        self._params, self._layer = settings[BlindSpotParams], BlindSpotLayer(settings)
         self._frames, self._people, self._pose = Frames(self, self.wiring), Tracks(), Pose()
         self._spots = self.create_publisher(PointCloud2, "blind_spots", 2)
-        self._grid = self.create_publisher(OccupancyGrid, "blind_spots/costmap", qos.LATCHED)
         self._limit = self.create_publisher(SpeedLimit, "speed_limit", 10)
         self._markers = self.create_publisher(MarkerArray, "blind_spots/markers", 1)
+        self._grids: list[Window | Mask] = [Window(self, self._params, settings[CostmapParams].resolution)]
+        self._grids += [Mask(self, self._frames)] if self._params.global_mask else []
         inputs.on_tracks(self, self._frames, self.wiring.odom_frame, self._on_tracks)
-        inputs.on_scans(self, self._frames, self._on_scan)
-        self._publish_grid(BlindSpots(self.now()))  # a stock costmap is not current until it has one
+        inputs.on_scans(self, self._frames, self._on_scan, only=Layer.LASER)
+        if self.wiring.sensors != "laser":
+            Cameras(self, self._frames, settings[DepthParams], self._on_cloud)
+        self._clear_grids()  # a stock costmap is not current until it has one
 
     def halt(self, cause: str) -> None:
-        self._publish_grid(BlindSpots(self.now()))  # Nav2 would keep the last one for ever
+        self._clear_grids()  # Nav2 would keep the last one for ever
+        if self._params.strict:  # with nobody looking, nothing is guaranteed
+            self._limit.publish(SpeedLimit(header=self.header(self.wiring.odom_frame), speed_limit=_STANDSTILL))
+
+    def _clear_grids(self) -> None:
+        for grid in self._grids:
+            grid.publish(BlindSpots(self.now()), self._pose, at_once=True)
 
     def _on_tracks(self, people: Tracks) -> None:
         self._people = people
 
     def _on_scan(self, scan: Scan) -> None:
-        try:
-            self._pose = self._frames.robot_in_odom(scan.time)
-        except TransformError as error:
-            self.warn(str(error))
-            return
-        spots, header = self._layer.update(scan, self._people), self.header(self.wiring.odom_frame, scan.time)
+        self._pose = self._frames.robot_in_odom(scan.time)
+        self._publish(self._layer.update(scan, self._people))
+
+    def _on_cloud(self, cloud: Cloud) -> list[Scan]:
+        self._pose = self._frames.robot_in_odom(cloud.time)
+        spots, scans = self._layer.update_depth(cloud, self._pose, self._people)
+        self._publish(spots)
+        return scans
+
+    def _publish(self, spots: BlindSpots) -> None:
+        header, limit = self.header(self.wiring.odom_frame, spots.time), self._layer.speed_limit(spots, self._pose)
+        self._limit.publish(
+            SpeedLimit(header=header, speed_limit=0.0 if math.isinf(limit) else max(limit, _STANDSTILL))
+        )
         self._spots.publish(clouds.blind_spots_message(header, spots))
-        limit = self._layer.speed_limit(spots, self._pose)
-        self._limit.publish(SpeedLimit(header=header, speed_limit=0.0 if math.isinf(limit) else limit))  # 0 is none
-        self._publish_grid(spots)
+        for grid in self._grids:
+            grid.publish(spots, self._pose)
         if self._markers.get_subscription_count():
             balls = markers.balls(header, "blind_spots", spots.centres, self._params.person_width, (1.0, 0.6, 0.1, 0.7))
             self._markers.publish(MarkerArray(markers=[balls]))
-
-    def _publish_grid(self, spots: BlindSpots) -> None:
-        centre = np.round(self._pose.xy / _GRID_STEP) * _GRID_STEP
-        grid = Grid.covering(centre[None], self._params.grid_size / 2, self._resolution)
-        cells = np.rint(spots.risk(grid) * _HIGHEST_GRADED)
-        self._grid.publish(grid_message(self.header(self.wiring.odom_frame, spots.time), grid, cells))
 
 
 def main() -> int:

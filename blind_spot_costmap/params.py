@@ -35,7 +35,8 @@ class DepthParams(Group):
     prefix = "depth."
 
     image_topics: tuple[str, ...] = param(
-        ("camera_left/depth/image_raw", "camera_right/depth/image_raw"), "Depth images, each with `camera_info` beside it."
+        ("camera_left/depth/image_raw", "camera_right/depth/image_raw"),
+        "Depth images, each with `camera_info` beside it.",
     )
     cloud_topics: tuple[str, ...] = param((), "Point clouds, each in its sensor's own frame.")
     range: float = param(5.0, "Farther readings are not trusted.", "m", (1, 30))

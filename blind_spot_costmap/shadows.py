@@ -9,6 +9,7 @@ from cornerwise_core.geometry import Bools, Floats
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.scan import Scan
 
+_FADES_BEYOND = 2.0  # m; a slanted wall farther off than this may go on, but give no return
 _SLIT = 0.3  # m; nobody passes between two hits this close
 
 
@@ -19,14 +20,15 @@ class Outline(NamedTuple):
     angles: Floats
     ends: Floats
     closed: bool
+    range_max: float
 
     @classmethod
     def of(cls, scan: Scan) -> "Outline":
         beams = np.flatnonzero(~np.isnan(scan.ranges))
         ranges = np.minimum(scan.ranges[beams], scan.range_max)
         ends = scan.pose.xy + scan.directions[beams] * ranges[:, None]
-        keep = _outside_slits(cls(ranges, beams * scan.increment, ends, scan.is_full_circle))
-        return cls(ranges[keep], beams[keep] * scan.increment, ends[keep], scan.is_full_circle)
+        keep = _outside_slits(cls(ranges, beams * scan.increment, ends, scan.is_full_circle, scan.range_max))
+        return cls(ranges[keep], beams[keep] * scan.increment, ends[keep], scan.is_full_circle, scan.range_max)
 
 
 class Shadows(NamedTuple):
@@ -94,8 +96,14 @@ def find_shadows(outline: Outline, x: float, y: float, range_jump: float, width:
 @inlined
 def _is_grazing(outline: Outline, edge: int, lit: int, range_jump: float) -> bool:
     """Whether the far hit is only the same wall going on. Along a straight wall, 1 / range is locally linear."""
-    if span(outline, edge - lit, edge) > 4 * range_jump:
-        return True  # a lone hit between two depths is a mixed pixel, or a wall seen end on
+    near, far, spacing = outline.ranges[edge], _range(outline, edge + lit), span(outline, edge - lit, edge)
+    if (
+        spacing > range_jump or far - near < range_jump + 3 * spacing
+    ):  # beams this sparse cannot tell; nor can a mixed pixel
+        return True
+    is_slanted = span(outline, edge - 4 * lit, edge) > 2.5 * near * _apart(outline, edge - 4 * lit, edge)
+    if is_slanted and far >= outline.range_max and near > _FADES_BEYOND:
+        return True
     slope = (1 / outline.ranges[edge] - 1 / _range(outline, edge - lit)) / _apart(outline, edge, edge - lit)
     expected = 1 / outline.ranges[edge] + slope * _apart(outline, edge, edge + lit)
     return expected <= 0 or _range(outline, edge + lit) - 1 / expected <= range_jump

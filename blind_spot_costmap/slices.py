@@ -51,10 +51,14 @@ def slice_cloud(cloud: Cloud, robot: Pose, robot_height: float, params: DepthPar
         above = min((top - height) / max(steepest[seen].max(), 1e-3), _LONGEST_BLIND_ABOVE)
         first, blind = float((bins[0] + 0.5) * increment - math.pi), min(max(below, above, 0.0), params.range / 2)
         ranges = np.where(seen, ranges, np.nan)[bins]
-        return Scan(cloud.time, pose, first, increment, ranges, params.range, f"{cloud.source}/{layer.value}", layer, blind)
+        return Scan(
+            cloud.time, pose, first, increment, ranges, params.range, f"{cloud.source}/{layer.value}", layer, blind
+        )
 
     return Slices(
-        scan(sight, Layer.SIGHT, height, height), scan(level, Layer.LEVEL, _ANKLE, top), scan(low, Layer.LOW, params.min_height, _ANKLE)
+        scan(sight, Layer.SIGHT, height, height),
+        scan(level, Layer.LEVEL, _ANKLE, top),
+        scan(low, Layer.LOW, params.min_height, _ANKLE),
     )
 
 

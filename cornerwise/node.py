@@ -1,14 +1,18 @@
 """The `navigator` node: stands in for Nav2's bt_navigator."""
 
+import math
 import sys
 from collections.abc import Sequence
 
 from geometry_msgs.msg import PoseStamped
+from nav2_msgs import action
 from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
 
+from cornerwise.following.node_quarry import QuarryFeed
+from cornerwise.following.pursuit import Pursuit
 from cornerwise.mission import Mission
 from cornerwise.node_clients import RosServers
-from cornerwise.params import NavigatorParams
+from cornerwise.params import FollowingParams, NavigatorParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.params import Settings
@@ -25,18 +29,24 @@ _PERIOD = 0.1  # s
 
 class NavigatorNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("navigator", [RobotParams, NavigatorParams])
+        super().__init__("navigator", [RobotParams, NavigatorParams, FollowingParams])
 
     def build(self, settings: Settings) -> None:
         self._params, self._robot = settings[NavigatorParams], settings[RobotParams]
         self._frames, self._calls = Frames(self, self.wiring), RosServers(self, self._params, self._tick)
-        self._mission: Mission | None = None
+        self._following = settings[FollowingParams]
+        self._feed = QuarryFeed(self, self._frames, self._following)
+        self._mission: Mission | Pursuit | None = None
         self._goal: Goal | None = None  # stays None for a goal from RViz
         self._began = 0.0
         self._servers = [
             GoalServer(self, NavigateToPose, "navigate_to_pose", self._on_goal, lambda _: self._end()),
             GoalServer(self, NavigateThroughPoses, "navigate_through_poses", self._on_goal, lambda _: self._end()),
         ]
+        if hasattr(action, "FollowObject"):  # from Nav2 1.3.13
+            self._servers.append(
+                GoalServer(self, action.FollowObject, "follow_object", self._on_follow, lambda _: self._end())
+            )
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 1)
         self.create_timer(_PERIOD, self._tick)
 
@@ -52,10 +62,21 @@ class NavigatorNode(ManagedNode):
         if self.is_active:
             self._begin([pose], None)
 
-    def _begin(self, poses: Sequence[PoseStamped], goal: Goal | None) -> None:
+    def _on_follow(self, goal: Goal) -> None:
+        self._replace(goal)
+        self._calls.stop()
+        quarry = self._feed.open(goal.request.pose_topic, goal.request.tracked_frame)
+        duration = convert.seconds(goal.request.max_duration)
+        self._mission = Pursuit(quarry, self._calls, self._following, duration if duration > 0 else math.inf)
+
+    def _replace(self, goal: Goal | None) -> None:
         if self._goal:
             self._goal.preempt()
-        self._goal, self._began = goal, self.now()
+        self._feed.close()
+        self._mission, self._goal, self._began = None, goal, self.now()
+
+    def _begin(self, poses: Sequence[PoseStamped], goal: Goal | None) -> None:
+        self._replace(goal)
         try:
             goals = [self._frames.in_map(pose, self._began) for pose in poses]
         except TransformError as error:
@@ -68,8 +89,14 @@ class NavigatorNode(ManagedNode):
         if (mission := self._mission) is None:
             return
         now, goal = self.now(), self._goal
+        if goal and isinstance(mission, Pursuit):
+            goal.result.total_elapsed_time, goal.result.num_retries = (
+                convert.to_duration(now - self._began),
+                mission.searches,
+            )
         try:
             pose = self._frames.robot_in_map(now)
+            self._feed.poll(now)
             self._calls.check_alive()
             arrived = mission.tick(now, pose)
         except TransformError as error:
@@ -79,11 +106,15 @@ class NavigatorNode(ManagedNode):
         else:
             if arrived:
                 self._end()
-                self.get_logger().info("arrived")
+                self.get_logger().info("done")
             if goal:
                 goal.succeed() if arrived else self._report(goal, mission, pose, now)
 
-    def _report(self, goal: Goal, mission: Mission, pose: Pose, now: float) -> None:
+    def _report(self, goal: Goal, mission: Mission | Pursuit, pose: Pose, now: float) -> None:
+        if isinstance(mission, Pursuit):
+            elapsed, phase = goal.result.total_elapsed_time, int(mission.phase)
+            goal.report(action.FollowObject.Feedback(state=phase, following_time=elapsed, num_retries=mission.searches))
+            return
         feedback = (NavigateThroughPoses if goal.is_through_poses else NavigateToPose).Feedback()
         feedback.current_pose = convert.pose_message(self.header(self.wiring.global_frame, now), pose)
         feedback.navigation_time = convert.to_duration(now - self._began)
@@ -95,6 +126,9 @@ class NavigatorNode(ManagedNode):
         goal.report(feedback)
 
     def _fail(self, error: NavigationError) -> None:
+        if isinstance(self._mission, Pursuit) and error.code < Code.FOLLOWING_TF_ERROR:  # that action has its own codes
+            lost = error.code in (Code.CONTROLLER_TF_ERROR, Code.PLANNER_TF_ERROR)
+            error = NavigationError(Code.FOLLOWING_TF_ERROR if lost else Code.FAILED_TO_CONTROL, str(error))
         if self._goal:
             self._goal.fail(error)
         else:
@@ -103,6 +137,7 @@ class NavigatorNode(ManagedNode):
 
     def _end(self) -> None:
         self._calls.stop()
+        self._feed.close()
         self._mission = self._goal = None
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from cornerwise.graph import NODES
-from cornerwise.params import NavigatorParams
+from cornerwise.params import FollowingParams, NavigatorParams
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.files import parse_yaml, read_yaml
@@ -30,6 +30,7 @@ GROUPS: tuple[type[Group], ...] = (
     PlannerParams,
     *local.GROUPS,
     NavigatorParams,
+    FollowingParams,
     SimParams,
 )
 SPECS = {name: spec for group in GROUPS for name, spec in group.specs().items()}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 
 from blind_spot_costmap.layer import BlindSpotLayer
+from cornerwise.following.pursuit import Pursuit
 from cornerwise.mission import Mission
 from cornerwise.params import NavigatorParams
 from cornerwise_core.blind_spots import BlindSpots
@@ -20,7 +21,6 @@ from cornerwise_core.wiring import WiringParams
 from dwv_planner.controller import Controller
 from flow_planner.planner import GlobalPlanner
 from people_tracker.fixed_camera import FixedCamera
-from people_tracker.params import TrackerParams
 from people_tracker.tracker import Tracker
 
 
@@ -29,7 +29,7 @@ class Stack:
 
     def __init__(self, settings: Settings, prior: OccupancyMap | None) -> None:
         self._navigator = settings[NavigatorParams]
-        self._tracker = Tracker(settings[TrackerParams])
+        self._tracker = Tracker(settings)
         self._blind_spots = BlindSpotLayer(settings)
         self._fixed_cameras: defaultdict[str, FixedCamera] = defaultdict(FixedCamera)
         self._tracked_layer: Layer | None = settings[WiringParams].tracked_layer
@@ -38,7 +38,7 @@ class Stack:
         if prior:
             self._planner.set_map(prior)
             self._tracker.set_map(prior)
-        self.mission: Mission | None = None
+        self.mission: Mission | Pursuit | None = None
         self._following: Future[None] = Future()
         self._time, self._pose = 0.0, Pose()
 

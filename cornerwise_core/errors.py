@@ -35,6 +35,10 @@ class Code(IntEnum):
     PLANNER_TIMEOUT = 207
     NO_VALID_PATH = 208
     NO_VIAPOINTS_GIVEN = 209
+    FOLLOWING_TF_ERROR = 901
+    FAILED_TO_DETECT_OBJECT = 902
+    FAILED_TO_CONTROL = 903
+    FOLLOWING_UNKNOWN = 999
 
     @classmethod
     def of(cls, number: int) -> "Code":
@@ -42,7 +46,7 @@ class Code(IntEnum):
         return next((code for code in cls if number in (code, code.number(through_poses=True))), cls.NONE)
 
     def number(self, *, through_poses: bool) -> int:
-        return self + 100 if through_poses and self >= Code.PLANNER_UNKNOWN else int(self)
+        return self + 100 if through_poses and self // 100 == 2 else int(self)
 
 
 class NavigationError(Exception):

@@ -34,9 +34,16 @@ _Loader.add_implicit_resolver(
 
 def read_text(path: Path) -> str:
     try:
-        data = path.read_bytes()
+        text = decode(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+    if text is None:
+        raise InputError(f"{path}: is not text; expected UTF-8, or UTF-16 with a byte-order mark")
+    return text
+
+
+def decode(data: bytes) -> str | None:
+    """UTF-8, unless a byte-order mark says otherwise. None if it is not text."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -44,11 +51,10 @@ def read_text(path: Path) -> str:
     else:
         encoding = "utf-8-sig"
     try:
-        if "\0" not in (text := data.decode(encoding)):
-            return text
+        text = data.decode(encoding)
     except UnicodeDecodeError:
-        pass
-    raise InputError(f"{path}: is not text; expected YAML in UTF-8, or in UTF-16 with a byte-order mark")
+        return None
+    return None if "\0" in text else text
 
 
 def parse_yaml(text: str, source: object) -> list[Any]:

@@ -105,10 +105,6 @@ class Scan:
         """Whether the beams on both sides of each point, out to `spread` metres, reach `depth` metres beyond it."""
         return _sees_past(self.fan, np.ascontiguousarray(points), depth, spread)
 
-    def touches(self, points: Floats, within: float) -> Bools:
-        """Whether a beam beside each point ends this close to it."""
-        return _touches(self.fan, np.ascontiguousarray(points), within)
-
 
 @kernel
 def _average_neighbours(ranges: Floats, increment: float) -> Floats:
@@ -166,11 +162,11 @@ def _sees_past(fan: Fan, points: Floats, depth: float, spread: float) -> Bools:
     return past
 
 
-@kernel
-def _touches(fan: Fan, points: Floats, within: float) -> Bools:
-    touched = np.empty(len(points), np.bool_)
-    for i in range(len(points)):
-        distance, beam = locate(fan, points[i, 0], points[i, 1])
-        before, after = reading(fan, int(beam)), reading(fan, int(beam) + 1)
-        touched[i] = abs(before - distance) < within or abs(after - distance) < within
+@inlined
+def touches(fan: Fan, x: float, y: float, depth: float, spread: float) -> bool:
+    """Whether a beam within `spread` metres of a point ends within `depth` metres of its range."""
+    distance, beam = locate(fan, x, y)
+    side, touched = spread / max(distance, 0.1) / fan.increment, False
+    for beside in range(math.floor(beam - side), math.floor(beam + side) + 2):
+        touched |= abs(reading(fan, beside) - distance) < depth
     return touched

@@ -11,8 +11,6 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose
 
-_HISTORY = 10.0  # s
-
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]  # x, y, z, w
 
@@ -56,9 +54,12 @@ class Transform(NamedTuple):
         x, y, z, w = self.rotation
         return _multiply(_multiply(self.rotation, (*vector, 0.0)), (-x, -y, -z, w))[:3]
 
+    def apply(self, point: Vector) -> Vector:
+        (x, y, z), (dx, dy, dz) = self.translation, self.rotate(point)
+        return x + dx, y + dy, z + dz
+
     def compose(self, local: Transform) -> Transform:
-        (x, y, z), (dx, dy, dz) = self.translation, self.rotate(local.translation)
-        return Transform((x + dx, y + dy, z + dz), _multiply(self.rotation, local.rotation))
+        return Transform(self.apply(local.translation), _multiply(self.rotation, local.rotation))
 
     def inverse(self) -> Transform:
         (x, y, z), (qx, qy, qz, qw) = self
@@ -91,16 +92,17 @@ class _Link:
     parent: str
     child: str
     static: bool
+    history: float
     times: list[float] = field(default_factory=list)
     transforms: list[Transform] = field(default_factory=list)
 
     def add(self, time: float, transform: Transform) -> None:
-        if self.static or (self.times and time < self.times[-1] - _HISTORY):  # or the clock went back
+        if self.static or (self.times and time < self.times[-1] - self.history):  # or the clock went back
             self.times, self.transforms = [], []
         index = bisect.bisect(self.times, time)
         self.times.insert(index, time)
         self.transforms.insert(index, transform)
-        expired = bisect.bisect(self.times, self.times[-1] - _HISTORY)
+        expired = bisect.bisect(self.times, self.times[-1] - self.history)
         del self.times[:expired], self.transforms[:expired]
 
     def at(self, time: float, tolerance: float) -> Transform:
@@ -117,16 +119,17 @@ class _Link:
 
 
 class TransformBuffer:
-    """Frame names may have a leading slash."""
+    """Frame names may have a leading slash. Transforms are kept for `history` seconds."""
 
-    def __init__(self) -> None:
+    def __init__(self, history: float = 10.0) -> None:
+        self._history = history
         self._links: dict[str, _Link] = {}
 
     def add(self, parent: str, child: str, time: float, transform: Transform, *, static: bool = False) -> None:
         parent, child = parent.lstrip("/"), child.lstrip("/")
         link = self._links.get(child)
         if link is None or (link.parent, link.static) != (parent, static):
-            link = self._links[child] = _Link(parent, child, static)
+            link = self._links[child] = _Link(parent, child, static, self._history)
         link.add(time, transform)
 
     def lookup(self, target: str, source: str, time: float, tolerance: float = 0.0) -> Transform:
@@ -142,6 +145,12 @@ class TransformBuffer:
         for frame in down[: down.index(shared)]:
             target_pose = self._links[frame].at(time, tolerance).compose(target_pose)
         return target_pose.inverse().compose(source_pose)
+
+    def root(self, frame: str) -> str:
+        return self._ancestry(frame.lstrip("/"))[-1]
+
+    def joins(self, frame: str, other: str) -> bool:
+        return self.root(frame) == self.root(other)
 
     def _ancestry(self, frame: str) -> list[str]:
         frames = [frame]

@@ -46,13 +46,22 @@ def render(
                 wall = min(wall, depth) if depth > 0 else wall
             else:  # two crossings of one obstacle have its top and its underside between them
                 other = entry if owner == segments[i, 6] else depth
-                _draw(depths, slopes, min(depth, other), max(depth, other), segments[i, 5] - height, segments[i, 4] - height)
+                _draw(
+                    depths,
+                    slopes,
+                    min(depth, other),
+                    max(depth, other),
+                    segments[i, 5] - height,
+                    segments[i, 4] - height,
+                )
                 owner, entry = -1.0 if owner == segments[i, 6] else segments[i, 6], depth
         for disc in discs:
             along = ((disc[0] - x) * dx + (disc[1] - y) * dy) / (dx * dx + dy * dy)
             room = along**2 - ((disc[0] - x) ** 2 + (disc[1] - y) ** 2 - disc[2] ** 2) / (dx * dx + dy * dy)
             if room > 0:
-                _draw(depths, slopes, along - math.sqrt(room), along + math.sqrt(room), disc[4] - height, disc[3] - height)
+                _draw(
+                    depths, slopes, along - math.sqrt(room), along + math.sqrt(room), disc[4] - height, disc[3] - height
+                )
         for row in range(rows):
             image[column, row] = min(depths[row], wall) if min(depths[row], wall) <= reach else np.inf
     return image.T.copy()

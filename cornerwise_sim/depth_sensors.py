@@ -41,7 +41,11 @@ class DepthSensors:
         seen = [
             index
             for index in np.flatnonzero((np.abs(bearings) <= sensor.fov / 2) & (distances <= sensor.range))
-            if np.isinf(laser.cast(x, y, yaw + bearings[index], 1.0, 1, distances[index], _CHEST, world.segments, world.discs)[0])
+            if np.isinf(
+                laser.cast(x, y, yaw + bearings[index], 1.0, 1, distances[index], _CHEST, world.segments, world.discs)[
+                    0
+                ]
+            )
         ]
         return offsets[seen] + self._rng.normal(0, _DETECTION_NOISE, (len(seen), 2))
 
@@ -51,5 +55,7 @@ class DepthSensors:
         (x, y, yaw), (lens, shape) = frame.compose(mount), camera.lens(self._columns, fov)
         discs = np.vstack([self._world.discs, people])
         depths = camera.render(x, y, height, yaw, lens, shape, reach, self._world.segments, discs)
-        depths += _NOISE_PER_SQUARE_METRE * np.minimum(depths, reach) ** 2 * self._rng.standard_normal(shape, np.float32)
+        depths += (
+            _NOISE_PER_SQUARE_METRE * np.minimum(depths, reach) ** 2 * self._rng.standard_normal(shape, np.float32)
+        )
         return DepthImage(time, depths, lens, optical_mount(mount.x, mount.y, height, mount.yaw), name)

@@ -1,16 +1,13 @@
 """The `simulator` node: `cmd_vel` in; the clock, the map, odometry, transforms and scans out, in real time."""
 
-import array
 import sys
 import time
 from pathlib import Path
 
-import numpy as np
 from geometry_msgs import msg as geometry
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.clock import Clock, ClockType
 from rosgraph_msgs import msg as rosgraph
-from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
@@ -22,11 +19,10 @@ from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import convert, qos
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.process import run_node
+from cornerwise_sim.node_sensors import Sensors
 from cornerwise_sim.params import SimNodeParams, SimParams
 from cornerwise_sim.scenario_file import load_scenarios
 from cornerwise_sim.simulation import STEP, Simulation
-
-_LASER_FRAME = "laser"
 
 
 class SimulatorNode(ManagedNode):
@@ -45,12 +41,9 @@ class SimulatorNode(ManagedNode):
         self._tf = self.create_publisher(TFMessage, "tf", 100)
         self._odometry = self.create_publisher(Odometry, wiring.odom_topic, 5)
         self._truth = self.create_publisher(Odometry, "~/truth", 5)
-        self._scan = self.create_publisher(LaserScan, wiring.scan_topics[0], 5)
         self._started = self.create_publisher(rosgraph.Clock, "~/started", qos.LATCHED)
         self._outcome = self.create_publisher(String, "~/outcome", qos.LATCHED)
-        mount = self._link(wiring.robot_base_frame, _LASER_FRAME, Pose())
-        mount.transform.translation.z = self._params.laser_height
-        self.create_publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=[mount]))
+        self._sensors = Sensors(self, self._simulation, self._params)
         if prior := self._simulation.scenario.prior_map():
             message = convert.grid_message(self.header(wiring.global_frame), prior.grid, prior.cells)
             self.create_publisher(OccupancyGrid, "map", qos.LATCHED).publish(message)
@@ -88,33 +81,21 @@ class SimulatorNode(ManagedNode):
                 self._outcome.publish(String(data=simulation.outcome.value))
         self._publish_motion()
         if simulation.scan_is_due(self._steps):
-            self._publish_scan()
+            self._sensors.publish()
         # Last, because it starts the control cycle.
         self._clock_topic.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))
 
     def _publish_motion(self) -> None:
         wiring, simulation, base = self.wiring, self._simulation, self._simulation.base
-        links = [self._link(wiring.odom_frame, wiring.robot_base_frame, base.odometry)]
+        links = [convert.link_message(self.header(wiring.odom_frame), wiring.robot_base_frame, base.odometry)]
         if simulation.scenario.task is None:
-            links.append(self._link(wiring.global_frame, wiring.odom_frame, simulation.localisation))
+            links.append(
+                convert.link_message(self.header(wiring.global_frame), wiring.odom_frame, simulation.localisation)
+            )
         self._tf.publish(TFMessage(transforms=links))
         self._odometry.publish(self._state(wiring.odom_frame, base.odometry, base.measured_velocity))
         if self._truth.get_subscription_count():
             self._truth.publish(self._state(wiring.global_frame, base.pose, base.velocity))
-
-    def _publish_scan(self) -> None:
-        scan = self._simulation.scan()
-        message = LaserScan(header=self.header(_LASER_FRAME), range_max=scan.range_max)
-        message.angle_min, message.angle_increment = scan.angle_min, scan.increment
-        message.angle_max = scan.angle_min + scan.increment * (len(scan.ranges) - 1)
-        message.scan_time = 1 / self._params.laser_rate
-        message.ranges = array.array("f", scan.ranges.astype(np.float32).tobytes())
-        self._scan.publish(message)
-
-    def _link(self, parent: str, child: str, pose: Pose) -> geometry.TransformStamped:
-        link = geometry.TransformStamped(header=self.header(parent), child_frame_id=child)
-        convert.fill(link.transform.translation, link.transform.rotation, pose)
-        return link
 
     def _state(self, frame: str, pose: Pose, velocity: Twist) -> Odometry:
         message = Odometry(header=self.header(frame), child_frame_id=self.wiring.robot_base_frame)

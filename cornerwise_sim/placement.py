@@ -20,7 +20,9 @@ def check_placement(scenario: Scenario, world: World, footprint: Footprint) -> N
             if prior.cells[cell] != FREE:
                 raise InputError(f"{what} is inside a wall or unknown space; expected a free place")
     x, y, _ = scenario.start
-    polygons = [ring_segments(obstacle.points) for obstacle in scenario.obstacles if not (obstacle.radius or obstacle.elevation)]
+    polygons = [
+        ring_segments(obstacle.points) for obstacle in scenario.obstacles if not (obstacle.radius or obstacle.elevation)
+    ]
     # A ray from inside a polygon crosses an odd number of sides. Its odd slope keeps it off their ends.
     enclosed = any(sum(crosses(x, y, x + 1e4, y + math.pi, side) for side in sides) % 2 for sides in polygons)
     if enclosed or world.touches(footprint, scenario.start):

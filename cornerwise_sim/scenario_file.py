@@ -81,7 +81,9 @@ def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], 
         goal=Goal(goal.vector("position", "x, y"), goal.positive("tolerance", 0.25), goal.table("checkpoints", "x, y")),
         map=prior,
         walls=fields.table("walls", _SEGMENT),
-        obstacles=tuple(map(_obstacle, fields.sections("obstacles", ("center", "radius", "polygon", "height", "elevation")))),
+        obstacles=tuple(
+            map(_obstacle, fields.sections("obstacles", ("center", "radius", "polygon", "height", "elevation")))
+        ),
         people=tuple(map(_person, fields.sections("people", ("radius", "path", "trigger")))),
         task=_task(fields.section("task", ("route", "follow_wall", "distance", "sensor")))
         if "task" in fields

@@ -12,16 +12,25 @@ _WALL = (np.inf, 0.0, -1.0)
 
 
 class World:
-    """`segments` are rows of x1, y1, x2, y2, top, bottom, obstacle (-1 for a wall). `discs` are x, y, radius, top, bottom."""
+    """`segments` are rows of x1, y1, x2, y2, top, bottom, obstacle (-1 for a wall).
+
+    `discs` are rows of x, y, radius, top, bottom.
+    """
 
     def __init__(self, scenario: Scenario, robot_height: float = np.inf) -> None:
-        segments = [_with(scenario.walls, _WALL), _with(_outline(scenario.map), _WALL) if scenario.map else np.empty((0, 7))]
+        segments = [
+            _with(scenario.walls, _WALL),
+            _with(_outline(scenario.map), _WALL) if scenario.map else np.empty((0, 7)),
+        ]
         things = list(enumerate(scenario.obstacles))
         segments += [_with(ring_segments(o.points), (o.height, o.elevation, i)) for i, o in things if not o.radius]
         self.segments: Floats = np.ascontiguousarray(np.vstack(segments))
         discs = [[*o.points[0], o.radius, o.height, o.elevation] for o in scenario.obstacles if o.radius]
         self.discs: Floats = np.array(discs, float).reshape(-1, 5)
-        self._in_the_way = self.segments[self.segments[:, 5] < robot_height], self.discs[self.discs[:, 4] < robot_height]
+        self._in_the_way = (
+            self.segments[self.segments[:, 5] < robot_height],
+            self.discs[self.discs[:, 4] < robot_height],
+        )
 
     def touches(self, footprint: Footprint, pose: Pose) -> bool:
         segments, discs = self._in_the_way

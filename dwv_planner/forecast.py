@@ -5,19 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.costmap.sweep import ObstacleField, nearest_obstacle
+from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.footprint import Footprint, point_gap
 from cornerwise_core.geometry import Floats, Ints, lengths
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.tracks import Tracks
 from dwv_planner.params import LocalPlannerParams
+from dwv_planner.ways import WAYS, possible_ways
 
 _MATTERS_WITHIN = 1.0  # m of anywhere that the robot can be
-_LEAST_SPREAD, _MOST_SPREAD = 0.03, 0.3  # m
-_BELIEVED = 0.3  # share of the tracker's doubt about a velocity that lasts; the rest is noise, which the next scan undoes
+_LEAST_SPREAD, _MOST_SPREAD = 0.025, 0.3  # m
+_BELIEVED = (
+    0.2  # share of the tracker's doubt about a velocity that lasts; the rest is noise, which the next scan undoes
+)
 _SPACE_BY_SPEED = (0.2, 1.0), (0.4, 1.0)  # m/s, and share: people leave less room for someone standing
-_KEEPS_OFF_WALLS = 0.2  # m
-_WALL = 0.4  # m that a surface must run on, both ways, to turn someone
 
 
 class Forecast(NamedTuple):
@@ -37,9 +38,9 @@ def foresee(
     """`reach` is how far from `robot` the outline can be at each of the times."""
     doubts = np.sqrt(np.abs(people.covariances[:, [0, 2], [0, 2]] + people.covariances[:, [1, 3], [1, 3]]) / 2)
     speeds = lengths(people.states[:, 2:])
-    doubts[:, 1] = _BELIEVED * doubts[:, 1] + params.wander * speeds
+    doubts[:, 1] = _BELIEVED * doubts[:, 1] + params.wander * speeds**2
     sizes = np.column_stack([people.radii, params.personal_space * np.interp(speeds, *_SPACE_BY_SPEED)])
-    return _foresee(people.states, sizes, doubts, times, walls, robot, reach, params.turn_at_walls)
+    return _foresee(people.states, sizes, doubts, times, walls, robot, reach, params.expect_turns)
 
 
 @kernel
@@ -51,44 +52,26 @@ def _foresee(
     walls: ObstacleField,
     robot: Floats,
     reach: Floats,
-    turn_at_walls: bool,
+    expect_turns: bool,
 ) -> Forecast:
-    discs, counts = np.empty((len(times), 3 * len(sizes), 5)), np.zeros(len(times), np.int64)
+    discs, counts = np.empty((len(times), WAYS * len(sizes), 5)), np.zeros(len(times), np.int64)
     for i, (radius, space) in enumerate(sizes):
-        x, y, vx, vy = states[i, 0], states[i, 1], states[i, 2], states[i, 3]
-        turn, along_x, along_y = _first_wall(walls, x, y, vx, vy, radius, times[-1] if turn_at_walls else 0.0)
+        speed, distance = (
+            math.hypot(states[i, 2], states[i, 3]),
+            math.hypot(states[i, 0] - robot[0], states[i, 1] - robot[1]),
+        )
+        if distance > reach[-1] + speed * times[-1] + radius + _MATTERS_WITHIN:
+            continue
+        ways = possible_ways(states[i], radius, times, walls, expect_turns)
         for step, time in enumerate(times):
             spread = min(max(math.hypot(doubts[i, 0], doubts[i, 1] * time), _LEAST_SPREAD), _MOST_SPREAD)
-            for way in range(-1, 2) if time > turn else range(1):
-                # Straight on stays one of the ways, in case the wall has a door that the laser cannot see.
-                straight = turn if way else time
-                at_x = x + vx * straight + way * along_x * (time - straight)
-                at_y = y + vy * straight + way * along_y * (time - straight)
-                if math.hypot(at_x - robot[0], at_y - robot[1]) < reach[step] + radius + _MATTERS_WITHIN:
+            for way in range(WAYS):
+                x, y = ways[way, step, 0], ways[way, step, 1]
+                if (x - robot[0]) ** 2 + (y - robot[1]) ** 2 < (reach[step] + radius + _MATTERS_WITHIN) ** 2:
                     disc = discs[step, counts[step]]
-                    disc[0], disc[1], disc[2], disc[3], disc[4] = at_x, at_y, radius, spread, space
+                    disc[0], disc[1], disc[2], disc[3], disc[4] = x, y, radius, spread, space
                     counts[step] += 1
     return Forecast(discs, counts)
-
-
-@inlined
-def _first_wall(
-    walls: ObstacleField, x: float, y: float, vx: float, vy: float, radius: float, horizon: float
-) -> tuple[float, float, float]:
-    """When someone walking straight on must turn, and their velocity along the wall after that; inf if never."""
-    speed = math.hypot(vx, vy)
-    for step in range(1, int(horizon / 0.1) + 1 if speed > 0.3 else 0):
-        at_x, at_y = x + vx * step * 0.1, y + vy * step * 0.1
-        dx, dy = nearest_obstacle(walls, at_x, at_y)
-        distance = max(math.hypot(dx, dy), 1e-6)
-        if distance < radius + _KEEPS_OFF_WALLS and dx * vx + dy * vy > 0.5 * distance * speed:
-            left_x, left_y, runs_on = -dy / distance, dx / distance, True
-            for side in (-_WALL, _WALL):
-                off_x, off_y = nearest_obstacle(walls, at_x + dx + side * left_x, at_y + dy + side * left_y)
-                runs_on &= math.hypot(off_x, off_y) < 0.15
-            if runs_on:
-                return step * 0.1, speed * left_x, speed * left_y
-    return math.inf, 0.0, 0.0
 
 
 @kernel

@@ -67,7 +67,7 @@ class PathProgress:
 
 @inlined
 def follow_index(guide: Guide, index: int, x: float, y: float) -> int:
-    """Move an index to the guide's point abeam of (x, y). One projection, because a search would mispredict branches."""
+    """Move an index to the guide's point abeam of (x, y). It projects once; a search is much slower."""
     along = (x - guide.points[index, 0]) * guide.tangents[index, 0]
     along += (y - guide.points[index, 1]) * guide.tangents[index, 1]
     return int(min(max(index + along / guide.spacing + 0.5, 0.0), len(guide.points) - 1.0))

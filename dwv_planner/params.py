@@ -25,9 +25,9 @@ class LocalPlannerParams(Group):
     lookahead: float = param(2.6, "Distance along the path to the point that DWA and DWV aim for.", "m", (0.2, 20))
     personal_space: float = param(0.45, "Gap left to someone walking; less if they are slow.", "m", (0.01, 5))
     wander: float = param(
-        0.1, "How far someone may stray from their prediction, for each metre walked.", "", (0, 2), paper=0.0, plain=0.0
+        0.07, "How fast someone walking at 1 m/s strays from their prediction.", "m/s", (0, 2), paper=0.0, plain=0.0
     )
-    turn_at_walls: bool = param(True, "Expect someone heading for a wall to turn along it.", paper=False, plain=False)
+    expect_turns: bool = param(True, "Allow for people turning at walls and round corners.", paper=False, plain=False)
     drop_predicted_contacts: bool = param(
         False, "Forbid candidates that meet a person's prediction, even if that leaves none.", paper=True, plain=True
     )

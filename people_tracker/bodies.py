@@ -11,7 +11,7 @@ from people_tracker.segmentation import Pieces
 
 @kernel
 def fit_discs(pieces: Pieces, radii: Floats, from_x: float, from_y: float) -> Floats:
-    """For each piece, the centre of a disc of its radius. Unlike the hits' mean, it stays put as they go out of sight."""
+    """For each piece, the centre of a disc of its radius. Unlike the hits' mean, it stays put as they vanish."""
     centres, hits = np.empty((len(radii), 2)), pieces.hits
     for piece in range(len(radii)):
         first, end, radius = pieces.spans[piece, 0], pieces.spans[piece, 1], radii[piece]

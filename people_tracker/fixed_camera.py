@@ -28,7 +28,9 @@ class FixedCamera:
         foreground = np.where(self._subtract(image), image.depths, np.nan)
         cloud = replace(image, depths=foreground).cloud()
         points, camera = cloud.placed(), np.array(image.mount.translation[:2])
-        upright = (points[:, 2] > _HEIGHTS[0]) & (points[:, 2] < _HEIGHTS[1]) & (lengths(points[:, :2] - camera) < _FARTHEST)
+        upright = (
+            (points[:, 2] > _HEIGHTS[0]) & (points[:, 2] < _HEIGHTS[1]) & (lengths(points[:, :2] - camera) < _FARTHEST)
+        )
         if not upright.any():
             return np.empty((0, 2))
         points, areas = points[upright], cloud.points[upright, 2] ** 2 / (image.intrinsics.fx * image.intrinsics.fy)
@@ -37,8 +39,12 @@ class FixedCamera:
         floor = np.zeros([column.max() + 1 for column in cells], bool)
         floor[cells] = True
         blobs, count = ndimage.label(floor, np.ones((3, 3)))
-        bodies = [points[mine] for label in range(count) if areas[mine := blobs[cells] == label + 1].sum() > _LEAST_AREA]
-        fronts = np.array([body[:, :2].mean(axis=0) for body in bodies if np.ptp(body[:, 2]) > _LEAST_TALL]).reshape(-1, 2)
+        bodies = [
+            points[mine] for label in range(count) if areas[mine := blobs[cells] == label + 1].sum() > _LEAST_AREA
+        ]
+        fronts = np.array([body[:, :2].mean(axis=0) for body in bodies if np.ptp(body[:, 2]) > _LEAST_TALL]).reshape(
+            -1, 2
+        )
         return fronts + _TO_CENTRE * (fronts - camera) / lengths(fronts - camera)[:, None]
 
     def _subtract(self, image: DepthImage) -> Bools:

@@ -1,21 +1,31 @@
-"""The `people_tracker` node: scans in, tracks out."""
+"""The `people_tracker` node: scans and fixed sensors in, tracks out."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from sensor_msgs.msg import PointCloud2
+from geometry_msgs.msg import PoseArray
+from sensor_msgs.msg import Image, PointCloud2
 from visualization_msgs.msg import MarkerArray
 
+from cornerwise_core.depth import DepthImage
+from cornerwise_core.errors import InputError
+from cornerwise_core.geometry import Floats
 from cornerwise_core.params import Settings
-from cornerwise_core.ros import clouds, inputs, markers
+from cornerwise_core.readings import seconds
+from cornerwise_core.ros import clouds, inputs, markers, qos
 from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.process import run_node
 from cornerwise_core.scan import Scan
-from cornerwise_core.transforms import TransformError
+from cornerwise_core.tracks import FORGOTTEN_AFTER, Tracks
+from cornerwise_core.transforms import Transform, TransformError
+from people_tracker.fixed_camera import FixedCamera
 from people_tracker.params import TrackerParams
 from people_tracker.tracker import Tracker
 
+_CLOCK_ERROR = 0.3  # s
 _COLOUR = (0.85, 0.2, 0.45, 0.8)
 
 
@@ -24,18 +34,45 @@ class TrackerNode(ManagedNode):
         super().__init__("people_tracker", [TrackerParams])
 
     def build(self, settings: Settings) -> None:
-        self._tracker, self._frames = Tracker(settings[TrackerParams]), Frames(self, self.wiring)
+        params, self._frames = settings[TrackerParams], Frames(self, self.wiring)
+        self._tracker = Tracker(settings)
         self._tracks = self.create_publisher(PointCloud2, "tracks", 2)
         self._markers = self.create_publisher(MarkerArray, "tracks/markers", 1)
         inputs.on_map(self, self._tracker.set_map)
-        inputs.on_scans(self, self._frames, self._track)
+        inputs.on_scans(self, self._frames, self._on_scan, only=self.wiring.tracked_layer)
+        for topic in params.detection_topics:
+            inputs.subscribe(self, PoseArray, topic, qos.SHARED_SENSOR, self._on_detections)
+        for topic in params.fixed_camera_topics:
+            read = inputs.on_depth_images(self, topic, partial(self._on_fixed_image, FixedCamera()))
+            inputs.subscribe(self, Image, topic, qos.SENSOR, partial(self._mount, read))
 
-    def _track(self, scan: Scan) -> None:
+    def _on_scan(self, scan: Scan) -> None:
         try:
             odom_in_map = self._frames.odom_in_map(scan.time)
         except TransformError:
             odom_in_map = None  # the map only helps
-        tracks = self._tracker.update(scan, odom_in_map)
+        self._publish(self._tracker.update(scan, odom_in_map))
+
+    def _on_detections(self, message: PoseArray) -> None:
+        time = seconds(message.header.stamp) or self.now()
+        frame = self._frames.between(self.wiring.odom_frame, message.header.frame_id, time)
+        places = [frame.apply((pose.position.x, pose.position.y, pose.position.z))[:2] for pose in message.poses]
+        self._fuse(time, np.array(places).reshape(-1, 2))
+
+    def _mount(self, read: Callable[[Image, Transform], None], message: Image) -> None:
+        read(message, self._frames.between(self.wiring.global_frame, message.header.frame_id, self.now()))
+
+    def _on_fixed_image(self, camera: FixedCamera, image: DepthImage) -> None:
+        self._fuse(image.time, self._frames.odom_in_map(image.time).inverse().apply(camera.detect(image)))
+
+    def _fuse(self, time: float, positions: Floats) -> None:
+        # Another computer's clock must not drag the robot's own tracks about.
+        if not -_CLOCK_ERROR < (age := self.now() - time) < FORGOTTEN_AFTER:
+            raise InputError(f"its stamp is {age:.1f} s old; do the two clocks agree?")
+        if self.is_active:
+            self._publish(self._tracker.fuse(min(time, self.now()), positions[np.isfinite(positions).all(axis=1)]))
+
+    def _publish(self, tracks: Tracks) -> None:
         header = self.header(self.wiring.odom_frame, tracks.time)
         self._tracks.publish(clouds.tracks_message(header, tracks))
         if self._markers.get_subscription_count():

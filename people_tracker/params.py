@@ -21,5 +21,7 @@ class TrackerParams(Group):
     acceleration_noise: float = param(0.45, "How far a velocity of 1 m/s wanders in one second.", "m/s", (0.01, 10))
     coast_time: float = param(2.0, "How long a track lives on while it is hidden.", "s", (0, 10))
     detection_topics: tuple[str, ...] = param(("detections",), "PoseArrays of people seen by sensors in the building.")
-    fixed_camera_topics: tuple[str, ...] = param((), "Depth images from cameras in the building; see `depth.image_topics`.")
+    fixed_camera_topics: tuple[str, ...] = param(
+        (), "Depth images from cameras in the building; see `depth.image_topics`."
+    )
     detection_noise: float = param(0.08, "Standard deviation of such a position.", "m", (0.001, 2))

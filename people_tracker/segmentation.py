@@ -22,9 +22,10 @@ class Pieces(NamedTuple):
     spans: Ints  # each piece's first row of `hits`, and one past its last
     cut: Bools  # [piece, end]
     widths: Floats
+    background: Floats  # some of the hits on things too large to be people
 
     def where(self, which: Bools | Ints) -> "Pieces":
-        return Pieces(self.hits, self.spans[which], self.cut[which], self.widths[which])
+        return self._replace(spans=self.spans[which], cut=self.cut[which], widths=self.widths[which])
 
     def share(self, flags: Bools) -> Floats:
         """How much of each piece is flagged, given a flag for every hit."""
@@ -105,9 +106,10 @@ def _owners(hits: Floats, bodies: Floats) -> Ints:
 @kernel
 def _describe(
     hits: Floats, beams: Ints, starts: Ints, ranges: Floats, increment: float, full_circle: bool, max_width: float
-) -> tuple[Ints, Bools, Floats]:
+) -> tuple[Ints, Bools, Floats, Floats]:
     most, found = len(starts) - 1, 0
     spans, cut, widths = np.empty((most, 2), np.int64), np.empty((most, 2), np.bool_), np.empty(most)
+    is_large = np.zeros(len(hits), np.bool_)
     for piece in range(most):
         first, last = starts[piece], starts[piece + 1] - 1
         spacing = increment * ranges[beams[first]]
@@ -115,10 +117,11 @@ def _describe(
         if last - first + 1 < _FEWEST_HITS - (spacing > _SPARSE):
             continue
         if max(width, _apart(hits, first, (first + last) // 2)) > max_width:
+            is_large[first : last + 1 : 3] = width > 1.5 * max_width
             continue
         spans[found, 0], spans[found, 1], widths[found] = first, last + 1, width
         for end, beam, beside in ((0, beams[first], beams[first] - 1), (1, beams[last], beams[last] + 1)):
             in_view = full_circle or 0 <= beside < len(ranges)
             cut[found, end] = not in_view or ranges[beside % len(ranges)] < ranges[beam] + 0.02
         found += 1
-    return spans[:found], cut[:found], widths[:found]
+    return spans[:found], cut[:found], widths[:found], hits[is_large]

@@ -5,13 +5,14 @@ import numpy as np
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.scan import Scan
 from people_tracker.bodies import fit_discs
-from people_tracker.evidence import MEMORY, has_left
+from people_tracker.evidence import MEMORY, Verdict, has_left
 from people_tracker.segmentation import Pieces
-from people_tracker.table import PROVED, USUAL_RADIUS, Table, pair_up
+from people_tracker.table import USUAL_RADIUS, Table, pair_up
 
 _SPECK, _LEG_RADIUS, _WIDEST_LEG, _WIDEST_LEGS = 0.06, 0.06, 0.22, 0.32  # m
 _STRIDE, _ONE_PERSON = 0.65, 0.4  # m between two legs, at most; and between two people, at least
 _GATE, _LEG_GATE = 0.22, 0.4  # m, beyond what a track's uncertainty allows
+_CONVINCING = 0.25  # m; motion of anything narrower takes more sightings to prove
 _BRISK = 0.3  # m/s; what has long stood in place cannot be a track this fast
 # How much less certain than a whole body's is the centre found from these.
 _PART_OF_A_BODY, _TWO_LEGS, _ONE_LEG = 2.5, 2.0, 5.0
@@ -22,15 +23,15 @@ class Sightings:
 
     def __init__(self, table: Table, scan: Scan, pieces: Pieces, noise: float) -> None:
         self._table, self._scan, self._pieces, self._noise = table, scan, pieces, noise
-        self._is_whole, self._is_narrow = ~pieces.cut.any(axis=1), pieces.widths < _WIDEST_LEG
+        self._is_whole, self._is_narrow = ~(pieces.cut[:, 0] | pieces.cut[:, 1]), pieces.widths < _WIDEST_LEG
         self._radii = np.maximum(pieces.widths / 2, USUAL_RADIUS)
         self._as_body = self._fit(pieces, self._radii)
         self._as_leg = self._fit(pieces, np.maximum(pieces.widths / 2, _LEG_RADIUS))
 
-    def apply(self, entered: Bools, stayed: Bools) -> None:
-        owners = self._owners(stayed)
-        self._correct(owners, entered)
-        self._start(np.flatnonzero((owners < 0) & (self._pieces.widths > _SPECK)), entered)
+    def apply(self, verdict: Verdict) -> None:
+        owners = self._owners(verdict.stayed)
+        self._correct(owners, verdict)
+        self._start(np.flatnonzero((owners < 0) & (self._pieces.widths > _SPECK)), verdict)
         self._merge()
 
     def _fit(self, pieces: Pieces, radii: Floats) -> Floats:
@@ -53,7 +54,7 @@ class Sightings:
         owners[columns] = takers[rows]
         return owners
 
-    def _correct(self, owners: Ints, entered: Bools) -> None:
+    def _correct(self, owners: Ints, verdict: Verdict) -> None:
         rows, taken = self._table.rows, np.flatnonzero(owners >= 0)
         which, index, counts = np.unique(owners[taken], return_index=True, return_counts=True)
         first = taken[index]
@@ -69,28 +70,34 @@ class Sightings:
         seen = np.where(has_legs[:, None], between_legs, self._fit(pieces, rows["radius"][which]))
         both_legs, most_of_it = (counts == 2) | ~self._is_narrow[first], pieces.widths > 1.3 * rows["radius"][which]
         doubt = np.select([has_legs & both_legs, has_legs, most_of_it], [_TWO_LEGS, _ONE_LEG, 1.0], _PART_OF_A_BODY)
+        moved = (
+            verdict.entered[first] | verdict.entered[last] | has_left(rows["anchor"][which], self._scan, verdict.slack)
+        )
+        bulk = np.minimum((pieces.widths + (counts == 2) * self._pieces.widths[last]) / _CONVINCING, 1)
+        self._table.weigh(which, (moved & ~verdict.stayed[first]) * bulk / verdict.slack)
         self._table.correct(which, seen, self._noise * doubt)
 
-        moved, proofs = entered[first] | entered[last] | has_left(rows["anchor"][which], self._scan), rows["proofs"][which]
-        rows["proofs"][which] = np.where(proofs >= PROVED, proofs, (proofs + 1) * moved)
-        stale = self._scan.time - rows["anchored"][which] > 2 * MEMORY
+        stale = self._scan.time - rows["anchored"][which] > MEMORY
         rows["anchor"][which[stale]], rows["anchored"][which[stale]] = pieces.samples[stale], self._scan.time
 
-    def _start(self, free: Ints, entered: Bools) -> None:
+    def _start(self, free: Ints, verdict: Verdict) -> None:
         """Two narrow pieces that are each other's nearest, within a stride, start one track."""
         if not len(free):
             return
         narrow, legs, own = self._is_narrow[free], self._as_leg[free], np.arange(len(free))
         apart = np.where(narrow & narrow[:, None] & (own != own[:, None]), lengths(legs - legs[:, None]), np.inf)
         mates = apart.argmin(axis=1)
-        paired = (mates[mates] == own) & (apart.min(axis=1) < _STRIDE) & (self._is_whole[free] | self._is_whole[free][mates])
+        paired = (
+            (mates[mates] == own) & (apart.min(axis=1) < _STRIDE) & (self._is_whole[free] | self._is_whole[free][mates])
+        )
         mates, starts = np.where(paired, mates, own), ~paired | (own < mates)
         has_legs = paired | (narrow & self._is_whole[free])
         positions = np.where(has_legs[:, None], (legs + legs[mates]) / 2, self._as_body[free])
         doubt = np.where(narrow, _PART_OF_A_BODY, 1.0)
         new, first = self._table.add(positions[starts], self._noise * doubt[starts]), free[starts]
         new["legginess"] = np.select([has_legs, narrow], [0.65, 0.45], 0.3)[starts]
-        new["radius"], new["proofs"], new["anchor"] = self._radii[first], entered[first], self._pieces.samples[first]
+        new["radius"], new["anchor"] = self._radii[first], self._pieces.samples[first]
+        new["proof"] = verdict.entered[first] * np.minimum(self._pieces.widths[first] / _CONVINCING, 1) / verdict.slack
 
     def _merge(self) -> None:
         """A long stride can leave each leg with a track of its own. The one with the better claim stays."""

@@ -11,7 +11,8 @@ from people_tracker import kalman
 from people_tracker.params import TrackerParams
 
 USUAL_RADIUS = 0.2  # m
-PROVED = 2  # sightings in a row that must show motion
+_PROOF, _MOST_PROOF = 1.5, 150.0  # sightings that showed motion
+_FORGETTING = 6.0  # of them per second without one
 _STANDING_NOISE = 0.3  # share of the acceleration noise that someone standing has
 
 _ROW = np.dtype(
@@ -21,7 +22,8 @@ _ROW = np.dtype(
         ("covariance", float, (4, 4)),
         ("radius", float),
         ("legginess", float),  # from 0 for a body to 1 for legs
-        ("proofs", np.int64),
+        ("proof", float),
+        ("is_proved", bool),
         ("born", float),
         ("seen", float),  # when last
         ("vacant", float),  # s for which its place has been seen empty since
@@ -52,14 +54,16 @@ class Table:
 
     @property
     def is_proved(self) -> Bools:
-        return self.rows["proofs"] >= PROVED
+        return self.rows["is_proved"].copy()
 
     def advance(self, time: float) -> None:
         rows = self.rows
         if time > self.time and len(rows):
             agility = np.minimum(_STANDING_NOISE + (1 - _STANDING_NOISE) * self.speeds, 1.5)
             noise = self._params.acceleration_noise * agility
-            rows["state"], rows["covariance"] = kalman.predict(rows["state"], rows["covariance"], time - self.time, noise)
+            rows["state"], rows["covariance"] = kalman.predict(
+                rows["state"], rows["covariance"], time - self.time, noise
+            )
         self.time = max(self.time, time)
 
     def correct(self, which: Ints, seen: Floats, noise: Floats) -> None:
@@ -68,6 +72,17 @@ class Table:
             rows["state"][which], rows["covariance"][which], seen, noise
         )
         rows["seen"][which], rows["vacant"][which] = self.time, 0.0
+
+    def weigh(self, which: Ints, evidence: Floats) -> None:
+        """Call before `correct`. The longer something has been seen moving, the longer it may stand and still count."""
+        rows = self.rows
+        faded = (rows["proof"][which] - _FORGETTING * np.minimum(self.time - rows["seen"][which], 0.25)) * rows[
+            "is_proved"
+        ][which]
+        proof = rows["proof"][which] = np.where(
+            evidence > 0, np.minimum(rows["proof"][which] + evidence, _MOST_PROOF), np.maximum(faded, 0)
+        )
+        rows["is_proved"][which] = (proof >= _PROOF) | (rows["is_proved"][which] & (proof > 0))
 
     def add(self, positions: Floats, noise: Floats) -> NDArray[Any]:
         """The new rows, for the caller to fill in what else it knows."""

@@ -7,6 +7,7 @@ import numpy as np
 from cornerwise_core.costmap.static import StaticLayer
 from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.params import Settings
 from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
 from people_tracker.evidence import Witnesses
@@ -14,12 +15,13 @@ from people_tracker.params import TrackerParams
 from people_tracker.predictors import grey
 from people_tracker.segmentation import segment
 from people_tracker.sightings import Sightings
-from people_tracker.table import PROVED, Table, pair_up
+from people_tracker.table import Table, pair_up
 
 _ON_A_WALL = 0.08  # m
 _BRIEFLY = 0.35  # s for which a track may be missing from a place in plain view
 _LONGEST_SILENCE = 5.0  # s; after a longer gap, or a jump back in time, nothing known still holds
 _LEGS_RADIUS = 0.23  # m
+_COAST_PER_PROOF, _TRUST = 0.15, 20.0  # s; and the proof that another sensor's word counts for
 _DETECTION_GATE = 0.6  # m
 _GREY_STEP, _GREY_SAMPLES, _GREY_AHEAD = 0.4, 4, 3  # s; samples of the past; steps ahead
 
@@ -27,8 +29,8 @@ _GREY_STEP, _GREY_SAMPLES, _GREY_AHEAD = 0.4, 4, 3  # s; samples of the past; st
 class Tracker:
     """Everything is in the odometry frame, which never jumps, so the robot's own motion is allowed for."""
 
-    def __init__(self, params: TrackerParams | None = None) -> None:
-        self._params = params or TrackerParams()
+    def __init__(self, settings: Settings | None = None) -> None:
+        self._params = (settings or Settings())[TrackerParams]
         self._walls: StaticLayer | None = None
         self._table = Table(self._params)
         self._forget()
@@ -49,7 +51,7 @@ class Tracker:
         pieces = segment(scan, np.column_stack([table.positions, table.rows["radius"]])[bodies], params.max_width)
         if self._walls and odom_in_map is not None:
             pieces = pieces.where(pieces.share(self._walls.explains(odom_in_map.apply(pieces.hits), _ON_A_WALL)) < 0.7)
-        Sightings(table, scan, pieces, params.position_noise).apply(*self._witnesses.judge(pieces, scan))
+        Sightings(table, scan, pieces, params.position_noise).apply(self._witnesses.judge(pieces, scan))
         self._witnesses.add(scan)
         missed = table.rows["seen"] < table.time
         table.rows["vacant"][missed] += elapsed * scan.sees_past(table.positions[missed], 0.2, 0.1)
@@ -65,9 +67,13 @@ class Tracker:
         distances = lengths((table.positions - travelled)[:, None] - positions)
         rows, columns = pair_up(distances, distances < _DETECTION_GATE + np.minimum(table.doubts[:, None], 0.35))
         table.correct(rows, positions[columns] + travelled[rows], np.full(len(rows), params.detection_noise))
-        table.rows["proofs"][rows] = PROVED
         others = np.delete(positions, columns, axis=0)
-        table.add(others, np.full(len(others), params.detection_noise))["proofs"] = PROVED
+        table.add(others, np.full(len(others), params.detection_noise))
+        believed = np.concatenate([rows, len(table.rows) - 1 - np.arange(len(others))])
+        table.rows["is_proved"][believed], table.rows["proof"][believed] = (
+            True,
+            np.maximum(table.rows["proof"][believed], _TRUST),
+        )
         return self._report()
 
     def _forget(self) -> None:
@@ -83,7 +89,7 @@ class Tracker:
         table.advance(time)
         # Measured to the scan before, so that a slow scanner keeps its tracks.
         missing = table.time - elapsed - table.rows["seen"]
-        patience = np.where(table.is_proved, self._params.coast_time, _BRIEFLY)
+        patience = np.minimum(np.maximum(_COAST_PER_PROOF * table.rows["proof"], _BRIEFLY), self._params.coast_time)
         table.rows = table.rows[(missing <= patience) & (table.rows["vacant"] < _BRIEFLY)]
         return elapsed
 

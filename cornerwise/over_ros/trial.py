@@ -31,8 +31,10 @@ from cornerwise_core.params import Settings
 from cornerwise_core.ros import convert, qos
 from cornerwise_core.trace import Trace
 from cornerwise_core.wiring import WiringParams
+from cornerwise_sim.params import SimParams
 from cornerwise_sim.scenario import Scenario
 from cornerwise_sim.simulation import Outcome
+from people_tracker.params import TrackerParams
 
 _START_UP = 180.0  # s; a slow machine may have kernels to compile
 _SETTLE = 1.5  # s for the nodes to find each other and fill their costmaps
@@ -47,7 +49,12 @@ def simulate_over_ros(
         trace = Path(scratch, "trace.csv")
         parameters = {**settings.overrides, "preset": settings.preset, "use_sim_time": True, "autostart": True}
         parameters |= {"scenario": str(scenario.file.resolve()), "scenario_name": scenario.name, "trace": str(trace)}
-        with Processes(NODES, parameters, Path(scratch)) as processes, _own_node() as node:
+        nodes = list(NODES)
+        if settings[SimParams].true_tracks and settings[TrackerParams].enabled:  # the simulator stands in for it
+            nodes = [each for each in nodes if each.name != "people_tracker"]
+        else:
+            parameters["sim.true_tracks"] = False
+        with Processes(nodes, parameters, Path(scratch)) as processes, _own_node() as node:
             trial, wiring = _Trial(node, processes), settings[WiringParams]
             recorder = Recorder(node, wiring) if record else None
             trial.wait_until_active()
@@ -82,9 +89,8 @@ class _Trial:
 
     def wait_until_active(self) -> None:
         deadline = time.monotonic() + _START_UP
-        for name, client in [
-            (each.name, self._node.create_client(GetState, f"{each.name}/get_state")) for each in NODES
-        ]:
+        clients = {name: self._node.create_client(GetState, f"{name}/get_state") for name in self._processes.running}
+        for name, client in clients.items():
             while True:  # a request sent during discovery can be lost, so ask again
                 state = client.call_async(GetState.Request())
                 if self._spin_until(state.done, 0.5) and state.result().current_state.id == State.PRIMARY_STATE_ACTIVE:

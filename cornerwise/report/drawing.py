@@ -21,6 +21,10 @@ def polyline(points: Floats) -> str:
     return " ".join(f"{x:.2f},{y:.2f}" for x, y in points.tolist())
 
 
+def rounded(values: Floats) -> list[Any]:
+    return np.round(values, 2).tolist()
+
+
 def map_image(prior: OccupancyMap, low: Floats, high: Floats) -> dict[str, Any] | None:
     """The part of the map that a view shows, as a PNG and the transform from its pixels to metres."""
     grid = prior.grid

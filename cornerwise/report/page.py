@@ -1,16 +1,13 @@
-"""The report: one HTML file that needs no network."""
+"""The report of simulated runs."""
 
 import statistics
 from collections.abc import Sequence
 from pathlib import Path
 
-import jinja2
-
-from cornerwise.report.drawing import polyline
+from cornerwise.report.templates import render
 from cornerwise.report.view import view
 from cornerwise.run import Run
 from cornerwise.settings import for_scenario
-from cornerwise_core.files import write_whole
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_sim.scenario import Scenario
@@ -18,19 +15,12 @@ from cornerwise_sim.simulation import Outcome
 
 
 def write_report(file: Path, runs: Sequence[tuple[Scenario, Run]], settings: Settings, *, ros: bool) -> None:
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters["polyline"] = polyline
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     views = [view(scenario, run, for_scenario(settings, scenario)[RobotParams]) for scenario, run in runs]
     arrived = [each for each in views if each["run"].outcome is Outcome.ARRIVED]
     ratios = [each["ratio"] for each in arrived if each["ratio"]]
-    page = templates.get_template("report.html").render(
+    render(
+        file,
+        "report.html",
         title=runs[0][0].file.name,
         views=views,
         arrived=len(arrived),
@@ -38,4 +28,3 @@ def write_report(file: Path, runs: Sequence[tuple[Scenario, Run]], settings: Set
         settings=settings,
         ros=ros,
     )
-    write_whole(file, page)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cornerwise.report.causes import episodes
-from cornerwise.report.drawing import map_image, polyline
+from cornerwise.report.drawing import map_image, polyline, rounded
 from cornerwise.run import Frame, Run
 from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.robot import RobotParams
@@ -45,8 +45,8 @@ def view(scenario: Scenario, run: Run, robot: RobotParams) -> dict[str, Any]:
         "slowest": min(float(trace.speeds.min()), 0.0),
         "episodes": held_back,
         "replay": {
-            "robot": _rounded(np.column_stack([trace.rows[:, :3], np.unwrap(trace.yaws), trace.speeds])[shown]),
-            "people": [[None if np.isnan(row[0]) else _rounded(row[:3]) for row in track] for track in tracks],
+            "robot": rounded(np.column_stack([trace.rows[:, :3], np.unwrap(trace.yaws), trace.speeds])[shown]),
+            "people": [[None if np.isnan(row[0]) else rounded(row[:3]) for row in track] for track in tracks],
             "frames": [_frame(frame) for frame in run.frames],
             "episodes": [{**dataclasses.asdict(episode), "text": episode.text} for episode in held_back],
         },
@@ -79,11 +79,7 @@ def _frame(frame: Frame) -> dict[str, Any]:
         "plan": polyline(np.vstack([frame.plan[:: len(frame.plan) // 60 + 1], frame.plan[-1:]])),
         "candidates": "".join(f"M{polyline(line)}" for line in frame.candidates),
         "chosen": polyline(frame.chosen),
-        "people": _rounded(np.column_stack([*people.predict(np.array([0, _PREDICTED_FOR])), people.radii])),
-        "spots": _rounded(np.column_stack([spots.centres, spots.radii])),
+        "people": rounded(np.column_stack([*people.predict(np.array([0, _PREDICTED_FOR])), people.radii])),
+        "spots": rounded(np.column_stack([spots.centres, spots.radii])),
         "limit": round(frame.speed_limit, 2) if math.isfinite(frame.speed_limit) else None,
     }
-
-
-def _rounded(values: Floats) -> list[Any]:
-    return np.round(values, 2).tolist()

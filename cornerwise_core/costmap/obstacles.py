@@ -44,7 +44,9 @@ class ObstacleLayer:
         layers = np.concatenate([self._layers, np.full(len(hits), layer)])
         chosen, self._since = _one_per_cell(points, layers, since, keep, self._resolution, *origin)
         self.points, self._layers = points[chosen], layers[chosen]
-        self.keep(~people.walking_at(scan.time).covers(self.points, _ON_A_PERSON) | (scan.time - self._since > _SETTLED))
+        self.keep(
+            ~people.walking_at(scan.time).covers(self.points, _ON_A_PERSON) | (scan.time - self._since > _SETTLED)
+        )
 
     def keep(self, which: Bools) -> None:
         self.points, self._since, self._layers = self.points[which], self._since[which], self._layers[which]

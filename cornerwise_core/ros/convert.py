@@ -7,6 +7,7 @@ import numpy as np
 from builtin_interfaces.msg import Duration, Time
 from geometry_msgs import msg as geometry
 from nav_msgs import msg as nav
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
 from cornerwise_core.errors import InputError
@@ -14,14 +15,12 @@ from cornerwise_core.geometry import Ints, Pose
 from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.path import Path
+from cornerwise_core.readings import seconds as seconds
+from cornerwise_core.scan import Scan
 from cornerwise_core.transforms import Transform, TransformError
 
 # Nav2's costs, 0 to 255, on an OccupancyGrid's scale.
 _COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
-
-
-def seconds(stamp: Time | Duration) -> float:
-    return stamp.sec + stamp.nanosec * 1e-9
 
 
 def to_stamp(time: float) -> Time:
@@ -49,6 +48,24 @@ def fill(position: geometry.Point | geometry.Vector3, orientation: geometry.Quat
 def pose_message(header: Header, pose: Pose) -> geometry.PoseStamped:
     message = geometry.PoseStamped(header=header)
     fill(message.pose.position, message.pose.orientation, pose)
+    return message
+
+
+def link_message(header: Header, child: str, place: Pose | Transform) -> geometry.TransformStamped:
+    link = geometry.TransformStamped(header=header, child_frame_id=child)
+    shift, turn = link.transform.translation, link.transform.rotation
+    if isinstance(place, Pose):
+        fill(shift, turn, place)
+    else:
+        (shift.x, shift.y, shift.z), (turn.x, turn.y, turn.z, turn.w) = map(float, place[0]), map(float, place[1])
+    return link
+
+
+def scan_message(header: Header, scan: Scan) -> LaserScan:
+    message = LaserScan(header=header, range_min=float(scan.blind_range), range_max=float(scan.range_max))
+    message.angle_min, message.angle_increment = scan.angle_min, scan.increment
+    message.angle_max = scan.angle_min + scan.increment * (len(scan.ranges) - 1)
+    message.ranges = array.array("f", scan.ranges.astype(np.float32).tobytes())
     return message
 
 

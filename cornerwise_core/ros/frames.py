@@ -20,7 +20,7 @@ class Frames:
     def __init__(self, node: Node, wiring: WiringParams) -> None:
         self._node, self._wiring = node, wiring
         self.buffer = TransformBuffer()
-        self.listeners: list[Callable[[], None]] = []
+        self.listeners: list[Callable[[TFMessage], None]] = []
         node.create_subscription(TFMessage, "tf", partial(self._receive, static=False), 100)
         node.create_subscription(TFMessage, "tf_static", partial(self._receive, static=True), STATIC_TF)
 
@@ -52,4 +52,4 @@ class Frames:
             else:
                 self.buffer.add(parent, child, seconds(stamped.header.stamp), transform, static=static)
         for listener in self.listeners:
-            listener()
+            listener(message)

@@ -3,8 +3,6 @@
 import dataclasses
 import math
 
-import numpy as np
-
 from cornerwise_core.costmap.sweep import ObstacleField, nearest_obstacle
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
 from cornerwise_core.kernels import inlined, kernel

@@ -52,7 +52,9 @@ class Manoeuvres(Generator):
 
 
 @kernel
-def _roll_out(pose: Pose, velocity: Twist, limits: Limits, guide: Guide, plans: Floats, steps: int, dt: float) -> Floats:
+def _roll_out(
+    pose: Pose, velocity: Twist, limits: Limits, guide: Guide, plans: Floats, steps: int, dt: float
+) -> Floats:
     count = len(plans)
     states, indices = blank_states(count, steps), np.zeros(count, np.int64)
     cos, sin = np.full(count, math.cos(pose.yaw)), np.full(count, math.sin(pose.yaw))
@@ -86,7 +88,7 @@ def _roll_out(pose: Pose, velocity: Twist, limits: Limits, guide: Guide, plans: 
 def _pursue(
     limits: Limits, guide: Guide, index: int, x: float, y: float, yaw: float, speed: float, offset: float, dt: float
 ) -> tuple[float, float, float]:
-    """The heading to a point ahead on the guide, the speed from which its end can be stopped at, and a steering gain."""
+    """The heading to a point ahead on the guide, the speed that can stop at its end, and a steering gain."""
     last = len(guide.points) - 1
     target = min(index + 1 + int((_LOOKAHEAD + _LOOKAHEAD_TIME * abs(speed)) / guide.spacing), last)
     beyond = (last - target) * guide.spacing if guide.stops else math.inf

@@ -1,8 +1,8 @@
 """The plans that manoeuvres are made from.
 
-A plan is a row of two openings and an ending. An opening is the time at which it ends (s), a speed, and a veer (rad) from
-the path's direction, or in reverse from the robot's heading. The ending follows the path at a speed and an offset (m).
-Speeds are shares of the top speed.
+A plan is a row of two openings and an ending. An opening is the time at which it ends (s), a speed, and a veer (rad)
+from the path's direction, or in reverse from the robot's heading. The ending follows the path at a speed and an offset
+(m). Speeds are shares of the top speed.
 """
 
 import itertools

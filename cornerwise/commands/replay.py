@@ -1,0 +1,34 @@
+"""`cornerwise replay`."""
+
+from argparse import Namespace
+
+from tqdm import tqdm
+
+from cornerwise.logs import read_log
+from cornerwise.perception import perceive
+from cornerwise.report.log_page import write_log_report
+from cornerwise.settings import resolve
+from cornerwise_core.errors import InputError
+from cornerwise_core.files import check_writable, write_whole
+
+
+def run(options: Namespace) -> int:
+    settings = resolve(options.preset, options.params, options.set)
+    readings, report = read_log(options.log, settings), options.out / "report.html"
+    check_writable(report)
+    percepts = list(tqdm(perceive(readings, settings), unit=" scans", leave=False, disable=None))
+    if not percepts:
+        raise InputError(f"{options.log}: holds no sensor data")
+    people = [
+        f"{each.time:.4f},{track},{x:.3f},{y:.3f},{vx:.3f},{vy:.3f}\n"
+        for each in percepts
+        for track, (x, y, vx, vy) in zip(each.people.ids, each.people.states, strict=True)
+    ]
+    spots = [f"{each.time:.4f},{x:.3f},{y:.3f}\n" for each in percepts for x, y in each.blind_spots.centres]
+    write_whole(options.out / "people.csv", "t,id,x,y,vx,vy\n" + "".join(people))
+    write_whole(options.out / "blind_spots.csv", "t,x,y\n" + "".join(spots))
+    count = len(percepts)
+    summary = f"{count} scans, with {len(spots) / count:.2f} blind spots and {len(people) / count:.2f} tracks in each"
+    write_log_report(report, options.log.resolve().name, summary, percepts)
+    print(f"{summary}\nReport: {report.resolve().as_uri()}")
+    return 0

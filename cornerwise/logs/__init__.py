@@ -1,0 +1,20 @@
+"""Reads recorded sensor data."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from cornerwise.logs.bag import read_bag
+from cornerwise.logs.carmen import read_carmen
+from cornerwise.logs.reading import Reading
+from cornerwise_core.errors import InputError
+from cornerwise_core.params import Settings
+
+_BAG_SUFFIXES = (".bag", ".db3", ".mcap")
+
+
+def read_log(path: Path, settings: Settings) -> Iterator[Reading]:
+    """A ROS 1 bag, a ROS 2 bag or a CARMEN log. Raises InputError."""
+    path = path.parent if path.name == "metadata.yaml" else path
+    if not path.exists():
+        raise InputError(f"{path}: does not exist; expected a ROS 1 or ROS 2 bag, or a CARMEN log")
+    return read_bag(path, settings) if path.is_dir() or path.suffix.lower() in _BAG_SUFFIXES else read_carmen(path)

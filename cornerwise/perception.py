@@ -1,0 +1,38 @@
+"""Runs the tracker and the blind-spot layer over recorded data."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from blind_spot_costmap import BlindSpotLayer
+from cornerwise.logs.reading import Reading
+from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.depth import Cloud
+from cornerwise_core.params import Settings
+from cornerwise_core.scan import Scan
+from cornerwise_core.tracks import Tracks
+from cornerwise_core.wiring import WiringParams
+from people_tracker import Tracker
+
+
+class Percept(NamedTuple):
+    time: float  # from the first reading
+    scan: Scan
+    people: Tracks
+    blind_spots: BlindSpots
+
+
+def perceive(readings: Iterable[Reading], settings: Settings) -> Iterator[Percept]:
+    tracker, layer, tracked = Tracker(settings), BlindSpotLayer(settings), settings[WiringParams].tracked_layer
+    people, began = Tracks(), None
+    for data, robot in readings:
+        began = data.time if began is None else began
+        if isinstance(data, Cloud):
+            spots, slices = layer.update_depth(data, robot, people)
+            if not slices:
+                continue
+            scan = slices[0]
+            people = tracker.update(scan) if scan.layer is tracked else people
+        else:
+            scan, people = data, tracker.update(data)
+            spots = layer.update(scan, people)
+        yield Percept(data.time - began, scan, people, spots)
