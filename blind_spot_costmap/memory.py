@@ -51,4 +51,4 @@ def _rule_out(empty: Bools, places: Floats, fan: Fan, ways_in: Floats, walked: f
                 nearest, segment_distance(x, y, ways_in[way, 0], ways_in[way, 1], ways_in[way, 2], ways_in[way, 3])
             )
         # Whoever was hidden had their centre at least a radius behind the way in.
-        empty[i] |= nearest + radius > walked and passes(fan, x, y, 0.0, radius / 2)
+        empty[i] |= nearest + radius > walked and passes(fan, x, y, 0.0, 0.0)

@@ -115,7 +115,7 @@ def _has_way_out(outline: Outline, edge: int, lit: int, width: float) -> bool:
     for step in range(1, len(outline.ranges)):
         beam = edge + lit * step
         if not has_beam(outline, beam):
-            break
+            return False  # or one lost beam at the edge of the view would be a doorway
         angle = _apart(outline, edge, beam)
         if angle > math.pi / 2 or outline.ranges[edge] * math.sin(angle) > width:
             break

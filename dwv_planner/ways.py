@@ -18,7 +18,7 @@ _A_TURN, _AN_ORBIT = 0.15, 2.4  # rad
 
 @kernel
 def possible_ways(state: Floats, radius: float, times: Floats, walls: ObstacleField, expect_turns: bool) -> Floats:
-    """[way, step, xy]: straight on, left and right along a wall ahead, and round a corner. NaN until a way branches off.
+    """[way, step, xy]: straight on, left and right along a wall ahead, and round a corner. NaN until it branches off.
 
     Straight on always stays, in case the wall has a door that the laser cannot see.
     """

@@ -1,0 +1,79 @@
+"""Nav2's `follow_object` action, over ROS. The robot starts at (1, 2)."""
+
+import math
+
+import pytest
+from action_msgs.msg import GoalStatus
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from nav2_msgs import action
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import Range
+from tf2_msgs.msg import TFMessage
+
+from cornerwise_core.ros import qos
+from support.client import pose
+
+pytestmark = pytest.mark.skipif(not hasattr(action, "FollowObject"), reason="needs Nav2 1.3.13")
+
+
+def link(parent, child, x, y):
+    message = TransformStamped(child_frame_id=child)
+    message.header.frame_id, message.transform.translation.x, message.transform.translation.y = parent, x, y
+    return message
+
+
+@pytest.mark.parametrize(("source", "target"), [("pose", (3.0, 2.0)), ("beacon", (3.8, 2.2)), ("frame", (4.6, 2.0))])
+def test_it_comes_to_the_set_distance(robot, source, target):
+    truth, feedback = robot.listen(Odometry, "simulator/truth"), []
+    links = [
+        link("base_link", "left_ear", 0.0, 0.15),
+        link("base_link", "right_ear", 0.0, -0.15),
+        link("map", "trolley", *target),
+    ]
+    robot.publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=links))
+    poses = robot.node.create_publisher(PoseStamped, "leader", 1)
+    ears = {
+        side: robot.node.create_publisher(Range, f"beacon/{name}", 1)
+        for side, name in ((0.15, "left"), (-0.15, "right"))
+    }
+    fields = {
+        "pose": {"pose_topic": "leader"},
+        "beacon": {"tracked_frame": "beacon"},
+        "frame": {"tracked_frame": "trolley"},
+    }
+    handle = robot.send(action.FollowObject, "follow_object", feedback, **fields[source])
+
+    def offset(side=0.0):
+        place = truth[-1].pose.pose
+        yaw = 2 * math.atan2(place.orientation.z, place.orientation.w)
+        return math.dist((place.position.x - side * math.sin(yaw), place.position.y + side * math.cos(yaw)), target)
+
+    def signal():
+        poses.publish(pose(*target))
+        for side, ear in ears.items():
+            message = Range(range=offset(side))
+            message.header.stamp, message.header.frame_id = (
+                truth[-1].header.stamp,
+                "left_ear" if side > 0 else "right_ear",
+            )
+            ear.publish(message)
+        robot.spin(0.1)
+        return feedback and feedback[-1].state == feedback[-1].STOPPING and truth[-1].twist.twist.linear.x == 0
+
+    robot.wait(lambda: truth)
+    robot.wait(signal)
+    handle.cancel_goal_async()
+    assert robot.outcome(handle)[0] == GoalStatus.STATUS_CANCELED
+    assert offset() == pytest.approx(1.2, abs=0.3)
+
+
+def test_it_succeeds_when_its_time_is_up(robot):
+    status, result = robot.outcome(robot.send(action.FollowObject, "follow_object", max_duration=Duration(sec=1)))
+    assert (status, result.total_elapsed_time.sec) == (GoalStatus.STATUS_SUCCEEDED, 1)
+
+
+def test_a_bad_topic_is_refused(robot):
+    result = robot.outcome(robot.send(action.FollowObject, "follow_object", pose_topic="no spaces"))[1]
+    assert result.error_code == 999
+    assert "no spaces" in result.error_msg

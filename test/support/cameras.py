@@ -1,0 +1,18 @@
+"""Depth images of scenarios."""
+
+import math
+
+import numpy as np
+
+from cornerwise_core.depth import DepthImage, optical_mount
+from cornerwise_sim import camera
+from cornerwise_sim.world import World
+from support.worlds import scenario
+
+
+def image_of(people=(), height=0.35, columns=160, time=0.0, **keys):
+    """From (0, 0), along x. People are (x, y)."""
+    world, (lens, shape) = World(scenario(**keys)), camera.lens(columns, math.radians(87))
+    discs = np.vstack([world.discs, *([[x, y, 0.22, 1.7, 0]] for x, y in people)])
+    depths = camera.render(0.0, 0.0, height, 0.0, lens, shape, 8.0, world.segments, discs)
+    return DepthImage(time, depths, lens, optical_mount(0, 0, height, 0), "camera")
