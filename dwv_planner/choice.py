@@ -85,5 +85,6 @@ def _is_safe(candidates: Candidates) -> Bools:
     unavoidable = scene.robot.stopping_distance(min(scene.velocity.speed, 0.0))
     safe &= candidates.reversed_by <= max(scene.room_behind, unavoidable)
     if scene.params.drop_predicted_contacts:
-        safe &= candidates.people_gaps[:, 1:].min(axis=1) > 0
+        gaps = candidates.people_gaps
+        safe &= gaps[:, 1:].min(axis=1) >= least_allowed(float(gaps[0, 0]), scene.robot.margin)
     return safe
