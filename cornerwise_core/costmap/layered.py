@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cornerwise_core.costmap import inflation
+from cornerwise_core.costmap.distance import FAR
 from cornerwise_core.costmap.obstacles import ObstacleLayer
 from cornerwise_core.costmap.params import CostmapParams
-from cornerwise_core.costmap.static import FAR, StaticLayer
+from cornerwise_core.costmap.static import StaticLayer
 from cornerwise_core.footprint import Footprint
 from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.grid import Grid

@@ -3,14 +3,14 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 
+from cornerwise_core.costmap.distance import distances_to
 from cornerwise_core.geometry import Bools, Floats
 from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OCCUPIED, UNKNOWN, OccupancyMap
 
-FAR = 1e9  # m; finite, so that it can be interpolated
 _COARSEST = 0.075  # m; with larger cells, no cell's centre may lie where the robot fits through a door
+_MOST_SPLIT = 20_000_000  # cells; splitting a large map further would cost seconds and gigabytes
 
 
 class StaticLayer:
@@ -20,15 +20,11 @@ class StaticLayer:
         solid: Bools = prior.cells >= OCCUPIED
         if not allow_unknown:
             solid |= prior.cells == UNKNOWN
-        split = min(math.ceil(prior.grid.resolution / _COARSEST), 4)
-        solid = solid.repeat(split, axis=0).repeat(split, axis=1)
+        split = min(math.ceil(prior.grid.resolution / _COARSEST), 4, max(math.isqrt(_MOST_SPLIT // solid.size), 1))
+        if split > 1:
+            solid = solid.repeat(split, axis=1).repeat(split, axis=0)
         self.grid = Grid(prior.grid.origin, prior.grid.resolution / split, (solid.shape[0], solid.shape[1]))
-        if solid.any():
-            self.clearance: Floats = ((ndimage.distance_transform_edt(~solid) - 0.5) * self.grid.resolution).astype(
-                np.float32
-            )
-        else:
-            self.clearance = np.full(solid.shape, FAR, np.float32)
+        self.clearance = distances_to(solid, self.grid.resolution, self.grid.resolution / 2)
 
     def explains(self, points: Floats, within: float) -> Bools:
         """Whether each point is on a wall of the map."""
