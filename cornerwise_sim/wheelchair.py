@@ -1,0 +1,49 @@
+"""The dynamics of Miyata's wheelchair (2007, equation 2.22), with a load, a slope and rough ground."""
+
+import cmath
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats, Pose, Twist, drive
+from cornerwise_sim.rough import GRAVITY, RoughPatch
+
+WHEEL_RADIUS, TRACK = 0.26, 0.68  # m
+MASS, TURNING_INERTIA, WHEEL_INERTIA = 25.5, 2.0, 0.64  # kg, kg m², kg m²
+MAX_TORQUE = 76.4  # N m
+_LOAD_GYRATION = 0.25  # m; the radius of gyration of a seated person
+_ROLLING = 0.015  # resistance, as a share of the weight
+_PROBE = 1e-3  # m
+
+
+class Wheelchair:
+    """Driven by torques. Wheels are right, left. The floor rises along x by `slope` radians."""
+
+    def __init__(self, pose: Pose, *, load: float = 0.0, slope: float = 0.0, rough: Sequence[RoughPatch] = ()) -> None:
+        self.pose, self.wheel_speeds, self.torques = pose, np.zeros(2), np.zeros(2)
+        self._mass, self._slope, self._rough = MASS + load, slope, rough
+        along = WHEEL_RADIUS**2 * self._mass / 4
+        about = (WHEEL_RADIUS / TRACK) ** 2 * (TURNING_INERTIA + load * _LOAD_GYRATION**2)
+        self.inertia = along + about * np.array([[1, -1], [-1, 1]]) + WHEEL_INERTIA * np.eye(2)
+        self._response = np.linalg.inv(self.inertia)
+
+    @property
+    def velocity(self) -> Twist:
+        right, left = (WHEEL_RADIUS * self.wheel_speeds).tolist()
+        return Twist((right + left) / 2, (right - left) / TRACK)
+
+    def advance(self, torques: Floats, dt: float) -> None:
+        self.torques, before = np.clip(torques, -MAX_TORQUE, MAX_TORQUE), self.velocity
+        incline = math.sin(self._slope) * math.cos(self.pose.yaw) + self._bump_gradient()
+        resisting = self._mass * GRAVITY * WHEEL_RADIUS / 2 * (incline + _ROLLING * np.tanh(self.wheel_speeds / 0.05))
+        self.wheel_speeds = self.wheel_speeds + self._response @ (self.torques - resisting) * dt
+        speed, turn_rate = ((old + new) / 2 for old, new in zip(before, self.velocity, strict=True))
+        self.pose = Pose(*drive(*self.pose, speed, turn_rate, dt))
+
+    def _bump_gradient(self) -> float:
+        place, probe = complex(*self.pose[:2]), cmath.rect(_PROBE, self.pose.yaw)
+        rises = (
+            patch.lift(place + probe, WHEEL_RADIUS) - patch.lift(place - probe, WHEEL_RADIUS) for patch in self._rough
+        )
+        return sum(rises) / (2 * _PROBE)
