@@ -1,46 +1,39 @@
 """The global planner: a smooth, timed route through one or more goals."""
 
+import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.costmap.layered import Costmap, LayeredCostmap
+from cornerwise_core.costmap.layered import LayeredCostmap
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.costmap.static import StaticLayer
-from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.geometry import Floats, Pose
-from cornerwise_core.grid import MAX_CELLS
+from cornerwise_core.errors import Code, InputError, NavigationError
+from cornerwise_core.geometry import Floats, Pose, Twist
+from cornerwise_core.grid import MAX_CELLS, Grid
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.scan import Scan
-from cornerwise_core.trace import Trace
 from cornerwise_core.tracks import Tracks
-from flow_planner.leg import Leg, describe, plan_leg
-from flow_planner.params import PlannerParams
-from flow_planner.terrain import Terrain, add_people
-from flow_planner.timing import timed
+from flow_planner.ends import describe
+from flow_planner.ground import Ground
+from flow_planner.leg import Leg
+from flow_planner.params import FlowParams, GradientParams, PlannerParams
+from flow_planner.people_risk import add_kawano_risk, add_people
+from flow_planner.plan import Plan, Request
+from flow_planner.route import Route, heading_of, plan_route
+from flow_planner.terrain import Terrain
+from flow_planner.trajectory.limits import Limits
+from flow_planner.trajectory.spline import Motion
+from flow_planner.trajectory.timing import Trip
+from flow_planner.zones import Zones, zones_on
 
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    path: Path
-    trajectory: Trace
-    streamlines: list[Floats]
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """All that one plan depends on, so that another thread can solve it while scans keep coming."""
-
-    start: Pose
-    goals: Sequence[Pose]
-    costmap: Costmap
-    risk: Floats
-    any_heading: bool
+_AT_REST = Twist()
 
 
 class GlobalPlanner:
@@ -48,30 +41,103 @@ class GlobalPlanner:
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
-        self._robot, self._params = settings[RobotParams], settings[PlannerParams]
+        self._robot, self._params, self._limits = settings[RobotParams], settings[PlannerParams], Limits.of(settings)
+        self._flow, self._gradient = settings[FlowParams], settings[GradientParams]
         self._costmap_params = settings[CostmapParams]
         self.costmap = LayeredCostmap(
             self._costmap_params, self._robot.shape, self._costmap_params.global_inflation_radius
         )
         self.people, self.blind_spots = Tracks(), BlindSpots()
+        self._prior: OccupancyMap | None = None
+        self._mask: OccupancyMap | None = None
+        self._zones: Zones | None = None
         self._last: list[Leg] = []
 
     def set_map(self, prior: OccupancyMap) -> None:
+        """Cells from 1 to 99 cost more to cross. Raises InputError if the map is too large."""
+        _check_size("map", prior)
         self.costmap.set_map(prior)
+        self._prior, self._zones = prior, None
+
+    def set_keepout(self, mask: OccupancyMap) -> None:
+        """Routes keep the robot off cells of 100, and cells from 1 to 99 cost more. Any grid will do."""
+        _check_size("keep-out mask", mask)
+        self._mask, self._zones = mask, None
 
     def observe(self, scan: Scan) -> None:
         self.costmap.observe(scan, self.people)
 
-    def plan(self, start: Pose, goals: Sequence[Pose], time: float = 0.0, *, any_heading: bool = False) -> Plan:
-        """Raises NavigationError. With `any_heading`, the robot does not turn at the last goal."""
-        return self.solve(self.request(start, goals, time, any_heading=any_heading))
+    def plan(
+        self,
+        start: Pose,
+        goals: Sequence[Pose],
+        time: float = 0.0,
+        *,
+        any_heading: bool = False,
+        velocity: Twist = _AT_REST,
+        arrive_in: float | None = None,
+    ) -> Plan:
+        """Raises NavigationError. With `any_heading`, the robot does not turn at the last goal.
 
-    def request(self, start: Pose, goals: Sequence[Pose], time: float, *, any_heading: bool = False) -> Request:
+        The trajectory starts at `velocity`, and comes to rest after `arrive_in` seconds or else as soon as it can.
+        """
+        return self.solve(
+            self.request(start, goals, time, any_heading=any_heading, velocity=velocity, arrive_in=arrive_in)
+        )
+
+    def request(
+        self,
+        start: Pose,
+        goals: Sequence[Pose],
+        time: float,
+        *,
+        any_heading: bool = False,
+        velocity: Twist = _AT_REST,
+        arrive_in: float | None = None,
+        method: str | None = None,
+    ) -> Request:
+        """`method` overrides `planner.method`."""
         if not goals:
             raise NavigationError(Code.NO_VIAPOINTS_GIVEN, "there is no goal to plan to")
-        points = np.array([pose.xy for pose in (start, *goals)])
-        if not np.isfinite([start, *goals]).all():
+        if not (np.isfinite([start, *goals]).all() and np.isfinite(velocity).all()):
             raise NavigationError(Code.PLANNER_TF_ERROR, "the start or a goal is not finite")
+        points, method = np.array([pose.xy for pose in (start, *goals)]), method or self._params.method
+        self._check_places(points)
+        costmap = self.costmap.combine(points, self._params.unmapped_margin)
+        if self._zones is None or self._zones.grid != costmap.grid:
+            self._zones = zones_on(costmap.grid, self._prior, self._mask)
+        if self._zones.clearance is not None:
+            _check_allowed(self._zones.grid, self._zones.clearance, points)
+            costmap = replace(costmap, clearance=np.minimum(costmap.clearance, self._zones.clearance))
+        risk, people = self.blind_spots.known_at(time).risk(costmap.grid), self.people.walking_at(time)
+        if method == "gradient":
+            add_kawano_risk(risk, costmap.grid, people, self._gradient)
+        else:
+            add_people(risk, costmap.grid, people, self._params.people_horizon, self._robot.shape.inscribed)
+        return Request(start, goals, costmap, risk, self._zones.graded, method, any_heading, velocity, arrive_in)
+
+    def solve(self, request: Request) -> Plan:
+        ground = self._ground(request)
+        route = self._fitting_route(ground, request)
+        self._last = route.legs
+        # A robot that starts short of room may keep as little while it swings onto the route.
+        least = min(ground.terrain.needed, ground.clearance(request.start.xy[None])[0] - 0.002)
+        yaw = None if request.any_heading else request.goals[-1].yaw
+        trip = Trip(
+            Motion(request.start, request.velocity),
+            route.stretches,
+            yaw,
+            self._limits,
+            lambda points: bool(ground.clearance(points).min() >= least),
+        )
+        path = Path(route.points, heading_of(route.points[-2:], request.start.yaw) if yaw is None else yaw)
+        lines = [line for leg in route.legs for line in leg.streamlines]
+        plan = Plan(path, lines, trip, request.arrive_in, partial(ground.gaps, self._robot.shape))
+        if request.arrive_in is not None:
+            _ = plan.spline  # a time that cannot be met fails the plan
+        return plan
+
+    def _check_places(self, points: Floats) -> None:
         if static := self.costmap.static:
             _check_place(static, "start", points[0], Code.START_OUTSIDE_MAP, Code.START_OCCUPIED)
             for point in points[1:]:
@@ -85,47 +151,59 @@ class GlobalPlanner:
             > MAX_CELLS * self._costmap_params.resolution**2
         ):
             raise NavigationError(Code.GOAL_OUTSIDE_MAP, f"the goal {describe(points[-1])} is too far to plan to")
-        costmap = self.costmap.combine(points, self._params.unmapped_margin)
-        risk = self.blind_spots.known_at(time).risk(costmap.grid)
-        add_people(
-            risk, costmap.grid, self.people.walking_at(time), self._params.people_horizon, self._robot.shape.inscribed
-        )
-        return Request(start, goals, costmap, risk, any_heading)
 
-    def solve(self, request: Request) -> Plan:
-        params, costmap = self._params, request.costmap
-        needed = self._robot.shape.inscribed + self._robot.margin
+    def _ground(self, request: Request) -> Ground:
+        params, costmap, resolution = self._params, request.costmap, float(request.costmap.grid.resolution)
+        needed = max(self._robot.shape.inscribed + self._robot.margin, 0.499 * resolution)
         terrain = Terrain(
             costmap.clearance,
             request.risk,
-            float(costmap.grid.resolution),
+            request.graded,
+            resolution,
             needed,
             max(costmap.reach - needed, 0.05),
             params.wall_weight,
             params.risk_weight,
+            params.graded_weight,
         )
-        legs: list[Leg] = []
-        for goal in request.goals:
-            last = next((leg for leg in self._last if np.allclose(leg.goal, goal.xy, rtol=0, atol=0.05)), None)
-            legs.append(
-                plan_leg(costmap, terrain, params, legs[-1].points[-1] if legs else request.start.xy, goal.xy, last)
-            )
-        self._last = legs
+        return Ground(costmap.grid, terrain, costmap.points[1:])
 
-        yaw, routes = None if request.any_heading else request.goals[-1].yaw, [leg.points for leg in legs]
-        trajectory = timed(request.start, routes, yaw, self._robot, params.max_sideways_accel)
-        points = np.vstack([routes[0], *(route[1:] for route in routes[1:])])
-        return Plan(
-            Path(points, float(trajectory.yaws[-1])), trajectory, [line for leg in legs for line in leg.streamlines]
-        )
+    def _fitting_route(self, ground: Ground, request: Request) -> Route:
+        """The circle inside a polygon misses no gap, but may take one that the polygon cannot. Then wider ones try."""
+        shape, params = self._robot.shape, replace(self._params, method=request.method)
+        route = plan_route(ground, request.start, request.goals, self._last, params, self._flow)
+        # Without a map, a wider circle would only send the robot round through space that it has not seen.
+        if len(shape.corners) and self.costmap.static and not route.fits(ground, shape):
+            with contextlib.suppress(NavigationError):
+                for radius in np.linspace(shape.inscribed, shape.circumscribed, 4)[1:].tolist():
+                    wide = ground.needing(radius + self._robot.margin)
+                    wider = plan_route(wide, request.start, request.goals, self._last, params, self._flow)
+                    if wider.fits(ground, shape):
+                        return wider
+        return route
 
 
 def warm_up() -> None:
     """Load or compile every kernel, so that no real request waits for one."""
-    planner = GlobalPlanner(Settings(overrides={"costmap.use_map": False, "planner.unmapped_margin": 1}))
-    planner.observe(Scan.example())
-    for _ in range(2):
-        planner.plan(Pose(), [Pose(2.0, 0.0, 1.0)])
+    for preset, method in (("default", "flow"), ("default", "gradient"), ("paper", "flow")):
+        overrides = {"costmap.use_map": False, "planner.unmapped_margin": 1, "planner.method": method}
+        planner = GlobalPlanner(Settings(preset, overrides))
+        planner.observe(Scan.example())
+        planner.set_keepout(OccupancyMap(Grid(Pose(1.0, -0.9), 0.1, (1, 1)), np.full((1, 1), 100, np.int8)))
+        for velocity in (Twist(), Twist(-0.1, 0.0)):
+            _ = planner.plan(Pose(), [Pose(2.0, 0.0, 1.0)], velocity=velocity).spline
+
+
+def _check_size(name: str, given: OccupancyMap) -> None:
+    rows, columns = given.grid.shape
+    if rows * columns > MAX_CELLS:
+        raise InputError(f"the {name} has {columns:,} x {rows:,} cells; expected at most {MAX_CELLS:,} in all")
+
+
+def _check_allowed(grid: Grid, clearance: Floats, points: Floats) -> None:
+    for index in np.flatnonzero(grid.lookup(clearance, points, outside=1.0) < 0):
+        name, code = ("goal", Code.GOAL_OCCUPIED) if index else ("start", Code.START_OCCUPIED)
+        raise NavigationError(code, f"the {name} {describe(points[index])} is in a keep-out zone")
 
 
 def _check_place(static: StaticLayer, name: str, point: Floats, outside: Code, occupied: Code) -> None:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from cornerwise_core.geometry import Floats
-from cornerwise_core.kernels import kernel
-from flow_planner.band import Band
+from cornerwise_core.kernels import inlined, kernel
+from flow_planner.flow.band import Band
 
-_RELEASED = 32
+_RELEASED = 16
 
 
 def streamlines(band: Band, outflow: Floats) -> list[Floats]:
@@ -23,7 +23,7 @@ def streamlines(band: Band, outflow: Floats) -> list[Floats]:
 def _follow(band: Band, outflow: Floats, side: int, across: float) -> tuple[Floats, float]:
     """The points where fluid that leaves the source at this place crosses cell sides, and its travel time."""
     points, cell, time = np.empty((len(band.cells), 2)), 0, 0.0
-    for count in range(len(points)):  # pressure falls at every step, so no cell comes twice
+    for count in range(len(points)):
         cell = band.neighbours[cell, side]
         x, y = (1.0 - side, across) if side < 2 else (across, 3.0 - side)
         points[count, 0], points[count, 1] = band.cells[cell, 1] + x, band.cells[cell, 0] + y
@@ -40,7 +40,7 @@ def _follow(band: Band, outflow: Floats, side: int, across: float) -> tuple[Floa
     return points[:0].copy(), math.inf
 
 
-@kernel
+@inlined
 def _exit(position: float, low: float, high: float) -> tuple[float, int]:
     """When and at which end fluid leaves the unit interval, its velocity running linearly from `low` to `high`."""
     velocity = low + position * (high - low)
@@ -52,7 +52,7 @@ def _exit(position: float, low: float, high: float) -> tuple[float, int]:
     return math.log(final / velocity) / (high - low), end
 
 
-@kernel
+@inlined
 def _carried(position: float, low: float, high: float, time: float) -> float:
     velocity, growth = low + position * (high - low), (high - low) * time
     return min(max(position + velocity * time * (math.expm1(growth) / growth if growth else 1.0), 0.0), 1.0)

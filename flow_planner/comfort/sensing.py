@@ -1,0 +1,59 @@
+"""Vertical acceleration, from an accelerometer or from the effort of the wheels."""
+
+import math
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats
+from flow_planner.comfort.params import WheelParams
+from flow_planner.tracking.observer import DisturbanceObserver
+
+GRAVITY = 9.81  # m/s²
+_SETTLING = 5.0  # s over which readings are averaged to find which way is up
+_LONGEST_GAP = 0.25  # s between readings
+
+
+class Accelerometer:
+    """Works however it is mounted. If the driver takes gravity out, up is taken to be z."""
+
+    def __init__(self) -> None:
+        self._time, self._count, self._mean = -math.inf, 0, np.zeros(3)
+
+    def vertical(self, time: float, reading: Floats) -> float:
+        dt, self._time, self._count = min(abs(time - self._time), _LONGEST_GAP), time, self._count + 1
+        self._mean += (reading - self._mean) * max(dt / _SETTLING, 1 / self._count)
+        size = float(np.linalg.norm(self._mean))
+        return float(reading @ self._mean / size if size > GRAVITY / 2 else reading[2])
+
+
+class ReactionObserver:
+    """The torque that neither inertia nor friction explains is the weight on the slope under each wheel (eq. 3.16).
+
+    The paper turns that slope into an acceleration that does not depend on speed (eq. 3.17), so slowing could not
+    lower it. Here slope times speed is the rate at which the axle climbs, and that drives a model of the seat.
+    """
+
+    def __init__(self, params: WheelParams) -> None:
+        self._params, self._observer = params, DisturbanceObserver(params.observer_cutoff)
+        self._inertia = params.inertia + params.mass * params.radius**2 / 2
+        self._time = -math.inf
+        self._speeds: Floats = np.zeros(2)
+        self._spring = self._seat_speed = 0.0
+
+    def vertical(self, time: float, efforts: Floats, speeds: Floats) -> float:
+        """From each wheel's torque (N m) and speed (rad/s). Steady friction reads as a steady climb, and drops out."""
+        params, dt, before = self._params, time - self._time, self._speeds
+        self._time, self._speeds = time, speeds.copy()
+        if not 0 < dt <= _LONGEST_GAP:
+            return 0.0
+        reaction = self._observer.update(efforts, self._inertia * (speeds - before) / dt, dt)
+        climb = float(speeds @ reaction) / (params.mass * GRAVITY)  # the power that goes into lifting, over the weight
+        rate = math.tau * params.seat_frequency
+        stiffness, damping, closing = rate**2, 2 * params.seat_damping * rate, climb - self._seat_speed
+        # The trapezium rule, which is stable at any rate of readings.
+        accel = (stiffness * (self._spring + closing * dt / 2) + damping * closing) / (
+            1 + damping * dt / 2 + stiffness * dt**2 / 4
+        )
+        self._spring += (closing - accel * dt / 2) * dt
+        self._seat_speed += accel * dt
+        return accel

@@ -1,0 +1,1 @@
+"""Routes given a timing: cubic splines in time that keep within limits."""

@@ -1,0 +1,71 @@
+"""Motion along one axis with limited acceleration and jerk.
+
+The fastest motion with limited acceleration is averaged over a sliding window of time. That keeps its limits and its
+end, and turns each jump in acceleration into a ramp as long as the window.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats, approach
+from cornerwise_core.kernels import inlined, kernel
+
+
+class Axis(NamedTuple):
+    """How one coordinate starts, from 0, and how it may change."""
+
+    speed: float
+    accel: float
+    max_accel: float
+    window: int  # steps
+    step: float  # s
+
+
+@kernel
+def fastest(axis: Axis, distance: float, caps: Floats) -> Floats:
+    """Places at each step, before averaging, up to rest at `distance`. `caps` are speeds spread evenly over it."""
+    spacing, change = distance / (len(caps) - 1), axis.max_accel * axis.step
+    safe = caps.copy()
+    for i in range(len(caps) - 2, -1, -1):
+        safe[i] = min(safe[i], math.sqrt(safe[i + 1] ** 2 + 2 * axis.max_accel * abs(spacing)))
+    places = _run_up(axis)
+    speed = (places[-1] - places[-2]) / axis.step
+    while abs(distance - places[-1]) > 1e-9 or abs(speed) > change:
+        left = distance - places[-1]
+        index = min(max((places[-1] + speed * axis.step / 2) / spacing if spacing else 0.0, 0.0), len(caps) - 1.001)
+        cap = safe[int(index)] + index % 1 * (safe[int(index) + 1] - safe[int(index)])
+        speed = approach(speed, math.copysign(min(cap, _stopping_speed(abs(left), change, axis.step)), left), change)
+        places.append(places[-1] + speed * axis.step)
+    return np.array(places)
+
+
+@kernel
+def stopping(axis: Axis, steps: int) -> Floats:
+    """Places at each step, before averaging, while slowing evenly to rest in so many steps."""
+    places = _run_up(axis)
+    first = places[-1] - places[-2]
+    for count in range(1, steps + 1):
+        places.append(places[-1] + first * (1 - count / steps))
+    return np.array(places)
+
+
+def averaged(places: Floats, window: int) -> Floats:
+    """Controls of a time spline, which starts as the axis does and ends at rest."""
+    return np.convolve(np.concatenate([places, np.full(window + 1, places[-1])]), np.full(window, 1 / window), "valid")
+
+
+@kernel
+def _run_up(axis: Axis) -> list[float]:
+    """A past at steady acceleration, whose averages are the three controls that give the starting state."""
+    times = (np.arange(axis.window + 2) - (axis.window + 1) / 2) * axis.step
+    bias = axis.step**2 * (1 / 6 + (axis.window**2 - 1) / 24)  # that the spline and the average add to a parabola
+    return list(axis.speed * times + axis.accel * (times**2 / 2 - bias))
+
+
+@inlined
+def _stopping_speed(distance: float, change: float, step: float) -> float:
+    """The speed from which slowing by `change` at each step covers exactly `distance`."""
+    whole = math.floor((math.sqrt(1 + 8 * distance / (change * step)) - 1) / 2)
+    return distance / (step * (whole + 1)) + change * whole / 2
