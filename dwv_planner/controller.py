@@ -19,6 +19,7 @@ from dwv_planner.guide import PathProgress
 from dwv_planner.params import ControllerParams, GoalCheckerParams, LocalPlannerParams, ProgressCheckerParams
 from dwv_planner.scene import Limits, Scene
 from dwv_planner.spin import turn_to
+from dwv_planner.steering import Steering
 from dwv_planner.surroundings import Surroundings
 
 _ODOMETRY_LAG = 0.2  # s by which measured velocity may trail the commands before it is believed instead
@@ -37,6 +38,7 @@ class Controller:
         self.surroundings = Surroundings(settings)
         self._speed_limits: dict[str, float] = {}
         self._progress: PathProgress | None = None
+        self._steering: Steering | None = None
         self._command: Twist | None = None
         self._waiting_since: float | None = None
         self.choice: Choice | None = None  # the last cycle's, for display
@@ -57,15 +59,15 @@ class Controller:
         """The lowest of every source's latest limit applies. Give inf to lift one."""
         self._speed_limits[source] = float(speed)
 
-    def follow(self, path: Path) -> None:
-        """Start on a path, or change to it without stopping."""
+    def follow(self, path: Path, steering: Steering | None = None) -> None:
+        """Start on a path, or change to it without stopping. `steering` takes the local planner's place."""
         if not (len(path.points) and np.isfinite(path.points).all() and math.isfinite(path.final_yaw)):
             raise NavigationError(Code.INVALID_PATH, "the path is empty or not finite")
         if path.length > _LONGEST_PATH:
             raise NavigationError(Code.INVALID_PATH, f"the path is over {_LONGEST_PATH:g} m long")
         if self._progress is None or self._progress.path.end.distance_to(path.end) > 0.1:
             self._goal.in_place = False
-        self._progress = PathProgress(path)
+        self._progress, self._steering = PathProgress(path), steering
 
     def stop(self) -> None:
         self._progress = self._command = self._waiting_since = self.choice = None
@@ -98,7 +100,9 @@ class Controller:
             )
 
         scene = self._scene(progress, time, pose, velocity, path_frame)
-        if self._goal.in_place:
+        if self._steering and not (self._goal.in_place and abs(velocity.speed) < 0.03):
+            self.choice, wanted = None, self._steering.steer(time, scene, velocity, path_frame)
+        elif self._goal.in_place:
             self.choice, wanted = None, Twist() if self._goal.faces(scene.pose, goal) else turn_to(scene, goal.yaw)
         else:
             self.choice = self._choose(scene)
