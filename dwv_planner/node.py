@@ -2,19 +2,20 @@
 
 import math
 import sys
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from geometry_msgs import msg as geometry
 from nav2_msgs.action import FollowPath
 from nav2_msgs.msg import SpeedLimit
 from nav2_msgs.srv import ClearEntireCostmap
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Twist
-from cornerwise_core.params import Settings
+from cornerwise_core.params import Group, Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import convert, inputs, qos
 from cornerwise_core.ros.actions import Goal, GoalServer
@@ -26,23 +27,28 @@ from cornerwise_core.transforms import TransformError
 from dwv_planner import params
 from dwv_planner.controller import Controller, warm_up
 from dwv_planner.node_display import Display
+from dwv_planner.steering import Steering
 
-# What each id in a goal may be, besides empty, and the code for any other.
+# What each checker's id in a goal may be, besides empty, and the code for any other.
 _IDS = {
-    "controller_id": (("FollowPath",), Code.INVALID_CONTROLLER),
     "goal_checker_id": (("goal_checker", "general_goal_checker"), Code.CONTROLLER_UNKNOWN),
     "progress_checker_id": (("progress_checker",), Code.CONTROLLER_UNKNOWN),
 }
 
 
 class ControllerNode(ManagedNode):
-    def __init__(self) -> None:
-        super().__init__("controller_server", [RobotParams, CostmapParams, *params.GROUPS])
+    def __init__(self, groups: Sequence[type[Group]] = ()) -> None:
+        super().__init__("controller_server", [RobotParams, CostmapParams, *params.GROUPS, *groups])
+
+    def other_controllers(self, settings: Settings) -> Mapping[str, Steering]:
+        """The controller ids besides `FollowPath`, ready to run."""
+        return {}
 
     def build(self, settings: Settings) -> None:
         warm_up(settings)
         wiring, self._params, self._robot = self.wiring, settings[params.ControllerParams], settings[RobotParams]
         self._controller, self._frames = Controller(settings), Frames(self, wiring)
+        self._others = self.other_controllers(settings)
         self._goal: Goal | None = None
         self._velocity, self._velocity_time = Twist(), -math.inf
         kind = geometry.TwistStamped if wiring.enable_stamped_cmd_vel else geometry.Twist
@@ -89,15 +95,24 @@ class ControllerNode(ManagedNode):
         if self._goal:
             self._goal.preempt()
         self._goal = goal
+        ids = {"controller_id": (("FollowPath", *self._others), Code.INVALID_CONTROLLER), **_IDS}
         try:
-            for field, (known, code) in _IDS.items():
+            for field, (known, code) in ids.items():
                 if (given := getattr(goal.request, field)) not in ("", *known):
-                    raise NavigationError(code, f"{field} is '{given}'; expected '{known[0]}'")
-            self._controller.follow(convert.to_path(goal.request.path))
+                    raise NavigationError(code, f"{field} is '{given}'; expected {' or '.join(map(repr, known))}")
+            path, steering = convert.to_path(goal.request.path), self._others.get(goal.request.controller_id)
+            self._controller.follow(path, steering)
+            if steering:
+                steering.follow(path, self._arrival(goal.request.path))
         except TransformError as error:
             self._fail(goal, NavigationError(Code.INVALID_PATH, f"the path's last pose is not valid: {error}"))
         except NavigationError as error:
             self._fail(goal, error)
+
+    def _arrival(self, path: Path) -> float | None:
+        """Planners that do not time their paths give each pose the path's own stamp, or none."""
+        made, last = (convert.seconds(each.header.stamp) for each in (path, path.poses[-1]))
+        return last if made > 0 and last > max(made, self.now()) else None
 
     def _control(self) -> None:
         if (goal := self._goal) is None:
