@@ -8,6 +8,7 @@ from geometry_msgs import msg as geometry
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.clock import Clock, ClockType
 from rosgraph_msgs import msg as rosgraph
+from sensor_msgs.msg import Imu
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
@@ -21,13 +22,14 @@ from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.process import run_node
 from cornerwise_sim.node_sensors import Sensors
 from cornerwise_sim.params import SimNodeParams, SimParams
+from cornerwise_sim.rough import SeatParams
 from cornerwise_sim.scenario_file import load_scenarios
 from cornerwise_sim.simulation import STEP, Simulation
 
 
 class SimulatorNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("simulator", [RobotParams, SimParams, SimNodeParams])
+        super().__init__("simulator", [RobotParams, SimParams, SeatParams, SimNodeParams])
         self._steps = 20  # ROS takes time 0 to mean that there is no clock yet
 
     def build(self, settings: Settings) -> None:
@@ -41,6 +43,7 @@ class SimulatorNode(ManagedNode):
         self._tf = self.create_publisher(TFMessage, "tf", 100)
         self._odometry = self.create_publisher(Odometry, wiring.odom_topic, 5)
         self._truth = self.create_publisher(Odometry, "~/truth", 5)
+        self._imu = self.create_publisher(Imu, "imu", 50)
         self._started = self.create_publisher(rosgraph.Clock, "~/started", qos.LATCHED)
         self._outcome = self.create_publisher(String, "~/outcome", qos.LATCHED)
         self._sensors = Sensors(self, self._simulation, self._params)
@@ -74,6 +77,7 @@ class SimulatorNode(ManagedNode):
         self._steps += 1
         if not (self._held or simulation.outcome):
             simulation.step()
+            self._publish_imu()
             if simulation.outcome:
                 self.get_logger().info(f"the robot {simulation.outcome.value} after {simulation.time:.2f} s")
                 if self._run.trace:
@@ -96,6 +100,14 @@ class SimulatorNode(ManagedNode):
         self._odometry.publish(self._state(wiring.odom_frame, base.odometry, base.measured_velocity))
         if self._truth.get_subscription_count():
             self._truth.publish(self._state(wiring.global_frame, base.pose, base.velocity))
+
+    def _publish_imu(self) -> None:
+        for when, reading in self._simulation.imu:
+            message = Imu(header=self.header(self.wiring.robot_base_frame, self.now() + when - self._simulation.time))
+            message.orientation_covariance[0] = message.angular_velocity_covariance[0] = -1  # not measured
+            accel = message.linear_acceleration
+            accel.x, accel.y, accel.z = reading.tolist()
+            self._imu.publish(message)
 
     def _state(self, frame: str, pose: Pose, velocity: Twist) -> Odometry:
         message = Odometry(header=self.header(frame), child_frame_id=self.wiring.robot_base_frame)

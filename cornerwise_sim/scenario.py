@@ -13,6 +13,7 @@ from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.grid import MAX_CELLS, Grid
 from cornerwise_core.maps import OccupancyMap, draw_walls
 from cornerwise_core.params import Value
+from cornerwise_sim.rough import RoughPatch
 
 _WALL_MAP_RESOLUTION, _WALL_MAP_MARGIN = 0.05, 4.0  # m
 
@@ -86,6 +87,7 @@ class Scenario:
     people: tuple[Person, ...]
     task: Route | WallLap | None
     fixed_sensors: tuple[FixedSensor, ...] = ()
+    rough: tuple[RoughPatch, ...] = ()
 
     @property
     def where(self) -> str:

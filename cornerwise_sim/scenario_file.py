@@ -16,6 +16,7 @@ from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import OccupancyMap, load_map
 from cornerwise_core.params import Settings, Value
 from cornerwise_core.robot import RobotParams
+from cornerwise_sim.rough import RoughPatch
 from cornerwise_sim.scenario import FixedSensor, Goal, Laser, Obstacle, Person, Route, Scenario, WallLap
 
 _KEYS = (
@@ -29,6 +30,7 @@ _KEYS = (
     "walls",
     "obstacles",
     "people",
+    "rough",
     "task",
     "fixed_sensors",
 )
@@ -85,6 +87,7 @@ def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], 
             map(_obstacle, fields.sections("obstacles", ("center", "radius", "polygon", "height", "elevation")))
         ),
         people=tuple(map(_person, fields.sections("people", ("radius", "path", "trigger")))),
+        rough=tuple(map(RoughPatch.read, fields.sections("rough", RoughPatch.KEYS))),
         task=_task(fields.section("task", ("route", "follow_wall", "distance", "sensor")))
         if "task" in fields
         else None,

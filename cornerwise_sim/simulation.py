@@ -20,6 +20,7 @@ from cornerwise_sim.crowd import Crowd
 from cornerwise_sim.depth_sensors import DepthSensors
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.placement import check_placement
+from cornerwise_sim.rough import Seat, SeatParams
 from cornerwise_sim.scenario import FixedSensor, Route, Scenario
 from cornerwise_sim.world import World
 
@@ -48,6 +49,8 @@ class Simulation:
         self._depth_sensors = DepthSensors(self._world, self._params, self._rng)
         self.base = Base(scenario.start, robot, self._params, self._rng)
         self.crowd = Crowd(scenario.people)
+        self._seat = Seat(scenario.rough, settings[SeatParams], complex(*scenario.start[:2]), self._params.seed)
+        self.imu: list[tuple[float, Floats]] = []  # the last step's times and readings, if there is rough ground
         self.outcome: Outcome | None = None
         self._ticks, self._last_moving = 0, 0.0
         self._to_visit = [*scenario.goal.checkpoints.tolist(), scenario.goal.position.tolist()]
@@ -111,12 +114,15 @@ class Simulation:
 
     def step(self) -> None:
         """Advance by STEP seconds, or to the end of the run if that comes first."""
+        self.imu = []
         if self.outcome:
             return
         for _ in range(_TICKS_PER_STEP):
             before = self.base.pose
             self.base.advance(self.time, _TICK)
             self._ticks += 1
+            if self.scenario.rough:
+                self.imu.append((self.time, self._seat.ride_to(complex(*self.base.pose[:2]), _TICK)))
             self.crowd.notice(self.time, before, self.base.pose)
             self.outcome = self._contact() or (self._trial_end() if self._trial else None)
             if self.outcome:
