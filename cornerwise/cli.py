@@ -82,6 +82,14 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("map", type=Path, metavar="MAP.yaml", help="a map_server map")
     plan.add_argument("--start", type=_number, nargs=3, required=True, metavar=("X", "Y", "YAW"), help="m, m, rad")
     plan.add_argument("--goal", type=_number, nargs=2, required=True, metavar=("X", "Y"), help="m")
+    plan.add_argument(
+        "--via", type=_number, nargs=2, action="append", default=[], metavar=("X", "Y"), help="on the way; repeatable"
+    )
+    plan.add_argument(
+        "--velocity", type=_number, nargs=2, default=(0.0, 0.0), metavar=("V", "W"), help="at the start; m/s, rad/s"
+    )
+    plan.add_argument("--arrive-in", type=_number, metavar="SECONDS", help="default: as soon as the limits allow")
+    plan.add_argument("--keepout", type=Path, metavar="MASK.yaml", help="a map of forbidden and costly ground")
     plan.add_argument("--out", type=Path, required=True, metavar="FILE.csv", help="the trajectory, as a trace")
     plan.add_argument("--plot", type=Path, metavar="FILE.png", help="a picture of the flow and the route")
 
