@@ -1,28 +1,58 @@
 """`cornerwise plan`."""
 
+import logging
 import math
 from argparse import Namespace
 
 from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError, NavigationError
-from cornerwise_core.geometry import Pose
+from cornerwise_core.files import check_writable
+from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.maps import load_map
-from flow_planner.planner import GlobalPlanner
+from cornerwise_core.robot import RobotParams
+from flow_planner import GlobalPlanner
+
+_log = logging.getLogger(__name__)
 
 
 def run(options: Namespace) -> int:
-    planner, prior = GlobalPlanner(resolve(options.preset, options.params, options.set)), load_map(options.map)
+    settings = resolve(options.preset, options.params, options.set)
+    velocity = _velocity(options.velocity, settings[RobotParams])
+    for file in filter(None, (options.out, options.plot)):
+        check_writable(file)
+    planner, prior = GlobalPlanner(settings), load_map(options.map)
+    mask = load_map(options.keepout) if options.keepout else None
     planner.set_map(prior)
+    if mask:
+        planner.set_keepout(mask)
+    goals = [Pose(*point) for point in (*options.via, options.goal)]
     try:
-        plan = planner.plan(Pose(*options.start), [Pose(*options.goal)], any_heading=True)
+        plan = planner.plan(
+            Pose(*options.start), goals, any_heading=True, velocity=velocity, arrive_in=options.arrive_in
+        )
+        trajectory, gap = plan.trajectory, plan.least_gap
     except NavigationError as error:
         raise InputError(f"{options.map}: {error}") from None
-    plan.trajectory.save(options.out)
+    if gap < 0:
+        _log.warning(
+            "the outline overlaps a wall by %.3f m: the robot starts in it, or has no room to stop or turn", -gap
+        )
+    trajectory.save(options.out)
     if options.plot:
         from cornerwise.report.plot import plot_plan  # Matplotlib is slow to import
 
-        plot_plan(options.plot, prior, plan)
+        plot_plan(options.plot, prior, plan, mask)
     short = math.dist(plan.path.end[:2], options.goal)
     ending = f", ending {short:.2f} m from the goal, where the robot fits" if short > 0.01 else ""
-    print(f"{options.out}: {plan.path.length:.2f} m in {plan.trajectory.duration:.1f} s{ending}")
+    print(f"{options.out}: {trajectory.length:.2f} m in {trajectory.duration:.1f} s{ending}")
     return 0
+
+
+def _velocity(given: tuple[float, float], robot: RobotParams) -> Twist:
+    velocity = Twist(*given)
+    if not (robot.min_speed <= velocity.speed <= robot.max_speed and abs(velocity.turn_rate) <= robot.max_turn_rate):
+        raise InputError(
+            f"--velocity is {velocity.speed:g} {velocity.turn_rate:g}; expected a speed from {robot.min_speed:g} to "
+            f"{robot.max_speed:g} m/s and a turn rate within {robot.max_turn_rate:g} rad/s"
+        )
+    return velocity

@@ -2,42 +2,57 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
+from numpy.typing import NDArray
 
 from cornerwise.report.drawing import shades
 from cornerwise_core.files import write_whole
+from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OccupancyMap
-from flow_planner.planner import Plan
+from flow_planner import Plan
 
 _MARGIN = 2.0  # m
+_RED, _BLUE, _GREEN = "#d1345b", "#4a90d9", "#1b7f5c"
 
 
-def plot_plan(file: Path, prior: OccupancyMap, plan: Plan) -> None:
-    points, trajectory, grid = plan.path.points, plan.trajectory, prior.grid
+def plot_plan(file: Path, prior: OccupancyMap, plan: Plan, mask: OccupancyMap | None = None) -> None:
+    trajectory = plan.trajectory
+    points, times = trajectory.points, trajectory.times
     low, high = points.min(axis=0) - _MARGIN, points.max(axis=0) + _MARGIN
-    height = float(np.clip(8 * (high - low)[1] / (high - low)[0], 3, 9))
-    figure = Figure(figsize=(9, height + 2), layout="constrained")
-    top, bottom = figure.subplots(2, height_ratios=[height, 1.4])
+    height = float(np.clip(8 * (high - low)[1] / (high - low)[0], 3, 8))
+    figure = Figure(figsize=(9, height + 3.2), layout="constrained")
+    top, speeds, accels = figure.subplots(3, height_ratios=[height, 1.1, 1.1])
 
-    placed = Affine2D().scale(grid.resolution).rotate(grid.origin.yaw).translate(*grid.origin[:2]) + top.transData
-    extent = (0, grid.shape[1], 0, grid.shape[0])
-    top.imshow(shades(prior.cells), cmap="gray", vmin=0, vmax=255, origin="lower", extent=extent, transform=placed)
-    top.add_collection(LineCollection(plan.streamlines, colors="#4a90d9", linewidths=0.4, alpha=0.7, label="flow"))
-    top.plot(*points.T, color="#d1345b", linewidth=2, label="route")
-    top.plot(*points[0], "o", color="#1b7f5c", label="start")
-    top.plot(*points[-1], "*", color="#d1345b", markersize=14, label="goal")
+    _show(top, prior.grid, shades(prior.cells), cmap="gray", vmin=0, vmax=255)
+    if mask:
+        _show(top, mask.grid, np.ma.masked_less(mask.cells, 1), cmap="Oranges", vmin=-30, vmax=130, alpha=0.6)
+    if plan.streamlines:
+        top.add_collection(LineCollection(plan.streamlines, colors=_BLUE, linewidths=0.5, alpha=0.7, label="flow"))
+    top.plot(*points.T, color=_RED, linewidth=2, label="route")
+    top.plot(*points[0], "o", color=_GREEN, label="start")
+    top.plot(*points[-1], "*", color=_RED, markersize=14, label="goal")
     top.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x (m)", ylabel="y (m)")
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
 
-    bottom.plot(trajectory.times, trajectory.speeds, color="#d1345b", label="speed (m/s)")
-    bottom.plot(trajectory.times, trajectory.turn_rates, color="#4a90d9", label="turn rate (rad/s)")
-    bottom.set_xlabel("time (s)")
-    bottom.legend(ncols=2, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1))
+    speeds.plot(times, trajectory.speeds, color=_RED, label="speed (m/s)")
+    speeds.plot(times, trajectory.turn_rates, color=_BLUE, label="turn rate (rad/s)")
+    forwards, sideways, _ = plan.spline.felt(times).T
+    accels.plot(times, forwards, color=_RED, label="acceleration (m/s²)")
+    accels.plot(times, sideways, color=_BLUE, label="sideways (m/s²)")
+    accels.set_xlabel("time (s)")
+    for axes in (top, speeds, accels):
+        axes.legend(ncols=4, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
 
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=110)
+    figure.savefig(picture, format="png", dpi=100)
     write_whole(file, picture.getvalue())
+
+
+def _show(axes: Axes, grid: Grid, image: NDArray[Any], **style: Any) -> None:
+    placed = Affine2D().scale(grid.resolution).rotate(grid.origin.yaw).translate(*grid.origin[:2]) + axes.transData
+    axes.imshow(image, origin="lower", extent=(0, grid.shape[1], 0, grid.shape[0]), transform=placed, **style)
