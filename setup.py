@@ -34,10 +34,11 @@ setup(
         "console_scripts": [
             "cornerwise = cornerwise.cli:main",
             "blind_spot_layer = blind_spot_costmap.node:main",
-            "controller_server = dwv_planner.node:main",
+            "controller_server = cornerwise.node_controller:main",
             "navigator = cornerwise.node:main",
             "people_tracker = people_tracker.node:main",
             "planner_server = flow_planner.node:main",
+            "ride_governor = flow_planner.comfort.node:main",
             "simulator = cornerwise_sim.node:main",
         ],
     },

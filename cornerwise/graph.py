@@ -17,7 +17,8 @@ STACK = (
     # On `speed_limit` the last message wins, so the layer would lift limits that others have set.
     NodeSpec("blind_spot_layer", "blind_spot_costmap.node", {"speed_limit": "blind_spots/speed_limit"}),
     NodeSpec("planner_server", "flow_planner.node"),
-    NodeSpec("controller_server", "dwv_planner.node"),
+    NodeSpec("controller_server", "cornerwise.node_controller"),
     NodeSpec("navigator", "cornerwise.node"),
 )
-NODES = (SIMULATOR, *STACK)
+GOVERNOR = NodeSpec("ride_governor", "flow_planner.comfort.node")  # for robots that meet rough ground
+NODES = (SIMULATOR, *STACK, GOVERNOR)

@@ -45,6 +45,8 @@ def simulate(
         if not note:  # after giving up, the robot stands until the run ends
             if simulation.scan_is_due(step):
                 _sense(simulation, stack, sensors, predicts)
+            for time, reading in simulation.imu:
+                stack.feel(time, reading[2], base.measured_velocity.speed)
             if step % stride == 0:
                 try:
                     command = stack.step(

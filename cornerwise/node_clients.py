@@ -66,6 +66,7 @@ class RosServers:
 
     def __init__(self, node: ManagedNode, params: NavigatorParams, on_answer: Callable[[], None]) -> None:
         self._node, self._timeout, self._on_answer = node, params.server_timeout, on_answer
+        self._controller_id = params.controller_id
         self._to_pose = ActionClient(node, ComputePathToPose, "compute_path_to_pose")
         self._through_poses = ActionClient(node, ComputePathThroughPoses, "compute_path_through_poses")
         self._follow = ActionClient(node, FollowPath, "follow_path")
@@ -93,7 +94,7 @@ class RosServers:
             message = convert.path_message(self._node.header(self._node.wiring.global_frame), path)
         if self._following is None:
             self._last_heard = self._node.now()
-        goal = FollowPath.Goal(path=message)
+        goal = FollowPath.Goal(path=message, controller_id=self._controller_id)
         self._following = _Call(self._follow, goal, "controller_server", Code.CONTROLLER_UNKNOWN, lambda _: None)
         return self._watch(self._following)
 

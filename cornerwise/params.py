@@ -11,6 +11,7 @@ class NavigatorParams(Group):
 
     prefix = "navigator."
 
+    controller_id: str = param("FollowPath", "`TrackTrajectory` keeps to the path, and stops for what is on it.")
     replan_period: float = param(1.0, "Time between global plans.", "s", (0.1, 600))
     waypoint_radius: float = param(0.5, "A pose on the way counts as passed within this distance.", "m", (0.05, 10))
     recoveries: int = param(6, "Recoveries in a row, without getting any closer, before giving up.", "", (0, 100))

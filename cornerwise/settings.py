@@ -15,9 +15,12 @@ from cornerwise_core.params import Group, Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.wiring import WiringParams
 from cornerwise_sim.params import SimParams
+from cornerwise_sim.rough import SeatParams
 from cornerwise_sim.scenario import Scenario
 from dwv_planner import params as local
-from flow_planner.params import PlannerParams
+from flow_planner import params as routes
+from flow_planner.comfort.params import RideParams, WheelParams
+from flow_planner.tracking.params import TrackingParams
 from people_tracker.params import TrackerParams
 
 GROUPS: tuple[type[Group], ...] = (
@@ -27,11 +30,15 @@ GROUPS: tuple[type[Group], ...] = (
     BlindSpotParams,
     DepthParams,
     TrackerParams,
-    PlannerParams,
+    *routes.GROUPS,
     *local.GROUPS,
+    TrackingParams,
+    RideParams,
+    WheelParams,
     NavigatorParams,
     FollowingParams,
     SimParams,
+    SeatParams,
 )
 SPECS = {name: spec for group in GROUPS for name, spec in group.specs().items()}
 

@@ -8,6 +8,7 @@ from blind_spot_costmap.layer import BlindSpotLayer
 from cornerwise.following.pursuit import Pursuit
 from cornerwise.mission import Mission
 from cornerwise.params import NavigatorParams
+from cornerwise.steering import steering_for
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.depth import DepthImage
 from cornerwise_core.errors import NavigationError
@@ -19,6 +20,7 @@ from cornerwise_core.scan import Layer, Scan
 from cornerwise_core.tracks import Tracks
 from cornerwise_core.wiring import WiringParams
 from dwv_planner.controller import Controller
+from flow_planner.comfort.governor import Governor
 from flow_planner.planner import GlobalPlanner
 from people_tracker.fixed_camera import FixedCamera
 from people_tracker.tracker import Tracker
@@ -35,6 +37,7 @@ class Stack:
         self._tracked_layer: Layer | None = settings[WiringParams].tracked_layer
         self._people = Tracks()
         self._planner, self.controller = GlobalPlanner(settings), Controller(settings)
+        self._steering, self._governor = steering_for(self._navigator.controller_id, settings), Governor(settings)
         if prior:
             self._planner.set_map(prior)
             self._tracker.set_map(prior)
@@ -79,6 +82,10 @@ class Stack:
             local.observe(scan)
             planner.observe(scan.moved(odom_in_map))
 
+    def feel(self, time: float, vertical_accel: float, speed: float) -> None:
+        self._governor.feel(time, vertical_accel, speed)
+        self.controller.limit_speed("ride", self._governor.limit)
+
     def step(self, time: float, odometry: Pose, velocity: Twist, odom_in_map: Pose) -> Twist:
         """The next command. `mission` becomes None on arrival; NavigationError means that it gave up."""
         self._time, self._pose = time, odom_in_map.compose(odometry)
@@ -105,7 +112,9 @@ class Stack:
         return planned
 
     def follow(self, path: Path) -> Future[None]:
-        self.controller.follow(path)
+        self.controller.follow(path, self._steering)
+        if self._steering:
+            self._steering.follow(path, None)
         self._following = Future()
         return self._following
 

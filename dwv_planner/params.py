@@ -82,7 +82,8 @@ class ControllerParams(Group):
         0.5, "The robot stops if a scan or odometry is older than this.", "s", (0.05, 60)
     )
     speed_limit_topics: tuple[str, ...] = param(
-        ("speed_limit", "blind_spots/speed_limit"), "Speed limits; the lowest of each topic's latest applies."
+        ("speed_limit", "blind_spots/speed_limit", "ride/speed_limit"),
+        "Speed limits; the lowest of each topic's latest applies.",
     )
 
 

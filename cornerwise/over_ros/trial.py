@@ -19,7 +19,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 
-from cornerwise.graph import NODES
+from cornerwise.graph import GOVERNOR, NODES
 from cornerwise.over_ros.isolation import private_domain
 from cornerwise.over_ros.processes import Processes
 from cornerwise.over_ros.recorder import Recorder
@@ -49,7 +49,7 @@ def simulate_over_ros(
         trace = Path(scratch, "trace.csv")
         parameters = {**settings.overrides, "preset": settings.preset, "use_sim_time": True, "autostart": True}
         parameters |= {"scenario": str(scenario.file.resolve()), "scenario_name": scenario.name, "trace": str(trace)}
-        nodes = list(NODES)
+        nodes = [each for each in NODES if scenario.rough or each != GOVERNOR]
         if settings[SimParams].true_tracks and settings[TrackerParams].enabled:  # the simulator stands in for it
             nodes = [each for each in nodes if each.name != "people_tracker"]
         else:
