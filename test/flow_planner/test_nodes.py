@@ -1,0 +1,126 @@
+"""The planner, the tracking controller and the governor as real nodes."""
+
+import math
+
+import numpy as np
+import pytest
+from action_msgs.msg import GoalStatus
+from nav2_msgs.action import ComputePathToPose, FollowPath
+from nav2_msgs.msg import SpeedLimit
+from nav_msgs.msg import OccupancyGrid, Odometry, Path
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64, Header
+from trajectory_msgs.msg import MultiDOFJointTrajectory
+
+from cornerwise_core.ros import convert, qos
+from support.client import pose
+from support.graph import graph
+from support.routes import blocks
+from support.worlds import box, document, write_scenario
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("flow")
+    rough = [{"from": [1.5, 2], "to": [11, 2], "width": 4, "height": 0.03, "spacing": 0.3}]
+    parameters = {
+        "scenario": str(write_scenario(folder, document(walls=box(0, 0, 12, 4), rough=rough))),
+        "use_sim_time": True,
+        "autostart": True,
+        "planner.arrive_at_goal_stamp": True,
+        "sim.seat.frequency": 6.0,
+    }
+    with graph(folder, ["simulator", "planner_server", "controller_server", "ride_governor"], parameters) as (
+        client,
+        _,
+    ):
+        client.odometry = client.listen(Odometry, "odom")
+        client.wait(lambda: compute(client, pose(2, 2)).error_code == 0)
+        yield client
+
+
+def compute(client, goal, **fields):
+    return client.outcome(client.send(ComputePathToPose, "compute_path_to_pose", goal=goal, **fields))[1]
+
+
+def speed(client):
+    return client.odometry[-1].twist.twist.linear.x
+
+
+def test_each_planner_id_plans_and_another_is_refused(client):
+    paths = [
+        compute(client, pose(5, 3.5), planner_id=name).path for name in ("GridBased", "Flow", "Gradient", "Shortest")
+    ]
+    lengths = [convert.to_path(path).length for path in paths]
+    assert lengths == pytest.approx([4.4] * 4, abs=0.2)
+    assert len({round(length, 4) for length in lengths[1:]}) == 3
+    assert compute(client, pose(5, 2), planner_id="Straight").error_code == 201
+
+
+def test_a_goals_stamp_sets_the_arrival_on_both_timed_topics(client):
+    trajectories, paths = client.listen(MultiDOFJointTrajectory, "trajectory"), client.listen(Path, "timed_plan")
+    goal = pose(4, 2.5)
+    goal.header.stamp = convert.to_stamp(arrival := convert.seconds(client.odometry[-1].header.stamp) + 100)
+    client.wait(lambda: compute(client, goal).error_code == 0 and trajectories and paths)
+    message = trajectories[0]
+    times = np.array([convert.seconds(point.time_from_start) for point in message.points])
+    speeds, accels = np.array(
+        [(each.velocities[0].linear.x, each.accelerations[0].linear.x) for each in message.points]
+    ).T
+    assert convert.seconds(message.header.stamp) + times[-1] == pytest.approx(arrival, abs=1e-3)
+    assert convert.seconds(paths[0].poses[-1].header.stamp) == pytest.approx(arrival, abs=1e-3)
+    assert np.gradient(speeds, times) == pytest.approx(accels, abs=0.01)
+    goal.header.stamp = convert.to_stamp(convert.seconds(client.odometry[-1].header.stamp) + 4)
+    assert "cannot arrive" in compute(client, goal).error_msg
+
+
+def test_a_keepout_mask_is_honoured(client):
+    masks = client.publisher(OccupancyGrid, "keepout_filter_mask", qos.LATCHED)
+    for mask, code in ((blocks((4, 0, 4.5, 4), border=0), 208), (blocks(border=0), 0)):
+        masks.publish(convert.grid_message(Header(frame_id="map"), mask.grid, mask.cells))
+        client.wait(lambda code=code: compute(client, pose(7, 2)).error_code == code)
+
+
+def test_the_tracker_drives_under_the_lower_of_the_governors_limit_and_another(client):
+    limits, other = client.listen(SpeedLimit, "ride/speed_limit"), client.publisher(SpeedLimit, "speed_limit")
+    trajectories, path = client.listen(MultiDOFJointTrajectory, "trajectory"), compute(client, pose(10, 2)).path
+    other.publish(SpeedLimit(speed_limit=0.6))
+    handle = client.send(FollowPath, "follow_path", path=path, controller_id="TrackTrajectory")
+    client.wait(lambda: limits and limits[-1].speed_limit > 0)
+    other.publish(SpeedLimit(speed_limit=0.62))  # the latest message, but not the lowest
+    client.wait(lambda: 0.1 < speed(client) < limits[-1].speed_limit + 0.02 < 0.55)
+    other.publish(SpeedLimit(speed_limit=0.08))
+    client.wait(lambda: all(0.05 < each.twist.twist.linear.x < 0.1 for each in client.odometry[-10:]))
+    trajectories.clear()
+    client.wait(lambda: compute(client, pose(10, 2)).error_code == 0 and trajectories)
+    assert trajectories[-1].points[0].velocities[0].linear.x == pytest.approx(0.08, abs=0.03)
+
+    other.publish(SpeedLimit())
+    path.poses = [pose(1 + client.odometry[-1].pose.pose.position.x + ahead, 2) for ahead in (0, 0.6)]
+    last = client.send(FollowPath, "follow_path", path=path, controller_id="TrackTrajectory")
+    assert [client.outcome(each)[0] for each in (handle, last)] == [
+        GoalStatus.STATUS_ABORTED,
+        GoalStatus.STATUS_SUCCEEDED,
+    ]
+
+
+def test_the_governor_reads_wheel_effort_and_lifts_its_limit_when_deactivated(tmp_path):
+    with graph(tmp_path, ["ride_governor"], {"autostart": True, "ride.source": "wheels"}) as (client, _):
+        limits, levels = client.listen(SpeedLimit, "ride/speed_limit"), client.listen(Float64, "ride/vibration")
+        joints = client.publisher(JointState, "joint_states", 200)
+        joints.publish(JointState(name=["arm"], position=[1.0]))
+        # A sine of a road, 0.5 m long, at 2 m/s. Its slope peaks at 0.4.
+        time = 0.0
+        while len(levels) < 8 and time < 60:
+            time, torque = time + 0.005, 25.5 * 9.81 * 0.26 / 2 * 0.4 * math.sin(math.tau * 4 * time) + 1.0
+            message = JointState(name=["wheel_left_joint", "wheel_right_joint"], effort=[torque] * 2)
+            message.header.stamp, message.velocity = convert.to_stamp(time), [2 / 0.26] * 2
+            joints.publish(message)
+            if round(time / 0.005) % 20 == 0:
+                client.spin(0.02)
+        ratio = 4 / 1.5
+        passed_on = math.hypot(1, 0.6 * ratio) / math.hypot(1 - ratio**2, 0.6 * ratio)
+        assert levels[-1].data == pytest.approx(0.967 * passed_on * 0.4 * 2 * math.tau * 4 / math.sqrt(2), rel=0.06)
+        assert 0.5 < limits[-1].speed_limit < 1.5
+        assert client.transition("ride_governor", 4)
+        client.wait(lambda: limits[-1].speed_limit == 0)
