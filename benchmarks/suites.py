@@ -18,9 +18,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 from cornerwise.in_process import simulate, warm_up
+from cornerwise.report.view import people_along
 from cornerwise.settings import resolve
+from cornerwise_sim.laser import cast
 from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.world import World
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -30,6 +35,16 @@ def referee():
     return runpy.run_path(str(SHARED / "referee.py"))
 
 
+def speed_at_first_sight(scenario, trace):
+    """When a beam of the scenario's laser could first have met anyone, whatever sensors the robot used."""
+    world, device, fov = World(scenario), scenario.laser, np.radians(scenario.laser.fov_deg)
+    for (_, x, y, yaw, speed, _), people in zip(trace.rows, people_along(scenario, trace), strict=True):
+        beams = x, y, yaw - fov / 2, fov / (device.beams - 1), device.beams, device.range, 0.3, world.segments
+        if (cast(*beams, np.vstack([world.discs, people])) < cast(*beams, world.discs)).any():
+            return abs(speed)
+    return np.nan
+
+
 def trial(settings, scenario, document):
     began = time.process_time()
     run = simulate(scenario, settings)
@@ -37,6 +52,7 @@ def trial(settings, scenario, document):
     with tempfile.TemporaryDirectory() as folder:
         run.trace.save(trace := Path(folder, "trace.csv"))
         verdict = referee()["judge"](document, scenario.file.parent, trace)
+    verdict["at_sight"] = speed_at_first_sight(scenario, run.trace) if len(scenario.people) == 1 else np.nan
     return {**verdict, "simulated": run.trace.duration, "spent": spent}
 
 
@@ -56,7 +72,12 @@ def main():
         if result["outcome"] != "success":
             print(f"{scenario.name}: {result['outcome']}")
     speed = sum(result["simulated"] for result in results) / sum(result["spent"] for result in results)
-    print(json.dumps({**referee()["summarise"](results), "times_real_time": round(speed, 1)}))
+    summary = {**referee()["summarise"](results), "times_real_time": round(speed, 1)}
+    if gaps := [result["person_gap"] for result in results if np.isfinite(result.get("person_gap", np.inf))]:
+        summary["least_person_gap"] = round(min(gaps), 3)
+    if speeds := [result["at_sight"] for result in results if np.isfinite(result["at_sight"])]:
+        summary["speed_at_first_sight"] = round(float(np.median(speeds)), 3)
+    print(json.dumps(summary))
 
 
 if __name__ == "__main__":

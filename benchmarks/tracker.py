@@ -1,4 +1,4 @@
-"""The tracker on real logs, and its time for a scan. Needs the data in ../shared.
+"""The tracker on real logs, and the predictors on recorded pedestrians. Needs the data in ../shared.
 
 .venv/bin/python benchmarks/tracker.py
 """
@@ -6,10 +6,14 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from cornerwise.logs import read_log
 from cornerwise_core.geometry import Pose, lengths
+from cornerwise_core.params import Settings
 from cornerwise_core.scan import Scan
 from people_tracker import Tracker
+from people_tracker.predictors import constant_velocity, grey
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data"
 
@@ -36,5 +40,26 @@ def following():
     return len(ids) / len(log["people"]), int(np.count_nonzero(np.diff(ids)))
 
 
+def tracks_per_scan(log):
+    """All tracks, and those faster than 0.3 m/s. No map is given."""
+    tracker = Tracker()
+    found = [tracker.update(reading.data) for reading in read_log(DATA / log, Settings())]
+    speeds = np.concatenate([lengths(tracks.states[:, 2:]) for tracks in found])
+    return len(speeds) / len(found), np.count_nonzero(speeds > 0.3) / len(found)
+
+
+def prediction_errors(name, seen=4, ahead=5):
+    """Mean error 2 s ahead, over every stretch of every recorded pedestrian."""
+    rows = np.loadtxt(DATA / f"pedestrians/{name}.csv", delimiter=",", skiprows=1)
+    walks = [walk for person in np.unique(rows[:, 2]) if len(walk := rows[rows[:, 2] == person, 3:]) >= seen + ahead]
+    stretches = np.vstack([sliding_window_view(walk, (seen + ahead, 2))[:, 0] for walk in walks])
+    past, truth = stretches[:, :seen], stretches[:, -1]
+    return [lengths(predict(past, ahead)[:, -1] - truth).mean() for predict in (constant_velocity, grey)]
+
+
 if __name__ == "__main__":
     print("following_outdoor: tracked in {:.1%} of labelled scans, {} changes of identity".format(*following()))
+    for log in ("laser_logs/freiburg-079-corrected.log.gz", "bags/macfirst_floor_take_2"):
+        print("{}: {:.2f} tracks per scan, {:.2f} faster than 0.3 m/s".format(log, *tracks_per_scan(log)))
+    for name in ("eth", "zara1", "students1", "students3"):
+        print("{}: constant velocity {:.2f} m, grey {:.2f} m".format(name, *prediction_errors(name)))

@@ -51,7 +51,8 @@ class BlindSpotLayer:
             else:
                 shadows = find_shadows(Outline.of(scan), scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
                 self._memory.add(scan, shadows.openings)
-                places = shadows.places
+                trusted = self._depth.range if scan.layer is Layer.SIGHT else math.inf
+                places = shadows.places[lengths(shadows.places - scan.pose.xy) < trusted]
             self._found[scan.source] = scan.time, places
         return self._combine(scan.time, people or Tracks())
 

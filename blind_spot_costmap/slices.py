@@ -12,10 +12,13 @@ from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.scan import Layer, Scan
 
 _BINS = 512  # round the circle
+_RIM = 4  # bins
 _VOTES = 3  # points that must agree on a range, so that one stray pixel is nothing
 _ANKLE = 0.2  # m; the top of the low band
 _FLOOR_SLOPE = 0.015  # by which the floor may seem to rise, from noise and a tilted mount
 _IN_FRONT = 0.15  # m by which a low thing must stand clear of a taller one to count apart from it
+_NOTICED = 0.8  # share of a person's height; the top of a head alone goes unnoticed
+_GLIMPSED = 1.5  # times the trusted range, out to which readings still show that there is an opening
 _LONGEST_BLIND_ABOVE = 1.5  # m; an image whose top rows are holes looks as if the camera could not see upwards
 
 
@@ -31,29 +34,29 @@ def slice_cloud(cloud: Cloud, robot: Pose, robot_height: float, params: DepthPar
     """The cloud's mount is in the base frame, and `robot` places that. None if the cloud is empty."""
     x, y, height = map(float, cloud.mount.translation)
     top = max(robot_height, _ANKLE + 0.1)
-    bands = params.min_height, top, params.person_height, params.range
+    bands = params.min_height, top, _NOTICED * params.person_height, params.range
     sight, level, low, tallest, steepest, lowest = _bin(cloud.placed(), x, y, height, *bands)
     if not (seen := sight > 0).any():
         return None
     # A low thing with only holes above it leaves no evidence of sight, but it still hides nobody.
     fills_the_view = steepest > steepest[seen].max() - 0.1
-    sight[(sight >= params.range) | ~(fills_the_view | (tallest > 0.7 * params.person_height))] = np.inf
+    sight[(sight >= _GLIMPSED * params.range) | ~(fills_the_view | (tallest > 0.7 * params.person_height))] = np.inf
     low[low > level - _IN_FRONT] = np.inf
 
     # The view is all but the longest run of empty bins.
     filled = np.flatnonzero(seen)
     gaps = np.diff(filled, append=filled[0] + _BINS)
     bins = (filled[(gaps.argmax() + 1) % len(filled)] + np.arange(_BINS - gaps.max() + 1)) % _BINS
+    rim = np.concatenate([bins[:_RIM], bins[-_RIM:]])  # a tilted camera sees only the floor there
+    sight[rim[np.isinf(sight[rim])]] = np.nan
     increment, pose = math.tau / _BINS, robot.compose(Pose(x, y))
 
     def scan(ranges: Floats, layer: Layer, bottom: float, top: float) -> Scan:
         below = (height - bottom) / max(-lowest, 1e-3)
         above = min((top - height) / max(steepest[seen].max(), 1e-3), _LONGEST_BLIND_ABOVE)
         first, blind = float((bins[0] + 0.5) * increment - math.pi), min(max(below, above, 0.0), params.range / 2)
-        ranges = np.where(seen, ranges, np.nan)[bins]
-        return Scan(
-            cloud.time, pose, first, increment, ranges, params.range, f"{cloud.source}/{layer.value}", layer, blind
-        )
+        ranges, reach = np.where(seen, ranges, np.nan)[bins], params.range * (_GLIMPSED if layer is Layer.SIGHT else 1)
+        return Scan(cloud.time, pose, first, increment, ranges, reach, f"{cloud.source}/{layer.value}", layer, blind)
 
     return Slices(
         scan(sight, Layer.SIGHT, height, height),
@@ -80,13 +83,10 @@ def _bin(
             _vote(unseen, place, -distance)
         elif height < person:  # the ray would meet a person until it rises over their head
             _vote(unseen, place, -(person - height) / slope)
-        if distance < reach:
+        if distance < _GLIMPSED * reach:
             tallest[place] = max(tallest[place], z)
-            if floor + _FLOOR_SLOPE * distance < z <= top:
-                if z > _ANKLE:
-                    _vote(level, place, distance)
-                else:
-                    _vote(low, place, distance)
+        if distance < reach and floor + _FLOOR_SLOPE * distance < z <= top:
+            _vote(level if z > _ANKLE else low, place, distance)
     return -unseen[:, -1], level[:, -1].copy(), low[:, -1].copy(), tallest, steepest, lowest
 
 

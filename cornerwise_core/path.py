@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.kernels import kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,10 @@ class Path:
     def distances(self) -> Floats:
         return np.concatenate([[0.0], np.cumsum(lengths(np.diff(self.points, axis=0)))])
 
+    @cached_property
+    def _complex(self) -> Floats:
+        return np.ascontiguousarray(self.points, float).view(complex).ravel()
+
     @property
     def length(self) -> float:
         return float(self.distances[-1])
@@ -32,7 +37,7 @@ class Path:
 
     def at(self, distances: Floats) -> Floats:
         """The points at these distances along the path, which is held at its ends."""
-        return np.column_stack([np.interp(distances, self.distances, column) for column in self.points.T])
+        return np.interp(distances, self.distances, self._complex).view(float).reshape(-1, 2)
 
     def sample(self, spacing: float, start: float = 0.0, end: float = math.inf) -> Floats:
         """Evenly spaced points, at most `spacing` apart, that include both ends."""
@@ -41,12 +46,21 @@ class Path:
 
     def locate(self, point: Floats, start: float = 0.0, end: float = math.inf) -> float:
         """The distance along the path, between `start` and `end`, that comes nearest to the point."""
-        along = np.clip(self.distances, start, end)
-        along = along[np.append(np.diff(along) > 1e-9, True)]
-        if len(along) == 1:
-            return float(along[0])
-        corners = self.at(along)
-        sides, offsets = np.diff(corners, axis=0), point - corners[:-1]
-        share = np.clip((offsets * sides).sum(axis=1) / np.maximum((sides**2).sum(axis=1), 1e-18), 0, 1)
-        best = np.argmin(lengths(offsets - share[:, None] * sides))
-        return float(along[best] + share[best] * (along[best + 1] - along[best]))
+        return _locate(np.ascontiguousarray(self.points, float), self.distances, *map(float, (*point, start, end)))
+
+
+@kernel
+def _locate(points: Floats, distances: Floats, x: float, y: float, start: float, end: float) -> float:
+    best, found = math.inf, min(max(distances[-1], start), end)
+    for i in range(max(np.searchsorted(distances, start), 1), len(points)):
+        begins, length = distances[i - 1], distances[i] - distances[i - 1]
+        if begins > end:
+            break
+        if length > 0:
+            dx, dy = (points[i, 0] - points[i - 1, 0]) / length, (points[i, 1] - points[i - 1, 1]) / length
+            off_x, off_y = x - points[i - 1, 0], y - points[i - 1, 1]
+            along = min(max(off_x * dx + off_y * dy, start - begins, 0.0), end - begins, length)
+            squared = (off_x - along * dx) ** 2 + (off_y - along * dy) ** 2
+            if squared < best:
+                best, found = squared, begins + along
+    return found

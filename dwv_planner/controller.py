@@ -168,4 +168,5 @@ def warm_up(settings: Settings) -> None:
     controller.surroundings.blind_spots = BlindSpots(0.0, np.ones((1, 2)), np.ones(1), np.ones(1))
     scene = controller._scene(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
     choice = controller._choose(scene)
+    PathProgress(Path(np.eye(2))).advance(np.zeros(2))
     _ = choice.held_back_by, choice.candidates.people_gaps, turn_to(scene, 1.0)

@@ -71,7 +71,7 @@ class Scene:
         """The goal for DWA and DWV, which know nothing of paths: towards the farthest point on it in plain reach."""
         guide, here = self.guide, self.pose.xy
         last = min(round(self.params.lookahead / guide.spacing), len(guide.points) - 1)
-        targets = guide.points[np.unique(np.linspace(min(_NEAREST_AIM, last), last, 12).astype(int))]
+        targets = guide.points[last : min(_NEAREST_AIM, last) - 1 : -max(last // 12, 1)][::-1]
         lines = np.zeros((len(targets), 2, 5), order="F")
         lines[:, 0, :2], lines[:, 1, :2] = here, targets
         lines[:, :, 2] = np.arctan2(targets[:, 1:] - here[1], targets[:, :1] - here[0])

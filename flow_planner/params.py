@@ -19,7 +19,7 @@ class PlannerParams(Group):
     )
     tolerance: float = param(0.35, "How far from a goal that does not fit the robot a route may end.", "m", (0, 5))
     wall_weight: float = param(1.0, "How strongly routes keep away from walls.", "", (0, 100))
-    risk_weight: float = param(1.0, "Extra cost of a metre at a blind spot or in someone's way.", "", (0, 100))
+    risk_weight: float = param(3.0, "Extra cost of a metre at a blind spot or in someone's way.", "", (0, 100))
     graded_weight: float = param(5.0, "Extra cost of a metre at the top grade of the map or the mask.", "", (0, 100))
     people_horizon: float = param(2.0, "How far ahead walking people add risk.", "s", (0, 10))
     commitment: float = param(0.1, "Share by which a new route must beat the last one to replace it.", "", (0, 1))

@@ -23,7 +23,7 @@ _PREDICTED_FOR = 2.0  # s
 
 def view(scenario: Scenario, run: Run, robot: RobotParams) -> dict[str, Any]:
     trace = run.trace
-    people = _people_along(scenario, trace)
+    people = people_along(scenario, trace)
     gaps = [
         gap_to_discs(robot.shape, row[1], row[2], row[3], discs) for row, discs in zip(trace.rows, people, strict=True)
     ]
@@ -53,7 +53,7 @@ def view(scenario: Scenario, run: Run, robot: RobotParams) -> dict[str, Any]:
     }
 
 
-def _people_along(scenario: Scenario, trace: Trace) -> Floats:
+def people_along(scenario: Scenario, trace: Trace) -> Floats:
     """Everyone's true disc at each row of the trace: [row, person, x y radius height]."""
     crowd, before, discs = Crowd(scenario.people), scenario.start, []
     for time, x, y, *_ in trace.rows.tolist():

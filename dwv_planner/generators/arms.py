@@ -7,6 +7,7 @@ The joints are the robot's speed and turn rate, the shoulder and the elbow.
 import math
 from typing import NamedTuple
 
+from cornerwise_core.geometry import bearing
 from cornerwise_core.kernels import inlined
 
 _FOLDED_SHOULDER, _FOLDED_ELBOW = math.pi / 2, -math.pi  # table 4.1
@@ -26,26 +27,35 @@ class Arm(NamedTuple):
 @inlined
 def joint_angles(arm: Arm, x: float, y: float) -> tuple[float, float]:
     """The shoulder and elbow angles that put the hand on (x, y), elbow outwards."""
-    fold = math.acos(min(math.hypot(x, y - arm.root_offset) / (2 * arm.link_length), 1.0))
-    return math.atan2(y - arm.root_offset, x) + fold, -2 * fold
+    aside = y - arm.root_offset
+    along = min(math.sqrt(x * x + aside * aside) / (2 * arm.link_length), 1.0)
+    fold = bearing(along, math.sqrt(1 - along * along))
+    return bearing(x, aside) + fold, -2 * fold
 
 
 @inlined
-def jacobian(arm: Arm, shoulder: float, elbow: float) -> tuple[Row, Row, Row]:
-    """Joint rates to the rates of the hand's x, y and angle (eq. 4.21 times eq. 4.22)."""
-    e, f = -arm.link_length * math.sin(shoulder + elbow), arm.link_length * math.cos(shoulder + elbow)
-    c, d = e - arm.link_length * math.sin(shoulder), f + arm.link_length * math.cos(shoulder)
+def jacobian(arm: Arm, x: float, y: float) -> tuple[Row, Row, Row]:
+    """Joint rates to the rates of the hand's x, y and angle (eq. 4.21 times eq. 4.22), with the hand on (x, y).
+
+    The links' directions follow from the triangle that they make, which is faster than their sines and cosines.
+    """
+    aside = y - arm.root_offset
+    distance = max(math.sqrt(x * x + aside * aside), 1e-9)
+    along = min(distance / 2, arm.link_length)
+    across, out_x, out_y = math.sqrt(arm.link_length**2 - along**2), x / distance, aside / distance
+    c, d = -2 * along * out_y, 2 * along * out_x
+    e, f = across * out_x - along * out_y, along * out_x + across * out_y
     return (1.0, c - arm.root_offset, c, e), (0.0, d, d, f), (0.0, 1.0, 1.0, 1.0)
 
 
 @inlined
 def turn_from(arm: Arm, x: float, y: float) -> float:
     """The turn rate (eq. 4.24) for an obstacle at (x, y) on the left; never towards it."""
-    distance = math.hypot(x, y - arm.root_offset)
+    distance = math.sqrt(x * x + (y - arm.root_offset) ** 2)
     if x <= 0 or distance >= arm.reach:
         return 0.0
     shoulder, elbow = joint_angles(arm, x, y)
-    (_, a, c, e), (_, b, d, f), _ = jacobian(arm, shoulder, elbow)
+    (_, a, c, e), (_, b, d, f), _ = jacobian(arm, x, y)
     # The thesis leaves the hand's velocity open. Pushing straight back along the arm would turn the robot towards
     # the obstacle, so the hand moves as if the whole robot turned away at this rate.
     away = -arm.push * (1 - distance / arm.reach) * x / distance

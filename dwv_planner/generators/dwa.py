@@ -30,9 +30,10 @@ def dynamic_window(scene: Scene, params: LocalPlannerParams) -> Floats:
 
 def _samples(ends: list[float], count: int) -> Floats:
     """Evenly spaced, but with zero among them if it is in reach, so that the robot can stop and can go straight."""
-    values = np.linspace(ends[0], ends[1], count)
+    values = ends[0] + (ends[1] - ends[0]) / (count - 1) * np.arange(count)
     if ends[0] < 0 < ends[1]:
-        values[np.argmin(np.abs(values))] = 0.0
+        values[np.abs(values).argmin()] = 0.0
+    values[-1] = ends[1] if values[-1] else 0.0  # exactly, despite rounding
     return values
 
 

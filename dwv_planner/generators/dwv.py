@@ -3,13 +3,15 @@
 import dataclasses
 import math
 
+import numpy as np
+
 from cornerwise_core.costmap.sweep import ObstacleField, nearest_obstacle
-from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
+from cornerwise_core.geometry import Floats, Pose, Twist, approach
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.params import Settings
 from dwv_planner.forecast import Forecast
 from dwv_planner.generators.arms import Arm, turn_from
-from dwv_planner.generators.base import Generator, blank_states, record
+from dwv_planner.generators.base import Generator, blank_states, record, turned
 from dwv_planner.generators.dwa import dynamic_window
 from dwv_planner.params import ArmParams, LocalPlannerParams
 from dwv_planner.scene import Limits, Scene
@@ -39,18 +41,25 @@ def _bent_arcs(
     steps = len(people.counts) - 1
     states = blank_states(len(pairs), steps)
     for i in range(len(pairs)):
-        x, y, yaw = pose
-        speed, wanted, turn_rate = pairs[i, 0], pairs[i, 1], velocity.turn_rate
-        record(states, i, 0, x, y, yaw, velocity.speed, turn_rate)
-        for step in range(1, steps + 1):
-            c, s = math.cos(yaw), math.sin(yaw)
+        record(states, i, 0, pose.x, pose.y, pose.yaw, velocity.speed, velocity.turn_rate)
+    cos, sin = np.full(len(pairs), math.cos(pose.yaw)), np.full(len(pairs), math.sin(pose.yaw))
+    for step in range(1, steps + 1):
+        for i in range(len(pairs)):
+            x, y, yaw, last = (
+                states[i, step - 1, 0],
+                states[i, step - 1, 1],
+                states[i, step - 1, 2],
+                states[i, step - 1, 4],
+            )
+            speed, wanted = pairs[i, 0], pairs[i, 1] if step == 1 else last
             for side in (1.0, -1.0):
-                ahead, aside = _nearest_to_arm(arm, side, x, y, c, s, obstacles, people, step)
+                ahead, aside = _nearest_to_arm(arm, side, x, y, cos[i], sin[i], obstacles, people, step)
                 wanted += side * turn_from(arm, ahead, aside)  # eq. 4.33
             wanted = min(max(wanted, -limits.max_turn_rate), limits.max_turn_rate)
-            wanted = turn_rate = approach(turn_rate, wanted, limits.max_turn_accel * dt)  # eq. 4.38
-            x, y, yaw = drive(x, y, yaw, speed, turn_rate, dt)
-            record(states, i, step, x, y, yaw, speed, turn_rate)
+            turn_rate = approach(last, wanted, limits.max_turn_accel * dt)  # eq. 4.38
+            c, s = turned(cos[i], sin[i], turn_rate * dt / 2)
+            cos[i], sin[i] = turned(c, s, turn_rate * dt / 2)
+            record(states, i, step, x + speed * dt * c, y + speed * dt * s, yaw + turn_rate * dt, speed, turn_rate)
     return states
 
 

@@ -13,7 +13,7 @@ from cornerwise_core.geometry import Floats, Pose, Twist, approach, bearing, wra
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.params import Settings
 from dwv_planner.generators import repertoire
-from dwv_planner.generators.base import Generator, blank_states, record
+from dwv_planner.generators.base import Generator, blank_states, record, turned
 from dwv_planner.generators.repertoire import ENDS, SPEEDS, VEERS
 from dwv_planner.guide import Guide, follow_index
 from dwv_planner.params import ControllerParams, LocalPlannerParams
@@ -77,10 +77,10 @@ def _roll_out(
             want_speed, want_turn = _steer(limits, wrap(heading - yaw), cruise, gain)
             new_speed = approach(speed, want_speed, limits.max_accel * dt)
             new_turn = approach(turn_rate, want_turn, limits.max_turn_accel * dt)
-            moved, turned = (speed + new_speed) / 2 * dt, (turn_rate + new_turn) / 2 * dt
-            c, s = _turned(cos[i], sin[i], turned / 2)
-            cos[i], sin[i] = _turned(c, s, turned / 2)
-            record(states, i, step + 1, x + moved * c, y + moved * s, yaw + turned, new_speed, new_turn)
+            moved, turn = (speed + new_speed) / 2 * dt, (turn_rate + new_turn) / 2 * dt
+            c, s = turned(cos[i], sin[i], turn / 2)
+            cos[i], sin[i] = turned(c, s, turn / 2)
+            record(states, i, step + 1, x + moved * c, y + moved * s, yaw + turn, new_speed, new_turn)
     return states
 
 
@@ -106,11 +106,3 @@ def _steer(limits: Limits, error: float, cruise: float, gain: float) -> tuple[fl
     size = abs(error)
     turn = min(gain * size, math.sqrt(2 * _BRAKING * limits.max_turn_accel * size), limits.max_turn_rate)
     return cruise * max(1 - size * size * _SPIN_BEYOND**-2, 0.0), math.copysign(turn, error)
-
-
-@inlined
-def _turned(c: float, s: float, angle: float) -> tuple[float, float]:
-    """The cosine and sine of a heading after a small turn. Taylor's series is several times faster than the library."""
-    square = angle * angle
-    along, across = 1 - square * (0.5 - square * (1 / 24)), angle * (1 - square * (1 / 6 - square * (1 / 120)))
-    return c * along - s * across, s * along + c * across

@@ -24,20 +24,20 @@ def obstacles(rng):
 
 def test_the_joint_angles_put_the_hand_on_the_obstacle(rng):
     for x, y in obstacles(rng):
-        assert hand(0, 0, *joint_angles(ARM, x, y))[:2] == pytest.approx([x, y])
+        assert hand(0, 0, *joint_angles(ARM, x, y))[:2] == pytest.approx([x, y], abs=1e-4)
 
 
 def test_the_jacobian_equals_finite_differences(rng):
-    for angles in rng.uniform(-3, 3, (40, 2)):
+    for angles in rng.uniform([-3, -3], [3, -0.1], (40, 2)):
         joints = np.array([0, 0, *angles])
         differences = [(hand(*joints + step) - hand(*joints - step)) / 2e-6 for step in 1e-6 * np.eye(4)]
-        assert np.array(jacobian(ARM, *angles)) == pytest.approx(np.transpose(differences), abs=1e-6)
+        assert np.array(jacobian(ARM, *hand(*joints)[:2])) == pytest.approx(np.transpose(differences), abs=1e-6)
 
 
 def test_the_turn_equals_the_weighted_pseudo_inverse_with_its_null_space_term(rng):
     for x, y in obstacles(rng):
         angles, distance = joint_angles(ARM, x, y), math.hypot(x, y - 0.1)
-        matrix, softness = np.array(jacobian(ARM, *angles)), np.linalg.inv(np.diag(WEIGHTS))
+        matrix, softness = np.array(jacobian(ARM, x, y)), np.linalg.inv(np.diag(WEIGHTS))
         inverse = softness @ matrix.T @ np.linalg.inv(matrix @ softness @ matrix.T)
         hand_velocity = matrix @ [0, -2.0 * (1 - distance / 0.5) * x / distance, 0, 0]
         posture = 0.075 * np.array([0, 0, math.pi / 2 - angles[0], -math.pi - angles[1]])

@@ -1,0 +1,99 @@
+"""The time of a control cycle and of the tracker in a crowd, on one core, beside pytorch-mppi.
+
+.venv/bin/pip install pytorch-mppi  # after the CPU build of torch
+.venv/bin/python benchmarks/crowd_speed.py
+"""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import gc
+from functools import partial
+
+import numpy as np
+from timing import describe, milliseconds
+
+from cornerwise_core import Path, Pose, Scan, Settings, Twist
+from cornerwise_core.tracks import Tracks
+from cornerwise_sim.laser import cast
+from dwv_planner import Controller
+from people_tracker import Tracker
+
+AREA_EACH = 1.5  # m², as in the crowd suites
+
+
+def crowd(count, rng):
+    """People who walk at up to 0.6 m/s in a square round the robot, and wrap at its sides."""
+    half = np.sqrt(count * AREA_EACH) / 2
+    starts, velocities = rng.uniform(-half, half, (count, 2)), rng.uniform(-0.42, 0.42, (count, 2))
+    for time in np.arange(0, 30, 0.1):
+        places = (starts + time * velocities + half) % (2 * half) - half
+        discs = np.column_stack([places, np.tile([0.2, 1.7, 0.0], (count, 1))])
+        ranges = cast(0.0, 0.0, -np.pi, np.pi / 360, 720, 12.0, 0.3, np.empty((0, 7)), discs)
+        scan = Scan.from_driver(time, Pose(), -np.pi, np.pi / 360, ranges + rng.normal(0, 0.01, 720), (0, 12))
+        covariances = np.tile(0.01 * np.eye(4), (count, 1, 1))
+        yield scan, Tracks(time, np.arange(count), np.hstack([places, velocities]), covariances, np.full(count, 0.2))
+
+
+def control_cycles(moments, preset):
+    """Two cycles to a scan, as on a robot. The first includes taking the scan in and building the costmap."""
+    controller = Controller(Settings(preset, {"failure_tolerance": -1, "progress_checker.movement_time_allowance": 99}))
+    controller.follow(Path(np.array([[0.0, 0], [6, 0]])))
+
+    def cycle(scan, people, is_first):
+        if is_first:
+            controller.surroundings.people = people
+            controller.surroundings.observe(scan)
+        controller.step(scan.time, Pose(), Twist(0.4, 0.0))
+
+    spent = milliseconds(partial(cycle, *moment, is_first) for moment in moments for is_first in (True, False))
+    return spent, len(controller.choice.candidates)
+
+
+def mppi_cycles(moments, samples):
+    """A unicycle, 40 steps, and a cost for the goal and for each predicted person."""
+    import torch
+    from pytorch_mppi import MPPI
+
+    torch.set_num_threads(1)
+    goal, future = torch.tensor([6.0, 0.0]), []
+
+    def dynamics(state, action, step):
+        speed, yaw = action[:, 0], state[:, 2]
+        return state + 0.1 * torch.stack([speed * torch.cos(yaw), speed * torch.sin(yaw), action[:, 1]], dim=1)
+
+    def cost(state, action, step):
+        gaps = torch.cdist(state[:, :2], future[0][step]).amin(dim=1) - 0.378
+        return (state[:, :2] - goal).norm(dim=1) + 50 * (1 - gaps / 0.45).clamp(min=0) ** 2
+
+    limits = {"u_min": torch.tensor([-0.3, -2.0]), "u_max": torch.tensor([0.65, 2.0])}
+    mppi = MPPI(dynamics, cost, 3, torch.eye(2) / 4, samples, 40, step_dependent_dynamics=True, **limits)
+
+    def cycle(people):
+        future[:] = [torch.from_numpy(people.predict(np.arange(1, 41) / 10)).float()]
+        with torch.inference_mode():
+            mppi.command(torch.zeros(3))
+
+    return milliseconds(partial(cycle, people) for _, people in moments)
+
+
+def main():
+    for count in (30, 100, 300):
+        moments, tracker = list(crowd(count, np.random.default_rng(0))), Tracker()
+        gc.collect()
+        default, candidates = control_cycles(moments, "default")
+        print(f"{count} people\n  default, {candidates} candidates: {describe(default)}")
+        print(f"  published DWV: {describe(control_cycles(moments, 'paper')[0])}")
+        print(f"  tracker: {describe(milliseconds(partial(tracker.update, scan) for scan, _ in moments))}")
+        if count == 30:
+            try:
+                peer = mppi_cycles(moments, candidates)
+            except ImportError as error:
+                print(f"  pytorch-mppi: not run ({error})")
+            else:
+                print(f"  pytorch-mppi: {describe(peer)}; {np.median(peer) / np.median(default):.1f} times ours")
+
+
+if __name__ == "__main__":
+    main()
