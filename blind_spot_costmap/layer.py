@@ -31,6 +31,7 @@ class BlindSpotLayer:
         self._forget()
         spots = self.update(Scan.example())  # warms the kernels
         self.speed_limit(spots, Pose())
+        self._memory.rules_out(np.ones((1, 2)), 0.0)
         if settings[WiringParams].sensors != "laser":
             image = DepthImage(0.0, np.ones((20, 20)), Intrinsics(20, 20, 10, 10), optical_mount(0, 0, 0.3, 0))
             self.update_depth(image.cloud(), Pose())

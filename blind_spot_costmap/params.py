@@ -22,7 +22,7 @@ class BlindSpotParams(Group):
     cost_decay: float = param(1.0, "Rate at which cost falls with distance from a spot.", "1/m", (0, 100))
     limit_speed: bool = param(True, "Publish a speed limit near blind spots, as well as their cost.", paper=False)
     reaction_time: float = param(0.2, "Time from someone appearing to the robot braking.", "s", (0, 5))
-    creep_speed: float = param(0.3, "The speed limit never goes below this, unless it is strict.", "m/s", (0.05, 5))
+    creep_speed: float = param(0.4, "The speed limit never goes below this, unless it is strict.", "m/s", (0.05, 5))
     strict: bool = param(False, "Go only so fast that the robot is at rest before anyone can reach it.")
     grid_size: float = param(10.0, "Side of the published cost grid.", "m", (2, 50))
     global_mask: bool = param(False, "Also publish the cost as a keep-out mask, for a stock global costmap.")

@@ -31,7 +31,7 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
             raise InputError(f"{scenario.where}: has a task, but this version can only drive to a goal; remove it")
         Simulation(scenario, for_scenario(settings, scenario))
     check_writable(out / "report.html")
-    slow = threading.Timer(5.0, print, ["Compiling the kernels, once (about a minute) ..."], {"file": sys.stderr})
+    slow = threading.Timer(5.0, print, ["Compiling the kernels, once (two or three minutes) ..."], {"file": sys.stderr})
     slow.start()
     try:
         warm_up(settings)

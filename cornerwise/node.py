@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Sequence
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs import action
 from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
@@ -14,8 +15,9 @@ from cornerwise.mission import Mission
 from cornerwise.node_clients import RosServers
 from cornerwise.params import FollowingParams, NavigatorParams
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.geometry import Pose
+from cornerwise_core.geometry import Pose, wrap
 from cornerwise_core.params import Settings
+from cornerwise_core.path import Path
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import convert
 from cornerwise_core.ros.actions import Goal, GoalServer
@@ -32,6 +34,7 @@ class NavigatorNode(ManagedNode):
         super().__init__("navigator", [RobotParams, NavigatorParams, FollowingParams])
 
     def build(self, settings: Settings) -> None:
+        Path(np.eye(2)).locate(np.zeros(2), end=wrap(1.0))  # warms the kernels
         self._params, self._robot = settings[NavigatorParams], settings[RobotParams]
         self._frames, self._calls = Frames(self, self.wiring), RosServers(self, self._params, self._tick)
         self._following = settings[FollowingParams]

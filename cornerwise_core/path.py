@@ -52,7 +52,7 @@ class Path:
 @kernel
 def _locate(points: Floats, distances: Floats, x: float, y: float, start: float, end: float) -> float:
     best, found = math.inf, min(max(distances[-1], start), end)
-    for i in range(max(np.searchsorted(distances, start), 1), len(points)):
+    for i in range(max(int(np.searchsorted(distances, start)), 1), len(points)):
         begins, length = distances[i - 1], distances[i] - distances[i - 1]
         if begins > end:
             break

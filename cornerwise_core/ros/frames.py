@@ -21,12 +21,20 @@ class Frames:
         self._node, self._wiring = node, wiring
         self.buffer = TransformBuffer()
         self.listeners: list[Callable[[TFMessage], None]] = []
-        node.create_subscription(TFMessage, "tf", partial(self._receive, static=False), 100)
+        self._moving = node.create_subscription(TFMessage, "tf", partial(self._receive, static=False), 100)
         node.create_subscription(TFMessage, "tf_static", partial(self._receive, static=True), STATIC_TF)
 
     def robot_in_odom(self, time: float) -> Pose:
         wiring = self._wiring
-        return self.buffer.lookup(wiring.odom_frame, wiring.robot_base_frame, time, wiring.transform_tolerance).pose
+        query = wiring.odom_frame, wiring.robot_base_frame, time, wiring.transform_tolerance
+        try:
+            return self.buffer.lookup(*query).pose
+        except TransformError:
+            # After a pause the clock is current at once, while the transforms are still queued.
+            with self._moving.handle:
+                while taken := self._moving.handle.take_message(TFMessage, False):
+                    self._add(taken[0], static=False)
+            return self.buffer.lookup(*query).pose
 
     def odom_in_map(self, time: float) -> Pose:
         return self.between(self._wiring.global_frame, self._wiring.odom_frame, time).pose
@@ -43,6 +51,11 @@ class Frames:
         return self.between(self._wiring.global_frame, message.header.frame_id, time).compose(pose).pose
 
     def _receive(self, message: TFMessage, *, static: bool) -> None:
+        self._add(message, static=static)
+        for listener in self.listeners:
+            listener(message)
+
+    def _add(self, message: TFMessage, *, static: bool) -> None:
         for stamped in message.transforms:
             parent, child = stamped.header.frame_id, stamped.child_frame_id
             try:
@@ -51,5 +64,3 @@ class Frames:
                 self._node.get_logger().warning(f"{parent} to {child} is ignored: {error}", throttle_duration_sec=5.0)
             else:
                 self.buffer.add(parent, child, seconds(stamped.header.stamp), transform, static=static)
-        for listener in self.listeners:
-            listener(message)

@@ -56,7 +56,7 @@ def on_depth_images(
 ) -> Callable[[Image, Transform], None]:
     """Subscribes to an image topic's CameraInfo, and gives what to call with each image and its mount."""
     infos: deque[CameraInfo] = deque(maxlen=1)
-    node.create_subscription(CameraInfo, readings.info_topic(topic), infos.append, qos.SENSOR)
+    subscribe(node, CameraInfo, readings.info_topic(topic), qos.SENSOR, infos.append)
 
     def deliver(message: Image, mount: Transform) -> None:
         if not infos:

@@ -89,5 +89,5 @@ def test_the_limit_falls_towards_a_corner_less_so_wide_of_it_and_lifts_after():
         return layer.speed_limit(layer.update(scan_of(JUNCTION, pose=Pose(x, y))), Pose(x, y))
 
     assert limit(0, 0.5) == math.inf
-    assert limit(1.6, 0.5) == 0.3 < limit(1.6, -0.1) < limit(1.6, -0.7)
+    assert limit(1.6, 0.5) == 0.4 < limit(1.6, -0.3) < limit(1.6, -0.9)
     assert limit(2.5, 0.5) == math.inf

@@ -44,7 +44,7 @@ def test_its_outputs_keep_to_what_nav2_can_take(tmp_path, sensors):
         assert (masks[-1].info.origin, masks[-1].info.width) == (maps[-1].info.origin, maps[-1].info.width)
         assert set(masks[-1].data) <= {-1, *range(1, 100)}
         assert (infos[0].type, infos[0].filter_mask_topic) == (0, "/blind_spots/mask")
-        assert (limits[-1].percentage, limits[-1].speed_limit) == (False, pytest.approx(0.3, abs=0.1))
+        assert (limits[-1].percentage, limits[-1].speed_limit) == (False, pytest.approx(0.4, abs=0.1))
 
         processes.running["blind_spot_layer"].terminate()
         client.wait(lambda: max(windows[-1].data) == 0 and max(masks[-1].data) == -1)

@@ -13,5 +13,6 @@ def robot(tmp_path_factory):
     parameters = {"scenario": str(world), "use_sim_time": True, "autostart": True, "navigator.recoveries": 1}
     with graph(folder, [node.name for node in NODES], parameters) as (client, processes):
         client.spin(1.5)  # for the nodes to find each other
+        client.processes = processes.running
         yield client
         processes.check()

@@ -44,6 +44,8 @@ def test_it_comes_to_the_set_distance(robot, source, target):
     }
     handle = robot.send(action.FollowObject, "follow_object", feedback, **fields[source])
 
+    ending = handle.get_result_async()
+
     def offset(side=0.0):
         place = truth[-1].pose.pose
         yaw = 2 * math.atan2(place.orientation.z, place.orientation.w)
@@ -59,12 +61,13 @@ def test_it_comes_to_the_set_distance(robot, source, target):
             )
             ear.publish(message)
         robot.spin(0.1)
+        assert not ending.done(), ending.result().result.error_msg
         return feedback and feedback[-1].state == feedback[-1].STOPPING and truth[-1].twist.twist.linear.x == 0
 
     robot.wait(lambda: truth)
     robot.wait(signal)
     handle.cancel_goal_async()
-    assert robot.outcome(handle)[0] == GoalStatus.STATUS_CANCELED
+    assert robot.answer(ending).status == GoalStatus.STATUS_CANCELED
     assert offset() == pytest.approx(1.2, abs=0.3)
 
 

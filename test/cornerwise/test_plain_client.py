@@ -1,6 +1,7 @@
 """Drives the whole graph, each node in its own process, knowing only Nav2's interfaces."""
 
 import math
+import signal
 
 import pytest
 from action_msgs.msg import GoalStatus
@@ -72,6 +73,14 @@ def test_a_new_goal_in_mid_run(robot, truth):
     assert (status, result.error_code) == (GoalStatus.STATUS_ABORTED, 0)
     assert robot.outcome(second)[0] == GoalStatus.STATUS_SUCCEEDED
     assert truth.distance_to(3, 1.2) < 0.25
+
+
+def test_a_navigator_that_was_held_up_carries_on(robot, truth):
+    handle = set_off(robot, truth)
+    robot.processes["navigator"].send_signal(signal.SIGSTOP)
+    robot.spin(1.5)
+    robot.processes["navigator"].send_signal(signal.SIGCONT)
+    assert robot.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
 
 
 def unrotated():

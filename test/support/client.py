@@ -10,7 +10,7 @@ from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-PATIENCE = 90.0  # s; only a failing test waits this long
+PATIENCE = 60.0  # s; only a failing test waits this long
 
 
 def pose(x, y, yaw=0.0, frame="map"):
@@ -86,7 +86,7 @@ class Client:
 
     def wait_for_state(self, node, label):
         service = self.node.create_client(GetState, f"{node}/get_state")
-        for _ in range(int(2 * PATIENCE)):  # a request sent during discovery can be lost
+        for _ in range(int(8 * PATIENCE)):  # a request sent during discovery can be lost
             reply = service.call_async(GetState.Request())
             if self.spin(0.5, reply.done) and reply.result().current_state.label == label:
                 return

@@ -13,7 +13,9 @@ from support.client import Client
 @contextlib.contextmanager
 def graph(folder, names, parameters):
     """Yields a client, and the processes. With `autostart` it first waits until every node is active."""
-    warm_up(Settings())  # or each node would compile the same kernels
+    warm_up(
+        Settings(overrides={"sensors": parameters.get("sensors", "laser")})
+    )  # or each node would compile the same kernels
     nodes = [node for node in NODES if node.name in names]
     with private_domain(), Processes(nodes, parameters, folder) as processes, Client() as client:
         try:
