@@ -1,0 +1,1 @@
+"""Following a corridor, and telling its junctions."""

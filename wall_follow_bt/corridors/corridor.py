@@ -1,0 +1,113 @@
+"""The corridor round the robot, from the line segments in its scans (Ando, section 7.2)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cornerwise_core.geometry import Bools, Floats, Pose, lengths
+from cornerwise_core.lines import fit_segments
+from cornerwise_core.scan import Scan
+from wall_follow_bt.params import CorridorParams
+from wall_follow_bt.side import Side
+
+_SHORTEST = 0.4  # m; people and bins give shorter segments
+_FIRST_LOOK, _LATER_LOOKS = math.radians(35), math.radians(15)  # how far the direction may be from the expected one
+_PARALLEL = math.radians(6)
+_SQUARE_VOTE = 0.3  # a wall across the corridor says less about its direction than one along it
+_STRETCH = (-2.0, 4.0)  # m along the corridor in which its walls are sought
+_SAME_WALL = 0.12  # m
+_ENOUGH_WALL = 0.8  # m
+_LONGEST_GAP = 3.0  # m for which a wall may be out of sight before a much farther one takes its place
+
+
+class Corridor:
+    """Follows one corridor from scan to scan. Through a junction, it keeps the walls that it last saw.
+
+    `axis` is at the robot and points along the corridor. `walls` holds the distance to each side's wall, or NaN.
+    `station` is the distance covered along the corridor.
+    """
+
+    def __init__(self, pose: Pose, params: CorridorParams) -> None:
+        self._params = params
+        self.axis, self.station = pose, 0.0
+        self.walls = dict.fromkeys(Side, math.nan)
+        self.segments: Floats = np.empty((0, 4))  # in the odometry frame
+        self._seen_at = dict.fromkeys(Side, 0.0)  # the last station at which each wall was in sight
+        self._scan_time = math.nan
+
+    @property
+    def is_found(self) -> bool:
+        return not all(map(math.isnan, self.walls.values()))
+
+    @property
+    def unseen_for(self) -> float:
+        """The distance covered since a wall was last in sight."""
+        return self.station - max(self._seen_at.values())
+
+    def update(self, pose: Pose, scans: Sequence[Scan]) -> bool:
+        """True if there was a new scan."""
+        moved = self.axis.inverse().compose(pose)
+        self.axis, self.station = pose._replace(yaw=self.axis.yaw), self.station + moved.x
+        self.walls = {side: distance - side * moved.y for side, distance in self.walls.items()}
+        if (newest := max(scan.time for scan in scans)) == self._scan_time:
+            return False
+        segments = np.vstack([fit_segments(scan.points) for scan in scans])
+        self.segments, self._scan_time = segments[lengths(segments[:, 2:] - segments[:, :2]) > _SHORTEST], newest
+        turn = _direction(self._local(), _LATER_LOOKS if self.is_found else _FIRST_LOOK)
+        self.axis = self.axis.compose(Pose(yaw=turn))
+        local = self._local()
+        for side in Side:
+            if not math.isnan(distance := self._wall(local, side)):
+                self.walls[side], self._seen_at[side] = distance, self.station
+        return True
+
+    def distance_to_end(self, width: float) -> float:
+        """To the nearest wall that lies across a lane of this width straight ahead, or inf."""
+        x1, y1, x2, y2 = self._local().T
+        is_across = np.abs(x2 - x1) < 0.5 * np.abs(y2 - y1)
+        is_wide = np.abs(y2 - y1) > min(0.5 * np.nansum(list(self.walls.values())), 1.0)
+        is_ahead = (np.minimum(y1, y2) < width / 2) & (np.maximum(y1, y2) > -width / 2) & (x1 + x2 > 0)
+        return float(((x1 + x2) / 2)[is_across & is_wide & is_ahead].min(initial=math.inf))
+
+    def has_wall(self, side: Side, ahead: Floats, depth: float) -> Bools:
+        """Whether a wall is in sight at each distance ahead, on the side's line or up to `depth` behind it."""
+        x1, y1, x2, y2 = self._local().T
+        behind = side * (y1 + y2) / 2 - self.walls[side]
+        is_wall = (np.abs(x2 - x1) > np.maximum(_ENOUGH_WALL, 3 * np.abs(y2 - y1))) & (behind > -0.3) & (behind < depth)
+        return (is_wall & ((ahead[:, None] - x1) * (ahead[:, None] - x2) < 0)).any(axis=1)
+
+    def _local(self) -> Floats:
+        return self.axis.inverse().apply(self.segments.reshape(-1, 2)).reshape(-1, 4)
+
+    def _wall(self, segments: Floats, side: Side) -> float:
+        """The distance to the line with most wall on it. Lockers, doors and alcoves are short by comparison."""
+        x1, y1, x2, y2 = segments.T
+        spans, offsets = np.abs(np.clip(x2, *_STRETCH) - np.clip(x1, *_STRETCH)), side * (y1 + y2) / 2
+        usable = (np.abs(y2 - y1) < _PARALLEL * np.abs(x2 - x1)) & (offsets > 0) & (offsets < self._params.max_width)
+        if self.station - self._seen_at[side] < _LONGEST_GAP:  # or the end of a side passage might pass for the wall
+            usable &= ~(offsets > self.walls[side] + self._params.opening_depth)
+        spans, offsets = spans[usable], offsets[usable]
+        together = np.abs(offsets - offsets[:, None]) < _SAME_WALL
+        support = together @ spans
+        if not (support > _ENOUGH_WALL).any():
+            return math.nan
+        is_known = np.abs(offsets - self.walls[side]) < _SAME_WALL
+        score = (support > _ENOUGH_WALL) * support * np.where(is_known, 3, 1) / (1 + offsets)
+        members = together[score.argmax()]
+        return float(np.average(offsets[members], weights=spans[members]))
+
+
+def _direction(segments: Floats, within: float) -> float:
+    """The direction near the x axis that most of the wall runs along, or square to; 0 if there is none."""
+    steps = segments[:, 2:] - segments[:, :2]
+    angles = np.arctan2(steps[:, 1], steps[:, 0])
+    turns = (angles + math.pi / 4) % (math.pi / 2) - math.pi / 4
+    weights = lengths(steps) * np.where(np.abs(steps[:, 0]) > np.abs(steps[:, 1]), 1.0, _SQUARE_VOTE)
+    turns, weights = turns[np.abs(turns) < within], weights[np.abs(turns) < within]
+    together = np.abs(turns - turns[:, None]) < _PARALLEL
+    support = together @ weights
+    if not (support > _ENOUGH_WALL).any():
+        return 0.0
+    members = together[support.argmax()]
+    return float(np.average(turns[members], weights=weights[members] ** 2))  # a long segment's angle is the surer

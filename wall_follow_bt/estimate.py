@@ -1,0 +1,54 @@
+"""Dead reckoning with covariance, corrected from known flat walls (Ando, sections 3.3 and 5.4)."""
+
+import math
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats, Pose, wrap
+
+# Odometry's errors grow as a random walk.
+_ALONG = 0.03**2  # m² per metre driven
+_VEER = 0.015**2  # rad² per metre driven
+_TURN = 0.02**2  # rad² per radian turned
+_GATE = 3.5  # standard deviations; a wall that disagrees by more is some other wall
+
+
+class PoseEstimate:
+    """The robot's pose in the frame in which lines, points and known walls are given. It starts as odometry."""
+
+    def __init__(self) -> None:
+        self.pose = Pose()
+        self.covariance: Floats = np.zeros((3, 3))
+        self._odometry: Pose | None = None
+        self._is_set = False
+
+    def reset(self, pose: Pose, covariance: Floats | None = None) -> None:
+        """Say where the robot is now."""
+        self.pose, self._is_set = pose, True
+        self.covariance = np.zeros((3, 3)) if covariance is None else np.array(covariance, float)
+
+    def advance(self, odometry: Pose) -> None:
+        if self._odometry is None:
+            self.pose, self._odometry = self.pose if self._is_set else odometry, odometry
+        step, before = self._odometry.inverse().compose(odometry), self.pose
+        self.pose, self._odometry = before.compose(step), odometry
+        dx, dy, driven = self.pose.x - before.x, self.pose.y - before.y, math.hypot(step.x, step.y)
+        jacobian = np.array([[1, 0, -dy], [0, 1, dx], [0, 0, 1]])
+        forward = np.array([math.cos(before.yaw), math.sin(before.yaw), 0.0])
+        self.covariance = jacobian @ self.covariance @ jacobian.T + _ALONG * driven * np.outer(forward, forward)
+        self.covariance[2, 2] += _VEER * driven + _TURN * abs(step.yaw)
+
+    def fuse_wall(self, wall: Pose, distance: float, deviation: float) -> bool:
+        """Take in a measured distance to the line through `wall` along its heading. False if it cannot be that wall.
+
+        One distance also corrects the heading and the position along the wall, as far as their errors are correlated.
+        """
+        aside = wall.inverse().compose(self.pose).y
+        gradient = math.copysign(1, aside) * np.array([-math.sin(wall.yaw), math.cos(wall.yaw), 0.0])
+        error, variance = distance - abs(aside), gradient @ self.covariance @ gradient + deviation**2
+        if error**2 > _GATE**2 * variance:
+            return False
+        gain = self.covariance @ gradient / variance
+        x, y, yaw = (np.array(self.pose) + gain * error).tolist()
+        self.pose, self.covariance = Pose(x, y, wrap(yaw)), self.covariance - variance * np.outer(gain, gain)
+        return True

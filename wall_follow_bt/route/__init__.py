@@ -1,0 +1,1 @@
+"""Written directions: from text to a behaviour tree."""

@@ -1,0 +1,53 @@
+"""A step's condition, as a behaviour."""
+
+from py_trees.common import Status
+
+from cornerwise_core.geometry import Pose
+from wall_follow_bt.behaviour import Piloted
+from wall_follow_bt.pilot import Pilot
+from wall_follow_bt.route.language import Condition, ordinal_word
+from wall_follow_bt.route.places import Place, Places
+from wall_follow_bt.side import Side
+
+_REACTION, _SPARE = 0.35, 0.1  # s and m; the condition comes true this much before the robot has to brake
+_LEAST_TOLERANCE = 1.5  # m
+
+
+class When(Piloted):
+    """Succeeds just before the place where the condition holds. `spot` is then that place, in the robot's frame."""
+
+    def __init__(self, pilot: Pilot, condition: Condition, turn: Side | None = None, *, by_wall: bool = False) -> None:
+        super().__init__(str(condition), pilot)
+        self._condition, self._turn, self._by_wall = condition, turn, by_wall
+        self.spot = Pose()
+        if condition.walls:
+            pilot.laser(f"the condition '{condition}'")
+
+    def initialise(self) -> None:
+        self._places, self._start = Places(self.pilot, by_wall=self._by_wall), self.pilot.travelled
+        self._counted: Place | None = None
+        self._count = 0
+
+    def update(self) -> Status:
+        pilot, condition = self.pilot, self._condition
+        braking = pilot.robot.stopping_distance(pilot.velocity.speed, _REACTION)
+        place = self._places.update(braking + _SPARE) if condition.walls else None
+        to_go = 0.0 if condition.distance is None else condition.distance - (pilot.travelled - self._start)
+        if not condition.walls:
+            self.spot = Pose(max(to_go, braking))
+            return Status.SUCCESS if to_go < braking + _SPARE else Status.RUNNING
+
+        tolerance = max(pilot.corridor_params.distance_tolerance * (condition.distance or 0), _LEAST_TOLERANCE)
+        if place and condition.walls.items() <= place.walls.items():
+            self._count, self._counted = self._count + (place is not self._counted), place
+            self.spot = pilot.odometry.inverse().compose(self._places.spot(place, self._turn, braking))
+            # A plain stretch is long, so in one the distance picks the spot.
+            is_early = to_go - self.spot.x > (_SPARE if place.is_plain else tolerance)
+            if self._count >= condition.ordinal and not is_early:
+                return Status.SUCCESS
+            if self._count == condition.ordinal > 1 and not place.is_plain:
+                came = pilot.travelled - self._start + self.spot.x
+                return self.fail(f"the {ordinal_word(self._count)} such place came after only {came:.1f} m")
+        if to_go < -tolerance:
+            return self.fail(f"no such place came within {pilot.travelled - self._start:.1f} m")
+        return Status.RUNNING

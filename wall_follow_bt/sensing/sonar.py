@@ -1,0 +1,89 @@
+"""Walls, from a ring of sonars. Silence proves little, because most surfaces send the sound elsewhere."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from cornerwise_core.echo import Echo
+from cornerwise_core.geometry import Floats, Pose, wrap
+from wall_follow_bt.sensing.movers import Movers
+from wall_follow_bt.sensing.reflector import REACH, Reflector
+from wall_follow_bt.sensing.senses import RING, RING_STEP
+
+_GATE = 12.0  # squared Mahalanobis distance within which an echo belongs to a known surface
+_NEARBY = 0.6  # m from the middle of the echo's arc; farther surfaces are not worth comparing
+_REMEMBERED_FOR = 3.2  # m driven; as in the thesis, about one circle round the place where a wall was last heard
+_FACE = np.linspace(-REACH, REACH, 17)[:, None]
+
+
+class SonarSenses:
+    def __init__(self) -> None:
+        self._reflectors: dict[Reflector, float] = {}  # and how far the robot had come when each was last heard
+        self._latest: dict[str, Echo] = {}
+        self._time = self._travelled = 0.0
+        self._pose: Pose | None = None
+        self._movers = Movers()
+
+    @property
+    def walls(self) -> Floats:
+        return self._points(each for each in self._reflectors if not each.is_passing())
+
+    @property
+    def moving(self) -> Floats:
+        return self._points(each for each in self._reflectors if each.is_passing())
+
+    @property
+    def blind_zone(self) -> float:
+        return max((math.hypot(*echo.mount[:2]) + echo.min_range for echo in self._latest.values()), default=0.0)
+
+    def observe(self, echo: Echo) -> None:
+        self._travelled += echo.robot.distance_to(self._pose or echo.robot)
+        self._latest[echo.source], self._time, self._pose = echo, echo.time, echo.robot
+        heard = self._explain(echo) if math.isfinite(echo.range) else None
+        if heard:
+            self._reflectors[heard] = self._travelled
+        walker_recedes_at = self._movers.observe(echo)
+        for each, travelled in list(self._reflectors.items()):
+            if each is not heard:
+                each.miss(echo)
+            if walker_recedes_at > 0:
+                each.is_close = False
+            if walker_recedes_at or each.appeared_at == echo.time:
+                each.is_suspect |= self._movers.is_about(each.appeared_at, each.point.tolist())
+            if each.is_gone(echo.time) or self._travelled - travelled > _REMEMBERED_FOR:
+                del self._reflectors[each]
+
+    def is_sure_of(self, point: Floats) -> bool:
+        return any(each.is_face(self._time) and math.dist(each.point, point) < 0.3 for each in self._reflectors)
+
+    def ring(self, pose: Pose) -> Floats:
+        """Each sonar stands in for the direction nearest its own."""
+        ranges = np.full(len(RING), np.inf)
+        for echo in self._latest.values():
+            mount = echo.mount
+            index = round((wrap(mount.yaw) - RING[0]) / RING_STEP)
+            if 0 <= index < len(RING):
+                from_centre = echo.range + mount.x * math.cos(mount.yaw) + mount.y * math.sin(mount.yaw)
+                ranges[index] = min(ranges[index], from_centre)
+        return ranges
+
+    def _explain(self, echo: Echo) -> Reflector:
+        """The known surface that the echo came from, brought up to date; or a new one."""
+        middle, nearby = echo.middle[:2], _NEARBY * max(echo.range, 1.0)
+        surprises = {each: each.surprise(echo) for each in self._reflectors if math.dist(each.point, middle) < nearby}
+        if not (fitting := [each for each, surprise in surprises.items() if surprise < _GATE]):
+            return Reflector(echo)
+        # A face comes first: an old point near it is only a place where it was once heard.
+        best = min(fitting, key=lambda each: (not each.is_face(echo.time), surprises[each]))
+        best.update(echo)
+        return best
+
+    def _points(self, reflectors: Iterable[Reflector]) -> Floats:
+        return np.vstack([np.empty((0, 2)), *map(self._extent, reflectors)])
+
+    def _extent(self, reflector: Reflector) -> Floats:
+        if not reflector.is_face(self._time):
+            return reflector.point
+        x, y = reflector.normal
+        return reflector.point + _FACE * [-y, x]

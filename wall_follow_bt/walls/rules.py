@@ -1,0 +1,95 @@
+"""The two ways of steering along a wall. Each is written for a wall on the left, and mirrored."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from cornerwise_core.geometry import Floats, Pose, lengths
+from wall_follow_bt import steering
+from wall_follow_bt.motions import spin
+from wall_follow_bt.pilot import Pilot
+from wall_follow_bt.sensing.senses import RING
+from wall_follow_bt.side import Side
+from wall_follow_bt.walls.contour import contour_bearing
+
+_FRONT = len(RING) // 2
+_DECISION_SPACING = 0.03  # m
+
+
+class Rule(Protocol):
+    def __init__(self, pilot: Pilot, side: Side, distance: float) -> None: ...
+
+    def steer(self, speed: float) -> bool:
+        """One tick. False if there is no wall to steer by."""
+
+
+class Contour:
+    def __init__(self, pilot: Pilot, side: Side, distance: float) -> None:
+        self._pilot, self._side, self._distance = pilot, side, distance
+        self._heading = math.nan
+
+    def steer(self, speed: float) -> bool:
+        pilot, side, pose = self._pilot, self._side, self._pilot.odometry
+        lookahead, walls = pilot.params.lookahead, pilot.senses.walls
+        ranges = lengths(walls - pose.xy)
+        near = pose.inverse().apply(walls[ranges < 2 * self._distance + lookahead]) * [1, side]
+        if not len(near):
+            return False
+        previous = 0.0 if math.isnan(self._heading) else side * (self._heading - pose.yaw)
+        bearing = contour_bearing(near, self._distance, lookahead, previous)
+        if math.isnan(bearing):  # too far from the wall to meet the contour
+            x, y = near[lengths(near).argmin()]
+            bearing = math.atan2(y, x)
+        self._heading = pose.yaw + side * bearing
+        if not pilot.senses.is_sure_of(walls[ranges.argmin()]):
+            speed = min(speed, pilot.params.creep_speed)  # a faint edge needs many pings to be heard
+        pilot.steer_for(Pose(pose.x, pose.y, self._heading).compose(Pose(lookahead)).xy, speed)
+        return True
+
+
+class FourCases:
+    """Ando, section 4.3.2. Every echo is taken for a wall square to the sonar that heard it."""
+
+    def __init__(self, pilot: Pilot, side: Side, distance: float) -> None:
+        self._pilot, self._side, self._distance = pilot, side, distance
+        self._decided_at = self._arc_began = -math.inf
+        self.case, self._course = 0, pilot.odometry
+        self._is_spinning = False
+
+    def steer(self, speed: float) -> bool:
+        pilot, side, pose = self._pilot, self._side, self._pilot.odometry
+        if not self._is_spinning and pilot.travelled - self._decided_at >= _DECISION_SPACING:
+            before, self._decided_at = self.case, pilot.travelled
+            self.case, course = choose_case(pilot.senses.ring(pose)[::side], self._distance, pilot.params.case_margin)
+            self._course = pose.compose(Pose(0.0, side * course.y, side * course.yaw))
+            self._is_spinning = self.case == 1
+            if self.case == 4 and before not in (0, 4):
+                self._arc_began = pilot.travelled
+        if self._is_spinning:
+            self._is_spinning = not spin(pilot, self._course.yaw)
+            self._course, self._decided_at = pose._replace(yaw=self._course.yaw), pilot.travelled
+        elif self.case < 4:
+            pilot.steer_for(steering.along_line(pose, self._course, pilot.params.lookahead), speed)
+        elif pilot.travelled - self._arc_began < math.tau * self._distance:
+            pilot.steer_for(
+                steering.along_arc(pose, self._course, side * self._distance, pilot.params.lookahead), speed
+            )
+        else:
+            return False
+        return True
+
+
+def choose_case(ring: Floats, distance: float, margin: float) -> tuple[int, Pose]:
+    """The case, and the line or tangent to follow in the robot's frame."""
+    for sonar in range(_FRONT - 3, _FRONT + 3):  # R3, R2, R1 and F stop the robot; L1 and L2 do not
+        if ring[sonar] <= distance + margin:
+            return 1 if sonar <= _FRONT else 2, Pose(yaw=RING[sonar] - math.pi / 2)
+    beside = _FRONT + np.array([4, 3, 5])
+    sonar = beside[ring[beside].argmin()]
+    if ring[sonar] < 2 * distance:
+        return 3, Pose(0.0, ring[sonar] - distance, RING[sonar] - math.pi / 2)
+    return 4, Pose()
+
+
+RULES: dict[str, type[Rule]] = {"contour": Contour, "four_cases": FourCases}
