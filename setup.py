@@ -20,10 +20,12 @@ setup(
     ],
     install_requires=[
         "jinja2>=3.0",
+        "lark>=1.1",
         "matplotlib>=3.6",
         "numba>=0.59",
         "numpy>=1.24",
         "pillow>=10.0",
+        "py_trees>=2.2",
         "pyyaml>=6.0",
         "rosbags>=0.10",
         "scipy>=1.11",
@@ -34,12 +36,14 @@ setup(
         "console_scripts": [
             "cornerwise = cornerwise.cli:main",
             "blind_spot_layer = blind_spot_costmap.node:main",
+            "camera_range_sensor = wall_follow_bt.camera.node:main",
             "controller_server = cornerwise.node_controller:main",
             "navigator = cornerwise.node:main",
             "people_tracker = people_tracker.node:main",
             "planner_server = flow_planner.node:main",
             "ride_governor = flow_planner.comfort.node:main",
             "simulator = cornerwise_sim.node:main",
+            "wall_follow_server = wall_follow_bt.node:main",
         ],
     },
 )

@@ -15,6 +15,7 @@ from cornerwise.orphans import end_with_parent
 from cornerwise.report.page import write_report
 from cornerwise.run import Run
 from cornerwise.settings import for_scenario
+from cornerwise.tasks import prepare_task
 from cornerwise_core.errors import InputError
 from cornerwise_core.files import check_writable
 from cornerwise_core.params import Settings
@@ -28,7 +29,7 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
         raise InputError("this needs rclpy, nav2_msgs, tf2_msgs and bond; source ROS 2 Jazzy with Nav2, or use ./run")
     for scenario in scenarios:
         if scenario.task:
-            raise InputError(f"{scenario.where}: has a task, but this version can only drive to a goal; remove it")
+            prepare_task(scenario, settings)
         Simulation(scenario, for_scenario(settings, scenario))
     check_writable(out / "report.html")
     slow = threading.Timer(5.0, print, ["Compiling the kernels, once (two or three minutes) ..."], {"file": sys.stderr})

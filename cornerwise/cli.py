@@ -96,6 +96,12 @@ def _parser() -> argparse.ArgumentParser:
     replay = command("replay", "find the people and the blind spots in a recorded log")
     replay.add_argument("log", type=Path, metavar="LOG", help="a ROS 1 bag, a ROS 2 bag, or a CARMEN log")
     replay.add_argument("--out", type=Path, required=True, metavar="DIR", help="for two tables and report.html")
+
+    summary = "send written directions to a running robot"
+    route = commands.add_parser("route", help=summary, description=summary)
+    route.add_argument("route", metavar="TEXT-OR-FILE", help="see docs/routes.md")
+    route.add_argument("--dry-run", action="store_true", help="check the route and print its tree; needs no robot")
+    route.add_argument("--namespace", default="", metavar="NAME", help="the robot's ROS namespace")
     return parser
 
 

@@ -18,6 +18,7 @@ STACK = (
     NodeSpec("blind_spot_layer", "blind_spot_costmap.node", {"speed_limit": "blind_spots/speed_limit"}),
     NodeSpec("planner_server", "flow_planner.node"),
     NodeSpec("controller_server", "cornerwise.node_controller"),
+    NodeSpec("wall_follow_server", "wall_follow_bt.node"),
     NodeSpec("navigator", "cornerwise.node"),
 )
 GOVERNOR = NodeSpec("ride_governor", "flow_planner.comfort.node")  # for robots that meet rough ground

@@ -10,6 +10,7 @@ from cornerwise.run import Frame, Run
 from cornerwise.settings import for_scenario
 from cornerwise.share import shared_file
 from cornerwise.stack import Stack
+from cornerwise.tasks import simulate_task
 from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.params import Settings
@@ -32,6 +33,8 @@ def simulate(
     progress: Callable[[float], None] | None = None,
 ) -> Run:
     """With `record`, the run also holds what the robot knew. `progress` is told the distance still to go."""
+    if scenario.task:
+        return simulate_task(scenario, settings, record=record)
     settings = for_scenario(settings or Settings(), scenario)
     # The stack is stepped with the simulator, so it cannot run any faster.
     stride = max(round(1 / (STEP * settings[ControllerParams].controller_frequency)), 1)

@@ -16,12 +16,15 @@ from cornerwise_core.robot import RobotParams
 from cornerwise_core.wiring import WiringParams
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.rough import SeatParams
-from cornerwise_sim.scenario import Scenario
+from cornerwise_sim.scenario import Scenario, WallLap
+from cornerwise_sim.sonar import SonarParams
 from dwv_planner import params as local
 from flow_planner import params as routes
 from flow_planner.comfort.params import RideParams, WheelParams
 from flow_planner.tracking.params import TrackingParams
 from people_tracker.params import TrackerParams
+from wall_follow_bt import params as mapless
+from wall_follow_bt.camera.params import CameraRangeParams
 
 GROUPS: tuple[type[Group], ...] = (
     RobotParams,
@@ -37,8 +40,11 @@ GROUPS: tuple[type[Group], ...] = (
     WheelParams,
     NavigatorParams,
     FollowingParams,
+    *mapless.GROUPS,
+    CameraRangeParams,
     SimParams,
     SeatParams,
+    SonarParams,
 )
 SPECS = {name: spec for group in GROUPS for name, spec in group.specs().items()}
 
@@ -69,6 +75,8 @@ def for_scenario(settings: Settings, scenario: Scenario) -> Settings:
         "goal_checker.xy_goal_tolerance": min(max(scenario.goal.tolerance / 4, 0.01), 0.15),
         "goal_checker.yaw_goal_tolerance": math.tau,
     }
+    if isinstance(task := scenario.task, WallLap):
+        told |= {"wall_follow.distance": task.distance, "wall_follow.sensor": task.sensor}
     if cameras := [f"{each.name}/depth/image_raw" for each in scenario.fixed_sensors if each.kind == "depth"]:
         told["tracker.fixed_camera_topics"] = tuple(cameras)
     if "robot.radius" in settings.overrides:

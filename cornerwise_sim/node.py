@@ -21,15 +21,17 @@ from cornerwise_core.ros import convert, qos
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.process import run_node
 from cornerwise_sim.node_sensors import Sensors
+from cornerwise_sim.node_sonar import SonarTopic
 from cornerwise_sim.params import SimNodeParams, SimParams
 from cornerwise_sim.rough import SeatParams
 from cornerwise_sim.scenario_file import load_scenarios
 from cornerwise_sim.simulation import STEP, Simulation
+from cornerwise_sim.sonar import SonarParams
 
 
 class SimulatorNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("simulator", [RobotParams, SimParams, SeatParams, SimNodeParams])
+        super().__init__("simulator", [RobotParams, SimParams, SeatParams, SonarParams, SimNodeParams])
         self._steps = 20  # ROS takes time 0 to mean that there is no clock yet
 
     def build(self, settings: Settings) -> None:
@@ -37,6 +39,7 @@ class SimulatorNode(ManagedNode):
         self._simulation = _load(self._run, settings)
         rehearsal = Simulation(self._simulation.scenario, settings)  # warms the kernels
         rehearsal.scan()
+        rehearsal.echoes()
         rehearsal.step()
         self._held, self._stepped_at = bool(self._run.trace), time.monotonic()
         self._clock_topic = self.create_publisher(rosgraph.Clock, "/clock", 1)
@@ -44,6 +47,7 @@ class SimulatorNode(ManagedNode):
         self._odometry = self.create_publisher(Odometry, wiring.odom_topic, 5)
         self._truth = self.create_publisher(Odometry, "~/truth", 5)
         self._imu = self.create_publisher(Imu, "imu", 50)
+        self._sonar = SonarTopic(self, self._simulation)
         self._started = self.create_publisher(rosgraph.Clock, "~/started", qos.LATCHED)
         self._outcome = self.create_publisher(String, "~/outcome", qos.LATCHED)
         self._sensors = Sensors(self, self._simulation, self._params)
@@ -86,6 +90,7 @@ class SimulatorNode(ManagedNode):
         self._publish_motion()
         if simulation.scan_is_due(self._steps):
             self._sensors.publish()
+        self._sonar.publish()
         # Last, because it starts the control cycle.
         self._clock_topic.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))
 

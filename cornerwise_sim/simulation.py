@@ -8,6 +8,7 @@ import numpy as np
 
 from cornerwise_core import trace
 from cornerwise_core.depth import DepthImage
+from cornerwise_core.echo import Echo
 from cornerwise_core.geometry import Floats, Pose, Twist
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
@@ -22,6 +23,7 @@ from cornerwise_sim.params import SimParams
 from cornerwise_sim.placement import check_placement
 from cornerwise_sim.rough import Seat, SeatParams
 from cornerwise_sim.scenario import FixedSensor, Route, Scenario
+from cornerwise_sim.sonar import SonarParams, SonarRing
 from cornerwise_sim.world import World
 
 STEP = trace.PERIOD
@@ -51,6 +53,7 @@ class Simulation:
         self.crowd = Crowd(scenario.people)
         self._seat = Seat(scenario.rough, settings[SeatParams], complex(*scenario.start[:2]), self._params.seed)
         self.imu: list[tuple[float, Floats]] = []  # the last step's times and readings, if there is rough ground
+        self.sonar = SonarRing(robot.shape.inscribed, self._params.laser_height, settings[SonarParams], self._rng)
         self.outcome: Outcome | None = None
         self._ticks, self._last_moving = 0, 0.0
         self._to_visit = [*scenario.goal.checkpoints.tolist(), scenario.goal.position.tolist()]
@@ -90,6 +93,11 @@ class Simulation:
         )
         ranges += self._rng.normal(0, self._params.range_noise, device.beams)
         return Scan.from_driver(self.time, self.base.odometry, -fov / 2, increment, ranges, (0.0, device.range))
+
+    def echoes(self) -> list[Echo]:
+        """What half of the sonar ring hears now. Call it once a step; the halves take turns."""
+        base, discs = self.base, np.vstack([self._world.discs, self.crowd.discs(self.time)])
+        return self.sonar.fire(self.time, base.pose, base.odometry, self._world.segments, discs)
 
     def depth_images(self) -> list[DepthImage]:
         """From the robot's cameras, mounted in the base frame."""

@@ -10,23 +10,22 @@ from typing import Any
 import rclpy
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
-from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Header, String
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from cornerwise.graph import GOVERNOR, NODES
+from cornerwise.graph import GOVERNOR
 from cornerwise.over_ros.isolation import private_domain
+from cornerwise.over_ros.orders import Order, order_for
 from cornerwise.over_ros.processes import Processes
 from cornerwise.over_ros.recorder import Recorder
 from cornerwise.run import Run
 from cornerwise.settings import for_scenario
 from cornerwise_core.errors import GraphError
-from cornerwise_core.geometry import Pose
 from cornerwise_core.params import Settings
 from cornerwise_core.ros import convert, qos
 from cornerwise_core.trace import Trace
@@ -49,17 +48,17 @@ def simulate_over_ros(
         trace = Path(scratch, "trace.csv")
         parameters = {**settings.overrides, "preset": settings.preset, "use_sim_time": True, "autostart": True}
         parameters |= {"scenario": str(scenario.file.resolve()), "scenario_name": scenario.name, "trace": str(trace)}
-        nodes = [each for each in NODES if scenario.rough or each != GOVERNOR]
+        order = order_for(scenario, settings)
+        nodes = [each for each in order.nodes if scenario.rough or each != GOVERNOR]
         if settings[SimParams].true_tracks and settings[TrackerParams].enabled:  # the simulator stands in for it
             nodes = [each for each in nodes if each.name != "people_tracker"]
         else:
             parameters["sim.true_tracks"] = False
         with Processes(nodes, parameters, Path(scratch)) as processes, _own_node() as node:
-            trial, wiring = _Trial(node, processes), settings[WiringParams]
+            trial, wiring = _Trial(node, processes, order), settings[WiringParams]
             recorder = Recorder(node, wiring) if record else None
             trial.wait_until_active()
-            goal = convert.pose_message(Header(frame_id=wiring.global_frame), Pose(*scenario.goal.position))
-            began, outcome, note = trial.drive(NavigateToPose.Goal(pose=goal), scenario.time_limit, progress)
+            began, outcome, note = trial.drive(order.goal, scenario.time_limit, None if scenario.task else progress)
         return Run(outcome, Trace.load(trace), note, recorder.frames_since(began) if recorder else [])
 
 
@@ -77,11 +76,11 @@ def _own_node() -> Iterator[Node]:
 
 
 class _Trial:
-    def __init__(self, node: Node, processes: Processes) -> None:
+    def __init__(self, node: Node, processes: Processes, order: Order) -> None:
         self._node, self._processes = node, processes
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
-        self._navigate = ActionClient(node, NavigateToPose, "navigate_to_pose")
+        self._navigate = ActionClient(node, order.action, order.name)
         self._start = node.create_client(Trigger, "simulator/start")
         self._heard: dict[str, Any] = {}
         node.create_subscription(Clock, "simulator/started", lambda m: self._heard.update(started=m), qos.LATCHED)
