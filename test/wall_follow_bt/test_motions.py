@@ -1,0 +1,192 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from py_trees.composites import Sequence
+
+from cornerwise_core.errors import Code, NavigationError
+from cornerwise_core.geometry import Pose, Twist, drive, lengths
+from cornerwise_core.robot import RobotParams
+from support.errands import bin_at, perform
+from support.worlds import box, scan_of
+from wall_follow_bt import (
+    CorrectPose,
+    DriveTo,
+    Errand,
+    FollowArc,
+    FollowLine,
+    FollowWall,
+    Passed,
+    Pilot,
+    Side,
+    Spin,
+    StopAt,
+    Travelled,
+    until,
+)
+from wall_follow_bt.estimate import PoseEstimate
+from wall_follow_bt.guard import safe_share
+
+EXACT = {"sim.odometry_drift": 0}
+SENSORS = pytest.mark.parametrize("sensor", ["laser", "sonar"])
+
+
+def steps(*children):
+    return Sequence("steps", True, list(children))
+
+
+def test_a_line_is_joined_from_afar_and_kept():
+    result = perform(lambda p: until(FollowLine(p, Pose(0, 1, 0)), Passed(p, Pose(4))), start=(0, 0, 3), told=EXACT)
+    x, y = result.trace.points.T
+    assert np.abs(y[x > 2.5] - 1).max() < 0.005
+    assert y.max() < 1.05
+
+
+@pytest.mark.parametrize("radius", [0.8, -0.25])
+def test_an_arc_is_kept(radius):
+    result = perform(
+        lambda p: until(FollowArc(p, Pose(), radius, relative=True), Travelled(p, 4)), [], (1, 0, 0), told=EXACT
+    )
+    assert lengths(result.trace.points[:-25] - (1, radius)) == pytest.approx(abs(radius), abs=0.03)
+
+
+@pytest.mark.parametrize("goal", [Pose(2, 1, -2), Pose(-0.5, 0, 0), Pose(0, 0.1, 1), Pose()])
+def test_it_stops_at_a_point_with_its_heading(goal):
+    result = perform(lambda pilot: StopAt(pilot, goal), told=EXACT)
+    assert result.errand.is_done
+    assert result.end == pytest.approx(goal, abs=0.035)
+    assert result.trace.length < 1.15 * math.hypot(*goal[:2]) + 0.01
+
+
+def test_a_spin_goes_the_short_way_and_does_not_overshoot():
+    trace = perform(lambda pilot: Spin(pilot, -2.0, relative=True), start=(0, 0, -2), told=EXACT).trace
+    assert np.unwrap(trace.yaws).min() == pytest.approx(-4.0, abs=0.03)
+    assert trace.length == 0
+
+
+@SENSORS
+def test_switching_between_position_and_wall_keeps_the_speed(sensor):
+    def tree(pilot):
+        return steps(
+            until(FollowLine(pilot, Pose()), Passed(pilot, Pose(1.5))),
+            until(FollowWall(pilot, Side.LEFT), Passed(pilot, Pose(4))),
+            until(FollowLine(pilot, Pose()), Passed(pilot, Pose(6))),
+        )
+
+    trace = perform(tree, [(0, 0.6, 9, 0.6)], told={"wall_follow.sensor": sensor, **EXACT}).trace
+    x, y = trace.points.T
+    assert np.interp([1.4, 3.9, 5.9], x, y) == pytest.approx([0, 0.1, 0], abs=0.02)
+    assert trace.speeds[(x > 0.5) & (x < 5.9)].min() > 0.3
+
+
+@SENSORS
+@pytest.mark.parametrize("side", Side)
+def test_an_obstacle_is_gone_round_and_the_line_rejoined(sensor, side):
+    told = {"wall_follow.sensor": sensor, **EXACT}
+    result = perform(lambda pilot: DriveTo(pilot, Pose(5, 0, 1), side), box(1.5, -0.4, 2.2, 0.4), told=told)
+    x, y = result.trace.points.T
+    assert result.end == pytest.approx((5, 0, 1), abs=0.04)
+    assert (-side * y).max() == pytest.approx(0.9, abs=0.15)
+    assert np.abs(y[x > 4]).max() < 0.02
+
+
+def test_a_pocket_is_left_and_a_walled_in_point_is_reported():
+    pocket = [(1, 1.2, 3, 1.2), (3, 1.2, 3, -1.2), (3, -1.2, 1, -1.2)]
+    assert perform(lambda pilot: DriveTo(pilot, Pose(4.5)), pocket, told=EXACT).end == pytest.approx(
+        (4.5, 0, 0), abs=0.04
+    )
+    assert "found no way" in perform(lambda pilot: DriveTo(pilot, Pose(2)), box(1.5, -0.5, 2.5, 0.5)).note
+
+
+@SENSORS
+def test_what_stays_in_the_way_stops_the_robot_and_is_reported(sensor):
+    told = {"wall_follow.sensor": sensor, "wall_follow.patience": 2}
+    result = perform(lambda pilot: FollowLine(pilot, Pose()), obstacles=[bin_at(1.5, 0.1)], told=told)
+    assert "in the way for 2 s (error 723)" in result.note
+    assert 0.8 < result.end.x < 1.12
+
+
+@given(st.floats(0.05, 0.65), st.floats(-2, 2), st.floats(0.25, 0.8), st.floats(-2, 2), st.booleans())
+def test_the_guard_leaves_room_to_stop(speed, turn_rate, distance, bearing, is_square):
+    robot = RobotParams(footprint="[[0.15, 0.15], [-0.15, 0.15], [-0.15, -0.15], [0.15, -0.15]]" if is_square else "[]")
+    point = Pose(yaw=bearing).compose(Pose(distance)).xy[None]
+    pose, left = Pose(), speed * safe_share(robot, Pose(), Twist(speed, turn_rate), point)
+    for tick in range(200):  # 0.2 s to react, and then braking along the same arc
+        left = max(left - 0.005 * robot.max_accel * (tick >= 40), 0)
+        pose = Pose(*drive(*pose, left, left * turn_rate / speed, 0.005))
+        local = pose.inverse().apply(point)
+        assert np.abs(local).max() > 0.15 if is_square else lengths(local)[0] > robot.radius
+
+
+def test_stale_senses_stop_the_robot_at_once_and_end_the_errand_later():
+    pilot = Pilot()
+    errand = Errand(pilot, FollowLine(pilot, Pose()))
+    pilot.observe(scan_of(time=0.0, source="scan"))
+    speeds = [errand.step(0.05 * tick, Pose(), Twist()).speed for tick in range(50)]
+    assert speeds[10] == 0.4
+    assert not any(speeds[11:])
+    with pytest.raises(NavigationError, match=r"follow a line: the last reading of scan is 2.6 s old"):
+        errand.step(2.6, Pose(), Twist())
+
+
+@pytest.mark.parametrize(
+    ("later", "code", "message"), [(10.3, Code.BEHAVIOUR_TIMEOUT, "time limit of 0.2 s"), (9.9, 720, "clock went back")]
+)
+def test_the_time_limit_and_a_clock_that_goes_back_end_the_errand(later, code, message):
+    pilot = Pilot()
+    errand = Errand(pilot, FollowLine(pilot, Pose()), 0.2)
+    pilot.observe(scan_of(time=10.0))
+    errand.step(10.0, Pose(), Twist())
+    with pytest.raises(NavigationError, match=message) as failure:
+        errand.step(later, Pose(), Twist())
+    assert failure.value.code == code
+
+
+def test_the_covariance_is_that_of_many_noisy_drives(rng):
+    estimate, odometry, poses = PoseEstimate(), Pose(), np.zeros((4000, 3))
+    for tick in range(200):
+        estimate.advance(odometry)
+        step, turn = 0.02, 0.02 * (60 < tick < 140)
+        odometry, forward = odometry.compose(Pose(step, 0, turn)), step + rng.normal(0, 0.03 * step**0.5, len(poses))
+        veer = rng.normal(turn, math.sqrt(0.015**2 * step + 0.02**2 * turn), len(poses))
+        poses += np.column_stack([forward * np.cos(poses[:, 2]), forward * np.sin(poses[:, 2]), veer])
+    assert estimate.covariance == pytest.approx(np.cov(poses.T), abs=0.08 * estimate.covariance.max())
+
+
+@given(st.floats(-3, 3), st.sampled_from([-1, 1]), st.integers(0, 99))
+def test_a_correction_is_the_most_likely_pose(yaw, side, seed):
+    root, wall = np.random.default_rng(seed).normal(0, 0.1, (3, 6)), Pose(1, 2, yaw)
+    prior, covariance, estimate = (
+        wall.compose(Pose(0.5, side * 0.6, 0.1))._replace(yaw=0.1),
+        root @ root.T,
+        PoseEstimate(),
+    )
+    estimate.reset(prior, covariance)
+    assert not estimate.fuse_wall(wall, 5.0, 0.04)
+    assert estimate.fuse_wall(wall, 0.65, 0.04)
+    normal = side * np.array([-math.sin(yaw), math.cos(yaw), 0])  # and now in information form
+    posterior = np.linalg.inv(np.linalg.inv(covariance) + np.outer(normal, normal) / 0.04**2)
+    assert estimate.covariance == pytest.approx(posterior, abs=1e-9)
+    assert estimate.pose == pytest.approx(np.array(prior) + posterior @ normal * 0.05 / 0.04**2, abs=1e-9)
+
+
+@SENSORS
+def test_a_known_wall_corrects_the_drift_of_a_long_way_round(sensor):
+    def tree(pilot):
+        return until(FollowWall(pilot, Side.RIGHT), CorrectPose(pilot, (7, 1), (7, 3)))
+
+    result = perform(tree, box(-1, -0.5, 7, 5), told={"wall_follow.sensor": sensor, "sim.odometry_drift": 0.025})
+    pilot = result.errand.pilot
+    assert result.errand.is_done
+    assert abs(pilot.odometry.x - 6.5) > 0.08
+    assert pilot.estimate.pose.x == pytest.approx(6.5, abs=0.03)
+    assert math.sqrt(pilot.estimate.covariance[0, 0]) < 0.02 < math.sqrt(pilot.estimate.covariance[1, 1])
+
+
+@pytest.mark.parametrize(("walls", "message"), [([(-1, 1.1, 9, 1.1)], "m from where it should be"), ([], "not sensed")])
+def test_a_wall_that_is_not_where_it_should_be_corrects_nothing(walls, message):
+    result = perform(lambda pilot: until(FollowLine(pilot, Pose()), CorrectPose(pilot, (0, 0.5), (2, 0.5))), walls)
+    assert message in result.note
+    assert result.errand.pilot.estimate.pose.y == pytest.approx(0, abs=1e-6)

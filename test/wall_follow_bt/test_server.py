@@ -1,0 +1,176 @@
+"""wall_follow_server as a process, with the simulator and the real controller as its rival for the base."""
+
+import math
+import signal
+from xml.etree import ElementTree
+
+import pytest
+from action_msgs.msg import GoalStatus
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import Point, Twist
+from lifecycle_msgs.msg import Transition
+from nav2_msgs.action import DriveOnHeading, DummyBehavior, FollowPath
+from nav2_msgs.msg import SpeedLimit
+from nav_msgs.msg import Odometry, Path
+from std_msgs.msg import Header, String
+
+from cornerwise.over_ros.trial import simulate_over_ros
+from cornerwise_core.params import Settings
+from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.simulation import Outcome
+from support import command
+from support.client import pose
+from support.graph import graph
+from support.paths import ROOT
+from support.worlds import box, document, write_scenario
+from wall_follow_bt.warm_up import warm_up
+
+GO = "Keep_on going_along_corridor. "
+
+
+class Robot:
+    def __init__(self, client):
+        self.client, self.history = client, client.listen(Odometry, "simulator/truth")
+        self.commands = client.listen(Twist, "cmd_vel")
+
+    @property
+    def position(self):
+        return self.history[-1].pose.pose.position
+
+    @property
+    def speed(self):
+        return self.history[-1].twist.twist.linear.x
+
+    def follow(self, metres, name="follow_left_wall", feedback=None, **fields):
+        return self.client.send(DriveOnHeading, name, feedback, target=Point(x=float(metres)), **fields)
+
+    def set_off(self):
+        handle = self.follow(math.inf)
+        self.client.wait(lambda: self.speed > 0.2)
+        return handle
+
+    def follow_path(self):
+        x, y = self.position.x, self.position.y
+        path = Path(header=Header(frame_id="map"), poses=[pose(x + 0.1 * k, y) for k in range(60)])
+        return self.client.send(FollowPath, "follow_path", path=path)
+
+    def assert_told_to_stop(self):
+        """By a last command of zero, and not by the base's own time-out."""
+        self.client.wait(lambda: self.speed == 0)
+        assert self.commands[-1] == Twist()
+
+
+@pytest.fixture(scope="module")
+def robot(tmp_path_factory):
+    """In a long corridor 1.6 m wide, 0.6 m from its left wall."""
+    folder = tmp_path_factory.mktemp("graph")
+    world = write_scenario(folder, document(start=(1, 1, 0), walls=box(0, 0, 60, 1.6)))
+    parameters = {"scenario": str(world), "use_sim_time": True, "autostart": True}
+    warm_up()
+    with graph(folder, ["simulator", "wall_follow_server", "controller_server"], parameters) as (client, processes):
+        robot = Robot(client)
+        client.wait(lambda: len(robot.history) > 20)
+        yield robot
+        processes.check()
+
+
+def test_the_goal_of_the_example_tree_follows_the_wall(robot):
+    ports = ElementTree.parse(ROOT / "config/follow_wall_tree.xml").find(".//DriveOnHeading").attrib
+    feedback, allowed, start = [], Duration(sec=int(ports["time_allowance"])), robot.position.x
+    handle = robot.follow(1, ports["server_name"], feedback, speed=float(ports["speed"]), time_allowance=allowed)
+    status, result = robot.client.outcome(handle)
+    assert (status, result.error_code) == (GoalStatus.STATUS_SUCCEEDED, 0)
+    assert (robot.position.x - start, robot.position.y) == pytest.approx((1.05, 1.1), abs=0.07)
+    assert feedback[0].distance_traveled < 0.1 < 0.9 < feedback[-1].distance_traveled
+    assert result.total_elapsed_time.sec in (3, 4)
+    robot.assert_told_to_stop()
+
+
+def test_cancel(robot):
+    handle = robot.set_off()
+    handle.cancel_goal_async()
+    assert robot.client.outcome(handle)[0] == GoalStatus.STATUS_CANCELED
+    robot.assert_told_to_stop()
+
+
+def test_the_time_allowance_and_the_speed_limit(robot):
+    limits = robot.client.publisher(SpeedLimit, "blind_spots/speed_limit")
+    limits.publish(SpeedLimit(speed_limit=20.0, percentage=True))
+    robot.client.spin(0.2)
+    robot.commands.clear()
+    _, result = robot.client.outcome(robot.follow(9, time_allowance=Duration(sec=1)))
+    limits.publish(SpeedLimit())
+    assert result.error_code == DriveOnHeading.Result.TIMEOUT
+    assert max(each.linear.x for each in robot.commands) == pytest.approx(0.13)
+    robot.assert_told_to_stop()
+
+
+def test_a_bad_goal_leaves_the_running_one_alone_and_a_good_one_replaces_it(robot):
+    client, running = robot.client, robot.set_off()
+    for handle, message in (
+        (robot.follow(-1), "target is (-1, 0, 0)"),
+        (robot.follow(math.nan), "target is (nan"),
+        (robot.follow(1, speed=-0.2), "speed along the wall is -0.2"),
+        (client.send(DummyBehavior, "follow_route", command=String(data="Keep_on")), "line 1, column 8"),
+    ):
+        _, result = client.outcome(handle)
+        assert (result.error_code, message in result.error_msg) == (DriveOnHeading.Result.INVALID_INPUT, True)
+    assert running.status == GoalStatus.STATUS_EXECUTING
+    newer = robot.follow(0.1)
+    assert [client.outcome(each)[0] for each in (running, newer)] == [
+        GoalStatus.STATUS_ABORTED,
+        GoalStatus.STATUS_SUCCEEDED,
+    ]
+
+
+def test_only_one_node_drives_the_base(robot):
+    client, wall = robot.client, robot.set_off()
+    path = robot.follow_path()
+    assert "follow_path has the base" in client.outcome(wall)[1].error_msg
+    client.wait(lambda: robot.speed > 0.45)
+    robot.commands.clear()
+    assert "follow_path has the base" in client.outcome(robot.follow(1))[1].error_msg
+    assert Twist() not in robot.commands
+    after = robot.follow(0.1)  # as in a tree that cancels one action and starts the next
+    path.cancel_goal_async()
+    assert client.outcome(after)[0] == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_the_route_command_shows_each_step_and_its_failure(robot):
+    process = command.start(
+        "route", f"{GO}When for 0.5 m Exec go_straight. {GO}When no_left_wall and for 0 m Exec stop."
+    )
+    robot.client.wait(lambda: process.poll() is not None)
+    out, err = process.communicate()
+    assert (process.returncode, [line[:6] for line in out.splitlines()]) == (1, ["step 1", "step 2"])
+    assert err.startswith("cornerwise: the robot has stopped: step 2 (Keep_on")
+    robot.assert_told_to_stop()
+
+
+def test_interrupting_the_route_command_stops_the_robot(robot):
+    process = command.start("route", GO + "When front_wall, Exec stop.")
+    robot.client.wait(lambda: robot.speed > 0.2)
+    process.send_signal(signal.SIGTERM)
+    robot.client.wait(lambda: process.poll() is not None)
+    assert (process.returncode, process.communicate()[1]) == (130, "cornerwise: interrupted\n")
+    robot.assert_told_to_stop()
+
+
+def test_deactivation_stops_the_robot_and_the_node_can_be_configured_again(robot):
+    client, handle = robot.client, robot.set_off()
+    assert client.transition("wall_follow_server", Transition.TRANSITION_DEACTIVATE)
+    assert "wall_follow_server is stopping" in client.outcome(handle)[1].error_msg
+    robot.assert_told_to_stop()
+    assert not robot.follow(1).accepted
+    for step in (Transition.TRANSITION_CLEANUP, Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE):
+        assert client.transition("wall_follow_server", step)
+    client.forget("follow_left_wall")
+    client.spin(1.0)
+    assert client.outcome(robot.follow(0.1))[0] == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_a_task_by_sonar_over_ros(tmp_path):
+    task = {"follow_wall": "right", "distance": 0.5, "sensor": "sonar"}
+    file = write_scenario(tmp_path, document(start=(4.5, 0.6, 0), goal=(5.5, 1.3), task=task, time_limit=12))
+    run = simulate_over_ros(load_scenarios(file)[0], Settings())
+    assert (run.outcome, run.note) == (Outcome.ARRIVED, "")
