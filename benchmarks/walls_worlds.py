@@ -96,7 +96,8 @@ class Drifting(Simulation):
         self.velocity = velocity
 
     def step(self) -> None:
-        self._world.segments[:, :4] += np.tile(self.velocity, 2) * STEP
+        for segments in (self._world.segments, self._world._in_the_way[0]):
+            segments[:, :4] += np.tile(self.velocity, 2) * STEP
         self._to_visit = [(point + self.velocity * STEP).tolist() for point in self._to_visit]
         super().step()
 

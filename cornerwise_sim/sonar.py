@@ -71,9 +71,9 @@ class SonarRing:
 def _within(x: float, y: float, reach: float, height: float, segments: Floats, discs: Floats) -> tuple[Floats, Floats]:
     near = np.zeros(len(segments), np.bool_)
     for i in range(len(segments)):
-        x1, y1, x2, y2, top = segments[i]
-        near[i] = top >= height and segment_distance(x, y, x1, y1, x2, y2) < reach
-    return segments[near], discs[discs[:, 3] >= height]
+        x1, y1, x2, y2, top, bottom = segments[i, :6]
+        near[i] = bottom <= height <= top and segment_distance(x, y, x1, y1, x2, y2) < reach
+    return segments[near], discs[(discs[:, 4] <= height) & (height <= discs[:, 3])]
 
 
 @kernel
@@ -137,12 +137,12 @@ def _vertex_level(x: float, y: float, segments: Floats, i: int, end: int, edge_g
 @kernel
 def _is_hidden(x: float, y: float, dx: float, dy: float, segments: Floats, discs: Floats) -> bool:
     short = 1 - 1e-4  # of the way there, so that a surface does not hide itself
-    for x1, y1, x2, y2, _ in segments:
+    for x1, y1, x2, y2 in segments[:, :4]:
         across = dx * (y2 - y1) - dy * (x2 - x1)
         on_path, on_wall = (x1 - x) * (y2 - y1) - (y1 - y) * (x2 - x1), (x1 - x) * dy - (y1 - y) * dx
         if across != 0 and 0 < on_path / across < short and 0 <= on_wall / across <= 1:
             return True
-    for cx, cy, radius, _ in discs:
+    for cx, cy, radius in discs[:, :3]:
         if segment_distance(cx - x, cy - y, 0.0, 0.0, short * dx, short * dy) < radius:
             return True
     return False

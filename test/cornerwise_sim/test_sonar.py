@@ -11,8 +11,8 @@ from cornerwise_sim.sonar import SonarParams, SonarRing
 def front(walls=(), discs=(), yaw=0.0, pings=300, **params):
     """The readings of the front sonar of a ring of no size."""
     ring = SonarRing(0.0, 0.3, SonarParams(**params), np.random.default_rng(1))
-    segments = np.array([[*wall, 2.0][:5] for wall in walls], float).reshape(-1, 5)
-    circles = np.array([[*disc, 2.0] for disc in discs], float).reshape(-1, 4)
+    segments = np.array([[*wall, 2.0, 0.0][:6] for wall in walls], float).reshape(-1, 6)
+    circles = np.array([[*disc, 2.0, 0.0] for disc in discs], float).reshape(-1, 5)
     echoes = [echo for _ in range(2 * pings) for echo in ring.fire(0, Pose(yaw=yaw), Pose(), segments, circles)]
     return np.array([echo.range for echo in echoes if echo.source == "sonar_front"])
 
@@ -33,9 +33,10 @@ def test_a_wall_is_heard_within_25_degrees_of_its_normal(degrees, share):
     assert heard([(1, -9, 1, 9)], yaw=math.radians(degrees), dropouts=0) == pytest.approx(share, abs=0.07)
 
 
-def test_what_is_too_near_too_far_too_low_or_hidden_is_not_heard():
+def test_what_is_too_near_too_far_too_low_too_high_or_hidden_is_not_heard():
     screen, wall = (-1.5, -2, 2.5, 2), (1.9, -9, 1.9, 1)
-    assert heard([(0.15, -9, 0.15, 9)]) == heard([(2.1, -9, 2.1, 9)]) == heard([(1, -9, 1, 9, 0.2)]) == 0
+    assert heard([(0.15, -9, 0.15, 9)]) == heard([(2.1, -9, 2.1, 9)]) == heard([(1, -9, 1, 9, 0.2, 0)]) == 0
+    assert heard([(1, -9, 1, 9, 0.8, 0.7)]) == 0
     assert heard([screen, wall]) == 0 < heard([wall])
 
 

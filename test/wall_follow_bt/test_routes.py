@@ -143,6 +143,11 @@ def test_the_blind_spots_slow_the_robot_at_a_junction():
     [
         ("Keep_on following_left_wall. When no_left_wall, Exec turn_right.", (3, 0.5, -math.pi / 2)),
         ("Keep_on following_right_wall. When no_left_wall at 2nd, Exec stop.", (7, -0.5, 0)),
+        (
+            f"{GO}When no_right_wall Exec turn_left. Keep_on following_right_wall. When for 3 m Exec stop.",
+            (7.5, 2.9, math.pi / 2),
+        ),
+        ("Keep_on following_left_wall. When no_left_wall Exec go_straight. " * 2, (7.1, 0.5, 0)),
         ("Keep_on following_left_wall. When front_wall, Exec stop.", (2.7, 3.2, math.pi / 2)),
     ],
 )

@@ -41,6 +41,10 @@ class Logbook:
         self.scans, self.sections, self.openings = 0, list[Section](), list[Opening]()
         self._begin(Pose())
 
+    def _begin(self, pose: Pose) -> None:
+        self._survey = Survey(pose, self._params)
+        self._farthest, self._walled_at, self._noted_to = 0.0, -math.inf, _ENTRY
+
     def update(self, pose: Pose, scan: Scan) -> None:
         """`pose` is the robot's."""
         corridor = self._survey.corridor
@@ -58,10 +62,6 @@ class Logbook:
         for junction in self._survey.junctions:
             if self._noted_to < junction.near < min(here + _ENTRY, self._walled_at + _LEFT_BEHIND):
                 self._note(junction, scan.time)
-
-    def _begin(self, pose: Pose) -> None:
-        self._survey = Survey(pose, self._params)
-        self._farthest, self._walled_at, self._noted_to = 0.0, -math.inf, _ENTRY
 
     def _note(self, junction: Junction, time: float) -> None:
         corridor, self._noted_to = self._survey.corridor, junction.middle()

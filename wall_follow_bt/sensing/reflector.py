@@ -59,7 +59,7 @@ class Reflector:
         direction = float(self._state[1])
         if self._streak < _STEADY_ECHOES or abs(wrap(direction - echo.transducer.yaw)) > echo.beam_width / 4:
             return
-        surface = Pose(*self.point.tolist(), direction).inverse()
+        surface = Pose(self.point[0], self.point[1], direction).inverse()
         distance, aside = -surface.compose(echo.transducer).x, abs(surface.compose(echo.robot).y)
         if distance < echo.min_range + _SURELY:  # too near to be heard, so silence says nothing
             if self.is_face(echo.time) and aside < REACH:

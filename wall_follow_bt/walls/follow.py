@@ -56,7 +56,8 @@ class FollowWall(Piloted):
         walls, target = frame.inverse().apply(pilot.senses.walls), np.array([math.inf, 0.0])
         if len(walls):
             is_astray = self._side * walls[:, 1] < -pilot.robot.shape.inscribed
-            chosen = (lengths(walls) + _PREFERENCE * is_astray).argmin()
+            behind = np.maximum(-walls[:, 0], 0)  # from the middle of a junction, the corner ahead is the one meant
+            chosen = (lengths(walls) + 2 * behind + _PREFERENCE * is_astray).argmin()
             if is_astray[chosen] and pilot.time - self._began < _FIRST_LOOK:
                 return False
             target = walls[chosen]
