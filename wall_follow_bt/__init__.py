@@ -1,6 +1,7 @@
 """Wall following, corridor following and written routes, as py_trees behaviours. They need no map."""
 
 from wall_follow_bt.behaviour import until
+from wall_follow_bt.camera.lens import Lens
 from wall_follow_bt.conditions import Passed, Travelled
 from wall_follow_bt.correction import CorrectPose
 from wall_follow_bt.corridors.follow import FollowCorridor
@@ -20,6 +21,7 @@ __all__ = [
     "FollowCorridor",
     "FollowLine",
     "FollowWall",
+    "Lens",
     "Passed",
     "Pilot",
     "Side",

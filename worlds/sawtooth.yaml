@@ -1,4 +1,4 @@
-# One lap by sonar of a sawtooth whose tips are 60 cm apart. Its faces send the sound away, so only the tips are heard.
+# One lap by sonar of a sawtooth whose tips are 60 cm apart. From close by, its faces send the sound elsewhere.
 format: 1
 name: sawtooth
 time_limit: 90

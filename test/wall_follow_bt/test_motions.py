@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, drive, lengths
 from cornerwise_core.robot import RobotParams
 from support.errands import bin_at, perform
+from support.paths import ROOT
 from support.worlds import box, scan_of
 from wall_follow_bt import (
     CorrectPose,
@@ -190,3 +192,15 @@ def test_a_wall_that_is_not_where_it_should_be_corrects_nothing(walls, message):
     result = perform(lambda pilot: until(FollowLine(pilot, Pose()), CorrectPose(pilot, (0, 0.5), (2, 0.5))), walls)
     assert message in result.note
     assert result.errand.pilot.estimate.pose.y == pytest.approx(0, abs=1e-6)
+
+
+def test_the_tree_in_the_manual():
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/wall-following.md").read_text(), re.DOTALL)
+
+    def tree(pilot):
+        exec(code.replace("pilot = Pilot()", ""), names := {"pilot": pilot})
+        return names["tree"]
+
+    result = perform(tree, [(2, 0.6, 5, 0.9), (5, 0.9, 7, 0.5), (7, 0.5, 11, 0.5)], obstacles=[bin_at(10.5, -1.3)])
+    assert result.errand.is_done
+    assert result.end == pytest.approx((12, -2, 0), abs=0.2)
