@@ -1,6 +1,5 @@
 """The simulator's sonar ring on ROS: Range messages on `sonar`, each in the frame of its transducer."""
 
-from geometry_msgs.msg import TransformStamped
 from sensor_msgs.msg import Range
 from tf2_msgs.msg import TFMessage
 
@@ -13,11 +12,10 @@ class SonarTopic:
     def __init__(self, node: ManagedNode, simulation: Simulation) -> None:
         self._node, self._simulation = node, simulation
         self._ranges = node.create_publisher(Range, "sonar", 2 * len(simulation.sonar.mounts))
-        links = []
-        for frame, mount in simulation.sonar.mounts.items():
-            links.append(TransformStamped(header=node.header(node.wiring.robot_base_frame), child_frame_id=frame))
-            convert.fill(links[-1].transform.translation, links[-1].transform.rotation, mount)
-            links[-1].transform.translation.z = simulation.sonar.height
+        base = node.header(node.wiring.robot_base_frame)
+        links = [convert.link_message(base, frame, mount) for frame, mount in simulation.sonar.mounts.items()]
+        for link in links:
+            link.transform.translation.z = simulation.sonar.height
         node.create_publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=links))
 
     def publish(self) -> None:

@@ -14,6 +14,7 @@ from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.ros import convert, inputs, qos
 from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.scan import Layer
 from cornerwise_core.transforms import TransformError
 from wall_follow_bt.pilot import Pilot
 
@@ -29,7 +30,7 @@ class Inputs:
         for topic in pilot.params.speed_limit_topics:
             node.create_subscription(SpeedLimit, topic, partial(self._on_speed_limit, topic), 10)
         if pilot.params.sensor == "laser":
-            inputs.on_scans(node, self._frames, pilot.observe)
+            inputs.on_scans(node, self._frames, pilot.observe, only=Layer.LASER)
         else:
             for topic in pilot.params.sonar_topics:
                 node.create_subscription(Range, topic, partial(self._on_range, topic), _SONARS)

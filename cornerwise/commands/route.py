@@ -16,7 +16,7 @@ from wall_follow_bt import Pilot, compile_route
 def run(options: Namespace) -> int:
     given = options.route
     is_file = os.path.exists(given) or bool(re.fullmatch(r"\S*[./]\w+", given))  # noqa: PTH110 (text can be too long)
-    text = read_text(Path(given), "a route") if is_file else given
+    text = read_text(Path(given)) if is_file else given
     try:
         tree = compile_route(Pilot(), text)
     except InputError as error:

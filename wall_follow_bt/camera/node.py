@@ -1,6 +1,5 @@
 """The `camera_range_sensor` node: images of a fan laser's stripe in, a LaserScan out."""
 
-import array
 import functools
 import math
 import sys
@@ -9,12 +8,13 @@ import numpy as np
 from sensor_msgs.msg import Image, LaserScan
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.geometry import Floats
+from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.params import Settings
 from cornerwise_core.ros import convert, qos
 from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.process import run_node
+from cornerwise_core.scan import Scan
 from cornerwise_core.transforms import TransformError
 from wall_follow_bt.camera.params import CameraRangeParams
 from wall_follow_bt.camera.scanner import RadialScanner, Sighting, bearings, merge
@@ -71,11 +71,11 @@ class CameraRangeNode(ManagedNode):
 
     def _publish(self) -> None:
         times, sightings = zip(*self._waiting.values(), strict=True)
-        self._waiting, params, angles = {}, self._params, bearings(self._params).tolist()
-        message = LaserScan(header=self.header(params.frame, min(times)), angle_min=angles[0], angle_max=angles[-1])
-        message.angle_increment = math.radians(params.resolution)
-        message.range_min, message.range_max = params.min_range, params.max_range
-        message.ranges = array.array("f", merge(sightings).astype(np.float32).tobytes())
+        self._waiting, params = {}, self._params
+        angles = float(bearings(params)[0]), math.radians(params.resolution)
+        scan = Scan(min(times), Pose(), *angles, merge(sightings), params.max_range)
+        message = convert.scan_message(self.header(params.frame, scan.time), scan)
+        message.range_min = params.min_range
         self._scan.publish(message)
 
 

@@ -1,0 +1,32 @@
+"""The corridors of a replayed log, for its report."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from cornerwise.logs.reading import Reading
+from cornerwise.report.drawing import polyline
+from cornerwise_core.scan import Scan
+from wall_follow_bt.corridors.logbook import Logbook
+
+_ACROSS = np.array([[0.0, -0.5], [0.0, 0.5]])
+_ARROW = 0.6  # m
+
+
+def noting_corridors(readings: Iterable[Reading], logbook: Logbook) -> Iterator[Reading]:
+    """The same readings, each shown to the logbook on its way."""
+    for reading in readings:
+        if isinstance(reading.data, Scan):
+            logbook.update(reading.robot, reading.data)
+        yield reading
+
+
+def corridor_drawing(logbook: Logbook) -> dict[str, str]:
+    """SVG paths: a rung across the corridor at each scan in one, and an arrowhead into each opening."""
+    rungs = [each.middle.apply(each.width * _ACROSS) for each in logbook.sections]
+    arrows = [each.mouth.apply(np.vstack([each.width * _ACROSS, [_ARROW, 0.0]])) for each in logbook.openings]
+    return {
+        "rungs": "".join(f"M{polyline(rung)}" for rung in rungs),
+        "openings": "".join(f"M{polyline(arrow)}Z" for arrow in arrows),
+        "summary": f"In a corridor at {len(rungs)} of {logbook.scans} scans; {len(arrows)} openings passed",
+    }

@@ -1,0 +1,47 @@
+import math
+import re
+
+import numpy as np
+import pytest
+
+from benchmarks.walls_worlds import floor_plan
+from cornerwise.cli import main
+from cornerwise.logs import read_log
+from cornerwise.report.corridors import noting_corridors
+from cornerwise_core.geometry import Pose
+from cornerwise_core.params import Settings
+from support.worlds import scan_of
+from wall_follow_bt.corridors.logbook import Logbook
+from wall_follow_bt.params import CorridorParams
+
+
+def test_a_drive_there_and_back_finds_the_corridor_and_its_opening_both_ways(rng):
+    walls, logbook = floor_plan([(-1, -1, 13, 1), (5, 0, 7, 4), (2, -1.2, 3, 0)]), Logbook(CorridorParams())
+    way = [Pose(x, 0.3, 0.2) for x in np.arange(0, 12, 0.3)] + [Pose(x, 0, 3) for x in np.arange(12, 0, -0.3)]
+    for time, pose in enumerate(way):
+        logbook.update(pose, scan_of(walls, pose=pose, time=time, fov=math.pi, beams=181, rng=rng))
+    assert len(logbook.sections) > 50
+    assert np.array([(each.middle.y, each.width) for each in logbook.sections]) - (0, 2) == pytest.approx(0, abs=0.03)
+    found = np.array([(*each.mouth, each.width) for each in logbook.openings])
+    assert found == pytest.approx(np.array([(6, 1, math.pi / 2, 2)] * 2), abs=0.25)
+
+
+def test_the_main_corridor_of_a_real_building_comes_out_as_one_straight_line(shared):
+    logbook = Logbook(CorridorParams())
+    for _ in noting_corridors(read_log(shared / "data/laser_logs/seattle-corrected.log.gz", Settings()), logbook):
+        pass
+    x, y, widths = np.array(
+        [(*each.middle[:2], each.width) for each in logbook.sections if -30 < each.middle.x < -18]
+    ).T
+    assert len(x) >= 15
+    assert np.median(np.abs(np.polyval(np.polyfit(x, y, 1), x) - y)) < 0.1
+    assert 1.5 < np.median(widths) < 3.5
+
+
+def test_replay_draws_what_it_found(shared, tmp_path, capsys):
+    assert main(["replay", str(shared / "data/laser_logs/seattle-corrected.log.gz"), "--out", str(tmp_path)]) == 0
+    counts = re.search(r"In a corridor at (\d+) of 241 scans; (\d+) openings", capsys.readouterr().out).groups()
+    page = (tmp_path / "report.html").read_text()
+    drawn = [re.search(f'class="{kind}" d="([^"]*)"', page)[1].count("M") for kind in ("rungs", "openings")]
+    assert drawn == list(map(int, counts))
+    assert min(drawn) > 10
