@@ -93,7 +93,7 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("--out", type=Path, required=True, metavar="FILE.csv", help="the trajectory, as a trace")
     plan.add_argument("--plot", type=Path, metavar="FILE.png", help="a picture of the flow and the route")
 
-    replay = command("replay", "find the people and the blind spots in a recorded log")
+    replay = command("replay", "find the people, the blind spots and the corridors in a recorded log")
     replay.add_argument("log", type=Path, metavar="LOG", help="a ROS 1 bag, a ROS 2 bag, or a CARMEN log")
     replay.add_argument("--out", type=Path, required=True, metavar="DIR", help="for two tables and report.html")
 

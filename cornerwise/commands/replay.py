@@ -6,16 +6,21 @@ from tqdm import tqdm
 
 from cornerwise.logs import read_log
 from cornerwise.perception import perceive
+from cornerwise.report.corridors import corridor_drawing, noting_corridors
 from cornerwise.report.log_page import write_log_report
 from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError
 from cornerwise_core.files import check_writable, write_whole
+from wall_follow_bt.corridors.logbook import Logbook
+from wall_follow_bt.params import CorridorParams
 
 
 def run(options: Namespace) -> int:
     settings = resolve(options.preset, options.params, options.set)
     readings, report = read_log(options.log, settings), options.out / "report.html"
     check_writable(report)
+    logbook = Logbook(settings[CorridorParams])
+    readings = noting_corridors(readings, logbook)
     percepts = list(tqdm(perceive(readings, settings), unit=" scans", leave=False, disable=None))
     if not percepts:
         raise InputError(f"{options.log}: holds no sensor data")
@@ -29,6 +34,7 @@ def run(options: Namespace) -> int:
     write_whole(options.out / "blind_spots.csv", "t,x,y\n" + "".join(spots))
     count = len(percepts)
     summary = f"{count} scans, with {len(spots) / count:.2f} blind spots and {len(people) / count:.2f} tracks in each"
-    write_log_report(report, options.log.resolve().name, summary, percepts)
-    print(f"{summary}\nReport: {report.resolve().as_uri()}")
+    corridors = corridor_drawing(logbook)
+    write_log_report(report, options.log.resolve().name, summary, percepts, corridors)
+    print(f"{summary}\n{corridors['summary']}\nReport: {report.resolve().as_uri()}")
     return 0

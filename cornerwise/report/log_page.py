@@ -17,7 +17,9 @@ _MOST_FRAMES, _MOST_BEAMS, _MOST_PIXELS = 500, 360, 1500
 _DRAWN_RANGE = 12.0  # m
 
 
-def write_log_report(file: Path, title: str, summary: str, percepts: Sequence[Percept]) -> None:
+def write_log_report(
+    file: Path, title: str, summary: str, percepts: Sequence[Percept], corridors: dict[str, str]
+) -> None:
     shown = percepts[:: len(percepts) // _MOST_FRAMES + 1]
     way = np.array([each.scan.pose.xy for each in percepts])
     hits = [each.scan.points[lengths(each.scan.points - each.scan.pose.xy) < _DRAWN_RANGE] for each in percepts]
@@ -35,6 +37,7 @@ def write_log_report(file: Path, title: str, summary: str, percepts: Sequence[Pe
         box=[low[0], -high[1], *(high - low)],
         image=map_image(OccupancyMap(grid, shades.astype(np.int8)), low, high),
         way=polyline(way[:: len(way) // 2000 + 1]),
+        corridors=corridors,
         frames=[_frame(each) for each in shown],
     )
 
