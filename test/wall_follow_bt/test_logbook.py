@@ -26,16 +26,14 @@ def test_a_drive_there_and_back_finds_the_corridor_and_its_opening_both_ways(rng
     assert found == pytest.approx(np.array([(6, 1, math.pi / 2, 2)] * 2), abs=0.25)
 
 
-def test_the_main_corridor_of_a_real_building_comes_out_as_one_straight_line(shared):
+def test_a_real_corridor_s_straight_wall_comes_out_straight_though_the_other_steps_in_and_out(shared):
     logbook = Logbook(CorridorParams())
     for _ in noting_corridors(read_log(shared / "data/laser_logs/seattle-corrected.log.gz", Settings()), logbook):
         pass
-    x, y, widths = np.array(
-        [(*each.middle[:2], each.width) for each in logbook.sections if -30 < each.middle.x < -18]
-    ).T
-    assert len(x) >= 15
-    assert np.median(np.abs(np.polyval(np.polyfit(x, y, 1), x) - y)) < 0.1
-    assert 1.5 < np.median(widths) < 3.5
+    sections = [each for each in logbook.sections if -35 < each.middle.x < -5]
+    x, north = np.array([(each.middle.x, each.middle.y + each.width / 2) for each in sections]).T
+    assert len(x) >= 20
+    assert np.median(np.abs(np.polyval(np.polyfit(x, north, 1), x) - north)) < 0.08
 
 
 def test_replay_draws_what_it_found(shared, tmp_path, capsys):
