@@ -24,6 +24,7 @@
   <exec_depend>trajectory_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <!-- `replay` also needs rosbags, which has no rosdep key: pip install rosbags -->
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-lark-parser</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

@@ -1,9 +1,9 @@
 """Reads recorded sensor data."""
 
+import importlib.util
 from collections.abc import Iterator
 from pathlib import Path
 
-from cornerwise.logs.bag import read_bag
 from cornerwise.logs.carmen import read_carmen
 from cornerwise.logs.reading import Reading
 from cornerwise_core.errors import InputError
@@ -17,4 +17,10 @@ def read_log(path: Path, settings: Settings) -> Iterator[Reading]:
     path = path.parent if path.name == "metadata.yaml" else path
     if not path.exists():
         raise InputError(f"{path}: does not exist; expected a ROS 1 or ROS 2 bag, or a CARMEN log")
-    return read_bag(path, settings) if path.is_dir() or path.suffix.lower() in _BAG_SUFFIXES else read_carmen(path)
+    if not (path.is_dir() or path.suffix.lower() in _BAG_SUFFIXES):
+        return read_carmen(path)
+    if not importlib.util.find_spec("rosbags"):
+        raise InputError(f"{path}: reading a bag needs the rosbags library; pip install rosbags")
+    from cornerwise.logs.bag import read_bag
+
+    return read_bag(path, settings)

@@ -29,7 +29,11 @@ def order_for(scenario: Scenario, settings: Settings) -> Order:
         nodes = [node for node in NODES if node.name != "wall_follow_server"]
         return Order(nodes, NavigateToPose, "navigate_to_pose", NavigateToPose.Goal(pose=pose))
     # The blind spots come from the laser, which a robot that steers by sonar does not have.
-    names = {"simulator", "wall_follow_server", "blind_spot_layer" * (settings[WallFollowParams].sensor == "laser")}
+    names = {
+        "simulator",
+        "wall_follow_server",
+        *(["blind_spot_layer"] if settings[WallFollowParams].sensor == "laser" else []),
+    }
     nodes = [node for node in NODES if node.name in names]
     if isinstance(task, Route):
         return Order(nodes, DummyBehavior, "follow_route", DummyBehavior.Goal(command=String(data=task.text)))

@@ -13,9 +13,8 @@ from support.client import Client
 @contextlib.contextmanager
 def graph(folder, names, parameters):
     """Yields a client, and the processes. With `autostart` it first waits until every node is active."""
-    warm_up(
-        Settings(overrides={"sensors": parameters.get("sensors", "laser")})
-    )  # or each node would compile the same kernels
+    # Or each node would compile the same kernels.
+    warm_up(Settings(overrides={"sensors": parameters.get("sensors", "laser")}))
     nodes = [node for node in NODES if node.name in names]
     with private_domain(), Processes(nodes, parameters, folder) as processes, Client() as client:
         try:
