@@ -11,7 +11,7 @@ from cornerwise_core.geometry import Pose, Twist
 from wall_follow_bt.behaviour import Piloted
 from wall_follow_bt.pilot import Pilot
 
-_BLIND_FOR = 2.0  # s that the robot waits, at rest, for its sensor to come back
+BLIND_FOR = 2.0  # s that the robot waits, at rest, for a sensor or odometry to come back
 
 
 class Errand:
@@ -52,7 +52,7 @@ class Errand:
             raise self._error(Code.BEHAVIOUR_UNKNOWN, (self.tree.tip() or self.tree).feedback_message or "it failed")
         if not pilot.blindness:
             self._sighted_at = time
-        elif time - self._sighted_at > _BLIND_FOR:
+        elif time - self._sighted_at > BLIND_FOR:
             raise self._error(Code.BEHAVIOUR_UNKNOWN, pilot.blindness)
         if self.elapsed > self._time_limit and not self.is_done:
             raise self._error(Code.BEHAVIOUR_TIMEOUT, f"the time limit of {self._time_limit:g} s has passed")

@@ -88,7 +88,8 @@ class WallFollowNode(ManagedNode):
                 if self._is_driving or not 0 <= now - self._accepted_at < _HANDOVER:
                     raise NavigationError(Code.BEHAVIOUR_UNKNOWN, f"{rival} has the base; cancel its goal first")
                 return
-            command = errand.step(now, *self._inputs.motion(now))
+            motion = self._inputs.motion(now, since=self._accepted_at)
+            command = errand.step(now, *motion) if motion else Twist()
         except NavigationError as error:
             self._stop()
             goal.fail(error)

@@ -16,6 +16,7 @@ from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.scan import Layer
 from cornerwise_core.transforms import TransformError
+from wall_follow_bt.errand import BLIND_FOR
 from wall_follow_bt.pilot import Pilot
 
 _SONARS = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)  # a whole ring may arrive at once
@@ -24,7 +25,7 @@ _SONARS = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)  # a w
 class Inputs:
     def __init__(self, node: ManagedNode, pilot: Pilot) -> None:
         self._node, self._pilot, self._frames = node, pilot, Frames(node, node.wiring)
-        self._velocity, self._velocity_time = Twist(), -math.inf
+        self._velocity, self._velocity_time, self._fresh_at = Twist(), -math.inf, -math.inf
         self._limits: dict[str, float] = {}
         node.create_subscription(Odometry, node.wiring.odom_topic, self._on_odometry, qos.SENSOR)
         for topic in pilot.params.speed_limit_topics:
@@ -35,8 +36,18 @@ class Inputs:
             for topic in pilot.params.sonar_topics:
                 node.create_subscription(Range, topic, partial(self._on_range, topic), _SONARS)
 
-    def motion(self, now: float) -> tuple[Pose, Twist]:
-        """The robot's pose by odometry, and its velocity. Raises NavigationError if either is stale."""
+    def motion(self, now: float, since: float) -> tuple[Pose, Twist] | None:
+        """The robot's pose by odometry, and its velocity. None if either is stale; NavigationError if that lasts."""
+        try:
+            motion = self._read_motion(now)
+        except NavigationError:
+            if 0 <= now - max(self._fresh_at, since) < BLIND_FOR:
+                return None
+            raise
+        self._fresh_at = now
+        return motion
+
+    def _read_motion(self, now: float) -> tuple[Pose, Twist]:
         try:
             pose = self._frames.robot_in_odom(now)
         except TransformError as error:
