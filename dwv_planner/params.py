@@ -56,7 +56,7 @@ class CriticParams(Group):
     prefix = "critics."
 
     progress: float = param(1.0, "Distance still to go along the path.", "", _WEIGHT, paper=0.0, plain=0.0)
-    path: float = param(4.0, "Straying from the path.", "", _WEIGHT, paper=0.0, plain=0.0)
+    path: float = param(2.0, "Straying from the path.", "", _WEIGHT, paper=0.0, plain=0.0)
     obstacles: float = param(1.0, "Speed close to still things.", "", _WEIGHT, paper=0.0, plain=0.0)
     people: float = param(2.0, "Closeness to where people will be.", "", _WEIGHT, paper=0.0, plain=0.0)
     blind_spots: float = param(1.0, "Distance driven close to blind spots.", "", _WEIGHT, paper=0.0, plain=0.0)

@@ -9,9 +9,9 @@ import numpy as np
 from cornerwise_core.geometry import Floats
 from dwv_planner.candidates import Candidates
 
-_SAFE = 2.5  # standard deviations
-_CONTACT_COST = 35.0
-_CERTAIN_FOR = 1.8  # s after which a prediction counts for 1/e, because there will be time to plan again
+_SAFE = 2.0  # standard deviations
+_CONTACT_COST = 28.0
+_CERTAIN_FOR = 3.0  # s after which a prediction counts for 1/e, because there will be time to plan again
 
 
 def cost(candidates: Candidates) -> Floats:

@@ -138,7 +138,7 @@ def test_depth_images_in_a_bag(tmp_path):
         ("gone.log", None, "does not exist"),
         ("a.log", b"ODOM 1 2 3\n", "has no FLASER line"),
         ("a.log", b"FLASER 3 1 x 1 0 0 0 0 0 0 1\nFLASER 3 1 1 1 0 0 0 0 0 0 2\n", "line 1: expected FLASER"),
-        ("a.log.gz", gzip.compress(bytes(999))[:15], "cannot be read"),
+        ("a.log.gz", gzip.compress(bytes(999), mtime=0)[:15], "cannot be read"),
         ("a.bag", b"#ROSBAG V2.0\nrubbish", "cannot be read as a ROS bag"),
     ],
 )
