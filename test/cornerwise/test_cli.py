@@ -121,7 +121,10 @@ def test_no_process_outlives_the_command(tmp_path, options, processes, stop):
         time.sleep(1)
     finally:
         os.killpg(command.pid, stop)  # as a terminal does
-    _, err = command.communicate(timeout=60)
+    try:
+        _, err = command.communicate(timeout=60)
+    finally:
+        command.kill()
     if stop == signal.SIGINT:
         assert (command.returncode, marked_processes(mark)) == (130, [])
         assert "Traceback" not in err

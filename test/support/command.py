@@ -1,5 +1,6 @@
 """Runs the command line as a user does."""
 
+import signal
 import subprocess
 import sys
 
@@ -8,6 +9,8 @@ from support.paths import ROOT
 
 def start(*arguments, **options):
     command = [sys.executable, "-m", "cornerwise", *map(str, arguments)]
+    # A background job inherits an ignored SIGINT, which a terminal's command does not.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
 
