@@ -69,6 +69,8 @@ class SimulatorNode(ManagedNode):
         return response
 
     def _on_command(self, message: geometry.Twist | geometry.TwistStamped) -> None:
+        if self._held:
+            return
         twist = getattr(message, "twist", message)
         # The time that the stack took to answer counts, on top of the base's own delay.
         arrived = self._simulation.time + min(time.monotonic() - self._stepped_at, STEP)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
+from geometry_msgs.msg import Twist, TwistStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
 from rclpy.action import ActionClient
@@ -36,7 +37,7 @@ from cornerwise_sim.simulation import Outcome
 from people_tracker.params import TrackerParams
 
 _START_UP = 180.0  # s; a slow machine may have kernels to compile
-_SETTLE = 1.5  # s for the nodes to find each other and fill their costmaps
+_SETTLE, _REHEARSAL = 1.0, 12.0  # s
 
 
 def simulate_over_ros(
@@ -55,9 +56,11 @@ def simulate_over_ros(
         else:
             parameters["sim.true_tracks"] = False
         with Processes(nodes, parameters, Path(scratch)) as processes, _own_node() as node:
-            trial, wiring = _Trial(node, processes, order), settings[WiringParams]
+            wiring = settings[WiringParams]
+            trial = _Trial(node, processes, order, wiring)
             recorder = Recorder(node, wiring) if record else None
             trial.wait_until_active()
+            trial.rehearse(order.goal)
             began, outcome, note = trial.drive(order.goal, scenario.time_limit, None if scenario.task else progress)
         return Run(outcome, Trace.load(trace), note, recorder.frames_since(began) if recorder else [])
 
@@ -76,12 +79,16 @@ def _own_node() -> Iterator[Node]:
 
 
 class _Trial:
-    def __init__(self, node: Node, processes: Processes, order: Order) -> None:
+    def __init__(self, node: Node, processes: Processes, order: Order, wiring: WiringParams) -> None:
         self._node, self._processes = node, processes
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
         self._navigate = ActionClient(node, order.action, order.name)
         self._start = node.create_client(Trigger, "simulator/start")
+        self._is_commanding = False
+        node.create_subscription(
+            TwistStamped if wiring.enable_stamped_cmd_vel else Twist, "cmd_vel", self._on_command, 1
+        )
         self._heard: dict[str, Any] = {}
         node.create_subscription(Clock, "simulator/started", lambda m: self._heard.update(started=m), qos.LATCHED)
         node.create_subscription(String, "simulator/outcome", lambda m: self._heard.update(outcome=m), qos.LATCHED)
@@ -96,20 +103,40 @@ class _Trial:
                     break
                 if time.monotonic() > deadline:
                     raise GraphError(f"{name} did not become active within {_START_UP:g} s")
+        self._require(lambda: self._start.service_is_ready() and self._navigate.server_is_ready(), 30, "the servers")
         self._spin_until(lambda: False, _SETTLE)
+
+    def rehearse(self, goal: Any) -> None:
+        """Try the goal, with the simulator held, until a command comes of it.
+
+        On a busy machine, nodes that are all active may still take seconds to discover each other.
+        """
+        deadline = time.monotonic() + _REHEARSAL
+        while not self._is_commanding and time.monotonic() < deadline:
+            handle = self._send(goal)
+            ending = handle.get_result_async()
+            self._spin_until(lambda: self._is_commanding or ending.done(), 3.0)  # noqa: B023
+            handle.cancel_goal_async()
+            self._require(ending.done, 30, "the navigator")
+            self._spin_until(lambda: False, 0.3)
+
+    def _on_command(self, message: Twist | TwistStamped) -> None:
+        self._is_commanding |= getattr(message, "twist", message) != Twist()
+
+    def _send(self, goal: Any, on_feedback: Callable[[Any], None] | None = None) -> Any:
+        response = self._navigate.send_goal_async(goal, on_feedback)
+        self._require(response.done, 30, "the navigator")
+        if not response.result().accepted:
+            raise GraphError("the navigator refused the goal")
+        return response.result()
 
     def drive(
         self, goal: Any, time_limit: float, progress: Callable[[float], None] | None
     ) -> tuple[float, Outcome, str]:
         """When the trial began on the ROS clock, how it ended, and the navigator's complaint if it had one."""
-        self._require(lambda: self._start.service_is_ready() and self._navigate.server_is_ready(), 30, "the servers")
         self._start.call_async(Trigger.Request())
         report = (lambda message: progress(message.feedback.distance_remaining)) if progress else None
-        response = self._navigate.send_goal_async(goal, report)
-        self._require(response.done, 30, "the navigator")
-        if not response.result().accepted:
-            raise GraphError("the navigator refused the goal")
-        ending = response.result().get_result_async()
+        ending = self._send(goal, report).get_result_async()
         self._require(lambda: len(self._heard) == 2, 5 * time_limit + 30, "the simulator")
         result = ending.result().result if ending.done() else None
         note = f"{result.error_msg} (error {result.error_code})" if result and result.error_code else ""
