@@ -39,7 +39,8 @@ def slice_cloud(cloud: Cloud, robot: Pose, robot_height: float, params: DepthPar
     if not (seen := sight > 0).any():
         return None
     # A low thing with only holes above it leaves no evidence of sight, but it still hides nobody.
-    fills_the_view = steepest > steepest[seen].max() - 0.1
+    top_ray = steepest[seen].max()
+    fills_the_view = steepest > top_ray - 0.4 * abs(top_ray) - 0.02  # an image's top row is less steep at its ends
     sight[(sight >= _GLIMPSED * params.range) | ~(fills_the_view | (tallest > 0.7 * params.person_height))] = np.inf
     low[low > level - _IN_FRONT] = np.inf
 
@@ -53,7 +54,7 @@ def slice_cloud(cloud: Cloud, robot: Pose, robot_height: float, params: DepthPar
 
     def scan(ranges: Floats, layer: Layer, bottom: float, top: float) -> Scan:
         below = (height - bottom) / max(-lowest, 1e-3)
-        above = min((top - height) / max(steepest[seen].max(), 1e-3), _LONGEST_BLIND_ABOVE)
+        above = min((top - height) / max(top_ray, 1e-3), _LONGEST_BLIND_ABOVE)
         first, blind = float((bins[0] + 0.5) * increment - math.pi), min(max(below, above, 0.0), params.range / 2)
         ranges, reach = np.where(seen, ranges, np.nan)[bins], params.range * (_GLIMPSED if layer is Layer.SIGHT else 1)
         return Scan(cloud.time, pose, first, increment, ranges, reach, f"{cloud.source}/{layer.value}", layer, blind)

@@ -96,3 +96,8 @@ def test_only_cameras_get_the_robot_round_what_the_laser_misses(sensors, outcome
         {"center": [3.8, 2], "radius": 0.3, "height": 0.6, "elevation": 0.36},
     ]
     assert simulate(scenario(obstacles=things), Settings(overrides={"sensors": sensors})).outcome.value == outcome
+
+
+def test_a_corner_close_by_at_the_side_of_the_image_is_found():
+    (place,) = look(image_of(walls=[[-1, 0.3, 0.6, 0.3], [0.6, 0.3, 0.6, 4], *ROOM]))[0].centres
+    assert math.dist(place, (0.6, 0.3)) < 0.4
