@@ -12,19 +12,22 @@ from blind_spot_costmap.shadows import Outline, has_beam, span
 from cornerwise_core.geometry import Floats, segment_distance
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
+from cornerwise_core.scan import Fan, Scan, touches
 
 _WALL, _STRAIGHT = 0.7, 0.045  # m: hits that run this far, this close to a line, are not a person
 _SOLID = 0.3  # m between neighbouring hits on a wall, at most
+_POST, STILL_FOR = 0.38, 2.0  # m and s: what is narrower, and has stood for at least half this long, is furniture
 _NOISE = 0.03  # m
 _SLIMMEST = 0.3  # m; the width of a person who might fit among lost beams
 
 
-def nearest_possible_person(scan: Scan, centre: Floats) -> float:
+def nearest_possible_person(scan: Scan, earlier: Scan, centre: Floats) -> float:
     """The least distance from `centre` to any part of anyone within the scan's field of view."""
     outline = Outline.of(scan.denoised())
     if len(outline.ranges) < 3:
         return 0.0
+    if scan.time - earlier.time >= STILL_FOR / 2:
+        _look_behind_posts(outline, scan.fan, earlier.fan)
     edges = np.concatenate([[-scan.increment], outline.angles, [len(scan.ranges) * scan.increment]])
     lost = min(np.diff(edges).max(), math.pi)
     in_lost_beams = _SLIMMEST / 2 * (1 / math.sin(lost / 2) - 1) - math.dist(centre, scan.pose.xy)
@@ -39,6 +42,31 @@ def safe_speed(gap: float, walking_speed: float, reaction: float, robot: RobotPa
     """
     lag = robot.max_accel * reaction + walking_speed
     return math.sqrt(lag**2 + 2 * robot.max_accel * max(gap - walking_speed * reaction, 0.0)) - lag
+
+
+@kernel
+def _look_behind_posts(outline: Outline, now: Fan, earlier: Fan) -> None:
+    """Move the boundary to the back of each post, taken to be as deep as it is wide. Or a bin would stop the robot."""
+    ranges, ends, first = outline.ranges, outline.ends, 0
+    for last in range(len(ranges)):
+        at_start, at_end = first == 0, last == len(ranges) - 1
+        if not at_end and span(outline, last, last + 1) < _POST / 3:
+            continue
+        # One that is sliding out of view has an unknown width, but nobody comes from out of view.
+        width = _POST if at_start or at_end else span(outline, first, last)
+        is_post = (at_start or ranges[first - 1] > ranges[first]) and (at_end or ranges[last + 1] > ranges[last])
+        is_post &= not (outline.closed and (at_start or at_end))
+        for beam in range(first, last + 1):
+            is_post = is_post and span(outline, first, beam) < _POST
+            is_post = is_post and touches(earlier, ends[beam, 0], ends[beam, 1], 2 * _NOISE, 2 * _NOISE)
+        back = ranges[first : last + 1].min() + width
+        for beam in range(first, last + 1 if is_post else first):
+            scale = max(back / ranges[beam], 1.0)
+            ends[beam, 0], ends[beam, 1] = (
+                now.x + scale * (ends[beam, 0] - now.x),
+                now.y + scale * (ends[beam, 1] - now.y),
+            )
+        first = last + 1
 
 
 @kernel

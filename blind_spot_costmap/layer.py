@@ -1,6 +1,7 @@
 """Blind spots, and the speed at which the robot may pass them."""
 
 import math
+from collections import defaultdict, deque
 
 import numpy as np
 
@@ -29,8 +30,8 @@ class BlindSpotLayer:
         self._robot, self._params, self._depth = settings[RobotParams], settings[BlindSpotParams], settings[DepthParams]
         self._radius = self._robot.stopping_distance(self._robot.max_speed) + self._params.stride + self._params.margin
         self._forget()
-        spots = self.update(Scan.example())  # warms the kernels
-        self.speed_limit(spots, Pose())
+        for time in (0.0, 1.5):  # warms the kernels
+            self.speed_limit(self.update(Scan.example(time)), Pose())
         self._memory.rules_out(np.ones((1, 2)), 0.0)
         if settings[WiringParams].sensors != "laser":
             image = DepthImage(0.0, np.ones((20, 20)), Intrinsics(20, 20, 10, 10), optical_mount(0, 0, 0.3, 0))
@@ -40,13 +41,13 @@ class BlindSpotLayer:
     def _forget(self) -> None:
         self._memory = Memory(self._params.walking_speed, self._params.person_width)
         self._found: dict[str, tuple[float, Floats]] = {}
-        self._scans: dict[str, Scan] = {}
+        self._scans: defaultdict[str, deque[Scan]] = defaultdict(deque)
 
     def update(self, scan: Scan, people: Tracks | None = None) -> BlindSpots:
         """Take in a laser scan."""
         params = self._params
         if params.enabled and (params.use_laser or scan.layer is Layer.SIGHT):
-            self._scans[scan.source] = scan
+            self._remember(scan)
             if params.method == "published":
                 places = published.from_range_jumps(scan, params.range_jump, params.person_width)
             else:
@@ -64,9 +65,16 @@ class BlindSpotLayer:
             return self._combine(cloud.time, people or Tracks()), []
         if params.enabled and params.method == "published":
             places = robot.apply(published.from_clusters(cloud, params.person_width, self._depth))
-            self._scans[cloud.source], self._found[cloud.source] = slices.sight, (cloud.time, places)
+            self._remember(slices.sight)
+            self._found[cloud.source] = cloud.time, places
             return self._combine(cloud.time, Tracks()), [slices.level, slices.low]
         return self.update(slices.sight, people), [slices.level, slices.low]
+
+    def _remember(self, scan: Scan) -> None:
+        scans = self._scans[scan.source]
+        scans.append(scan)
+        while not 0 <= scan.time - scans[0].time <= guarantee.STILL_FOR:
+            scans.popleft()
 
     def _combine(self, time: float, people: Tracks) -> BlindSpots:
         params, fresh = (
@@ -103,8 +111,9 @@ class BlindSpotLayer:
 
     def _strict_limit(self, time: float, pose: Pose) -> float:
         params, limits = self._params, []
-        for scan in self._scans.values():
-            gap = guarantee.nearest_possible_person(scan, pose.xy) - self._robot.shape.circumscribed
+        for scans in self._scans.values():
+            scan = scans[-1]
+            gap = guarantee.nearest_possible_person(scan, scans[0], pose.xy) - self._robot.shape.circumscribed
             reaction = params.reaction_time + abs(time - scan.time)
             limits.append(guarantee.safe_speed(gap, params.walking_speed, reaction, self._robot))
         return min(limits, default=0.0)

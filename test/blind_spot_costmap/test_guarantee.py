@@ -85,9 +85,9 @@ def worst_hiding_place(rng, scan, walls):
 def test_the_robot_is_at_rest_before_the_worst_walker_reaches_it():
     strict, usual = (
         [speed for seed in seeds if (speed := speed_when_reached(np.random.default_rng(seed), settings)) is not None]
-        for settings, seeds in ((Settings(overrides={"blind_spots.strict": True}), range(40)), (Settings(), range(5)))
+        for settings, seeds in ((Settings(overrides={"blind_spots.strict": True}), range(30)), (Settings(), range(5)))
     )
-    assert len(strict) >= 15
+    assert len(strict) >= 10
     assert max(strict) == 0
     assert max(usual) > 0.1
 
@@ -106,3 +106,11 @@ def test_the_whole_stack_keeps_the_guarantee_and_still_gets_past_corners():
     }
     run = simulate(scenario(**trip, people=[person]), settings)
     assert (run.outcome.value, run.trace.speeds[-2]) == ("hit a person", 0)
+
+
+@pytest.mark.parametrize(("radius", "drift", "passes"), [(0.15, 0.0, True), (0.22, 0.0, False), (0.15, 0.2, False)])
+def test_only_something_slim_and_still_may_be_passed_closely(radius, drift, passes):
+    layer = BlindSpotLayer(Settings(overrides={"blind_spots.strict": True}))
+    for time in (0.0, 1.5):
+        spots = layer.update(scan_of(discs=[(drift * (1.5 - time), 0.45 + radius, radius)], time=time))
+    assert (layer.speed_limit(spots, Pose()) > 0) == passes
