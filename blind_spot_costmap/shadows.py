@@ -21,14 +21,16 @@ class Outline(NamedTuple):
     ends: Floats
     closed: bool
     range_max: float
+    loses_beams: bool
 
     @classmethod
     def of(cls, scan: Scan) -> "Outline":
         beams = np.flatnonzero(~np.isnan(scan.ranges))
         ranges = np.minimum(scan.ranges[beams], scan.range_max)
         ends = scan.pose.xy + scan.directions[beams] * ranges[:, None]
-        keep = _outside_slits(cls(ranges, beams * scan.increment, ends, scan.is_full_circle, scan.range_max))
-        return cls(ranges[keep], beams[keep] * scan.increment, ends[keep], scan.is_full_circle, scan.range_max)
+        sensor = scan.is_full_circle, scan.range_max, scan.loses_beams
+        keep = _outside_slits(cls(ranges, beams * scan.increment, ends, *sensor))
+        return cls(ranges[keep], beams[keep] * scan.increment, ends[keep], *sensor)
 
 
 class Shadows(NamedTuple):
@@ -102,7 +104,7 @@ def _is_grazing(outline: Outline, edge: int, lit: int, range_jump: float) -> boo
     ):  # beams this sparse cannot tell; nor can a mixed pixel
         return True
     is_slanted = span(outline, edge - 4 * lit, edge) > 2.5 * near * _apart(outline, edge - 4 * lit, edge)
-    if is_slanted and far >= outline.range_max and near > _FADES_BEYOND:
+    if (is_slanted or outline.loses_beams) and far >= outline.range_max and near > _FADES_BEYOND:
         return True
     slope = (1 / outline.ranges[edge] - 1 / _range(outline, edge - lit)) / _apart(outline, edge, edge - lit)
     expected = 1 / outline.ranges[edge] + slope * _apart(outline, edge, edge + lit)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.geometry import Bools, Floats, Pose, bearing
+from cornerwise_core.geometry import Bools, Floats, Pose, bearing, lengths
 from cornerwise_core.kernels import inlined, kernel
 
 
@@ -88,6 +88,14 @@ class Scan:
         """Where the beams hit, in beam order."""
         hit = np.isfinite(self.ranges)
         return self.pose.xy + self.directions[hit] * self.ranges[hit, None]
+
+    @cached_property
+    def loses_beams(self) -> bool:
+        """Whether it has no-returns in the midst of surfaces. Such a scanner also loses surfaces that are far off."""
+        skipped = np.diff(np.flatnonzero(np.isfinite(self.ranges)))
+        return bool(
+            np.count_nonzero((skipped > 1) & (skipped < 4) & (lengths(np.diff(self.points, axis=0)) < 0.2)) >= 3
+        )
 
     def moved(self, transform: Pose) -> Scan:
         return replace(self, pose=transform.compose(self.pose))
