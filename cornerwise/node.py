@@ -26,7 +26,7 @@ from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.process import run_node
 from cornerwise_core.transforms import TransformError
 
-_PERIOD = 0.1  # s
+_PERIOD, _CATCHING_UP = 0.1, 2.0  # s
 
 
 class NavigatorNode(ManagedNode):
@@ -41,7 +41,7 @@ class NavigatorNode(ManagedNode):
         self._feed = QuarryFeed(self, self._frames, self._following)
         self._mission: Mission | Pursuit | None = None
         self._goal: Goal | None = None  # stays None for a goal from RViz
-        self._began = 0.0
+        self._began, self._lost_at = 0.0, math.inf
         self._servers = [
             GoalServer(self, NavigateToPose, "navigate_to_pose", self._on_goal, lambda _: self._end()),
             GoalServer(self, NavigateThroughPoses, "navigate_through_poses", self._on_goal, lambda _: self._end()),
@@ -76,7 +76,7 @@ class NavigatorNode(ManagedNode):
         if self._goal:
             self._goal.preempt()
         self._feed.close()
-        self._mission, self._goal, self._began = None, goal, self.now()
+        self._mission, self._goal, self._began, self._lost_at = None, goal, self.now(), math.inf
 
     def _begin(self, poses: Sequence[PoseStamped], goal: Goal | None) -> None:
         self._replace(goal)
@@ -100,9 +100,14 @@ class NavigatorNode(ManagedNode):
         try:
             pose = self._frames.robot_in_map(now)
             self._feed.poll(now)
+            self._lost_at = math.inf
             self._calls.check_alive()
             arrived = mission.tick(now, pose)
         except TransformError as error:
+            # Only this node may be behind. If the transforms have really stopped, the controller stops the robot.
+            self._lost_at = min(self._lost_at, now)
+            if now and now - self._lost_at < _CATCHING_UP:  # at time 0 there is no clock to wait by
+                return
             self._fail(NavigationError(Code.CONTROLLER_TF_ERROR if mission.path else Code.PLANNER_TF_ERROR, str(error)))
         except NavigationError as error:
             self._fail(error)

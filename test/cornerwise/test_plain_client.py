@@ -80,7 +80,8 @@ def test_a_navigator_that_was_held_up_carries_on(robot, truth):
     robot.processes["navigator"].send_signal(signal.SIGSTOP)
     robot.spin(1.5)
     robot.processes["navigator"].send_signal(signal.SIGCONT)
-    assert robot.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
+    status, result = robot.outcome(handle)
+    assert (status, result.error_msg) == (GoalStatus.STATUS_SUCCEEDED, "")
 
 
 def unrotated():
