@@ -77,17 +77,20 @@ def follow_index(guide: Guide, index: int, x: float, y: float) -> int:
 def measure(guide: Guide, poses: Floats, lookahead: float) -> tuple[Floats, Floats, Floats]:
     """For poses [candidate, step]: the distances to go and off the guide, and the last pose's heading error."""
     count, steps = poses.shape[:2]
-    to_go, off, askew = np.empty((steps, count)).T, np.empty((steps, count)).T, np.zeros(count)
+    to_go, off, askew = np.empty((steps, count)), np.empty((steps, count)), np.zeros(count)
     points, last, ahead = guide.points, len(guide.points) - 1, math.ceil(lookahead / guide.spacing)
-    indices = np.zeros(count, np.int64)
+    indices, beyond = np.zeros(count, np.int64), np.empty(count)
     for step in range(steps):
+        to_target, to_guide = to_go[step], off[step]
         for i in range(count):
             x, y = poses[i, step, 0], poses[i, step, 1]
-            index = indices[i] = follow_index(guide, indices[i], x, y)
-            target = min(index + ahead, last)
+            indices[i] = follow_index(guide, indices[i], x, y)
+            index, target = np.uint64(indices[i]), np.uint64(min(indices[i] + ahead, last))
             dx, dy = points[target, 0] - x, points[target, 1] - y
-            to_go[i, step] = math.sqrt(dx * dx + dy * dy) + (last - target) * guide.spacing
-            off[i, step] = math.sqrt((points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2)
-            if step == steps - 1 and dx * dx + dy * dy > 0.01:
+            to_target[i], beyond[i] = dx * dx + dy * dy, max(last - indices[i] - ahead, 0) * guide.spacing
+            to_guide[i] = (points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2
+            if step == steps - 1 and to_target[i] > 0.01:
                 askew[i] = abs(wrap(bearing(dx, dy) - poses[i, step, 2]))
-    return to_go, off, askew
+        for i in range(count):  # apart, so that the roots are vectorised
+            to_target[i], to_guide[i] = math.sqrt(to_target[i]) + beyond[i], math.sqrt(to_guide[i])
+    return to_go.T, off.T, askew

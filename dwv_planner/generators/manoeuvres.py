@@ -60,28 +60,52 @@ def _roll_out(
     cos, sin = np.full(count, math.cos(pose.yaw)), np.full(count, math.sin(pose.yaw))
     for i in range(count):
         record(states, i, 0, pose.x, pose.y, pose.yaw, velocity.speed, velocity.turn_rate)
-    # Candidates are the inner loop, so that the processor works on several at once.
+    headings, cruises, gains = np.empty(count), np.empty(count), np.empty(count)
     for step in range(steps):
         now = (step + 0.5) * dt
         for i in range(count):
-            x, y, yaw = states[i, step, 0], states[i, step, 1], states[i, step, 2]
-            speed, turn_rate = states[i, step, 3], states[i, step, 4]
+            x, y = states[i, step, 0], states[i, step, 1]
             indices[i] = follow_index(guide, indices[i], x, y)
             if now < max(plans[i, 0], plans[i, 3]):
                 opening = 0 if now < plans[i, 0] else 3
-                share, heading, gain = plans[i, opening + 1], plans[i, opening + 2], _TURN_GAIN
-                cruise = share * (limits.max_speed if share > 0 else -limits.min_speed)
+                share, headings[i], gains[i] = plans[i, opening + 1], plans[i, opening + 2], _TURN_GAIN
+                cruises[i] = share * (limits.max_speed if share > 0 else -limits.min_speed)
             else:
-                heading, cruise, gain = _pursue(limits, guide, indices[i], x, y, yaw, speed, plans[i, 7], dt)
-                cruise = min(cruise, plans[i, 6] * limits.max_speed)
-            want_speed, want_turn = _steer(limits, wrap(heading - yaw), cruise, gain)
-            new_speed = approach(speed, want_speed, limits.max_accel * dt)
-            new_turn = approach(turn_rate, want_turn, limits.max_turn_accel * dt)
-            moved, turn = (speed + new_speed) / 2 * dt, (turn_rate + new_turn) / 2 * dt
-            c, s = turned(cos[i], sin[i], turn / 2)
-            cos[i], sin[i] = turned(c, s, turn / 2)
-            record(states, i, step + 1, x + moved * c, y + moved * s, yaw + turn, new_speed, new_turn)
+                yaw, speed = states[i, step, 2], states[i, step, 3]
+                headings[i], cruise, gains[i] = _pursue(limits, guide, indices[i], x, y, yaw, speed, plans[i, 7], dt)
+                cruises[i] = min(cruise, plans[i, 6] * limits.max_speed)
+        _advance(limits, states.T, step, headings, cruises, gains, cos, sin, dt)
     return states
+
+
+@kernel
+def _advance(
+    limits: Limits,
+    states: Floats,
+    step: int,
+    headings: Floats,
+    cruises: Floats,
+    gains: Floats,
+    cos: Floats,
+    sin: Floats,
+    dt: float,
+) -> None:
+    """One step for every candidate in `states` [column, step, candidate]. Each loop is vectorised."""
+    yaws, speeds, rates = states[2, step], states[3, step], states[4, step]
+    new_speeds, new_rates = states[3, step + 1], states[4, step + 1]
+    for i in range(len(yaws)):
+        want_speed, want_turn = _steer(limits, wrap(headings[i] - yaws[i]), cruises[i], gains[i])
+        new_speeds[i] = approach(speeds[i], want_speed, limits.max_accel * dt)
+        new_rates[i] = approach(rates[i], want_turn, limits.max_turn_accel * dt)
+    moved, turns = (speeds + new_speeds) / 2 * dt, (rates + new_rates) / 2 * dt
+    xs, ys, new_xs, new_ys = states[0, step], states[1, step], states[0, step + 1], states[1, step + 1]
+    for i in range(len(yaws)):
+        c, s = turned(cos[i], sin[i], turns[i] / 2)
+        cos[i], sin[i] = turned(c, s, turns[i] / 2)
+        new_xs[i], new_ys[i] = xs[i] + moved[i] * c, ys[i] + moved[i] * s
+    new_yaws = states[2, step + 1]
+    for i in range(len(yaws)):
+        new_yaws[i] = yaws[i] + turns[i]
 
 
 @inlined
