@@ -117,7 +117,7 @@ def test_the_governor_reads_wheel_effort_and_lifts_its_limit_when_deactivated(tm
             message.header.stamp, message.velocity = convert.to_stamp(time), [2 / 0.26] * 2
             joints.publish(message)
             if round(time / 0.005) % 20 == 0:
-                client.spin(0.02)
+                client.spin(0.1)  # in real time, or a busy node would lose readings
         ratio = 4 / 1.5
         passed_on = math.hypot(1, 0.6 * ratio) / math.hypot(1 - ratio**2, 0.6 * ratio)
         assert levels[-1].data == pytest.approx(0.967 * passed_on * 0.4 * 2 * math.tau * 4 / math.sqrt(2), rel=0.06)
