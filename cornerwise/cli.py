@@ -105,6 +105,11 @@ def _parser() -> argparse.ArgumentParser:
     route.add_argument("route", metavar="TEXT-OR-FILE", help="see docs/routes.md")
     route.add_argument("--dry-run", action="store_true", help="check the route and print its tree; needs no robot")
     route.add_argument("--namespace", default="", metavar="NAME", help="the robot's ROS namespace")
+
+    world = command("world", "export each scenario in a file as a Gazebo world, with its map")
+    world.add_argument("file", type=Path, metavar="FILE", help="a scenario or a suite (see docs/scenarios.md)")
+    world.add_argument("--out", type=Path, required=True, metavar="DIR", help="for <name>.sdf and the map")
+    world.add_argument("--only", metavar="NAME", help="only this scenario")
     return parser
 
 
