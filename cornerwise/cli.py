@@ -16,7 +16,9 @@ from typing import Any, NoReturn
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 1 something broke, 2 bad input, 130 interrupted."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores are for scenarios
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, signal.default_int_handler)
     logging.basicConfig(format="cornerwise: warning: %(message)s", level=logging.WARNING)
     try:
         return _run(_parser().parse_args(arguments))

@@ -1,14 +1,15 @@
 """`cornerwise route`."""
 
-import importlib.util
 import os
 import re
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from py_trees.behaviour import Behaviour
 
-from cornerwise_core.errors import InputError
+from cornerwise.client import Robot
+from cornerwise_core.errors import GraphError, InputError, NavigationError
 from cornerwise_core.files import read_text
 from wall_follow_bt import Pilot, compile_route
 
@@ -24,11 +25,12 @@ def run(options: Namespace) -> int:
     if options.dry_run:
         print(_outline(tree))
         return 0
-    if not all(map(importlib.util.find_spec, ("rclpy", "nav2_msgs"))):
-        raise InputError("this needs rclpy and nav2_msgs; source ROS 2 Jazzy with Nav2, or use ./run")
-    from cornerwise.route_client import send_route
-
-    print(f"Done in {send_route(text, options.namespace):.1f} s")
+    try:
+        with Robot(options.namespace) as robot:
+            robot.run_route(text, on_step=partial(print, flush=True))
+    except NavigationError as error:
+        raise GraphError(f"the robot has stopped: {error}") from None
+    print(f"Done in {robot.progress.elapsed:.1f} s")
     return 0
 
 

@@ -1,0 +1,174 @@
+"""The client's patience, against a scripted server in a namespace. test_examples.py drives the real ones."""
+
+import contextlib
+import math
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+from nav2_msgs.action import DummyBehavior, NavigateToPose
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.task import Future
+
+from cornerwise import Robot
+from cornerwise.over_ros.isolation import private_domain
+from cornerwise_core import GraphError, InputError, NavigationError, Pose
+from support.client import Client, pose
+from support.paths import ROOT
+
+
+class Server:
+    """Treats each goal as its script says: "reject", "drive" until cancelled, or (error code, metres driven first)."""
+
+    def __init__(self, client, script, kind=NavigateToPose, name="navigate_to_pose"):
+        self._node, self._script, self._kind = client.node, list(script), kind
+        self.goals, self.cancelled, self.is_driving = 0, threading.Event(), threading.Event()
+        self.action = ActionServer(
+            client.node,
+            kind,
+            f"/robot1/{name}",
+            self._execute,
+            goal_callback=self._consider,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+        )
+
+    def _consider(self, _):
+        self._step = self._script[min(self.goals, len(self._script) - 1)]
+        self.goals += 1
+        return GoalResponse.REJECT if self._step == "reject" else GoalResponse.ACCEPT
+
+    async def _report(self, handle, x):
+        is_trip = self._kind is NavigateToPose
+        handle.publish_feedback(self._kind.Feedback(**({"current_pose": pose(x, 0)} if is_trip else {})))
+        pause = Future(executor=self._node.executor)
+        timer = self._node.create_timer(0.05, lambda: pause.done() or pause.set_result(None))
+        await pause
+        timer.cancel()
+
+    async def _execute(self, handle):
+        result = self._kind.Result()
+        if self._step == "drive":
+            while not handle.is_cancel_requested:
+                await self._report(handle, 0)
+                self.is_driving.set()
+            handle.canceled()
+            self.cancelled.set()
+            return result
+        result.error_code, metres = self._step
+        for x in (0, 0, metres, metres):
+            await self._report(handle, x)
+        if self._kind is DummyBehavior:
+            result.total_elapsed_time.sec = metres
+        handle.abort() if result.error_code else handle.succeed()
+        return result
+
+
+@pytest.fixture
+def serve():
+    with private_domain(), Client() as client, contextlib.ExitStack() as undo:
+        ended = threading.Event()
+
+        def start(*arguments):
+            server = Server(client, *arguments)
+            spinner = threading.Thread(target=client.spin, args=(300, ended.is_set))
+            spinner.start()
+            server.freeze = lambda: (ended.set(), spinner.join())
+            undo.callback(server.freeze)
+            return server
+
+        yield start
+
+
+def test_it_repeats_a_goal_until_the_servers_are_ready(serve):
+    server = serve(["reject", (102, 0), (207, 0), (0, 3)])
+    with Robot("robot1", patience=60) as robot:
+        robot.go_to(3, 0)
+    assert (server.goals, robot.progress.pose) == (4, Pose(3, 0, 0))
+
+
+@pytest.mark.parametrize(("code", "metres"), [(102, 1), (208, 0)])
+def test_it_does_not_repeat_after_setting_off_or_a_real_failure(serve, code, metres):
+    server = serve([(code, metres), (0, 0)])
+    with Robot("/robot1/", patience=60) as robot, pytest.raises(NavigationError, match=f"error {code}") as failure:
+        robot.go_to(3, 0)
+    assert (failure.value.code, server.goals) == (code, 1)
+
+
+def test_a_route_is_repeated_only_if_it_never_began(serve):
+    server = serve([(722, 0), (722, 1), (0, 0)], DummyBehavior, "follow_route")
+    with Robot("robot1", patience=60) as robot, pytest.raises(NavigationError):
+        robot.run_route("any")
+    assert server.goals == 2
+
+
+def test_no_wait_is_endless(serve):
+    server = serve(["drive"])
+    with Robot("robot2", patience=0.3) as robot, pytest.raises(GraphError, match="nothing serves /robot2/navigate_to"):
+        robot.go_to(1, 1)
+    with Robot("robot1", patience=60) as robot:
+        robot.go_to(1, 1, wait=False)
+        assert server.is_driving.wait(60)
+        assert not robot.wait(0.1)
+        robot._task._patience = 0.5  # only now, because discovery may be slow
+        server.freeze()
+        with pytest.raises(GraphError, match="navigator does not answer"):
+            robot.wait()
+
+
+def test_a_new_order_cancels_the_old(serve):
+    server = serve(["drive", (0, 0)])
+    with Robot("robot1", patience=60) as robot:
+        robot.go_to(1, 1, wait=False)
+        assert server.is_driving.wait(60)
+        robot.go_to(2, 2)
+        assert (server.cancelled.is_set(), server.goals) == (True, 2)
+    with pytest.raises(GraphError, match="closed"):
+        robot.go_to(1, 1)
+
+
+@pytest.mark.parametrize(
+    ("before", "wait", "ending"),
+    [
+        ("", True, signal.SIGINT),
+        ("", False, signal.SIGTERM),
+        ("", False, None),
+        ("rclpy.init()", True, signal.SIGINT),
+        ("rclpy.init()", True, signal.SIGTERM),
+    ],
+)
+def test_the_end_of_a_script_cancels_its_order(serve, tmp_path, monkeypatch, before, wait, ending):
+    server = serve(["drive"])
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path))
+    code = f"""
+import rclpy, signal, cornerwise
+signal.signal(signal.SIGINT, signal.default_int_handler)
+{before}
+cornerwise.Robot("robot1", patience=60).go_to(1, 1, wait={wait})
+input()"""
+    with subprocess.Popen([sys.executable, "-c", code], cwd=ROOT, stdin=subprocess.PIPE) as script:
+        try:
+            assert server.is_driving.wait(60)
+            script.send_signal(ending) if ending else script.communicate(b"\n", 60)
+            assert server.cancelled.wait(60)
+            script.wait(60)
+        finally:
+            script.kill()
+
+
+@pytest.mark.parametrize(
+    ("order", "message"),
+    [
+        (lambda robot: robot.go_to(math.nan, 0), "a pose is .nan"),
+        (lambda robot: robot.go_through([]), "no poses"),
+        (lambda robot: robot.go_through([1, 2]), "a pose is 1"),
+        (lambda robot: robot.follow_wall("up"), "side is 'up'"),
+        (lambda robot: robot.follow_wall("left", speed=0), "speed is 0"),
+        (lambda robot: robot.follow_person(-1), "duration is -1"),
+        (lambda _: Robot("robot 1"), "namespace is 'robot 1'"),
+    ],
+)
+def test_a_bad_order_is_refused_at_once(order, message):
+    with private_domain(), Robot() as robot, pytest.raises(InputError, match=message):
+        order(robot)
