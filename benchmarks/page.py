@@ -1,0 +1,40 @@
+"""Puts a section's results between its markers, `<!-- name -->` and `<!-- end -->`, in the docs."""
+
+import os
+import platform
+import re
+from pathlib import Path
+
+from benchmarks.table import Table
+from cornerwise_core.errors import InputError
+from cornerwise_core.files import read_text, write_whole
+
+RESULTS, README = "docs/results.md", "README.md"
+
+
+def check_place(root: Path, name: str) -> None:
+    """Find out before a long measurement, not after it."""
+    if len(_span(name).findall(read_text(root / RESULTS))) != 1:
+        raise InputError(f"{root / RESULTS}: expected one <!-- {name} -->, followed by <!-- end -->")
+
+
+def publish(root: Path, name: str, table: Table) -> None:
+    check_place(root, name)
+    _fill(root / RESULTS, name, f"\n\n{table.markdown()}\n\n<sub>`./run benchmark {name}`, {_machine()}</sub>\n\n")
+    if table.headline:
+        _fill(root / README, name, table.headline)
+
+
+def _span(name: str) -> re.Pattern[str]:
+    # It never crosses another marker, so a lost `end` cannot cost the prose that follows.
+    return re.compile(rf"(?<=<!-- {re.escape(name)} -->)(?:(?!<!--).)*(?=<!-- end -->)", re.DOTALL)
+
+
+def _fill(file: Path, name: str, content: str) -> None:
+    write_whole(file, _span(name).sub(lambda _: content, read_text(file)))
+
+
+def _machine() -> str:
+    details = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.+)", details.read_text()) if details.exists() else None
+    return f"on {os.cpu_count()} cores of {model[1] if model else platform.machine()}"

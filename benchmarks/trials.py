@@ -1,0 +1,97 @@
+"""Runs the scenarios of a suite, and has the referee judge each trace."""
+
+import functools
+import multiprocessing
+import runpy
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from benchmarks.needs import shared
+from cornerwise.in_process import simulate
+from cornerwise.orphans import end_with_parent
+from cornerwise.report.view import people_along
+from cornerwise.run import Run
+from cornerwise_core.params import Settings
+from cornerwise_core.trace import Trace
+from cornerwise_sim.laser import cast
+from cornerwise_sim.scenario import Scenario
+from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.world import World
+
+Verdict = dict[str, Any]  # the referee's, with `name`, `simulated`, `spent` and `at_sight`
+Case = tuple[Scenario, dict[str, Any]]  # as we read it, and as the referee does
+Judged = dict[tuple[str, str, str], Verdict]
+Item, Result = TypeVar("Item"), TypeVar("Result")
+
+JUDGED: Judged = {}  # by suite, scenario and settings, so that a run that two tables need is run once
+
+
+@functools.cache
+def referee() -> dict[str, Any]:
+    return runpy.run_path(str(shared("referee.py")))
+
+
+@functools.cache
+def cases(suite: str, first: int | None = None) -> list[Case]:
+    file = shared(f"suites/{suite}.yaml")
+    return list(zip(load_scenarios(file, first=first), referee()["load_suite"](file), strict=False))
+
+
+def run_suite(suite: str, settings: Settings, first: int | None = None) -> list[Verdict]:
+    """In process, on every core."""
+    label = repr((settings.preset, sorted(settings.overrides.items())))
+    wanted = {(suite, case[0].name, label): case for case in cases(suite, first)}
+    new = [key for key in wanted if key not in JUDGED]
+    JUDGED.update(zip(new, on_every_core(lambda key: trial(wanted[key], settings), new), strict=True))
+    return [JUDGED[key] for key in wanted]
+
+
+def trial(case: Case, settings: Settings, drive: Callable[[Scenario, Settings], Run] = simulate) -> Verdict:
+    scenario, began = case[0], time.process_time()
+    trace = drive(scenario, settings).trace
+    spent = time.process_time() - began
+    at_sight = _speed_at_first_sight(scenario, trace) if len(scenario.people) == 1 else np.nan
+    ours = {"name": scenario.name, "simulated": trace.duration, "spent": spent, "at_sight": at_sight}
+    return judge(case, trace) | ours
+
+
+def judge(case: Case, trace: Trace) -> Verdict:
+    scenario, document = case
+    with tempfile.TemporaryDirectory() as folder:
+        trace.save(file := Path(folder, "trace.csv"))
+        return referee()["judge"](document, scenario.file.parent, file)
+
+
+def on_every_core(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Forked workers inherit the work, the maps and the warm kernels, so only the results are pickled."""
+    jobs = [functools.partial(work, item) for item in items]
+    with ProcessPoolExecutor(None, multiprocessing.get_context("fork"), _adopt, (jobs,)) as pool:
+        return list(pool.map(_do, range(len(jobs))))
+
+
+_jobs: list[Callable[[], Any]] = []
+
+
+def _adopt(jobs: list[Callable[[], Any]]) -> None:
+    _jobs[:] = jobs
+    end_with_parent()
+
+
+def _do(index: int) -> Any:
+    return _jobs[index]()
+
+
+def _speed_at_first_sight(scenario: Scenario, trace: Trace) -> float:
+    """When a beam of the scenario's laser could first have met anyone, whatever sensors the robot used."""
+    world, device, fov = World(scenario), scenario.laser, np.radians(scenario.laser.fov_deg)
+    for (_, x, y, yaw, speed, _), people in zip(trace.rows, people_along(scenario, trace), strict=True):
+        beams = x, y, yaw - fov / 2, fov / (device.beams - 1), device.beams, device.range, 0.3, world.segments
+        if (cast(*beams, np.vstack([world.discs, people])) < cast(*beams, world.discs)).any():
+            return abs(speed)
+    return np.nan
