@@ -108,6 +108,12 @@ def _parser() -> argparse.ArgumentParser:
     route.add_argument("--dry-run", action="store_true", help="check the route and print its tree; needs no robot")
     route.add_argument("--namespace", default="", metavar="NAME", help="the robot's ROS namespace")
 
+    check = command("check", "inspect a running robot's topics, QoS, frames and clocks, and say what to fix")
+    check.add_argument("--namespace", default="", metavar="NAME", help="the robot's ROS namespace")
+    check.add_argument(
+        "--wait", type=_number, default=10.0, metavar="SECONDS", help="for problems to clear; default: 10"
+    )
+
     world = command("world", "export each scenario in a file as a Gazebo world, with its map")
     world.add_argument("file", type=Path, metavar="FILE", help="a scenario or a suite (see docs/scenarios.md)")
     world.add_argument("--out", type=Path, required=True, metavar="DIR", help="for <name>.sdf and the map")

@@ -1,4 +1,4 @@
-"""Each file in examples/, run as a user runs it. The robot starts at (1, 2) in a room of 6 by 4 m."""
+"""The examples, the client and `check`, used on the whole graph. The robot starts at (1, 2) in a room of 6 by 4 m."""
 
 import os
 import subprocess
@@ -11,6 +11,7 @@ from nav_msgs.msg import Odometry
 
 from cornerwise import Robot
 from cornerwise_core import InputError, NavigationError
+from support import command
 from support.paths import ROOT
 from support.worlds import write_map
 
@@ -18,8 +19,8 @@ from support.worlds import write_map
 def run(name, *arguments, before=""):
     code = f"import runpy, sys; {before}\nrunpy.run_path('examples/{name}.py')"
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    command = [sys.executable, "-c", code, *map(str, arguments)]
-    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, timeout=400)
+    line = [sys.executable, "-c", code, *map(str, arguments)]
+    done = subprocess.run(line, cwd=ROOT, env=environment, capture_output=True, text=True, timeout=400)
     assert done.returncode == 0, done.stderr
     return done.stdout.splitlines()
 
@@ -64,3 +65,7 @@ def test_going_through_poses_and_the_servers_refusals(robot):
         assert failure.value.code == 204
         with pytest.raises(InputError, match="line 1, column 8"):
             client.run_route("Keep_on")
+
+
+def test_check_finds_nothing_wrong_with_the_whole_graph(robot):
+    assert command.succeed("check", "--wait", 60).startswith("Healthy. Inputs: /odom, /scan, /map. Running: blind_spot")

@@ -1,0 +1,24 @@
+"""`cornerwise check`."""
+
+from argparse import Namespace
+from contextlib import closing
+
+from cornerwise.settings import resolve
+from cornerwise.visitor import Visitor
+from cornerwise_core.errors import InputError
+
+
+def run(options: Namespace) -> int:
+    settings = resolve(options.preset, options.params, options.set)
+    with closing(Visitor("check", options.namespace)) as visitor:  # which first makes sure that there is a ROS
+        from cornerwise.check.examination import STEADY, examine
+
+        if options.wait < STEADY:
+            raise InputError(f"--wait is {options.wait:g}; expected at least {STEADY:g} s")
+        survey, findings = examine(visitor, settings, options.wait)
+    for finding in findings:
+        print(f"Problem: {finding.problem}\n    Fix: {finding.fix}")
+    verdict = f"{len(findings)} problem{'s' * (len(findings) > 1)}" if findings else "Healthy"
+    running = ", ".join(node.rpartition("/")[2] for node in sorted(survey.our_nodes)) or "none"
+    print(f"{verdict}. Inputs: {', '.join(each.topic for each in survey.inputs)}. Running: {running}.")
+    return 1 if findings else 0
