@@ -44,7 +44,7 @@ class DriveTo(StopAt):
         elif self._is_blocked(line):
             self._left_at, self._has_been_away = here, False
             self._wall.initialise()
-            return self._wall.update()
+            return self._go_round(here, here)
         if here.x > -lookahead:
             return super().update()
         speed = min(pilot.params.speed, steering.arrival_speed(pilot.robot, -here.x))

@@ -7,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from py_trees.composites import Sequence
 
+from cornerwise_core.echo import Echo
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, drive, lengths
+from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from support.errands import bin_at, perform
 from support.paths import ROOT
@@ -100,6 +102,14 @@ def test_a_pocket_is_left_and_a_walled_in_point_is_reported():
         (4.5, 0, 0), abs=0.04
     )
     assert "found no way" in perform(lambda pilot: DriveTo(pilot, Pose(2)), box(1.5, -0.5, 2.5, 0.5)).note
+
+
+def test_a_detour_that_fails_at_once_says_why():
+    pilot = Pilot(Settings(overrides={"wall_follow.sensor": "sonar", "wall_follow.distance": 0.3}))
+    pilot.observe(Echo(0.0, Pose(), mount=Pose(0.178), beam_width=0.9, min_range=0.2, range=0.3))
+    with pytest.raises(NavigationError, match="these sonars need") as caught:
+        Errand(pilot, DriveTo(pilot, Pose(3))).step(0.0, Pose(), Twist())
+    assert caught.value.code == Code.INVALID_INPUT
 
 
 @SENSORS
