@@ -6,6 +6,8 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from multiprocessing.pool import IMapIterator
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from tqdm import tqdm
@@ -16,7 +18,7 @@ from cornerwise.report.page import write_report
 from cornerwise.run import Run
 from cornerwise.settings import for_scenario
 from cornerwise.tasks import prepare_task
-from cornerwise_core.errors import InputError
+from cornerwise_core.errors import GraphError, InputError
 from cornerwise_core.files import check_writable
 from cornerwise_core.params import Settings
 from cornerwise_sim.scenario import Scenario
@@ -65,11 +67,22 @@ def _run_all(scenarios: Sequence[Scenario], settings: Settings, ros: bool, jobs:
         yield 0, run
         return
     # Forked workers inherit the maps and the warm kernels.
-    with multiprocessing.get_context("fork").Pool(
-        min(jobs, len(scenarios)), _adopt, (scenarios, settings, ros)
-    ) as pool:
+    others, work = set(multiprocessing.active_children()), (scenarios, settings, ros)
+    with multiprocessing.get_context("fork").Pool(min(jobs, len(scenarios)), _adopt, work) as pool:
+        workers = set(multiprocessing.active_children()) - others
         results = pool.imap_unordered(_run_one, range(len(scenarios)))
-        yield from tqdm(results, total=len(scenarios), unit="run", leave=False, disable=None)
+        for _ in tqdm(scenarios, unit="run", leave=False, disable=None):
+            yield _next_run(results, workers)
+
+
+def _next_run(results: "IMapIterator[tuple[int, Run]]", workers: set[BaseProcess]) -> tuple[int, Run]:
+    """A pool waits for ever for the work of a process that has been killed."""
+    while True:
+        try:
+            return results.next(timeout=1.0)
+        except multiprocessing.TimeoutError:
+            if codes := [worker.exitcode for worker in workers if not worker.is_alive()]:
+                raise GraphError(f"a worker died with code {codes[0]}; if memory ran out, lower --jobs") from None
 
 
 def _runner(ros: bool) -> Callable[..., Run]:
