@@ -1,5 +1,6 @@
 """Every parameter of the stack, and how the command line sets them."""
 
+import logging
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -9,11 +10,11 @@ from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from cornerwise.graph import NODES
 from cornerwise.params import FollowingParams, NavigatorParams
 from cornerwise_core.costmap.params import CostmapParams
-from cornerwise_core.errors import InputError, suggest
-from cornerwise_core.files import parse_yaml, read_yaml
-from cornerwise_core.params import Group, Settings
+from cornerwise_core.errors import InputError, nearest, suggest
+from cornerwise_core.params import PRESETS, Group, Settings, Spec
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.wiring import WiringParams
+from cornerwise_core.yaml_files import parse_yaml, read_yaml
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.rough import SeatParams
 from cornerwise_sim.scenario import Scenario, WallLap
@@ -47,20 +48,21 @@ GROUPS: tuple[type[Group], ...] = (
     SonarParams,
 )
 SPECS = {name: spec for group in GROUPS for name, spec in group.specs().items()}
+_PRESET = Spec("default", "Defaults for all else.", "", None, PRESETS, {})
+_log = logging.getLogger(__name__)
 
 
 def resolve(preset: str | None, params_file: Path | None, assignments: Sequence[str]) -> Settings:
     """`--set` beats the parameter file, which beats the preset."""
-    values = _read_params(params_file) if params_file else {}
-    file_preset = values.pop("preset", "default")
-    overrides = {name: _checked(name, value, params_file) for name, value in values.items()}
+    overrides = _read_params(params_file) if params_file else {}
     for assignment in assignments:
         name, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set {assignment}: expected name=value")
-        value = next(iter(parse_yaml(text, f"--set {name}")), text)
-        overrides[name.strip().lower()] = _checked(name.strip().lower(), value, "--set")
-    settings = Settings(str(preset or file_preset).strip().lower(), overrides)
+        name = name.removesuffix(":").strip().lower()  # ROS's own spelling is name:=value
+        overrides[name] = _checked(name, next(iter(parse_yaml(text, f"--set {name}")), text), "--set")
+    given_preset = overrides.pop("preset", "default")
+    settings = Settings((preset or given_preset).strip().lower(), overrides)
     for group in GROUPS:
         _ = settings[group]
     return settings
@@ -85,30 +87,34 @@ def for_scenario(settings: Settings, scenario: Scenario) -> Settings:
 
 
 def _checked(name: str, value: object, source: object) -> Any:
-    if name not in SPECS:
-        raise InputError(f"{source}: unknown parameter '{name}'; {suggest(name, SPECS)}")
+    if not (spec := _PRESET if name == "preset" else SPECS.get(name)):
+        raise InputError(f"{source}: unknown parameter {name[:100]!r}; {suggest(name, SPECS)}")
     try:
-        return SPECS[name].check(name, value)
+        return spec.check(name, value)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
 
 def _read_params(path: Path) -> dict[str, Any]:
     """The sections for our nodes, merged. Sections for other nodes are left alone, as ROS would."""
-    ours = {"**", "*", *(node.name for node in NODES)}
+    nodes = [node.name for node in NODES]
     values: dict[str, Any] = {}
-    found = False
-    for document in read_yaml(path):
-        for name, value in _flatten(document):
-            node, marker, parameter = name.partition(".ros__parameters.")
-            if not marker:
-                raise InputError(f"{path}: '{name}' is not under '<node name or /**>: ros__parameters:'")
-            if node.replace(".", "/").rpartition("/")[2] in ours:
-                found = True
-                if parameter != "use_sim_time" and values.setdefault(parameter, value) != value:
-                    raise InputError(f"{path}: {parameter} has two values; the command line needs one for all nodes")
-    if not found:
-        raise InputError(f"{path}: has no parameters for /** or any of {', '.join(node.name for node in NODES)}")
+    sections: set[str] = set()
+    for name, value in (pair for document in read_yaml(path) for pair in _flatten(document)):
+        section, marker, parameter = f"{name}.".partition(".ros__parameters.")
+        if not marker:
+            raise InputError(f"{path}: {name[:100]!r} is not under '<node name or /**>: ros__parameters:'")
+        sections.add(node := section.replace(".", "/").rpartition("/")[2])
+        parameter = parameter.removesuffix(".")
+        if node in ("**", "*", *nodes) and parameter != "use_sim_time" and (parameter or value is not None):
+            value = _checked(parameter, value, path)
+            if values.setdefault(parameter, value) != value:
+                raise InputError(f"{path}: {parameter} has two values; the command line needs one for all nodes")
+    if sections.isdisjoint(("**", "*", *nodes)):
+        raise InputError(f"{path}: has no parameters for /** or any of {', '.join(nodes)}")
+    for node in sorted(sections.difference(nodes)):
+        if meant := nearest(node, nodes, 0.88):
+            _log.warning("%s: the section for %r is ignored; did you mean '%s'?", path, node, meant)
     return values
 
 

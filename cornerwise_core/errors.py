@@ -10,7 +10,7 @@ class InputError(ValueError):
 
 
 class GraphError(RuntimeError):
-    """The ROS graph did not start, or broke down."""
+    """The ROS graph, or another process of ours, did not start or broke down."""
 
 
 class Code(IntEnum):
@@ -66,9 +66,14 @@ class NavigationError(Exception):
         return self.message
 
 
+def nearest(word: str, valid: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The valid name that a word is most like, if any is like enough."""
+    return next(iter(difflib.get_close_matches(word, list(valid), 1, likeness)), None)
+
+
 def suggest(word: str, valid: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest valid one, or the list."""
     names = sorted(valid)
-    if near := difflib.get_close_matches(word, names, n=1):
-        return f"did you mean '{near[0]}'?"
+    if near := nearest(word, names):
+        return f"did you mean '{near}'?"
     return f"use one of {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}"

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import math
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
 
+from cornerwise_core import limits
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.geometry import Floats
+from cornerwise_core.yaml_files import parse_yaml
 
 
 def as_number(value: object) -> float | None:
-    """A finite number, quoted or not; None for anything else."""
+    """A number within the limit, quoted or not; None for anything else."""
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         return None
     try:
         number = float(value)
     except (ValueError, OverflowError):
         return None
-    return number if math.isfinite(number) else None
+    return number if abs(number) <= limits.MAGNITUDE.most else None
 
 
 class Fields:
@@ -35,11 +36,14 @@ class Fields:
         for spelling, value in mapping.items():
             key = str(spelling).strip().lower()
             if known is not None and key not in known:
-                raise InputError(f"{where}: unknown key '{spelling}'; {suggest(key, known)}")
+                raise InputError(f"{where}: unknown key {reprlib.repr(str(spelling))}; {suggest(key, known)}")
             if key in self._values:
-                raise InputError(f"{where}: '{key}' is given twice")
+                raise InputError(f"{where}: {reprlib.repr(key)} is given twice")
             if value is not None:
                 self._values[key] = value
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
@@ -56,14 +60,17 @@ class Fields:
         if default is not None and key not in self:
             return default
         number = as_number(self[key])
-        return self.refuse(key, "a number") if number is None else number
+        return self.refuse(key, "a number" + _size_hint(self[key])) if number is None else number
 
-    def positive(self, key: str, default: float | None = None) -> float:
+    def positive(self, key: str, default: float | None = None, limit: limits.Limit = limits.MAGNITUDE) -> float:
         number = self.number(key, default)
+        limit.check(number, f"{self.where}: {key}, {number:g},")
         return number if number > 0 else self.refuse(key, "a number above 0")
 
     def text(self, key: str) -> str:
         value = self[key]
+        if isinstance(value, bool | float):  # YAML has forgotten how it was spelled
+            self.refuse(key, "text; put it in quotes")
         return str(value).strip() if isinstance(value, str | int) and str(value).strip() else self.refuse(key, "text")
 
     def choice(self, key: str, choices: Collection[str], default: str | None = None) -> str:
@@ -75,27 +82,43 @@ class Fields:
     def vector(self, key: str, names: str) -> Floats:
         """A list of numbers whose meanings are `names`, such as "x, y"."""
         row = _row(self[key], names)
-        return self.refuse(key, f"numbers [{names}]") if row is None else np.array(row)
+        return self.refuse(key, f"numbers [{names}]{_size_hint(self[key])}") if row is None else np.array(row)
 
-    def table(self, key: str, names: str, at_least: int = 0) -> Floats:
+    def table(self, key: str, names: str, at_least: int = 0, limit: limits.Limit | None = None) -> Floats:
         """A list of such vectors."""
         rows = self[key] if at_least or key in self else []
         if not isinstance(rows, list) or len(rows) < at_least:
             self.refuse(key, f"a list of {f'at least {at_least} ' if at_least > 1 else ''}[{names}]")
+        if limit:
+            limit.check(len(rows), f"{self.where}: {key}")
         table = [_row(row, names) for row in rows]
         if None in table:
             bad = table.index(None)
-            raise InputError(f"{self.where}: {key}[{bad}] is {reprlib.repr(rows[bad])}; expected numbers [{names}]")
+            expected = f"numbers [{names}]{_size_hint(rows[bad])}"
+            raise InputError(f"{self.where}: {key}[{bad}] is {reprlib.repr(rows[bad])}; expected {expected}")
         return np.array(table, float).reshape(-1, names.count(",") + 1)
 
     def section(self, key: str, known: Collection[str]) -> Fields:
         return Fields(self[key], f"{self.where}: {key}", known)
 
-    def sections(self, key: str, known: Collection[str]) -> list[Fields]:
+    def sections(self, key: str, known: Collection[str], limit: limits.Limit) -> list[Fields]:
         items = self._values.get(key, [])
         if not isinstance(items, list):
             self.refuse(key, "a list")
+        limit.check(len(items), f"{self.where}: {key}")
         return [Fields(item, f"{self.where}: {key}[{index}]", known) for index, item in enumerate(items)]
+
+
+def parse_table(text: str, name: str, names: str, limit: limits.Limit | None = None) -> Floats:
+    """A table that a parameter holds as text, because ROS has no nested lists."""
+    group, _, key = name.rpartition(".")
+    return Fields({key: next(iter(parse_yaml(text, name)), [])}, group).table(key, names, limit=limit)
+
+
+def _size_hint(given: object) -> str:
+    values = given if isinstance(given, list) else [given]
+    is_large = any(type(value) in (int, float) and as_number(value) is None for value in values)
+    return f" of at most {limits.MAGNITUDE}" if is_large else ""
 
 
 def _row(values: object, names: str) -> list[float] | None:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cornerwise_core import limits
 from cornerwise_core.errors import InputError
-from cornerwise_core.fields import Fields
-from cornerwise_core.files import parse_yaml
+from cornerwise_core.fields import parse_table
 from cornerwise_core.geometry import Floats, lengths, ring_segments
 from cornerwise_core.kernels import inlined
 
@@ -38,7 +38,9 @@ class Footprint(NamedTuple):
         sides = np.roll(corners, -1, axis=0) - corners
         # Convex means that no corner lies to the right of any side.
         if len(corners) < 3 or _cross(sides[:, None], corners - corners[:, None]).min() < -1e-9:
-            raise InputError(f"robot.footprint is {given.tolist()}; expected a convex outline with corners in order")
+            raise InputError(
+                f"robot.footprint is {given.tolist()}; expected a convex outline: at least 3 corners, in order"
+            )
         inscribed = float((_cross(corners, sides) / lengths(sides)).min())
         if inscribed <= 0 or lengths(corners).max() > 5:
             raise InputError(f"robot.footprint is {given.tolist()}; expected an outline round (0, 0), within 5 m of it")
@@ -52,10 +54,8 @@ class Footprint(NamedTuple):
     @classmethod
     def parse(cls, outline: str, radius: float) -> Footprint:
         """From the two parameters, as in Nav2: an empty outline means a round robot."""
-        (rows,) = parse_yaml(outline, "robot.footprint")[:1] or [[]]
-        if rows == []:
-            return cls.round(radius)
-        return cls.polygon(Fields({"footprint": rows}, "robot").table("footprint", "x, y", at_least=3))
+        corners = parse_table(outline, "robot.footprint", "x, y", limits.OUTLINE_CORNERS)
+        return cls.polygon(corners) if len(corners) else cls.round(radius)
 
 
 def _cross(a: Floats, b: Floats) -> Floats:

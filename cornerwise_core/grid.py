@@ -10,8 +10,6 @@ import numpy as np
 from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.kernels import kernel
 
-MAX_CELLS = 100_000_000
-
 
 @dataclass(frozen=True)
 class Grid:
@@ -27,6 +25,10 @@ class Grid:
         low = np.floor((points.min(axis=0) - margin) / resolution)
         columns, rows = np.ceil((np.ptp(points, axis=0) + 2 * margin) / resolution) + 1
         return cls(Pose(*(low * resolution).tolist()), resolution, (int(rows), int(columns)))
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
 
     def to_cells(self, points: Floats) -> Floats:
         """Fractional (column, row), in which a cell's centre ends in .5."""

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import logging
+import math
+import os
 import warnings
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -10,14 +12,19 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from cornerwise_core.errors import InputError
+from cornerwise_core import limits
+from cornerwise_core.errors import InputError, nearest
 from cornerwise_core.fields import Fields
-from cornerwise_core.files import read_yaml
+from cornerwise_core.files import cause_of
 from cornerwise_core.geometry import Bools, Floats, Ints, Pose
-from cornerwise_core.grid import MAX_CELLS, Grid
+from cornerwise_core.grid import Grid
+from cornerwise_core.yaml_files import read_yaml
 
 UNKNOWN, FREE, OCCUPIED = -1, 0, 100
+FINEST, COARSEST = 0.001, 100.0  # m, the side of a cell
 
+_KEYS = ("image", "resolution", "origin", "free_thresh", "occupied_thresh", "negate", "mode")
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP", "TGA")  # for some others, Pillow starts a program
 _log = logging.getLogger(__name__)
 
 
@@ -28,16 +35,30 @@ class OccupancyMap:
     grid: Grid
     cells: Ints
 
+    def __post_init__(self) -> None:
+        (rows, columns), resolution = self.grid.shape, self.grid.resolution
+        limits.MAP_CELLS.check(self.grid.size, f"a map of {columns:,} x {rows:,} cells")
+        if not self.cells.size or self.cells.shape != self.grid.shape:
+            raise InputError(f"the map's cells are {self.cells.shape}; expected {self.grid.shape}, and at least one")
+        if not FINEST <= resolution <= COARSEST:
+            raise InputError(f"the map's resolution is {resolution:g}; expected {FINEST:g} to {COARSEST:g} m")
+        limits.MAGNITUDE.check(math.hypot(*self.grid.origin), "the map's origin")
+
 
 def load_map(path: Path | str) -> OccupancyMap:
     """Read a map_server YAML file and its image."""
-    path = Path(path).expanduser()
-    fields = Fields(next(iter(read_yaml(path)), None), str(path))
+    path, fields = _read_fields(path)
+    for key in fields:  # map_server ignores other keys, so a misspelt `mode` would pass unseen
+        if key not in _KEYS and (meant := nearest(key, _KEYS, 0.75)) and meant not in fields:
+            _log.warning("%s: the key %r is ignored; did you mean '%s'?", path, key, meant)
     resolution, origin = fields.positive("resolution"), Pose(*fields.vector("origin", "x, y, yaw").tolist())
     free, occupied = (_fraction(fields, key) for key in ("free_thresh", "occupied_thresh"))
     negate = fields.choice("negate", ("0", "1", "false", "true", "0.0", "1.0")) in ("1", "true", "1.0")
     mode = fields.choice("mode", ("trinary", "scale", "raw"), "trinary")
-    grey, opaque = _read_image(_find_image(path, fields.text("image")), path)
+    image = _find_image(path, name := fields.text("image"))
+    if image != path.parent / name:
+        _log.warning("%s: image %s does not exist; using %s beside it", path, name, image.name)
+    grey, opaque = _read_image(image, path)
 
     levels = np.arange(256)
     if mode == "raw":
@@ -48,16 +69,41 @@ def load_map(path: Path | str) -> OccupancyMap:
         between = np.rint(100 * (occupancy - free) / max(occupied - free, 1e-9)) if mode == "scale" else UNKNOWN
         table = np.select([occupancy <= np.float32(free), occupancy >= np.float32(occupied)], [FREE, OCCUPIED], between)
         cells = np.where(opaque, table.astype(np.int8)[grey], np.int8(UNKNOWN))
-    return OccupancyMap(Grid(origin, resolution, (cells.shape[0], cells.shape[1])), np.ascontiguousarray(cells[::-1]))
+    try:
+        return OccupancyMap(Grid(origin, resolution, (len(cells), len(cells[0]))), np.ascontiguousarray(cells[::-1]))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def map_files(path: Path | str) -> tuple[Path, Path]:
+    """The YAML file and the image that `load_map` reads."""
+    path, fields = _read_fields(path)
+    return path, _find_image(path, fields.text("image"))
 
 
 def draw_walls(grid: Grid, segments: Floats, cells: Ints) -> None:
     """Mark as occupied every cell that a segment passes through."""
     for ends in grid.to_cells(segments.reshape(-1, 2, 2)):
+        ends = _near(grid, ends)
         count = int(4 * np.abs(ends[1] - ends[0]).max()) + 2
         columns, rows = np.floor(np.linspace(ends[0], ends[1], count)).astype(int).T
         inside = (rows >= 0) & (rows < grid.shape[0]) & (columns >= 0) & (columns < grid.shape[1])
         cells[rows[inside], columns[inside]] = OCCUPIED
+
+
+def _near(grid: Grid, ends: Floats) -> Floats:
+    """A segment, in cells, cut back to where it could meet the grid. It may be far longer than the grid is."""
+    length, reach = math.dist(*ends), math.hypot(*grid.shape)
+    if length <= 2 * reach:
+        return ends
+    direction = (ends[1] - ends[0]) / length
+    abreast = -ends[0] @ direction  # of the grid's origin
+    return ends[0] + np.outer(np.clip([abreast - reach, abreast + reach], 0, length), direction)
+
+
+def _read_fields(given: Path | str) -> tuple[Path, Fields]:
+    path = Path(os.path.expanduser(given))  # noqa: PTH111 (Path's raises for an unknown user)
+    return path, Fields(next(iter(read_yaml(path)), None), str(path))
 
 
 def _fraction(fields: Fields, key: str) -> float:
@@ -68,30 +114,35 @@ def _fraction(fields: Fields, key: str) -> float:
 def _find_image(path: Path, name: str) -> Path:
     image, beside = path.parent / name, path.parent / PureWindowsPath(name).name
     elsewhere = Path(name).is_absolute() or PureWindowsPath(name).is_absolute()
-    if elsewhere and not image.exists() and beside.exists():
-        _log.warning("%s: image %s does not exist; using %s beside it", path, name, beside.name)
-        return beside
-    return image
+    # Path.exists raises for a name that is too long.
+    return beside if elsewhere and not os.path.exists(image) and os.path.exists(beside) else image  # noqa: PTH110
 
 
 def _read_image(image_path: Path, path: Path) -> tuple[Ints, Bools]:
     """Eight-bit grey, and where it is fully opaque."""
-    too_large = f"it has over {MAX_CELLS:,} pixels"
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            image = Image.open(image_path)
+            image = Image.open(image_path, formats=_FORMATS)
         with image:
-            if image.width * image.height > MAX_CELLS:
-                raise ValueError(too_large)
-            if image.mode.startswith("I"):  # Pillow's own conversion clips 16 bits instead of scaling them
-                return np.rint(np.asarray(image) / 257).clip(0, 255).astype(np.uint8), np.array(True)
-            pixels = np.asarray(image.convert("RGBA").convert("LA"))
-            return pixels[..., 0], pixels[..., 1] == 255
+            limits.MAP_CELLS.check(image.width * image.height, "it")
+            return _grey_and_opaque(image)
     except Image.DecompressionBombError:
-        cause = too_large
+        cause = f"it is over the limit of {limits.MAP_CELLS}"
     except UnidentifiedImageError:
         cause = "expected a PGM, PNG or BMP image"
     except (OSError, ValueError, SyntaxError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
+        cause = cause_of(error)
     raise InputError(f"{path}: image {image_path} cannot be read ({cause})")
+
+
+def _grey_and_opaque(image: Image.Image) -> tuple[Ints, Bools]:
+    see_through = image.info.get("transparency")
+    if image.mode.startswith("I"):  # Pillow's own conversion clips 16 bits instead of scaling them
+        levels = np.asarray(image).clip(0, 65535).astype(np.uint32)
+        opaque = np.array(True) if see_through is None else levels != see_through
+        return ((levels + 128) // 257).astype(np.uint8), opaque
+    if image.mode == "L" and see_through is None:  # the usual map, at a sixth of the memory
+        return np.asarray(image), np.array(True)
+    pixels = np.asarray(image.convert("RGBA").convert("LA"))
+    return pixels[..., 0], pixels[..., 1] == 255

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar, cast
 
-from cornerwise_core.errors import InputError
+from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.fields import as_number
 
 PRESETS = ("default", "paper", "plain")
@@ -57,7 +57,8 @@ class Spec:
         if isinstance(self.default, tuple):
             if value in ("", [], (), [""]) and not self.choices:  # a ROS parameter file cannot hold an empty list
                 return ()
-            words = [self._word(item) for item in (value if isinstance(value, list | tuple) else [value])]
+            items = value.split(",") if isinstance(value, str) else value
+            words = [self._word(item) for item in items] if isinstance(items, list | tuple) else []
             return tuple(word for word in words if word) if words and all(words) else None
         if self.limits:
             number = as_number(value)
@@ -124,9 +125,20 @@ class Settings:
             raise InputError(f"preset is {self.preset!r}; expected one of {', '.join(PRESETS)}")
 
     def __getitem__(self, group: type[_G]) -> _G:
+        self._check_spelling(group)
         values = {name: self.overrides.get(name, spec.default_for(self.preset)) for name, spec in group.specs().items()}
         return group(**{name.removeprefix(group.prefix): value for name, value in values.items()})
 
     def over(self, weaker: Mapping[str, Any]) -> Settings:
         """These settings, with `weaker` filling in what they do not override."""
         return Settings(self.preset, {**weaker, **self.overrides})
+
+    def _check_spelling(self, group: type[Group]) -> None:
+        """Only within one prefix, because the groups that hold the other names may never be imported."""
+        prefix = group.prefix
+        if given := [name for name in self.overrides if prefix and name.rpartition(".")[0] == prefix[:-1]]:
+            known = [
+                name for each in (group, *Group.__subclasses__()) if each.prefix == prefix for name in each.specs()
+            ]
+            if unknown := [name for name in given if name not in known]:
+                raise InputError(f"unknown parameter '{unknown[0]}'; {suggest(unknown[0], known)}")

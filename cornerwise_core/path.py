@@ -8,6 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from cornerwise_core import limits
+from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.kernels import kernel
 
@@ -34,6 +36,14 @@ class Path:
     @property
     def end(self) -> Pose:
         return Pose(float(self.points[-1, 0]), float(self.points[-1, 1]), self.final_yaw)
+
+    def check(self) -> None:
+        """Raises NavigationError if no robot could follow this path."""
+        limits.PATH_POINTS.check(len(self.points), "the path", Code.INVALID_PATH)
+        if not (len(self.points) and np.isfinite(self.points).all() and math.isfinite(self.final_yaw)):
+            raise NavigationError(Code.INVALID_PATH, "the path is empty or not finite")
+        limits.MAGNITUDE.check(np.abs(self.points).max(), "a point of the path", Code.INVALID_PATH)
+        limits.PATH_LENGTH.check(self.length, "the path", Code.INVALID_PATH)
 
     def at(self, distances: Floats) -> Floats:
         """The points at these distances along the path, which is held at its ends."""

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import csv
 import io
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from cornerwise_core.files import write_whole
+from cornerwise_core import limits
+from cornerwise_core.errors import InputError
+from cornerwise_core.fields import as_number
+from cornerwise_core.files import read_text, write_whole
 from cornerwise_core.geometry import Floats, lengths
 
 PERIOD = 0.05  # s between rows, at most
+_HEADER = "t,x,y,yaw,v,w"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +55,22 @@ class Trace:
 
     def save(self, path: Path) -> None:
         text = io.StringIO()
-        np.savetxt(text, self.rows, fmt="%.5f", delimiter=",", header="t,x,y,yaw,v,w", comments="")
+        np.savetxt(text, self.rows, fmt="%.5f", delimiter=",", header=_HEADER, comments="")
         write_whole(path, text.getvalue())
 
     @classmethod
     def load(cls, path: Path) -> Trace:
-        return cls(np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2))
+        lines = csv.reader(read_text(path, limits.LOG_SIZE).splitlines(), skipinitialspace=True)
+        filled, rows = (cells for cells in lines if "".join(cells).strip()), []
+        try:
+            if [cell.strip().lower() for cell in next(filled, [])] != _HEADER.split(","):
+                raise InputError(f"{path}: expected the header {_HEADER}")
+            for cells in filled:
+                rows.append(row := [as_number(cell) for cell in cells])
+                if len(row) != 6 or None in row:
+                    raise InputError(f"{path}, line {lines.line_num}: expected six numbers, {_HEADER}")
+        except csv.Error as error:
+            raise InputError(f"{path}, line {lines.line_num}: is not valid CSV ({error})") from None
+        if not rows:
+            raise InputError(f"{path}: has no rows under its header")
+        return cls(np.array(rows))

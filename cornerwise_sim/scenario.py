@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from cornerwise_core.errors import InputError
+from cornerwise_core import limits
 from cornerwise_core.geometry import Floats, Pose
-from cornerwise_core.grid import MAX_CELLS, Grid
+from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OccupancyMap, draw_walls
 from cornerwise_core.params import Value
 from cornerwise_sim.rough import RoughPatch
@@ -106,8 +106,7 @@ class Scenario:
         else:
             extent = np.vstack([self.walls.reshape(-1, 2), self.start.xy, self.goal.position])
             grid = Grid.covering(extent, _WALL_MAP_MARGIN, _WALL_MAP_RESOLUTION)
-            if grid.shape[0] * grid.shape[1] > MAX_CELLS:
-                raise InputError(f"{self.where}: the walls span {grid.describe()}; expected at most 500 m by 500 m")
+            limits.MAP_CELLS.check(grid.size, f"{self.where}: the map of its walls, {grid.describe()},")
             cells = np.zeros(grid.shape, np.int8)
         draw_walls(grid, self.walls, cells)
         return OccupancyMap(grid, cells)

@@ -3,19 +3,20 @@
 import functools
 import itertools
 import math
-import re
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from cornerwise_core import limits
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.fields import Fields
-from cornerwise_core.files import read_yaml
 from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import OccupancyMap, load_map
 from cornerwise_core.params import Settings, Value
 from cornerwise_core.robot import RobotParams
+from cornerwise_core.yaml_files import read_yaml
 from cornerwise_sim.rough import RoughPatch
 from cornerwise_sim.scenario import FixedSensor, Goal, Laser, Obstacle, Person, Route, Scenario, WallLap
 
@@ -35,39 +36,52 @@ _KEYS = (
     "fixed_sensors",
 )
 _ROBOT_KEYS = ("radius", "footprint", "max_speed", "min_speed", "max_turn_rate", "max_accel", "max_turn_accel")
+_OBSTACLE_KEYS = ("center", "radius", "polygon", "height", "elevation")
+_TASK_KEYS = ("route", "follow_wall", "distance", "sensor")
 _SENSOR_KEYS = ("kind", "pose", "height", "fov_deg", "range")
 _SEGMENT = "x1, y1, x2, y2"
-_MAX_BEAMS = 100_000
+_NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")  # Unicode's controls, surrogates and line breaks
 
 
 def load_scenarios(path: Path | str, *, only: str | None = None, first: int | None = None) -> list[Scenario]:
     """The scenarios in a YAML file, with their maps: all, the one named `only`, or the `first` few."""
     path, read_map = Path(path), functools.cache(load_map)
-    named: dict[str, Fields] = {}
-    for number, document in enumerate(read_yaml(path), 1):
-        fields = Fields(document, f"{path}: scenario {number}", _KEYS)
-        if (name := _name(fields)) in named:
-            raise InputError(f"{path}: two scenarios are named '{name}'; each needs its own name for its trace")
-        named[name], fields.where = fields, f"{path}: {name}"
-    if not named:
-        raise InputError(f"{path}: is empty; expected a scenario")
+    named = _by_name(path)
     if only is not None and only not in named:
         raise InputError(f"{path}: has no scenario named '{only}'; {suggest(only, named)}")
     return [_scenario(name, named[name], path, read_map) for name in ([only] if only else list(named))[:first]]
 
 
+def _by_name(path: Path) -> dict[str, Fields]:
+    if not (documents := read_yaml(path)):
+        raise InputError(f"{path}: is empty; expected a scenario")
+    limits.SCENARIOS.check(len(documents), path)
+    named, file_names = dict[str, Fields](), set[str]()
+    for number, document in enumerate(documents, 1):
+        fields = Fields(document, f"{path}: scenario {number}", _KEYS)
+        if fields.number("format") != 1:
+            fields.refuse("format", "1, the only format that this version reads")
+        name = _name(fields)
+        # Many file systems ignore letter case, and how an accent is encoded.
+        if (file_name := unicodedata.normalize("NFD", name).casefold()) in file_names:
+            raise InputError(f"{path}: two scenarios are named '{name}'; each needs its own name, whatever the case")
+        file_names.add(file_name)
+        named[name], fields.where = fields, f"{path}: {name}"
+    return named
+
+
 def _name(fields: Fields) -> str:
-    if fields.number("format") != 1:
-        fields.refuse("format", "1, the only format that this version reads")
     name = fields.text("name")
-    if not re.fullmatch(r"[^./\\\x00-\x1f][^/\\\x00-\x1f]*", name) or len(name.encode()) > 200:
-        fields.refuse("name", "a file name of up to 200 bytes, with no slash and no leading dot")
+    limits.NAME_SIZE.check(len(name.encode(errors="replace")), f"{fields.where}: name")
+    if name.startswith(".") or any(each in "/\\" or unicodedata.category(each) in _NOT_TEXT for each in name):
+        fields.refuse("name", "a file name, with no slash, no control character and no leading dot")
     return name
 
 
 def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], OccupancyMap]) -> Scenario:
     robot = fields.section("robot", ("start", "laser", *_ROBOT_KEYS))
     goal = fields.section("goal", ("position", "tolerance", "checkpoints"))
+    sensors = fields.sections("fixed_sensors", _SENSOR_KEYS, limits.FIXED_SENSORS)
     try:
         prior = read_map(path.parent / fields.text("map")) if "map" in fields else None
     except InputError as error:
@@ -75,23 +89,19 @@ def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], 
     return Scenario(
         file=path,
         name=name,
-        time_limit=fields.positive("time_limit"),
+        time_limit=fields.positive("time_limit", limit=limits.RUN_TIME),
         reference_time=fields.positive("reference_time") if "reference_time" in fields else None,
         start=Pose(*robot.vector("start", "x, y, yaw").tolist()),
         robot=_robot(robot, fields.where),
         laser=_laser(robot.section("laser", ("fov_deg", "beams", "range"))) if "laser" in robot else Laser(),
         goal=Goal(goal.vector("position", "x, y"), goal.positive("tolerance", 0.25), goal.table("checkpoints", "x, y")),
         map=prior,
-        walls=fields.table("walls", _SEGMENT),
-        obstacles=tuple(
-            map(_obstacle, fields.sections("obstacles", ("center", "radius", "polygon", "height", "elevation")))
-        ),
-        people=tuple(map(_person, fields.sections("people", ("radius", "path", "trigger")))),
-        rough=tuple(map(RoughPatch.read, fields.sections("rough", RoughPatch.KEYS))),
-        task=_task(fields.section("task", ("route", "follow_wall", "distance", "sensor")))
-        if "task" in fields
-        else None,
-        fixed_sensors=tuple(map(_fixed_sensor, fields.sections("fixed_sensors", _SENSOR_KEYS), itertools.count(1))),
+        walls=fields.table("walls", _SEGMENT, limit=limits.WALLS),
+        obstacles=tuple(map(_obstacle, fields.sections("obstacles", _OBSTACLE_KEYS, limits.OBSTACLES))),
+        people=tuple(map(_person, fields.sections("people", ("radius", "path", "trigger"), limits.PEOPLE))),
+        rough=tuple(map(RoughPatch.read, fields.sections("rough", RoughPatch.KEYS, limits.ROUGH_STRIPS))),
+        task=_task(fields.section("task", _TASK_KEYS)) if "task" in fields else None,
+        fixed_sensors=tuple(map(_fixed_sensor, sensors, itertools.count(1))),
     )
 
 
@@ -107,12 +117,13 @@ def _robot(fields: Fields, where: str) -> dict[str, Value]:
 
 
 def _laser(fields: Fields) -> Laser:
-    fov, beams = fields.positive("fov_deg", Laser.fov_deg), fields.number("beams", float(Laser.beams))
+    fov = fields.positive("fov_deg", Laser.fov_deg)
+    beams = fields.positive("beams", float(Laser.beams), limits.LASER_BEAMS)
     if fov > 360:
         fields.refuse("fov_deg", "at most 360")
-    if not (beams.is_integer() and 2 <= beams <= _MAX_BEAMS):
-        fields.refuse("beams", f"a whole number from 2 to {_MAX_BEAMS}")
-    return Laser(fov, int(beams), fields.positive("range", Laser.range))
+    if not (beams.is_integer() and beams >= 2):
+        fields.refuse("beams", "a whole number from 2")
+    return Laser(fov, int(beams), fields.positive("range", Laser.range, limits.SENSOR_RANGE))
 
 
 def _obstacle(fields: Fields) -> Obstacle:
@@ -122,7 +133,7 @@ def _obstacle(fields: Fields) -> Obstacle:
     if ("polygon" in fields) == ("center" in fields or "radius" in fields):
         raise InputError(f"{fields.where}: expected either center and radius, or polygon")
     if "polygon" in fields:
-        return Obstacle(fields.table("polygon", "x, y", at_least=3), 0.0, height, elevation)
+        return Obstacle(fields.table("polygon", "x, y", 3, limits.OUTLINE_CORNERS), 0.0, height, elevation)
     return Obstacle(fields.vector("center", "x, y")[None], fields.positive("radius"), height, elevation)
 
 
@@ -131,7 +142,8 @@ def _fixed_sensor(fields: Fields, number: int) -> FixedSensor:
     if fov > (widest := 140 if kind == "depth" else 360):
         fields.refuse("fov_deg", f"at most {widest}")
     pose, height = Pose(*fields.vector("pose", "x, y, yaw").tolist()), fields.positive("height", 1.5)
-    return FixedSensor(f"fixed_sensor_{number}", kind, pose, height, math.radians(fov), fields.positive("range", 8.0))
+    reach = fields.positive("range", 8.0, limits.SENSOR_RANGE)
+    return FixedSensor(f"fixed_sensor_{number}", kind, pose, height, math.radians(fov), reach)
 
 
 def _person(fields: Fields) -> Person:

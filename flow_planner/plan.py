@@ -30,8 +30,12 @@ class Request:
 
     @property
     def shown_risk(self) -> Floats:
-        """Risk and graded cost together, from 0 to 1."""
-        return np.maximum(np.minimum(self.risk, 1), self.graded * np.float32(0.01))
+        return shown_risk(self.risk, self.graded)
+
+
+def shown_risk(risk: Floats, graded: Ints) -> Floats:
+    """Risk and graded cost together, from 0 to 1."""
+    return np.maximum(np.minimum(risk, 1), graded * np.float32(0.01))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,25 +7,25 @@ from functools import partial
 
 import numpy as np
 
+from cornerwise_core import limits
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.costmap.layered import LayeredCostmap
+from cornerwise_core.costmap.layered import Costmap, LayeredCostmap
 from cornerwise_core.costmap.params import CostmapParams
-from cornerwise_core.costmap.static import StaticLayer
-from cornerwise_core.errors import Code, InputError, NavigationError
-from cornerwise_core.geometry import Floats, Pose, Twist
-from cornerwise_core.grid import MAX_CELLS, Grid
+from cornerwise_core.errors import Code, NavigationError
+from cornerwise_core.geometry import Floats, Ints, Pose, Twist
+from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
-from flow_planner.ends import describe
+from flow_planner.admission import check_allowed, check_on_map, check_unmapped, checked_points
 from flow_planner.ground import Ground
 from flow_planner.leg import Leg
 from flow_planner.params import FlowParams, GradientParams, PlannerParams
 from flow_planner.people_risk import add_kawano_risk, add_people
-from flow_planner.plan import Plan, Request
+from flow_planner.plan import Plan, Request, shown_risk
 from flow_planner.route import Route, heading_of, plan_route
 from flow_planner.terrain import Terrain
 from flow_planner.trajectory.limits import Limits
@@ -54,14 +54,12 @@ class GlobalPlanner:
         self._last: list[Leg] = []
 
     def set_map(self, prior: OccupancyMap) -> None:
-        """Cells from 1 to 99 cost more to cross. Raises InputError if the map is too large."""
-        _check_size("map", prior)
+        """Cells from 1 to 99 cost more to cross."""
         self.costmap.set_map(prior)
         self._prior, self._zones = prior, None
 
     def set_keepout(self, mask: OccupancyMap) -> None:
         """Routes keep the robot off cells of 100, and cells from 1 to 99 cost more. Any grid will do."""
-        _check_size("keep-out mask", mask)
         self._mask, self._zones = mask, None
 
     def observe(self, scan: Scan) -> None:
@@ -97,28 +95,23 @@ class GlobalPlanner:
         method: str | None = None,
     ) -> Request:
         """`method` overrides `planner.method`."""
-        if not goals:
-            raise NavigationError(Code.NO_VIAPOINTS_GIVEN, "there is no goal to plan to")
-        if not (np.isfinite([start, *goals]).all() and np.isfinite(velocity).all()):
-            raise NavigationError(Code.PLANNER_TF_ERROR, "the start or a goal is not finite")
-        points, method = np.array([pose.xy for pose in (start, *goals)]), method or self._params.method
-        self._check_places(points)
-        costmap = self.costmap.combine(points, self._params.unmapped_margin)
-        if self._zones is None or self._zones.grid != costmap.grid:
-            self._zones = zones_on(costmap.grid, self._prior, self._mask)
-        if self._zones.clearance is not None:
-            _check_allowed(self._zones.grid, self._zones.clearance, points)
-            costmap = replace(costmap, clearance=np.minimum(costmap.clearance, self._zones.clearance))
-        risk, people = self.blind_spots.known_at(time).risk(costmap.grid), self.people.walking_at(time)
-        if method == "gradient":
-            add_kawano_risk(risk, costmap.grid, people, self._gradient)
-        else:
-            add_people(risk, costmap.grid, people, self._params.people_horizon, self._robot.shape.inscribed)
-        return Request(start, goals, costmap, risk, self._zones.graded, method, any_heading, velocity, arrive_in)
+        points, method = checked_points(start, goals, velocity), method or self._params.method
+        if static := self.costmap.static:
+            check_on_map(static, points)
+        costmap, risk, zones = self._layers(points, time, method)
+        if zones.clearance is not None:
+            check_allowed(zones.grid, zones.clearance, points)
+        return Request(start, goals, costmap, risk, zones.graded, method, any_heading, velocity, arrive_in)
+
+    def costs(self, around: Floats, time: float) -> tuple[Grid, Ints]:
+        """The global costmap on Nav2's scale. With no map it covers the points `around`. Raises NavigationError."""
+        costmap, risk, zones = self._layers(around, time, self._params.method)
+        return costmap.grid, self.costmap.costs(costmap, shown_risk(risk, zones.graded))
 
     def solve(self, request: Request) -> Plan:
         ground = self._ground(request)
         route = self._fitting_route(ground, request)
+        limits.PATH_LENGTH.check(Path(route.points).length, "the route", Code.NO_VALID_PATH)
         self._last = route.legs
         # A robot that starts short of room may keep as little while it swings onto the route.
         least = min(ground.terrain.needed, ground.clearance(request.start.xy[None])[0] - 0.002)
@@ -137,20 +130,21 @@ class GlobalPlanner:
             _ = plan.spline  # a time that cannot be met fails the plan
         return plan
 
-    def _check_places(self, points: Floats) -> None:
-        if static := self.costmap.static:
-            _check_place(static, "start", points[0], Code.START_OUTSIDE_MAP, Code.START_OCCUPIED)
-            for point in points[1:]:
-                _check_place(static, "goal", point, Code.GOAL_OUTSIDE_MAP, Code.GOAL_OCCUPIED)
-        elif self._costmap_params.use_map:
-            raise NavigationError(
-                Code.PLANNER_TIMEOUT, "no map has arrived; set costmap.use_map to false to do without"
-            )
-        elif (
-            np.prod(np.ptp(points, axis=0) + 2 * self._params.unmapped_margin)
-            > MAX_CELLS * self._costmap_params.resolution**2
-        ):
-            raise NavigationError(Code.GOAL_OUTSIDE_MAP, f"the goal {describe(points[-1])} is too far to plan to")
+    def _layers(self, around: Floats, time: float, method: str) -> tuple[Costmap, Floats, Zones]:
+        """What is solid or forbidden, the risk from people seen and unseen, and the zones."""
+        if not self.costmap.static:
+            check_unmapped(self._costmap_params, around, self._params.unmapped_margin)
+        costmap = self.costmap.combine(around, self._params.unmapped_margin)
+        if self._zones is None or self._zones.grid != costmap.grid:
+            self._zones = zones_on(costmap.grid, self._prior, self._mask)
+        if self._zones.clearance is not None:
+            costmap = replace(costmap, clearance=np.minimum(costmap.clearance, self._zones.clearance))
+        risk, people = self.blind_spots.known_at(time).risk(costmap.grid), self.people.walking_at(time)
+        if method == "gradient":
+            add_kawano_risk(risk, costmap.grid, people, self._gradient)
+        else:
+            add_people(risk, costmap.grid, people, self._params.people_horizon, self._robot.shape.inscribed)
+        return costmap, risk, self._zones
 
     def _ground(self, request: Request) -> Ground:
         params, costmap, resolution = self._params, request.costmap, float(request.costmap.grid.resolution)
@@ -192,25 +186,3 @@ def warm_up() -> None:
         planner.set_keepout(OccupancyMap(Grid(Pose(1.0, -0.9), 0.1, (1, 1)), np.full((1, 1), 100, np.int8)))
         for velocity in (Twist(), Twist(-0.1, 0.0)):
             _ = planner.plan(Pose(), [Pose(2.0, 0.0, 1.0)], velocity=velocity).spline
-
-
-def _check_size(name: str, given: OccupancyMap) -> None:
-    rows, columns = given.grid.shape
-    if rows * columns > MAX_CELLS:
-        raise InputError(f"the {name} has {columns:,} x {rows:,} cells; expected at most {MAX_CELLS:,} in all")
-
-
-def _check_allowed(grid: Grid, clearance: Floats, points: Floats) -> None:
-    for index in np.flatnonzero(grid.lookup(clearance, points, outside=1.0) < 0):
-        name, code = ("goal", Code.GOAL_OCCUPIED) if index else ("start", Code.START_OCCUPIED)
-        raise NavigationError(code, f"the {name} {describe(points[index])} is in a keep-out zone")
-
-
-def _check_place(static: StaticLayer, name: str, point: Floats, outside: Code, occupied: Code) -> None:
-    cell = static.grid.cell_of(point)
-    if cell is None:
-        raise NavigationError(
-            outside, f"the {name} {describe(point)} is off the map, which spans {static.grid.describe()}"
-        )
-    if static.clearance[cell] < 0:
-        raise NavigationError(occupied, f"the {name} {describe(point)} is inside a wall or unknown space")

@@ -13,9 +13,9 @@ from flow_planner.ground import Ground
 from flow_planner.leg import Leg, plan_leg
 from flow_planner.params import FlowParams, PlannerParams
 from flow_planner.smoothing import smooth
+from flow_planner.trajectory.curves import SHARP
 
 _SAME_GOAL = 2.0  # m that a goal may move between plans
-_ROUNDED = 1.75  # rad; the robot stops and turns at a pose where its way bends more than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def plan_route(
     for goal, old in zip(goals, before, strict=True):
         is_same = old is not None and math.dist(old.goal, goal.xy) <= _SAME_GOAL
         legs.append(leg := plan_leg(ground, start, goal.xy, old if is_same else None, params, flow))
-        if not groups or abs(wrap(heading_of(leg.points[:2], start.yaw) - start.yaw)) > _ROUNDED:
+        if not groups or abs(wrap(heading_of(leg.points[:2], start.yaw) - start.yaw)) > SHARP:
             groups.append([])
         groups[-1].append(leg.points)
         x, y = leg.points[-1].tolist()

@@ -2,13 +2,14 @@
 
 import logging
 import math
+import os
 from argparse import Namespace
 
 from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError, NavigationError
 from cornerwise_core.files import check_writable
 from cornerwise_core.geometry import Pose, Twist
-from cornerwise_core.maps import load_map
+from cornerwise_core.maps import load_map, map_files
 from cornerwise_core.robot import RobotParams
 from flow_planner import GlobalPlanner
 
@@ -18,8 +19,7 @@ _log = logging.getLogger(__name__)
 def run(options: Namespace) -> int:
     settings = resolve(options.preset, options.params, options.set)
     velocity = _velocity(options.velocity, settings[RobotParams])
-    for file in filter(None, (options.out, options.plot)):
-        check_writable(file)
+    _check_outputs(options)
     planner, prior = GlobalPlanner(settings), load_map(options.map)
     mask = load_map(options.keepout) if options.keepout else None
     planner.set_map(prior)
@@ -46,6 +46,18 @@ def run(options: Namespace) -> int:
     ending = f", ending {short:.2f} m from the goal, where the robot fits" if short > 0.01 else ""
     print(f"{options.out}: {trajectory.length:.2f} m in {trajectory.duration:.1f} s{ending}")
     return 0
+
+
+def _check_outputs(options: Namespace) -> None:
+    """`--plot map.png` is an easy slip, and would cost the user their map."""
+    inputs = [options.params, *(file for each in (options.map, options.keepout) if each for file in map_files(each))]
+    taken = {os.path.realpath(file) for file in inputs if file}
+    for flag, file in (("--out", options.out), ("--plot", options.plot)):
+        if file:
+            if (place := os.path.realpath(file)) in taken:
+                raise InputError(f"{flag} is {file}, which this command already reads or writes; expected another file")
+            taken.add(place)
+            check_writable(file)
 
 
 def _velocity(given: tuple[float, float], robot: RobotParams) -> Twist:

@@ -1,16 +1,19 @@
 """`cornerwise replay`."""
 
 from argparse import Namespace
+from collections.abc import Iterable, Iterator
 
 from tqdm import tqdm
 
 from cornerwise.logs import read_log
+from cornerwise.logs.reading import Reading
 from cornerwise.perception import perceive
-from cornerwise.report.corridors import corridor_drawing, noting_corridors
+from cornerwise.report.corridors import corridor_drawing
 from cornerwise.report.log_page import write_log_report
 from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError
 from cornerwise_core.files import check_writable, write_whole
+from cornerwise_core.scan import Scan
 from wall_follow_bt.corridors.logbook import Logbook
 from wall_follow_bt.params import CorridorParams
 
@@ -38,3 +41,11 @@ def run(options: Namespace) -> int:
     write_log_report(report, options.log.resolve().name, summary, percepts, corridors)
     print(f"{summary}\n{corridors['summary']}\nReport: {report.resolve().as_uri()}")
     return 0
+
+
+def noting_corridors(readings: Iterable[Reading], logbook: Logbook) -> Iterator[Reading]:
+    """The same readings, each shown to the logbook on its way."""
+    for reading in readings:
+        if isinstance(reading.data, Scan):
+            logbook.update(reading.robot, reading.data)
+        yield reading

@@ -1,6 +1,7 @@
 """The laser lines of a CARMEN log, plain or gzipped."""
 
 import gzip
+import io
 import logging
 import math
 import zlib
@@ -10,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from cornerwise.logs.reading import Reading
+from cornerwise_core import limits
 from cornerwise_core.errors import InputError
-from cornerwise_core.files import decode
+from cornerwise_core.files import cause_of, encoding_of
 from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.scan import Scan
 
@@ -20,16 +22,13 @@ _log = logging.getLogger(__name__)
 
 
 def read_carmen(path: Path) -> Iterator[Reading]:
-    lines = [(number, line.split()) for number, line in enumerate(_text(path).splitlines(), 1)]
-    lines = [(number, words) for number, words in lines if words and words[0].upper() == "FLASER"]
-    rows = [_row(words) for _, words in lines]
-    if len(rows) > 1 and rows[-1] is None:  # the recorder was stopped in mid-line
-        _log.warning("%s: line %d is cut short, and is left out", path, lines[-1][0])
-        rows.pop()
-    scans = [row for row in rows if row is not None]
-    if len(scans) < len(rows):
-        number = next(number for (number, _), row in zip(lines, rows, strict=False) if row is None)
-        raise InputError(f"{path}, line {number}: expected FLASER, a count, that many ranges, two poses and a time")
+    rows = {number: _row(words) for number, words in _laser_lines(path)}
+    if len(rows) > 1 and rows[last := max(rows)] is None:  # the recorder was stopped in mid-line
+        _log.warning("%s: line %d is cut short, and is left out", path, last)
+        del rows[last]
+    if bad := [number for number, row in rows.items() if row is None]:
+        raise InputError(f"{path}, line {bad[0]}: expected FLASER, a count, that many ranges, two poses and a time")
+    scans = [row for row in rows.values() if row is not None]
     if not scans:
         raise InputError(f"{path}: has no FLASER line; expected a CARMEN log, or a ROS 1 or ROS 2 bag")
 
@@ -41,13 +40,19 @@ def read_carmen(path: Path) -> Iterator[Reading]:
         yield Reading(Scan.from_driver(time, pose, -math.pi / 2, increment, ranges, (0.0, reach)), pose)
 
 
-def _text(path: Path) -> str:
+def _laser_lines(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """The number and the words of each."""
     try:
-        data = path.read_bytes()
-        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+        with path.open("rb") as file:
+            unpacked = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+            data = unpacked.read(limits.LOG_SIZE.most + 1)
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', None) or error})") from None
-    return decode(data) or data.decode("latin-1")  # only comments can hold anything but ASCII
+        raise InputError(f"{path}: cannot be read ({cause_of(error)})") from None
+    limits.LOG_SIZE.check(len(data), f"{path}, unpacked,")
+    # Only comments can hold anything but ASCII, so no code page need be guessed.
+    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(data), encoding_of(data), "replace"), 1):
+        if line.lstrip()[:6].upper() == "FLASER":
+            yield number, line.split()
 
 
 def _row(words: list[str]) -> Floats | None:
@@ -57,7 +62,7 @@ def _row(words: list[str]) -> Floats | None:
         row = np.array(words[2 : count + 9], float)
     except (ValueError, IndexError):
         return None
-    return row if count > 2 and len(row) == count + 7 and np.isfinite(row[-7:]).all() else None
+    return row if count > 2 and len(row) == count + 7 and (np.abs(row[-7:]) <= limits.MAGNITUDE.most).all() else None
 
 
 def _times(path: Path, stamps: Floats) -> list[float]:

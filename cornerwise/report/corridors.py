@@ -1,24 +1,12 @@
 """The corridors of a replayed log, for its report."""
 
-from collections.abc import Iterable, Iterator
-
 import numpy as np
 
-from cornerwise.logs.reading import Reading
 from cornerwise.report.drawing import polyline
-from cornerwise_core.scan import Scan
 from wall_follow_bt.corridors.logbook import Logbook
 
 _ACROSS = np.array([[0.0, -0.5], [0.0, 0.5]])
 _ARROW = 0.6  # m
-
-
-def noting_corridors(readings: Iterable[Reading], logbook: Logbook) -> Iterator[Reading]:
-    """The same readings, each shown to the logbook on its way."""
-    for reading in readings:
-        if isinstance(reading.data, Scan):
-            logbook.update(reading.robot, reading.data)
-        yield reading
 
 
 def corridor_drawing(logbook: Logbook) -> dict[str, str]:

@@ -9,12 +9,13 @@ import numpy as np
 from PIL import Image
 
 from cornerwise_core.geometry import Floats, Ints
-from cornerwise_core.maps import UNKNOWN, OccupancyMap
+from cornerwise_core.grid import Grid
+from cornerwise_core.maps import UNKNOWN
 
 
 def shades(cells: Ints) -> Ints:
     """Free is white, unknown pale grey and occupied dark."""
-    return np.where(cells == UNKNOWN, 222, 255 - 2 * cells.astype(int)).astype(np.uint8)
+    return np.where(cells == UNKNOWN, 222, 255 - 2 * cells.astype(np.int16)).astype(np.uint8)
 
 
 def polyline(points: Floats) -> str:
@@ -25,17 +26,15 @@ def rounded(values: Floats) -> list[Any]:
     return np.round(values, 2).tolist()
 
 
-def map_image(prior: OccupancyMap, low: Floats, high: Floats) -> dict[str, Any] | None:
+def map_image(grid: Grid, cells: Ints, low: Floats, high: Floats) -> dict[str, Any] | None:
     """The part of the map that a view shows, as a PNG and the transform from its pixels to metres."""
-    grid = prior.grid
     corners = grid.to_cells(np.array([low, high, [low[0], high[1]], [high[0], low[1]]]))
-    (left, bottom), (right, top) = np.clip([corners.min(axis=0), corners.max(axis=0) + 1], 0, grid.shape[::-1]).astype(
-        int
-    )
+    bounds = np.clip([corners.min(axis=0), corners.max(axis=0) + 1], 0, grid.shape[::-1])
+    (left, bottom), (right, top) = bounds.astype(int)
     if right <= left or top <= bottom:
         return None
     png = io.BytesIO()
-    Image.fromarray(shades(prior.cells[bottom:top, left:right])).save(png, "PNG")
+    Image.fromarray(shades(cells[bottom:top, left:right])).save(png, "PNG")
     x, y = grid.to_world(np.array([left, bottom], float))
     return {
         "href": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),

@@ -11,7 +11,6 @@ from cornerwise.report.drawing import map_image, polyline, rounded
 from cornerwise.report.templates import render
 from cornerwise_core.geometry import lengths
 from cornerwise_core.grid import Grid
-from cornerwise_core.maps import OccupancyMap
 
 _MOST_FRAMES, _MOST_BEAMS, _MOST_PIXELS = 500, 360, 1500
 _DRAWN_RANGE = 12.0  # m
@@ -27,7 +26,7 @@ def write_log_report(
     low, high = everything.min(axis=0) - 1, everything.max(axis=0) + 1
     grid = Grid.covering(everything, 1.0, max(0.05, float((high - low).max()) / _MOST_PIXELS))
     columns, rows = grid.to_cells(everything[: -len(way)]).astype(int).T
-    counts = np.bincount(rows * grid.shape[1] + columns, minlength=grid.shape[0] * grid.shape[1]).reshape(grid.shape)
+    counts = np.bincount(rows * grid.shape[1] + columns, minlength=grid.size).reshape(grid.shape)
     shades = np.minimum(100 * np.sqrt(counts / np.percentile(counts[counts > 0], 85) if len(rows) else counts), 100)
     render(
         file,
@@ -35,7 +34,7 @@ def write_log_report(
         title=title,
         summary=summary,
         box=[low[0], -high[1], *(high - low)],
-        image=map_image(OccupancyMap(grid, shades.astype(np.int8)), low, high),
+        image=map_image(grid, shades.astype(np.int8), low, high),
         way=polyline(way[:: len(way) // 2000 + 1]),
         corridors=corridors,
         frames=[_frame(each) for each in shown],

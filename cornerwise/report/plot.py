@@ -48,8 +48,8 @@ def plot_plan(file: Path, prior: OccupancyMap, plan: Plan, mask: OccupancyMap | 
     for axes in (top, speeds, accels):
         axes.legend(ncols=4, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
 
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=100)
+    picture, suffix = io.BytesIO(), file.suffix[1:].lower()
+    figure.savefig(picture, format=suffix if suffix in ("svg", "pdf") else "png", dpi=100)
     write_whole(file, picture.getvalue())
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,16 +20,17 @@ from cornerwise_sim.scenario import Scenario
 _MARGIN = 2.0  # m
 _WHOLE_WORLD = 25.0  # m; walls that span less are shown whole
 _PREDICTED_FOR = 2.0  # s
+_MOST_SHOWN = 3000  # instants of one run, roughly, so that a browser can still open the report of a long one
 
 
 def view(scenario: Scenario, run: Run, robot: RobotParams) -> dict[str, Any]:
     trace = run.trace
-    people = people_along(scenario, trace)
-    gaps = [
-        gap_to_discs(robot.shape, row[1], row[2], row[3], discs) for row, discs in zip(trace.rows, people, strict=True)
-    ]
-    shown = np.unique([*range(0, len(people), 4), len(people) - 1])
-    tracks = [track for track in people[shown].swapaxes(0, 1) if not np.isnan(track).all()]
+    shown = np.unique([*range(0, len(trace.rows), max(4, len(trace.rows) // _MOST_SHOWN)), len(trace.rows) - 1])
+    closest, people, is_shown = math.inf, [], np.isin(np.arange(len(trace.rows)), shown)
+    for row, discs, keep in zip(trace.rows, people_along(scenario, trace), is_shown, strict=True):
+        closest = min(closest, gap_to_discs(robot.shape, row[1], row[2], row[3], discs))
+        people += [discs] if keep else []
+    tracks = [track for track in np.array(people).swapaxes(0, 1) if not np.isnan(track).all()]
     low, high = _extent(scenario, trace)
     held_back = episodes(run)
     return {
@@ -36,30 +38,29 @@ def view(scenario: Scenario, run: Run, robot: RobotParams) -> dict[str, Any]:
         "run": run,
         "robot": robot,
         "ratio": trace.duration / scenario.reference_time if scenario.reference_time else None,
-        "closest": max(min(gaps), 0.0) if math.isfinite(min(gaps)) else None,
+        "closest": max(closest, 0.0) if math.isfinite(closest) else None,
         "box": [low[0], -high[1], *(high - low)],
-        "image": map_image(scenario.map, low, high) if scenario.map else None,
+        "image": map_image(scenario.map.grid, scenario.map.cells, low, high) if scenario.map else None,
         "path": polyline(trace.points[shown]),
         "walks": [polyline(track[~np.isnan(track[:, 0]), :2]) for track in tracks],
-        "speeds": polyline(np.column_stack([trace.times, trace.speeds])[::2]),
+        "speeds": polyline(np.column_stack([trace.times, trace.speeds])[:: max(2, len(trace.rows) // _MOST_SHOWN)]),
         "slowest": min(float(trace.speeds.min()), 0.0),
         "episodes": held_back,
         "replay": {
             "robot": rounded(np.column_stack([trace.rows[:, :3], np.unwrap(trace.yaws), trace.speeds])[shown]),
             "people": [[None if np.isnan(row[0]) else rounded(row[:3]) for row in track] for track in tracks],
-            "frames": [_frame(frame) for frame in run.frames],
+            "frames": [_frame(frame) for frame in run.frames[:: len(run.frames) // _MOST_SHOWN + 1]],
             "episodes": [{**dataclasses.asdict(episode), "text": episode.text} for episode in held_back],
         },
     }
 
 
-def people_along(scenario: Scenario, trace: Trace) -> Floats:
-    """Everyone's true disc at each row of the trace: [row, person, x y radius height]."""
-    crowd, before, discs = Crowd(scenario.people), scenario.start, []
+def people_along(scenario: Scenario, trace: Trace) -> Iterator[Floats]:
+    """Everyone's true disc at each row of the trace, as `Crowd.discs` gives them."""
+    crowd, before = Crowd(scenario.people), scenario.start
     for time, x, y, *_ in trace.rows.tolist():
         crowd.notice(time, before, before := Pose(x, y))
-        discs.append(crowd.discs(time))
-    return np.array(discs)
+        yield crowd.discs(time)
 
 
 def _extent(scenario: Scenario, trace: Trace) -> tuple[Floats, Floats]:

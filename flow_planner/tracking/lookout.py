@@ -40,9 +40,8 @@ class Lookout(NamedTuple):
         for state, radius in zip(self.people.states, self.people.radii, strict=True):
             gaps = lengths(state[:2] + times[..., None] * state[2:] - points[:, None]).min(axis=1)
             met = gaps < radius + self.robot.shape.circumscribed + personal_space
-            if (state[:2] - points[0]) @ (points[1] - points[0]) > 0 or not met[
-                0
-            ]:  # stopping for a follower is no help
+            is_ahead = (state[:2] - points[0]) @ (points[1] - points[0]) > 0
+            if is_ahead or not met[0]:  # stopping for a follower is no help
                 free = min(free, along[met].min(initial=math.inf))
         return free
 

@@ -20,7 +20,7 @@ from flow_planner.tracking.observer import VelocityServo
 from flow_planner.tracking.params import TrackingParams
 from flow_planner.tracking.preview import preview
 from flow_planner.trajectory.curves import split_at_cusps
-from flow_planner.trajectory.limits import Limits
+from flow_planner.trajectory.limits import Limits, is_credible
 from flow_planner.trajectory.moves import brake
 from flow_planner.trajectory.spline import Motion, TimeSpline
 from flow_planner.trajectory.timing import Trip, arriving_after, timed
@@ -55,6 +55,7 @@ class TrajectoryTracker:
 
     def follow(self, path: Path, arrival: float | None = None) -> None:
         """Change to this path without a jolt. With `arrival`, go just fast enough to be there at that time."""
+        path.check()
         stretches = [_evened(stretch) for stretch in split_at_cusps(path.points)] or [path.points[[0, 0]]]
         self._route = Path(np.vstack([stretches[0], *(stretch[1:] for stretch in stretches[1:])]))
         self._arrival, self._along = arrival, math.nan
@@ -70,6 +71,9 @@ class TrajectoryTracker:
         path_frame: Pose | None = None,
     ) -> Twist | None:
         """The next command, or None to brake hard and wait. `pose` is where the robot will be when it takes effect."""
+        if not is_credible(velocity):
+            self._timing = None
+            return None
         frame, lookout = path_frame or Pose(), Lookout(self._robot, obstacles, people)
         here, dt, self._time = frame.inverse().compose(pose), time - self._time, time
         if not 0 <= dt <= _LONGEST_GAP or self._is_lost(here):

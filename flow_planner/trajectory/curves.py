@@ -12,7 +12,7 @@ from cornerwise_core.path import Path
 from flow_planner.smoothing import SPACING
 from flow_planner.trajectory.spline import Motion
 
-_SHARP = 1.75  # rad; at a sharper corner the robot stops and turns
+SHARP = 1.75  # rad; at a sharper corner the robot stops and turns
 _WIDEST_FROM_REST, _WIDEST_MOVING = 0.3, 1.7  # rad between the heading and a route that is joined without a turn
 _TIGHTEST = 4.0  # 1/m; a robot on a tighter arc is as good as turning on the spot
 _SAME_PLACE = 1e-4  # m
@@ -29,7 +29,7 @@ def split_at_cusps(points: Floats) -> list[Floats]:
     _, distinct = np.unique(np.floor(Path(points).distances / _SAME_PLACE + 0.5), return_index=True)
     points = points[distinct]
     steps = np.diff(points @ [1, 1j])
-    bounds = [0, *(np.flatnonzero(np.abs(np.angle(steps[1:] / steps[:-1])) > _SHARP) + 1), len(steps)]
+    bounds = [0, *(np.flatnonzero(np.abs(np.angle(steps[1:] / steps[:-1])) > SHARP) + 1), len(steps)]
     return [points[first : last + 1] for first, last in pairwise(bounds) if last > first]
 
 

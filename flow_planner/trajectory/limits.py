@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.geometry import Floats
+from cornerwise_core.geometry import Floats, Twist
 from cornerwise_core.kernels import kernel
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from flow_planner.params import TrajectoryParams
+
+_CREDIBLE = Twist(20.0, 80.0)  # four times the most that `robot.max_speed` and `robot.max_turn_rate` accept
 
 
 class Limits(NamedTuple):
@@ -40,6 +42,11 @@ class Limits(NamedTuple):
         """The limits that a motion within these would keep if it were played at `pace` times its speed."""
         orders = (1, 1, 2, 2, 2, 3, 0)
         return Limits(*(limit * pace**order for limit, order in zip(self, orders, strict=True)))
+
+
+def is_credible(velocity: Twist) -> bool:
+    """An encoder that wraps round reports a velocity from which it would take for ever to work out a stop."""
+    return abs(velocity.speed) <= _CREDIBLE.speed and abs(velocity.turn_rate) <= _CREDIBLE.turn_rate
 
 
 @kernel

@@ -1,13 +1,19 @@
+import dataclasses
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from cornerwise.in_process import simulate
 from cornerwise.report.page import write_report
+from cornerwise.run import Run
 from cornerwise_core.params import Settings
+from cornerwise_core.trace import Trace
 from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.simulation import Outcome
 from support.paths import ROOT
 from support.worlds import scenario
 
@@ -43,3 +49,24 @@ def test_a_name_stays_text(tmp_path):
     write_report(tmp_path / "report.html", [(world, simulate(world))], Settings(), ros=False)
     assert "&lt;img onerror=x&gt;" in (tmp_path / "report.html").read_text()
     assert "<img" not in (tmp_path / "report.html").read_text()
+
+
+def test_a_files_name_a_parameter_and_a_note_stay_text(tmp_path):
+    markup, world = "</script><img onerror=x>", scenario(time_limit=0.2)
+    run = dataclasses.replace(simulate(world), note=markup)
+    named = dataclasses.replace(world, file=Path("<img \udcff>.yaml"))  # not UTF-8, which a file's name need not be
+    write_report(tmp_path / "report.html", [(named, run)], Settings(overrides={"odom_topic": markup}), ros=False)
+    page = (tmp_path / "report.html").read_text()
+    assert (page.count("&lt;img"), page.count("<img")) == (4, 0)
+
+
+def test_the_report_of_an_hours_run_stays_small_and_misses_no_close_pass(tmp_path):
+    world = scenario(
+        people=[{"radius": 0.2, "path": [[0, 5, 2], [100, 5, 2], [100.05, 2, 2], [100.1, 5, 2], [4e3, 5, 2]]}]
+    )
+    rows = np.column_stack([np.arange(72_000) / 20, np.tile([1, 2, 0, 0, 0], (72_000, 1))])
+    write_report(
+        file := tmp_path / "report.html", [(world, Run(Outcome.OUT_OF_TIME, Trace(rows)))], Settings(), ros=False
+    )
+    assert "<td>0.62</td>" in file.read_text()
+    assert file.stat().st_size < 400_000

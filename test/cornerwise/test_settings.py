@@ -31,3 +31,19 @@ def test_the_shipped_robot_is_the_default_one():
 def test_the_parameter_page_is_up_to_date():
     page = (ROOT / "docs/parameters.md").read_text()
     assert page == parameter_page(), "run: .venv/bin/python -m cornerwise.reference > docs/parameters.md"
+
+
+def test_set_takes_ros_s_spelling_a_bare_list_and_the_preset():
+    settings = resolve(None, None, ["robot.radius:=0.3", "scan_topics=front, back", "preset=Paper"])
+    assert (settings.preset, settings.overrides) == ("paper", {"robot.radius": 0.3, "scan_topics": ("front", "back")})
+
+
+def test_one_value_in_two_spellings_is_one_value_and_a_misspelt_node_is_warned_of(tmp_path, caplog):
+    (tmp_path / "p.yaml").write_text(
+        "/**: {ros__parameters: {sensors: Both}}\nnavigator: {ros__parameters: {sensors: both}}\n"
+        "people_tracker: {ros__parameters: }\nplaner_server: {ros__parameters: {planner.tolerance: 1}}\n"
+        "smoother_server: {ros__parameters: {a: 1}}\n"
+    )
+    assert resolve(None, tmp_path / "p.yaml", []).overrides == {"sensors": "both"}
+    (warning,) = caplog.messages
+    assert "'planer_server' is ignored; did you mean 'planner_server'?" in warning

@@ -5,7 +5,9 @@ import pytest
 from PIL import Image
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.maps import load_map
+from cornerwise_core.geometry import Pose
+from cornerwise_core.grid import Grid
+from cornerwise_core.maps import draw_walls, load_map
 from support.worlds import write_map
 
 GREYS = np.array([[0, 89, 128, 205, 206, 255]], np.uint8)
@@ -80,3 +82,29 @@ def test_every_public_map_loads(shared):
     files = sorted((shared / "data/maps").rglob("*.yaml"))
     assert len(files) >= 10
     assert all(len(np.unique(load_map(file).cells)) > 1 for file in files)
+
+
+def test_a_misspelt_mode_is_warned_of_and_other_keys_are_not(tmp_path, caplog):
+    load_map(write_map(tmp_path, GREYS, mdoe="raw", author="me"))
+    assert [record.getMessage().partition(": ")[2] for record in caplog.records] == [
+        "the key 'mdoe' is ignored; did you mean 'mode'?"
+    ]
+
+
+@pytest.mark.parametrize(("kind", "scale"), [(np.uint8, 1), (np.uint16, 257)])
+def test_a_grey_that_a_png_declares_see_through_is_unknown(tmp_path, kind, scale):
+    Image.fromarray(GREYS.astype(kind) * scale).save(tmp_path / "keyed.png", transparency=206 * scale)
+    assert load_map(write_map(tmp_path, GREYS, image="keyed.png")).cells.tolist() == [[100, 100, -1, -1, -1, 0]]
+
+
+@pytest.mark.parametrize("top", [15, 1000, 65535])
+def test_a_pgm_is_scaled_by_its_own_white(tmp_path, top):
+    levels = np.array([0, top // 2, top], ">u2" if top > 255 else "u1")
+    (tmp_path / "deep.pgm").write_bytes(f"P5 3 1 {top}\n".encode() + levels.tobytes())
+    assert load_map(write_map(tmp_path, GREYS, image="deep.pgm")).cells.tolist() == [[100, -1, 0]]
+
+
+def test_a_wall_far_longer_than_the_map_marks_the_cells_that_it_crosses():
+    grid, cells = Grid(Pose(), 1.0, (3, 3)), np.zeros((3, 3), np.int8)
+    draw_walls(grid, np.array([[-1e11, 1.5, 1e11, 1.5], [0.5, 1.5, 0.5, 1e11], [9, 9, 9, 1e11]]), cells)
+    assert cells.tolist() == [[0, 0, 0], [100, 100, 100], [100, 0, 0]]

@@ -58,3 +58,9 @@ def test_planning_through_poses_shifts_only_the_planners_codes():
     assert Code.NO_VALID_PATH.number(through_poses=True) == 308
     assert Code.INVALID_PATH.number(through_poses=True) == 103
     assert [Code.of(number) for number in (308, 208, 9000)] == [Code.NO_VALID_PATH, Code.NO_VALID_PATH, Code.NONE]
+
+
+def test_a_misspelt_override_is_refused_by_the_group_that_it_was_meant_for():
+    with pytest.raises(InputError, match=r"'example\.sped'; did you mean 'example\.speed'"):
+        Settings(overrides={"example.sped": 2})[Example]
+    assert Settings(overrides={"example.part.size": 2, "other.sped": 2})[Example] == Example()

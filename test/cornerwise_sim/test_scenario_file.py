@@ -71,3 +71,15 @@ def test_the_first_scenario_of_every_suite_can_start(shared):
     files = sorted((shared / "suites").glob("*.yaml"))
     assert files
     assert all(Simulation(load_scenarios(file, first=1)[0]).outcome is None for file in files)
+
+
+@pytest.mark.parametrize("name", ["../up", "/root", "a/b", "a\\b", "..", "a\nb", "a\x1b[2J", "a\x9bb", "a\u2028b"])
+def test_a_name_is_only_ever_a_file_name(name):
+    with pytest.raises(InputError, match="expected a file name"):
+        scenario(name=name)
+
+
+@pytest.mark.parametrize("names", [("Hall", "hall"), ("caf\u00e9", "cafe\u0301"), (7, "7"), ("a", " a ")])
+def test_names_that_could_share_a_file_are_refused(tmp_path, names):
+    with pytest.raises(InputError, match="two scenarios are named"):
+        load_scenarios(write_scenario(tmp_path, *(document(name=name) for name in names)))

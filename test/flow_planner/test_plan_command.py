@@ -47,6 +47,19 @@ def test_what_cannot_be_done_exits_2_and_leaves_the_old_file(trip, tmp_path, cap
     assert (tmp_path / "route.csv").read_text() == "old"
 
 
+@pytest.mark.parametrize("option", ["--plot map.png", "--out map.yaml", "--plot route.csv"])
+def test_an_output_may_not_replace_an_input_or_the_other_output(trip, tmp_path, capsys, option):
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    assert main(f"{trip} {option.replace(' ', f' {tmp_path}/')}".split()) == 2
+    assert "already reads or writes" in capsys.readouterr().err
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_a_plot_takes_the_format_of_its_name(trip, tmp_path):
+    assert main(f"{trip} --plot {tmp_path}/route.SVG".split()) == 0
+    assert "<svg" in (tmp_path / "route.SVG").read_text()
+
+
 def test_the_referee_passes_a_trip_through_each_building(shared, tmp_path):
     referee, suites = runpy.run_path(str(shared / "referee.py")), shared / "suites"
     for case in referee["load_suite"](suites / "buildings.yaml")[:8]:

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.costmap.distance import FAR, distances_to
-from cornerwise_core.errors import Code, InputError, NavigationError
+from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, lengths
 from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OccupancyMap
@@ -191,16 +191,20 @@ def test_a_long_robot_takes_the_way_that_its_outline_fits():
     assert plan.least_gap > 0
 
 
+def test_the_costs_show_walls_keep_out_zones_and_people_wherever_the_robot_is():
+    planner = planner_on(blocks(PILLAR))
+    planner.set_keepout(OccupancyMap(Grid(Pose(6, 1), 0.5, (1, 1)), np.full((1, 1), 100, np.int8)))
+    planner.people = walker(2, 2, 0, 1)
+    grid, costs = planner.costs(np.array([[4.0, 2.0]]), 0.0)
+    pillar, zone, person, clear = (costs[grid.cell_of(np.array(at))] for at in ((4, 2), (6.2, 1.2), (2, 2), (6, 2.8)))
+    assert (pillar, zone) == (254, 254)
+    assert clear < 20 < 200 < person < 253
+
+
 def test_a_goal_at_the_start_needs_only_a_turn():
     trace = planner_on(blocks()).plan(START, [START._replace(yaw=2.0)]).trajectory
     assert trace.length < 1e-6
     assert trace.yaws[-1] == pytest.approx(2.0)
-
-
-def test_a_map_over_the_limit_is_refused_before_any_work():
-    huge = OccupancyMap(Grid(Pose(), 0.05, (10_001, 10_000)), np.broadcast_to(np.int8(0), (10_001, 10_000)))
-    with pytest.raises(InputError, match="10,000 x 10,001 cells; expected at most 100,000,000"):
-        GlobalPlanner().set_map(huge)
 
 
 @pytest.mark.parametrize("name", ["16room_000", "maze512-8-0"])

@@ -54,6 +54,13 @@ def follow(path, seconds, *, arrival=None, meanwhile=lambda time, controller: No
     return simulation.trace, error
 
 
+def test_a_wild_velocity_from_odometry_brakes_the_robot_and_is_then_forgotten():
+    (tracker := TrajectoryTracker()).follow(LINE)
+    assert tracker.step(0.0, Pose(1, 2), Twist(1e4, 0), NOTHING, Tracks()) is None
+    commands = [tracker.step(0.05 * tick, Pose(1, 2), Twist(), NOTHING, Tracks()) for tick in range(1, 5)]
+    assert 0 < commands[-1].speed < 0.2
+
+
 def test_the_wheelchairs_inertia_gives_its_kinetic_energy(rng):
     chair = Wheelchair(Pose())
     chair.wheel_speeds = wheels = rng.normal(size=2)

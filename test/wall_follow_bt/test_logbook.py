@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.walls_worlds import floor_plan
 from cornerwise.cli import main
+from cornerwise.commands.replay import noting_corridors
 from cornerwise.logs import read_log
-from cornerwise.report.corridors import noting_corridors
 from cornerwise_core.geometry import Pose
 from cornerwise_core.params import Settings
 from support.worlds import scan_of

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.fields import Fields
-from cornerwise_core.files import parse_yaml
+from cornerwise_core.fields import parse_table
 from cornerwise_core.params import Group, param
 from wall_follow_bt.camera.lens import Lens
 
@@ -37,8 +36,7 @@ class CameraRangeParams(Group):
     def parsed_lenses(self) -> list[Lens]:
         """One for each image topic."""
         name, cameras = f"{self.prefix}lenses", len(self.image_topics)
-        (rows,) = parse_yaml(self.lenses, name)[:1] or [[]]
-        table = Fields({"lenses": rows}, self.prefix.rstrip(".")).table("lenses", "a1, a2, u, v", at_least=1)
-        if len(table) not in (1, cameras) or (table[:, :2] <= 0).any():
+        table = parse_table(self.lenses, name, "a1, a2, u, v")
+        if not len(table) or len(table) not in (1, cameras) or (table[:, :2] <= 0).any():
             raise InputError(f"{name} is {self.lenses}; expected 1 or {cameras} rows, with a1 and a2 above 0")
         return [Lens(*row) for row in table.tolist()] * (cameras // len(table))

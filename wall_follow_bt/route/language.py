@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from lark import Lark, Token, UnexpectedInput
 
+from cornerwise_core import limits
 from cornerwise_core.errors import InputError, suggest
 
 JOBS = ("going_along_corridor", "following_left_wall", "following_right_wall")
@@ -68,6 +69,7 @@ class Step:
 
 def parse_route(text: str) -> list[Step]:
     """Raises InputError, with the line, the column and the words expected."""
+    limits.ROUTE_TEXT.check(len(text), "the text")
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
     parser = _parser().parse_interactive(text)
     try:
@@ -118,7 +120,7 @@ def _step(tokens: list[Token]) -> Step:
                 _refuse(token, "expected one finite distance in a step")
             distance = float(token)
         else:
-            ordinal = int(token[:-2])
+            ordinal = int(token[:-2].strip())
             if ordinal < 1:
                 _refuse(token, f"expected {_OTHERS['ORDINAL']}")
             if ordinal > 1 and not walls:
