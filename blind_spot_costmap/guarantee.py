@@ -23,7 +23,7 @@ _SLIMMEST = 0.3  # m; the width of a person who might fit among lost beams
 
 def nearest_possible_person(scan: Scan, earlier: Scan, centre: Floats) -> float:
     """The least distance from `centre` to any part of anyone within the scan's field of view."""
-    outline = Outline.of(scan.denoised())
+    outline = Outline.of(scan)
     if len(outline.ranges) < 3:
         return 0.0
     if scan.time - earlier.time >= STILL_FOR / 2:

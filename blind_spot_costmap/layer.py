@@ -52,7 +52,7 @@ class BlindSpotLayer:
                 places = published.from_range_jumps(scan, params.range_jump, params.person_width)
             else:
                 shadows = find_shadows(Outline.of(scan), scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
-                self._memory.add(scan, shadows.openings)
+                self._memory.add(scan.denoised(), shadows.openings)
                 trusted = self._depth.range if scan.layer is Layer.SIGHT else math.inf
                 places = shadows.places[lengths(shadows.places - scan.pose.xy) < trusted]
             self._found[scan.source] = scan.time, places

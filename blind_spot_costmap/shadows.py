@@ -25,10 +25,11 @@ class Outline(NamedTuple):
 
     @classmethod
     def of(cls, scan: Scan) -> "Outline":
+        loses_beams, scan = scan.loses_beams, scan.denoised()
         beams = np.flatnonzero(~np.isnan(scan.ranges))
         ranges = np.minimum(scan.ranges[beams], scan.range_max)
         ends = scan.pose.xy + scan.directions[beams] * ranges[:, None]
-        sensor = scan.is_full_circle, scan.range_max, scan.loses_beams
+        sensor = scan.is_full_circle, scan.range_max, loses_beams
         keep = _outside_slits(cls(ranges, beams * scan.increment, ends, *sensor))
         return cls(ranges[keep], beams[keep] * scan.increment, ends[keep], *sensor)
 

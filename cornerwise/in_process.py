@@ -59,7 +59,7 @@ def simulate(
                     command, note = Twist(), f"{error} (error {error.code})"
                 base.command(simulation.time, command)
             if record and step % 2 == 0:
-                frames.append(_frame(stack, simulation.time, settings[RobotParams]).placed(simulation.localisation))
+                frames.append(_frame(stack, simulation.time, settings[RobotParams]).placed(simulation.odom_in_world))
             if progress and stack.mission and step % 10 == 0:
                 progress(stack.mission.distance_remaining)
         simulation.step()

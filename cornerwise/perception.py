@@ -8,6 +8,7 @@ from cornerwise.logs.reading import Reading
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.depth import Cloud
 from cornerwise_core.params import Settings
+from cornerwise_core.robot import RobotParams
 from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
 from cornerwise_core.wiring import WiringParams
@@ -23,7 +24,7 @@ class Percept(NamedTuple):
 
 def perceive(readings: Iterable[Reading], settings: Settings) -> Iterator[Percept]:
     tracker, layer, tracked = Tracker(settings), BlindSpotLayer(settings), settings[WiringParams].tracked_layer
-    people, began = Tracks(), None
+    people, began, footprint = Tracks(), None, settings[RobotParams].shape
     for data, robot in readings:
         began = data.time if began is None else began
         if isinstance(data, Cloud):
@@ -33,6 +34,7 @@ def perceive(readings: Iterable[Reading], settings: Settings) -> Iterator[Percep
             scan = slices[0]
             people = tracker.update(scan) if scan.layer is tracked else people
         else:
-            scan, people = data, tracker.update(data)
+            scan = data.without_body(footprint, robot)
+            people = tracker.update(scan)
             spots = layer.update(scan, people)
         yield Percept(data.time - began, scan, people, spots)

@@ -13,9 +13,11 @@ from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.depth import DepthImage
 from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Floats, Pose, Twist
+from cornerwise_core.localisation import SteadyFrame
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
+from cornerwise_core.robot import RobotParams
 from cornerwise_core.scan import Layer, Scan
 from cornerwise_core.tracks import Tracks
 from cornerwise_core.wiring import WiringParams
@@ -30,7 +32,7 @@ class Stack:
     """Gets what a real robot has: a prior map, odometry, localisation (`odom_in_map`) and its sensors."""
 
     def __init__(self, settings: Settings, prior: OccupancyMap | None) -> None:
-        self._navigator = settings[NavigatorParams]
+        self._navigator, self._footprint = settings[NavigatorParams], settings[RobotParams].shape
         self._tracker = Tracker(settings)
         self._blind_spots = BlindSpotLayer(settings)
         self._fixed_cameras: defaultdict[str, FixedCamera] = defaultdict(FixedCamera)
@@ -43,16 +45,19 @@ class Stack:
             self._tracker.set_map(prior)
         self.mission: Mission | Pursuit | None = None
         self._following: Future[None] = Future()
-        self._time, self._pose = 0.0, Pose()
+        self._time, self._pose, self._localisation = 0.0, Pose(), SteadyFrame()
 
     def navigate(self, goals: Sequence[Pose]) -> None:
         self.mission = Mission(goals, self, self._navigator)
 
     def sense(self, scan: Scan, odometry: Pose, odom_in_map: Pose) -> None:
+        scan = scan.without_body(self._footprint, odometry)
+        odom_in_map = self._localisation.update(scan.time, odom_in_map, odometry)
         self._track(scan, odom_in_map)
         self._share(self._blind_spots.update(scan, self._people), [scan], odometry, odom_in_map)
 
     def sense_depth(self, image: DepthImage, odometry: Pose, odom_in_map: Pose) -> None:
+        odom_in_map = self._localisation.update(image.time, odom_in_map, odometry)
         spots, scans = self._blind_spots.update_depth(image.thinned().cloud(), odometry, self._people)
         for scan in scans:
             self._track(scan, odom_in_map)
@@ -88,7 +93,7 @@ class Stack:
 
     def step(self, time: float, odometry: Pose, velocity: Twist, odom_in_map: Pose) -> Twist:
         """The next command. `mission` becomes None on arrival; NavigationError means that it gave up."""
-        self._time, self._pose = time, odom_in_map.compose(odometry)
+        self._time, self._pose = time, self._localisation.update(time, odom_in_map, odometry).compose(odometry)
         mission, self.mission = self.mission, None
         if mission and not mission.tick(time, self._pose):
             self.mission = mission

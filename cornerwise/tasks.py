@@ -54,7 +54,7 @@ def run_errand(simulation: Simulation, errand: Errand, settings: Settings, *, re
                 command, note = Twist(), f"{error} (error {error.code})"
             base.command(simulation.time, command)
             if record and simulation.steps % 2 == 0:
-                frames.append(_frame(pilot, spots).placed(simulation.localisation))
+                frames.append(_frame(pilot, spots).placed(simulation.odom_in_world))
         simulation.step()
     return Run(simulation.outcome, simulation.trace, note, frames)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cornerwise_core.footprint import Footprint
+from cornerwise_core.geometry import Twist, approach
 from cornerwise_core.params import Group, param
 
 
@@ -32,6 +33,18 @@ class RobotParams(Group):
     @cached_property
     def shape(self) -> Footprint:
         return Footprint.parse(self.footprint, self.radius)
+
+    def clip(self, velocity: Twist) -> Twist:
+        """The nearest that is within the limits."""
+        speed = min(max(float(velocity.speed), self.min_speed), self.max_speed)
+        return Twist(speed, approach(0.0, float(velocity.turn_rate), self.max_turn_rate))
+
+    def towards(self, velocity: Twist, wanted: Twist, dt: float) -> Twist:
+        """The velocity after accelerating for `dt` seconds."""
+        return Twist(
+            approach(float(velocity.speed), float(wanted.speed), self.max_accel * dt),
+            approach(float(velocity.turn_rate), float(wanted.turn_rate), self.max_turn_accel * dt),
+        )
 
     def stopping_distance(self, speed: float, reaction: float = 0.0) -> float:
         return abs(speed) * reaction + speed**2 / (2 * self.max_accel)

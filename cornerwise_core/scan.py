@@ -10,8 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cornerwise_core import scan_filters
+from cornerwise_core.footprint import Footprint, point_gap
 from cornerwise_core.geometry import Bools, Floats, Pose, bearing, lengths
 from cornerwise_core.kernels import inlined, kernel
+
+_FARTHEST = 500.0  # m; some drivers give an infinite range_max
+_FINE_ENOUGH = 0.002  # rad between beams; more of them add time, but nothing at 5 cm
+_WELL_INSIDE, _BESIDE_A_POST = 0.01, 2  # m within the outline; and beams on each side, which may have grazed it
+_HOLE = 0.2  # m between two hits, within which the beams between them met the same surface
+_FEWEST_HOLES, _WIDE_BY_CHANCE = 3, 0.2
 
 
 class Layer(Enum):
@@ -61,13 +69,14 @@ class Scan:
         source: str = "",
     ) -> Scan:
         """`limits` are the driver's least and greatest range."""
-        ranges = np.array(ranges, float)
+        ranges, range_max = np.array(ranges, float), min(float(limits[1]), _FARTHEST)
         ranges[(ranges <= 0) | (ranges < limits[0])] = np.nan
-        ranges[ranges >= limits[1]] = np.inf
+        ranges[ranges >= range_max] = np.inf
         if increment < 0:
-            angle_min, increment, ranges = angle_min + increment * (len(ranges) - 1), -increment, ranges[::-1].copy()
+            angle_min, increment, ranges = angle_min + increment * (len(ranges) - 1), -increment, ranges[::-1]
         ranges = ranges[: round(math.tau / increment)]  # a full circle may repeat its first beam
-        return cls(time, pose, float(angle_min), float(increment), ranges, float(limits[1]), source)
+        stride = max(int(_FINE_ENOUGH / increment), 1)
+        return cls(time, pose, float(angle_min), float(increment * stride), ranges[::stride].copy(), range_max, source)
 
     @classmethod
     def example(cls, time: float = 0.0) -> Scan:
@@ -91,18 +100,32 @@ class Scan:
 
     @cached_property
     def loses_beams(self) -> bool:
-        """Whether it has no-returns in the midst of surfaces. Such a scanner also loses surfaces that are far off."""
-        skipped = np.diff(np.flatnonzero(np.isfinite(self.ranges)))
-        return bool(
-            np.count_nonzero((skipped > 1) & (skipped < 4) & (lengths(np.diff(self.points, axis=0)) < 0.2)) >= 3
-        )
+        """Whether it has holes in surfaces, more of them wide than chance makes. Such a scanner loses far surfaces."""
+        skipped = np.diff(np.flatnonzero(np.isfinite(self.ranges))) - 1
+        holes = skipped[(skipped > 0) & (lengths(np.diff(self.points, axis=0)) < _HOLE)]
+        return len(holes) >= _FEWEST_HOLES and bool(np.mean(holes > 1) > _WIDE_BY_CHANCE)
 
     def moved(self, transform: Pose) -> Scan:
         return replace(self, pose=transform.compose(self.pose))
 
+    def without_body(self, footprint: Footprint, robot: Pose) -> Scan:
+        """Beams that end on the robot itself, such as on the posts that carry its shelves, say nothing."""
+        own = _on_body(self.denoised().fan, footprint, Pose(*map(float, robot)))
+        return replace(self, ranges=np.where(own, np.nan, self.ranges)) if own.any() else self
+
+    @cached_property
+    def roughness(self) -> float:
+        """How many times a good scanner's noise it has, and at least 1."""
+        return scan_filters.roughness(self.ranges)
+
     def denoised(self) -> Scan:
-        """Close up, many beams hit each few centimetres; the nearest of them would narrow every doorway."""
-        return replace(self, ranges=_average_neighbours(self.ranges, self.increment))
+        """With lost beams bridged, mixed pixels dropped and noise averaged."""
+        return self._denoised
+
+    @cached_property
+    def _denoised(self) -> Scan:
+        ranges = scan_filters.cleaned(self.ranges, self.increment, self.is_full_circle, self.roughness)
+        return replace(self, ranges=ranges)
 
     @cached_property
     def fan(self) -> Fan:
@@ -115,20 +138,16 @@ class Scan:
 
 
 @kernel
-def _average_neighbours(ranges: Floats, increment: float) -> Floats:
-    half_width, same_surface = 0.015, 0.1  # m
-    averaged = ranges.copy()
-    for i in range(len(ranges)):
-        if not math.isfinite(ranges[i]):
-            continue
-        total, count = ranges[i], 1
-        # Beams join in pairs, so that a slanted wall is not biased.
-        for step in range(1, min(int(half_width / (ranges[i] * increment)), i, len(ranges) - 1 - i) + 1):
-            before, after = ranges[i - step], ranges[i + step]
-            if abs(before - ranges[i]) < same_surface and abs(after - ranges[i]) < same_surface:
-                total, count = total + before + after, count + 2
-        averaged[i] = total / count
-    return averaged
+def _on_body(fan: Fan, footprint: Footprint, robot: Pose) -> Bools:
+    count, dx, dy = len(fan.ranges), fan.x - robot.x, fan.y - robot.y
+    own, reach = np.zeros(count, np.bool_), footprint.circumscribed + math.hypot(dx, dy)
+    for beam in np.flatnonzero(fan.ranges < reach):
+        angle, distance = fan.first + beam * fan.increment, fan.ranges[beam]
+        x, y = dx + distance * math.cos(angle), dy + distance * math.sin(angle)
+        if point_gap(footprint, robot.yaw, x, y) < -_WELL_INSIDE:
+            for beside in range(beam - _BESIDE_A_POST, beam + _BESIDE_A_POST + 1):
+                own[beside % count] |= fan.full_circle or 0 <= beside < count
+    return own
 
 
 @inlined

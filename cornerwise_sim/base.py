@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from cornerwise_core.geometry import Pose, Twist, approach, drive, wrap
+from cornerwise_core.geometry import Pose, Twist, drive, wrap
 from cornerwise_core.robot import RobotParams
 from cornerwise_sim.params import SimParams
 
@@ -12,6 +12,7 @@ from cornerwise_sim.params import SimParams
 class Base:
     def __init__(self, start: Pose, robot: RobotParams, params: SimParams, rng: np.random.Generator) -> None:
         self._robot, self._timeout = robot, params.command_timeout
+        self._delay = max(robot.command_delay, params.least_delay)
         self.pose, self.velocity, self.odometry = start, Twist(), Pose()
         # Wheel size and track are each a little off, so errors add up instead of averaging out.
         self._scales = (1 + params.odometry_drift * rng.choice([-1, 1], 2) * rng.uniform(0.5, 1.5, 2)).tolist()
@@ -22,12 +23,9 @@ class Base:
         return Twist(self.velocity.speed * self._scales[0], self.velocity.turn_rate * self._scales[1])
 
     def command(self, time: float, command: Twist) -> None:
-        robot = self._robot
-        if not np.isfinite(command).all():
-            command = Twist()
-        speed = min(max(command.speed, robot.min_speed), robot.max_speed)
-        turn_rate = min(max(command.turn_rate, -robot.max_turn_rate), robot.max_turn_rate)
-        self._commands.append((time + robot.command_delay, Twist(float(speed), float(turn_rate))))
+        self._commands.append(
+            (time + self._delay, self._robot.clip(command) if np.isfinite(command).all() else Twist())
+        )
 
     def advance(self, time: float, dt: float) -> None:
         """Move from `time` to `time + dt`."""
@@ -36,11 +34,7 @@ class Base:
         since, target = self._commands[0]
         if time - since > self._timeout:
             target = Twist()
-        before = self.velocity
-        self.velocity = Twist(
-            approach(before.speed, target.speed, self._robot.max_accel * dt),
-            approach(before.turn_rate, target.turn_rate, self._robot.max_turn_accel * dt),
-        )
+        before, self.velocity = self.velocity, self._robot.towards(self.velocity, target, dt)
         speed, turn_rate = (before.speed + self.velocity.speed) / 2, (before.turn_rate + self.velocity.turn_rate) / 2
         self.pose = _moved(self.pose, speed, turn_rate, dt)
         self.odometry = _moved(self.odometry, speed * self._scales[0], turn_rate * self._scales[1], dt)

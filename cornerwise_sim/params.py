@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from cornerwise_core.params import Group, param
 
+_HARSH = {"range_noise": 0.03, "dropped_beams": 0.05, "least_delay": 0.15, "localisation_jitter": 0.05}
+
 
 @dataclass(frozen=True)
 class SimParams(Group):
@@ -14,7 +16,13 @@ class SimParams(Group):
     seed: int = param(0, "With the scenario's name, fixes all noise.", "", (0, 2**31 - 1))
     laser_rate: float = param(10.0, "Scans per second.", "Hz", (1, 20))
     laser_height: float = param(0.3, "Height of the scan; lower obstacles are not seen.", "m", (0, 2))
+    harsh: bool = param(False, "Raise the next four to at least 3 cm, 5 %, 150 ms and 5 cm. The stack is not told.")
     range_noise: float = param(0.01, "Standard deviation of each range.", "m", (0, 1))
+    dropped_beams: float = param(0.0, "Share of the beams that read as no return, whatever they hit.", "", (0, 1))
+    least_delay: float = param(0.0, "Commands act this late, if that is later than `robot.command_delay`.", "s", (0, 1))
+    localisation_jitter: float = param(
+        0.0, "Standard deviation of localisation's error in x and in y, drawn anew with each scan.", "m", (0, 1)
+    )
     odometry_drift: float = param(
         0.01, "Typical error of odometry, as a share of distance and of turning.", "", (0, 0.5)
     )
@@ -22,6 +30,11 @@ class SimParams(Group):
     legs: bool = param(False, "Show the laser two swinging legs for each person, instead of a disc.")
     true_tracks: bool = param(False, "Give the planners everyone's true state, as a paper's conditions may need.")
     command_timeout: float = param(0.6, "The base stops when it has had no command for this long.", "s", (0.05, 60))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, least in _HARSH.items() if self.harsh else ():
+            object.__setattr__(self, name, max(getattr(self, name), least))
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ class Simulation:
         self.imu: list[tuple[float, Floats]] = []  # the last step's times and readings, if there is rough ground
         self.sonar = SonarRing(robot.shape.inscribed, self._params.laser_height, settings[SonarParams], self._rng)
         self.outcome: Outcome | None = None
-        self._ticks, self._last_moving = 0, 0.0
+        self._ticks, self._last_moving, self._jitter = 0, 0.0, self._draw_jitter()
         self._to_visit = [*scenario.goal.checkpoints.tolist(), scenario.goal.position.tolist()]
         self._rows = [self._row()]
         check_placement(scenario, self._world, self._footprint)
@@ -65,9 +65,14 @@ class Simulation:
         return self._ticks * _TICK
 
     @property
-    def localisation(self) -> Pose:
-        """The odometry frame in the map frame, exactly."""
+    def odom_in_world(self) -> Pose:
+        """Where the odometry frame truly is. The stack is given `localisation` instead."""
         return self.base.pose.compose(self.base.odometry.inverse())
+
+    @property
+    def localisation(self) -> Pose:
+        """The odometry frame in the map frame, as a localiser would report it."""
+        return self._jitter.compose(self.odom_in_world)
 
     @property
     def trace(self) -> trace.Trace:
@@ -92,6 +97,8 @@ class Simulation:
             x, y, yaw - fov / 2, increment, device.beams, device.range, height, self._world.segments, discs
         )
         ranges += self._rng.normal(0, self._params.range_noise, device.beams)
+        if self._params.dropped_beams:
+            ranges[self._rng.random(device.beams) < self._params.dropped_beams] = np.inf
         return Scan.from_driver(self.time, self.base.odometry, -fov / 2, increment, ranges, (0.0, device.range))
 
     def echoes(self) -> list[Echo]:
@@ -118,7 +125,7 @@ class Simulation:
         (there,) = np.nonzero(~np.isnan(discs[:, 0]))
         states = np.hstack([discs[:, :2], self.crowd.velocities(self.time)])[there]
         tracks = Tracks(self.time, there, states, np.zeros((len(there), 4, 4)), discs[there, 2])
-        return tracks.moved(self.localisation.inverse())
+        return tracks.moved(self.odom_in_world.inverse())
 
     def step(self) -> None:
         """Advance by STEP seconds, or to the end of the run if that comes first."""
@@ -135,10 +142,16 @@ class Simulation:
             self.outcome = self._contact() or (self._trial_end() if self._trial else None)
             if self.outcome:
                 break
+        if self.scan_is_due(self.steps):
+            self._jitter = self._draw_jitter()
         if self._trial:
             self._rows.append(self._row())
         if self.outcome:
             self.base.velocity = Twist()
+
+    def _draw_jitter(self) -> Pose:
+        spread = self._params.localisation_jitter
+        return Pose(*self._rng.normal(0, spread, 2).tolist()) if spread else Pose()
 
     def _row(self) -> tuple[float, ...]:
         return (self.time, *self.base.pose, *self.base.velocity)

@@ -7,6 +7,7 @@ import numpy as np
 from cornerwise_core.costmap.sweep import least_allowed
 from cornerwise_core.geometry import Bools, Floats, Twist
 from cornerwise_core.params import Settings
+from dwv_planner.braking import can_stop
 from dwv_planner.candidates import Candidates
 from dwv_planner.critics import CRITICS
 from dwv_planner.generators import GENERATORS
@@ -71,12 +72,19 @@ class Chooser:
         costs = {name: weight * cost(candidates) for name, (weight, cost) in self._critics.items()}
         total = sum(costs.values(), np.zeros(len(candidates)))
         allowed = _is_safe(candidates) & np.isfinite(total)
-        best = int(np.argmin(np.where(allowed, total, np.inf))) if allowed.any() else None
+        best = _cheapest(total, allowed)
+        if best is not None and not can_stop(scene, states[best : best + 1]).all():  # seldom, so only then check all
+            allowed &= can_stop(scene, states)
+            best = _cheapest(total, allowed)
         own = -1 if best is None else best
         for generator, batch in zip(self._generators, batches, strict=True):
             generator.note_choice(own if 0 <= own < len(batch) else None)
             own -= len(batch)
         return Choice(candidates, costs, allowed, best)
+
+
+def _cheapest(costs: Floats, allowed: Bools) -> int | None:
+    return int(np.argmin(np.where(allowed, costs, np.inf))) if allowed.any() else None
 
 
 def _is_safe(candidates: Candidates) -> Bools:

@@ -7,7 +7,8 @@ import numpy as np
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.geometry import Pose, Twist, approach, drive
+from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.localisation import SteadyFrame
 from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
 from cornerwise_core.robot import RobotParams
@@ -15,6 +16,7 @@ from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
 from dwv_planner.checkers import GoalChecker, ProgressChecker
 from dwv_planner.choice import Choice, Chooser
+from dwv_planner.delay import Pipeline
 from dwv_planner.guide import PathProgress
 from dwv_planner.params import ControllerParams, GoalCheckerParams, LocalPlannerParams, ProgressCheckerParams
 from dwv_planner.scene import Limits, Scene
@@ -22,7 +24,7 @@ from dwv_planner.spin import turn_to
 from dwv_planner.steering import Steering
 from dwv_planner.surroundings import Surroundings
 
-_ODOMETRY_LAG = 0.2  # s by which measured velocity may trail the commands before it is believed instead
+_SCAN_AGE = 0.2  # s
 _LONGEST_PATH = 100_000.0  # m
 
 
@@ -39,7 +41,8 @@ class Controller:
         self._speed_limits: dict[str, float] = {}
         self._progress: PathProgress | None = None
         self._steering: Steering | None = None
-        self._command: Twist | None = None
+        self._period = 1 / self._params.controller_frequency
+        self._pipeline, self._path_frame = Pipeline(self._robot, self._period), SteadyFrame()
         self._waiting_since: float | None = None
         self.choice: Choice | None = None  # the last cycle's, for display
 
@@ -55,6 +58,11 @@ class Controller:
     def speed_limit(self) -> float:
         return min([self._robot.max_speed, *self._speed_limits.values()])
 
+    @property
+    def command_delay(self) -> float:
+        """`robot.command_delay`, or more if odometry shows the base to obey later than that."""
+        return self._pipeline.delay
+
     def limit_speed(self, source: str, speed: float) -> None:
         """The lowest of every source's latest limit applies. Give inf to lift one."""
         self._speed_limits[source] = float(speed)
@@ -69,9 +77,15 @@ class Controller:
             self._goal.in_place = False
         self._progress, self._steering = PathProgress(path), steering
 
-    def stop(self) -> None:
-        self._progress = self._command = self._waiting_since = self.choice = None
+    def hold(self) -> None:
+        """The robot has been told to stop in place of a step. It keeps its path, and the time does not count."""
+        self._pipeline.clear()
         self._stuck.reset()
+
+    def stop(self) -> None:
+        self._progress = self._waiting_since = self.choice = None
+        self._path_frame = SteadyFrame()
+        self.hold()
 
     def step(self, time: float, pose: Pose, velocity: Twist, path_frame: Pose | None = None) -> Twist:
         """The next command. `path_frame` is the path's frame in odometry.
@@ -85,8 +99,10 @@ class Controller:
             raise
 
     def _step(self, progress: PathProgress, time: float, pose: Pose, velocity: Twist, path_frame: Pose) -> Twist:
-        if not all(map(math.isfinite, (*pose, *velocity))):
+        if not all(map(math.isfinite, (*pose, *velocity, *path_frame))):
             raise NavigationError(Code.CONTROLLER_TF_ERROR, "the robot's pose or velocity is not finite")
+        self._pipeline.measure(time, velocity)
+        path_frame = self._path_frame.update(time, path_frame.inverse(), pose).inverse()
         progress.advance(path_frame.inverse().apply(pose.xy))
         goal = path_frame.compose(progress.path.end)
         self._goal.update(pose, goal, progress.remaining)
@@ -111,19 +127,16 @@ class Controller:
             patience = self._params.failure_tolerance
             code = Code.PATIENCE_EXCEEDED if patience else Code.NO_VALID_CONTROL
             return self._wait(time, math.inf if patience < 0 else patience, code, "every move would hit something")
-        period, self._waiting_since = 1 / self._params.controller_frequency, None
-        self._command = Twist(
-            approach(scene.velocity.speed, wanted.speed, self._robot.max_accel * period),
-            approach(scene.velocity.turn_rate, wanted.turn_rate, self._robot.max_turn_accel * period),
-        )
-        return self._command
+        command, self._waiting_since = self._robot.clip(self._robot.towards(scene.velocity, wanted, self._period)), None
+        self._pipeline.send(time, command)
+        return command
 
     def _is_sensing(self, time: float) -> bool:
         times = self.surroundings.scan_times.values()
         return bool(times) and all(abs(time - seen) <= self._params.costmap_update_timeout for seen in times)
 
     def _wait(self, time: float, patience: float, code: Code, cause: str) -> Twist:
-        self._command = None
+        self._pipeline.clear()
         if self._waiting_since is None:
             self._waiting_since = time
         if time - self._waiting_since >= patience:
@@ -132,15 +145,10 @@ class Controller:
 
     def _scene(self, progress: PathProgress, time: float, pose: Pose, measured: Twist, path_frame: Pose) -> Scene:
         robot, world = self._robot, self.surroundings
-        # Planning from measured velocity, which lags, would make every change of speed sluggish.
-        lag, last = robot.command_delay + _ODOMETRY_LAG, self._command or measured
-        velocity = Twist(
-            approach(float(measured.speed), float(last.speed), robot.max_accel * lag),
-            approach(float(measured.turn_rate), float(last.turn_rate), robot.max_turn_accel * lag),
-        )
-        mean = (measured.speed + velocity.speed) / 2, (measured.turn_rate + velocity.turn_rate) / 2
-        pose = Pose(*drive(float(pose.x), float(pose.y), float(pose.yaw), *mean, robot.command_delay))
-        top = self.speed_limit
+        pose, velocity = self._pipeline.ahead(pose, measured)
+        # It must be able to stop within a candidate's length, and within what the sensors can see.
+        reaction, in_sight = self.command_delay + _SCAN_AGE, world.sensing_range - robot.shape.circumscribed
+        top = min(self.speed_limit, robot.max_accel * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
         limits = Limits(top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel)
         guide = progress.guide(max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame)
         costmap = world.costmap(pose)
@@ -152,7 +160,7 @@ class Controller:
             velocity=velocity,
             guide=guide,
             obstacles=ObstacleField.of(costmap),
-            people=world.people.at(time + robot.command_delay),
+            people=world.people.at(time + self.command_delay),
             grid=costmap.grid,
             risk=world.risk(costmap, time),
             room_behind=world.room_behind(pose, time),

@@ -28,6 +28,8 @@ class Surroundings:
         )
         self.people, self.blind_spots = Tracks(), BlindSpots()
         self.scan_times: dict[str, float] = {}
+        self.sensing_range = 0.0  # of the sensor that sees farthest
+        self._obstacle_range = costmap.obstacle_range
         self._views: deque[Scan] = deque(maxlen=16)
         self._costmap: Costmap | None = None
         self._room_behind: float | None = None
@@ -38,6 +40,7 @@ class Surroundings:
         self.scan_times[scan.source], self._costmap, self._room_behind = scan.time, None, None
         if scan.layer is Layer.LOW:  # it says nothing of what is taller
             return
+        self.sensing_range = max(self.sensing_range, min(scan.range_max, self._obstacle_range))
         last = next((view for view in self._views if view.source == scan.source), None)
         if (
             last is None

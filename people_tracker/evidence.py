@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.geometry import Bools, Floats, Ints, lengths
+from cornerwise_core.geometry import Bools, Floats, Ints
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.scan import Fan, Scan, passes, touches
 from people_tracker.segmentation import Pieces
@@ -20,7 +20,7 @@ _LOOK_BACK = np.array([MEMORY, 2.0, 1.2, 0.8, 0.5, 0.2])  # s; long for someone 
 _DEPTH, _SPREAD, _SAME_PLACE = 0.08, 0.04, 0.06  # m by which beams must clear a place, or may miss it
 _ANGLE = 0.01  # rad by which a beam may be off, for each step of slack
 _MOST_SLACK = 4.0
-_DROPOUTS, _ALWAYS_RETURNS = 3, 3.0  # in a scan, that show a scanner to miss things beyond this many metres
+_ALWAYS_RETURNS = 3.0  # m beyond which a scanner that loses beams may miss things
 _WALLS_MOVED = 0.01  # share of the hits on large things that may seem to
 _MOVED_SHARE, _STILL_SHARE = 0.25, 0.6  # of a piece's hits
 
@@ -29,6 +29,7 @@ class Verdict(NamedTuple):
     entered: Bools  # each piece stands in space that was empty
     stayed: Bools  # it has been in place for over a second
     slack: float  # by how much tolerances had to be multiplied
+    view: Fan  # the space that the scan vouches for
 
 
 class Witnesses:
@@ -38,14 +39,8 @@ class Witnesses:
         self._scans: defaultdict[str, deque[tuple[float, Fan]]] = defaultdict(deque)
         self._usual_slack = 1.0
 
-    def add(self, scan: Scan) -> None:
-        scans = self._scans[scan.source]
-        if not scans or scan.time - scans[-1][0] > 0.05:
-            scans.append((scan.time, _trusted(scan)))
-        while scan.time - scans[0][0] > MEMORY:
-            scans.popleft()
-
-    def judge(self, pieces: Pieces, scan: Scan) -> Verdict:
+    def judge(self, pieces: Pieces, scan: Scan, *, loses_beams: bool) -> Verdict:
+        """The scan then becomes a witness itself."""
         scans, background = self._scans[scan.source], pieces.background
         ages = scan.time - np.array([time for time, _ in scans])
         chosen = np.unique(np.abs(ages - _LOOK_BACK[:, None]).argmin(axis=1)).tolist() if scans else []
@@ -58,21 +53,19 @@ class Witnesses:
         # A cluttered view has no walls to check against, but the scanner and the odometry are no better there.
         self._usual_slack += (0.3 if worst > self._usual_slack else 0.02) * (worst - self._usual_slack)
         stayed = pieces.share(sightings >= 2) >= _STILL_SHARE
-        return Verdict(pieces.share(entered) >= _MOVED_SHARE, stayed, max(worst, self._usual_slack))
+        view = scan.fan
+        if loses_beams:
+            view = view._replace(ranges=np.where(np.isinf(scan.ranges), _ALWAYS_RETURNS, scan.ranges))
+        if not scans or scan.time - scans[-1][0] > 0.05:
+            scans.append((scan.time, view))
+        while scan.time - scans[0][0] > MEMORY:
+            scans.popleft()
+        return Verdict(pieces.share(entered) >= _MOVED_SHARE, stayed, max(worst, self._usual_slack), view)
 
 
-def has_left(samples: Floats, scan: Scan, slack: float) -> Bools:
-    """Whether the scan passes through each thing's old hits [thing, hit, xy]."""
-    return _count_empty(_trusted(scan), samples.copy(), slack) == samples.shape[1]
-
-
-def _trusted(scan: Scan) -> Fan:
-    """If this scanner loses beams on things that are there, its no-returns vouch only for what is near."""
-    (hits,) = np.nonzero(np.isfinite(scan.ranges))
-    dropouts = (np.diff(hits) > 1) & (lengths(np.diff(scan.points, axis=0)) < 0.2)
-    if np.count_nonzero(dropouts) < _DROPOUTS:
-        return scan.fan
-    return scan.fan._replace(ranges=np.where(np.isinf(scan.ranges), _ALWAYS_RETURNS, scan.ranges))
+def has_left(samples: Floats, view: Fan, slack: float) -> Bools:
+    """Whether the view passes through each thing's old hits [thing, hit, xy]."""
+    return _count_empty(view, samples.copy(), slack) == samples.shape[1]
 
 
 @inlined

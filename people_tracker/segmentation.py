@@ -7,12 +7,13 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.scan import Scan
+from cornerwise_core.scan import Fan, Scan, reading
 
 _JOIN = 0.1  # m between neighbouring hits on one thing, beyond twice the spacing of the beams
 _CHORD, _DENT = 0.12, 0.045  # m: a dent this deep, within this distance either way, lies between two things
 _ON_A_BODY = 0.1  # m from the outline of a predicted body
 _FEWEST_HITS, _SPARSE = 3, 0.03  # but one fewer where beams are more than this many metres apart
+_UNSEEN = 4  # beams in a row that say nothing, and so are the edge of the view
 
 
 class Pieces(NamedTuple):
@@ -39,14 +40,14 @@ class Pieces(NamedTuple):
         return self.hits[first + (end - first) * np.array([1, 2, 3]) // 4]
 
 
-def segment(scan: Scan, bodies: Floats, max_width: float) -> Pieces:
+def segment(scan: Scan, bodies: Floats, max_width: float, roughness: float) -> Pieces:
     """`bodies` are rows of x, y, radius at which people are expected. They part those who overlap."""
     beams, hits = np.flatnonzero(np.isfinite(scan.ranges)), scan.points
     if scan.is_full_circle and len(beams):  # starting at the widest gap keeps someone on the seam in one piece
         first = int(np.argmax(lengths(hits - np.roll(hits, 1, axis=0))))
         beams, hits = np.roll(beams, -first), np.roll(hits, -first, axis=0)
-    starts = _starts(hits, scan.ranges[beams], scan.pose.x, scan.pose.y, scan.increment, bodies)
-    return Pieces(hits, *_describe(hits, beams, starts, scan.ranges, scan.increment, scan.is_full_circle, max_width))
+    starts = _starts(hits, scan.ranges[beams], scan.pose.x, scan.pose.y, scan.increment, bodies, math.sqrt(roughness))
+    return Pieces(hits, *_describe(hits, beams, starts, scan.fan, max_width))
 
 
 @inlined
@@ -55,15 +56,15 @@ def _apart(hits: Floats, a: int, b: int) -> float:
 
 
 @kernel
-def _starts(hits: Floats, ranges: Floats, x: float, y: float, increment: float, bodies: Floats) -> Ints:
+def _starts(hits: Floats, ranges: Floats, x: float, y: float, increment: float, bodies: Floats, slack: float) -> Ints:
     """The first hit of each piece, and then the number of hits."""
     count = len(hits)
     starts = np.ones(count + 1, np.bool_)
     for i in range(1, count):
-        starts[i] = _apart(hits, i - 1, i) > _JOIN + 2 * increment * ranges[i]
+        starts[i] = _apart(hits, i - 1, i) > _JOIN * slack + 2 * increment * ranges[i]
     dents, owners = _dents(hits, starts, x, y), _owners(hits, bodies)
     for i in range(2, count - 2):
-        if dents[i] > _DENT and dents[i] >= dents[max(i - 3, 0) : i + 4].max():
+        if dents[i] > _DENT * slack and dents[i] >= dents[max(i - 3, 0) : i + 4].max():
             starts[i + (ranges[i - 1] > ranges[i + 1])] = True  # the hit in the dent goes with the farther side
     for i in range(3, count - 2):
         before, after = owners[i - 1], owners[i]
@@ -105,14 +106,14 @@ def _owners(hits: Floats, bodies: Floats) -> Ints:
 
 @kernel
 def _describe(
-    hits: Floats, beams: Ints, starts: Ints, ranges: Floats, increment: float, full_circle: bool, max_width: float
+    hits: Floats, beams: Ints, starts: Ints, fan: Fan, max_width: float
 ) -> tuple[Ints, Bools, Floats, Floats]:
     most, found = len(starts) - 1, 0
     spans, cut, widths = np.empty((most, 2), np.int64), np.empty((most, 2), np.bool_), np.empty(most)
     is_large = np.zeros(len(hits), np.bool_)
     for piece in range(most):
         first, last = starts[piece], starts[piece + 1] - 1
-        spacing = increment * ranges[beams[first]]
+        spacing = fan.increment * fan.ranges[beams[first]]
         width = _apart(hits, first, last) + spacing
         if last - first + 1 < _FEWEST_HITS - (spacing > _SPARSE):
             continue
@@ -120,8 +121,15 @@ def _describe(
             is_large[first : last + 1 : 3] = width > 1.5 * max_width
             continue
         spans[found, 0], spans[found, 1], widths[found] = first, last + 1, width
-        for end, beam, beside in ((0, beams[first], beams[first] - 1), (1, beams[last], beams[last] + 1)):
-            in_view = full_circle or 0 <= beside < len(ranges)
-            cut[found, end] = not in_view or ranges[beside % len(ranges)] < ranges[beam] + 0.02
+        cut[found, 0], cut[found, 1] = _is_cut(fan, beams[first], -1), _is_cut(fan, beams[last], 1)
         found += 1
     return spans[:found], cut[:found], widths[:found], hits[is_large]
+
+
+@inlined
+def _is_cut(fan: Fan, beam: int, outwards: int) -> bool:
+    for step in range(1, _UNSEEN + 1):
+        beside = reading(fan, beam + outwards * step)
+        if not math.isnan(beside):
+            return beside < fan.ranges[beam] + 0.02
+    return True

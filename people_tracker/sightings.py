@@ -71,7 +71,9 @@ class Sightings:
         both_legs, most_of_it = (counts == 2) | ~self._is_narrow[first], pieces.widths > 1.3 * rows["radius"][which]
         doubt = np.select([has_legs & both_legs, has_legs, most_of_it], [_TWO_LEGS, _ONE_LEG, 1.0], _PART_OF_A_BODY)
         moved = (
-            verdict.entered[first] | verdict.entered[last] | has_left(rows["anchor"][which], self._scan, verdict.slack)
+            verdict.entered[first]
+            | verdict.entered[last]
+            | has_left(rows["anchor"][which], verdict.view, verdict.slack)
         )
         bulk = np.minimum((pieces.widths + (counts == 2) * self._pieces.widths[last]) / _CONVINCING, 1)
         self._table.weigh(which, (moved & ~verdict.stayed[first]) * bulk / verdict.slack)

@@ -1,15 +1,17 @@
 """Follows every person-sized thing, and reports those that have been seen to move."""
 
+import logging
 from collections import deque
 
 import numpy as np
 
 from cornerwise_core.costmap.static import StaticLayer
+from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.scan import Scan
-from cornerwise_core.tracks import Tracks
+from cornerwise_core.tracks import MAX_TRACKS, Tracks
 from people_tracker.evidence import Witnesses
 from people_tracker.params import TrackerParams
 from people_tracker.predictors import grey
@@ -24,6 +26,9 @@ _LEGS_RADIUS = 0.23  # m
 _COAST_PER_PROOF, _TRUST = 0.15, 20.0  # s; and the proof that another sensor's word counts for
 _DETECTION_GATE = 0.6  # m
 _GREY_STEP, _GREY_SAMPLES, _GREY_AHEAD = 0.4, 4, 3  # s; samples of the past; steps ahead
+_WARN_EVERY = 10.0  # s
+
+_log = logging.getLogger(__name__)
 
 
 class Tracker:
@@ -32,7 +37,7 @@ class Tracker:
     def __init__(self, settings: Settings | None = None) -> None:
         self._params = (settings or Settings())[TrackerParams]
         self._walls: StaticLayer | None = None
-        self._table = Table(self._params)
+        self._table, self._sensor, self._warned = Table(self._params), Pose(), -np.inf
         self._forget()
         for time in (0.0, 0.1):  # warms the kernels
             self.update(Scan.example(time))
@@ -46,13 +51,15 @@ class Tracker:
         params, table = self._params, self._table
         if not params.enabled:
             return Tracks(scan.time)
-        elapsed = self._advance(scan.time)
+        elapsed, self._sensor = self._advance(scan.time), scan.pose
+        loses_beams, rough = scan.loses_beams, scan.roughness
         scan, bodies = scan.denoised(), table.is_proved & (table.rows["legginess"] < 0.5)
-        pieces = segment(scan, np.column_stack([table.positions, table.rows["radius"]])[bodies], params.max_width)
+        expected = np.column_stack([table.positions, table.rows["radius"]])[bodies]
+        pieces = segment(scan, expected, params.max_width, rough)
         if self._walls and odom_in_map is not None:
             pieces = pieces.where(pieces.share(self._walls.explains(odom_in_map.apply(pieces.hits), _ON_A_WALL)) < 0.7)
-        Sightings(table, scan, pieces, params.position_noise).apply(self._witnesses.judge(pieces, scan))
-        self._witnesses.add(scan)
+        verdict = self._witnesses.judge(pieces, scan, loses_beams=loses_beams)
+        Sightings(table, scan, pieces, params.position_noise).apply(verdict)
         missed = table.rows["seen"] < table.time
         table.rows["vacant"][missed] += elapsed * scan.sees_past(table.positions[missed], 0.2, 0.1)
         return self._report()
@@ -62,6 +69,8 @@ class Tracker:
         params, table = self._params, self._table
         if not params.enabled:
             return Tracks(time)
+        if len(positions) > MAX_TRACKS:
+            raise InputError(f"it has {len(positions):,} people; expected at most {MAX_TRACKS:,}")
         self._advance(time)
         travelled = (table.time - time) * table.rows["state"][:, 2:]
         distances = lengths((table.positions - travelled)[:, None] - positions)
@@ -93,7 +102,16 @@ class Tracker:
         table.rows = table.rows[(missing <= patience) & (table.rows["vacant"] < _BRIEFLY)]
         return elapsed
 
+    def _keep_nearest(self) -> None:
+        table = self._table
+        if abs(table.time - self._warned) > _WARN_EVERY:
+            self._warned = table.time
+            _log.warning("%d things to track; only the nearest %d are predicted", len(table.rows), MAX_TRACKS)
+        table.rows = table.rows[np.sort(np.argsort(lengths(table.positions - self._sensor.xy))[:MAX_TRACKS])]
+
     def _report(self) -> Tracks:
+        if len(self._table.rows) > MAX_TRACKS:
+            self._keep_nearest()
         rows = self._table.rows[self._table.is_proved]
         radii = np.where(rows["legginess"] > 0.5, _LEGS_RADIUS, rows["radius"])
         tracks = Tracks(self._table.time, rows["id"].copy(), rows["state"].copy(), rows["covariance"].copy(), radii)

@@ -40,8 +40,41 @@ def test_it_leaves_a_dead_end_with_no_map():
     assert simulate(scenario(walls=[], obstacles=[cup], start=(3, 2, 0))).outcome is Outcome.ARRIVED
 
 
-def test_it_drives_out_from_against_a_wall():
-    assert simulate(scenario(start=(0.185, 2, 3.1), goal=(2, 2))).outcome is Outcome.ARRIVED
+both_simulators = pytest.mark.parametrize(
+    "settings", [Settings(), Settings(overrides={"sim.harsh": True})], ids=["usual", "harsh"]
+)
+
+
+@both_simulators
+@pytest.mark.parametrize("yaw", [3.1, 1.57, 0.0], ids=["facing it", "along it", "back to it"])
+def test_it_drives_out_from_against_a_wall(settings, yaw):
+    assert simulate(scenario(start=(0.185, 2, yaw), goal=(2, 2)), settings).outcome is Outcome.ARRIVED
+
+
+@both_simulators
+def test_it_ends_as_near_as_it_fits_to_a_goal_five_centimetres_from_a_wall(settings):
+    assert simulate(scenario(start=(4, 2, 0), goal=(5.95, 2)), settings).outcome is Outcome.ARRIVED
+
+
+@both_simulators
+def test_it_commits_to_one_of_two_equal_ways_round(settings):
+    run = simulate(scenario(obstacles=[{"center": [3.5, 2], "radius": 0.4}]), settings)
+    aside = run.trace.points[:, 1] - 2
+    assert run.outcome is Outcome.ARRIVED
+    assert min(aside.max(), -aside.min()) < 0.05
+
+
+@both_simulators
+def test_it_keeps_to_the_middle_of_a_long_corridor(settings):
+    run = simulate(scenario(walls=box(0, 0, 11, 1.6), start=(1, 0.3, 0), goal=(10, 0.8)), settings)
+    assert run.outcome is Outcome.ARRIVED
+    assert np.abs(run.trace.points[run.trace.points[:, 0] > 3, 1] - 0.8).max() < 0.15
+
+
+@both_simulators
+def test_it_finds_its_way_through_a_door_ten_centimetres_wider_than_itself(settings):
+    sides = [{"polygon": [[3, low], [3.1, low], [3.1, high], [3, high]]} for low, high in ((0, 1.772), (2.228, 4))]
+    assert simulate(scenario(obstacles=sides, start=(1, 1, 0), goal=(5, 3)), settings).outcome is Outcome.ARRIVED
 
 
 def test_it_waits_for_someone_to_leave_the_only_door():

@@ -73,3 +73,34 @@ def test_a_laser_that_is_upside_down_or_turns_the_other_way():
     assert points(-0.3, 0.2, [3.0, 2.0, 1.0], Transform(rotation=(1.0, 0.0, 0.0, 0.0))) == pytest.approx(
         usual, abs=1e-6
     )
+
+
+@pytest.mark.parametrize(
+    ("read", "cause"),
+    [
+        (lambda: scan(ranges=[1.0] * 100_001), "100,001 beams; expected at most 100,000"),
+        (lambda: scan(angle_increment=1e-9), "3 beams are 1e-09 rad apart"),
+        (lambda: scan(angle_increment=float("nan")), "nan rad apart"),
+        (lambda: scan(ranges=[]), "needs ranges"),
+        (
+            lambda: readings.read_depth_image(Image(width=5000, height=5000, encoding="16UC1"), INFO, Transform(), ""),
+            "25,000,000 pixels; expected at most 20,000,000",
+        ),
+        (
+            lambda: readings.read_cloud(PointCloud2(width=2**31, height=2), Transform(), ""),
+            "4,294,967,296 points; expected at most 10,000,000",
+        ),
+    ],
+)
+def test_what_is_past_a_limit_is_refused_by_name(read, cause):
+    with pytest.raises(InputError, match=cause):
+        read()
+
+
+def scan(**fields):
+    usual = {"angle_increment": 0.1, "range_max": 9.0, "ranges": [1.0, 2.0, 3.0]}
+    return readings.read_scan(LaserScan(**usual | fields), Transform(), "")
+
+
+def test_a_scanner_that_claims_to_see_for_ever_has_a_finite_range():
+    assert scan(range_max=float("inf")).range_max == 500

@@ -106,3 +106,20 @@ def test_a_person_waits_for_the_trigger_and_vanishes_after_their_last_time():
 def test_how_a_run_ends(keys, command, outcome, x):
     simulation = drive(Simulation(scenario(**keys)), command, 30)
     assert (simulation.outcome, simulation.base.pose.x) == (outcome, pytest.approx(x, abs=0.01))
+
+
+def test_the_harsh_simulator_has_the_stated_faults():
+    clean = Simulation(scenario(), Settings(overrides={"sim.range_noise": 0})).scan().ranges
+    simulation, errors, offsets = Simulation(scenario(), Settings(overrides={"sim.harsh": True})), [], []
+    for _ in range(400):
+        errors.append(simulation.scan().ranges - clean)
+        offsets.append(simulation.localisation.compose(simulation.base.odometry).xy - simulation.base.pose.xy)
+        simulation.step()
+    errors = np.array(errors)
+    assert np.isinf(errors).mean() == pytest.approx(0.05, rel=0.05)
+    assert errors[np.isfinite(errors)].std() == pytest.approx(0.03, rel=0.05)
+    assert np.std(offsets, axis=0) == pytest.approx([0.05, 0.05], rel=0.15)
+    simulation.base.command(simulation.time, Twist(0.5, 0))
+    for _ in range(4):
+        simulation.step()
+    assert simulation.trace.rows[-4:, 4] == pytest.approx([0, 0, 0, 0.05])

@@ -14,7 +14,7 @@ from dwv_planner.controller import Controller
 from support.worlds import box, scan_of, scenario
 
 
-def follow(points, yaw=0.0, preset="default", overrides=None, limit=math.inf, **keys):
+def follow(points, yaw=0.0, preset="default", overrides=None, limit=math.inf, slip=lambda time: Pose(), **keys):
     """The true poses and the commands, until the controller says that it has arrived."""
     world = scenario(**keys)
     settings = Settings(preset, overrides or {}).over(world.robot)
@@ -25,9 +25,8 @@ def follow(points, yaw=0.0, preset="default", overrides=None, limit=math.inf, **
         base = simulation.base
         if simulation.scan_is_due(simulation.steps):
             controller.surroundings.observe(simulation.scan())
-        command = controller.step(
-            simulation.time, base.odometry, base.measured_velocity, simulation.localisation.inverse()
-        )
+        odom_in_map = slip(simulation.time).compose(simulation.localisation)
+        command = controller.step(simulation.time, base.odometry, base.measured_velocity, odom_in_map.inverse())
         base.command(simulation.time, command)
         simulation.step()
         rows.append([*base.pose, *command])
@@ -51,15 +50,39 @@ def test_it_steers_round_a_bin_on_the_path(preset):
     assert lengths(rows[:, :2] - [3, 2]).min() > 0.15 + 0.178
 
 
+@pytest.mark.parametrize("harsh", [False, True], ids=["usual", "harsh"])
 @pytest.mark.parametrize("radius", [0.178, None], ids=["round", "oblong"])
-def test_it_passes_a_door_ten_centimetres_wider_than_itself(radius):
+def test_it_passes_a_door_ten_centimetres_wider_than_itself(radius, harsh):
     oblong = {"footprint": [[0.25, 0.178], [-0.25, 0.178], [-0.25, -0.178], [0.25, -0.178]]}
     walls = [*box(0, 0, 6, 4), [3, 0, 3, 1.772], [3, 2.228, 3, 4]]
-    assert follow([(1, 2), (5, 2)], walls=walls, robot={"radius": radius} if radius else oblong)[-1, 0] > 4.7
+    robot = {"radius": radius} if radius else oblong
+    assert follow([(1, 2), (5, 2)], overrides={"sim.harsh": harsh}, walls=walls, robot=robot)[-1, 0] > 4.7
 
 
-def test_a_goal_at_the_start_takes_one_turn_with_no_wiggle():
-    rows = follow([(1, 2)], yaw=-2.5)
+def test_it_does_not_weave_in_the_harsh_simulator():
+    rows = follow([(1, 2), (5, 2)], overrides={"sim.harsh": True})
+    assert np.abs(rows[30:-30, 2]).max() < 0.07
+    assert np.abs(rows[30:-30, 1] - 2).max() < 0.05
+
+
+def test_it_drives_on_smoothly_when_localisation_jumps():
+    rows = follow([(1, 2), (5, 2)], slip=lambda time: Pose(0, -0.3 if time > 2 else 0))
+    assert rows[20:-30, 3].min() > 0.6
+    assert np.abs(rows[:-30, 4]).max() < 0.4
+    assert rows[-1, 1] == pytest.approx(2.3, abs=0.05)
+
+
+@pytest.mark.parametrize("harsh", [False, True], ids=["usual", "harsh"])
+def test_a_goal_behind_takes_one_turn_and_no_orbit(harsh):
+    rows = follow([(3, 2), (2, 2)], yaw=math.pi, start=(3, 2, 0.1), overrides={"sim.harsh": harsh})
+    assert np.abs(np.diff(np.unwrap(rows[:, 2]))).sum() < math.pi + 0.8
+    assert lengths(np.diff(rows[:, :2], axis=0)).sum() < 1.2
+    assert abs(wrap(rows[-1, 2] - math.pi)) < 0.15
+
+
+@pytest.mark.parametrize("delay", [0.05, 0.15])
+def test_a_goal_at_the_start_takes_one_turn_with_no_wiggle(delay):
+    rows = follow([(1, 2)], yaw=-2.5, overrides={"sim.least_delay": delay})
     assert rows[:, 4].max() <= 0
     assert not rows[:, 3].any()
     assert abs(wrap(rows[-1, 2] + 2.5)) < 0.1
@@ -94,6 +117,15 @@ def test_it_stops_at_once_when_scans_stop_and_then_gives_up():
         controller.step(1.2, Pose(), Twist())
     assert caught.value.code == Code.CONTROLLER_TIMED_OUT
     assert not controller.is_following
+
+
+def test_time_on_hold_does_not_count_as_being_stuck():
+    controller = Controller()
+    controller.follow(Path(np.array([[0.0, 0], [3, 0]])))
+    for time in (0.0, 60.0):
+        controller.surroundings.observe(scan_of(box(-4, -4, 4, 4), time=time))
+        assert controller.step(time, Pose(), Twist()).speed == pytest.approx(0.05)
+        controller.hold()
 
 
 @pytest.mark.parametrize("points", [np.empty((0, 2)), np.array([[0, np.nan]])])

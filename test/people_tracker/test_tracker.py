@@ -3,12 +3,13 @@ import runpy
 import numpy as np
 import pytest
 
+from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, lengths
 from cornerwise_core.params import Settings
 from cornerwise_sim.simulation import Simulation
 from people_tracker import Tracker
 from support.paths import ROOT
-from support.worlds import box, scan_of, scenario
+from support.worlds import box, scan_of, scenario, wall_map
 
 ROOM = box(-5, -5, 5, 5)
 
@@ -108,3 +109,21 @@ def test_a_real_person_is_followed_outdoors(shared):
     share, changes = runpy.run_path(str(ROOT / "benchmarks/tracker.py"))["following"]()
     assert share >= 0.95
     assert changes <= 5
+
+
+def test_past_the_limit_the_nearest_are_kept_and_it_says_so(caplog):
+    tracker, crowd = Tracker(), np.argwhere(np.ones((40, 20))) * 2.0
+    tracker.fuse(0.0, -5 - crowd)
+    tracks = tracker.fuse(0.1, crowd)
+    assert np.sort(lengths(tracks.states)) == pytest.approx(np.sort(lengths(np.vstack([crowd, -5 - crowd])))[:1000])
+    assert "1600 things to track; only the nearest 1000" in caplog.text
+    with pytest.raises(InputError, match="1,001 people; expected at most 1,000"):
+        tracker.fuse(0.2, np.zeros((1001, 2)))
+
+
+def test_still_things_stay_still_when_localisation_jumps(rng):
+    tracker, walls = Tracker(), [*ROOM, *box(1, 1, 1.4, 1.4), *box(2, -2, 2.3, -1.7)]
+    tracker.set_map(wall_map(walls))
+    for time in np.arange(0, 5, 0.1):
+        scan = scan_of(walls, [(3, 1, 0.2)], Pose(0.5 * time - 1), time, rng=rng)
+        assert not tracker.update(scan, Pose(0.5, -0.3, 0.2) if int(time) % 2 else Pose())

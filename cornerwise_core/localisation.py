@@ -1,0 +1,32 @@
+"""Takes the jitter out of localisation."""
+
+import math
+
+from cornerwise_core.geometry import Pose, approach, wrap
+
+_DRIFT, _TURN_DRIFT = 0.03, 0.04  # m/s and rad/s; corrections this slow are followed exactly
+_SETTLING = 1.5  # s in which the rest of a disagreement falls to 1/e
+_RELOCALISED, _TURNED = 0.4, 0.25  # m and rad; a larger jump is no jitter, and is taken at once
+
+
+class SteadyFrame:
+    """The odometry frame in another, such as the map's. Odometry is smooth, so quick changes are the localiser's."""
+
+    def __init__(self) -> None:
+        self._time, self._frame = -math.inf, Pose()
+
+    def update(self, time: float, reported: Pose, robot: Pose) -> Pose:
+        """`robot` is in the odometry frame. Errors are measured there, as that frame's origin may be far away."""
+        elapsed, believed, told = time - self._time, self._frame.compose(robot), reported.compose(robot)
+        distance, turn = believed.distance_to(told), wrap(told.yaw - believed.yaw)
+        if not (abs(elapsed) < _SETTLING and distance < _RELOCALISED and abs(turn) < _TURNED):
+            self._time, self._frame = time, reported
+        elif elapsed > 0:
+            share = min((_DRIFT / max(distance, 1e-9) + 1 / _SETTLING) * elapsed, 1.0)
+            steady = Pose(
+                believed.x + share * (told.x - believed.x),
+                believed.y + share * (told.y - believed.y),
+                believed.yaw + approach(0.0, turn, (_TURN_DRIFT + abs(turn) / _SETTLING) * elapsed),
+            )
+            self._time, self._frame = time, steady.compose(robot.inverse())
+        return self._frame
