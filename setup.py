@@ -4,6 +4,14 @@ from setuptools import find_packages, setup
 
 SHARE = "share/cornerwise"
 
+
+def shipped(*roots: str) -> list[tuple[str, list[str]]]:
+    """Each folder's files, for the same place under SHARE."""
+    files = sorted(file for root in roots for file in Path(root).rglob("*") if file.is_file() and file.suffix != ".pyc")
+    folders = sorted({file.parent for file in files})
+    return [(f"{SHARE}/{folder}", [str(file) for file in files if file.parent == folder]) for folder in folders]
+
+
 setup(
     name="cornerwise",
     version="0.1.0",
@@ -12,11 +20,11 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(exclude=["benchmarks", "bootstrap", "test", "test.*"]),
-    package_data={"": ["py.typed"], "cornerwise.report": ["*.html", "*.css", "*.js"]},
+    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.sdf"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/cornerwise"]),
         (SHARE, ["package.xml"]),
-        *((f"{SHARE}/{folder}", sorted(map(str, Path(folder).glob("*.*")))) for folder in ("config", "worlds")),
+        *shipped("config", "launch", "urdf", "worlds"),
     ],
     install_requires=[
         "jinja2>=3.0",

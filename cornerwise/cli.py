@@ -12,6 +12,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+_SCENARIOS = "a scenario or a suite (see docs/scenarios.md), or the name of one that ships, such as demo"
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 1 something broke, 2 bad input, 130 interrupted."""
@@ -76,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     demo.add_argument("--out", type=Path, default=Path("out/demo"), metavar="DIR", help="default: out/demo")
 
     sim = command("sim", "run each scenario in a file; write a trace for each, and a report")
-    sim.add_argument("file", type=Path, metavar="FILE", help="a scenario or a suite (see docs/scenarios.md)")
+    sim.add_argument("file", type=_scenarios, metavar="FILE", help=_SCENARIOS)
     sim.add_argument("--out", type=Path, required=True, metavar="DIR", help="for <name>.csv and report.html")
     sim.add_argument("--first", type=_count, metavar="N", help="only the first N scenarios")
     sim.add_argument("--only", metavar="NAME", help="only this scenario; its report replays what the robot knew")
@@ -114,11 +116,27 @@ def _parser() -> argparse.ArgumentParser:
         "--wait", type=_number, default=10.0, metavar="SECONDS", help="for problems to clear; default: 10"
     )
 
-    world = command("world", "export each scenario in a file as a Gazebo world, with its map")
-    world.add_argument("file", type=Path, metavar="FILE", help="a scenario or a suite (see docs/scenarios.md)")
+    summary = "export each scenario in a file as a Gazebo world, with its map"
+    world = commands.add_parser("world", help=summary, description=summary)
+    world.add_argument("file", type=_scenarios, metavar="FILE", help=_SCENARIOS)
     world.add_argument("--out", type=Path, required=True, metavar="DIR", help="for <name>.sdf and the map")
     world.add_argument("--only", metavar="NAME", help="only this scenario")
     return parser
+
+
+def _scenarios(text: str) -> Path:
+    """A user's own file comes before a shipped one of that name."""
+    from cornerwise.share import shipped_scenarios
+    from cornerwise_core.errors import suggest
+
+    name = text.removeprefix("worlds/").removesuffix(".yaml")
+    if os.path.isfile(text) or "/" in name:  # noqa: PTH113 (the name can be too long)
+        return Path(text)
+    if name in (shipped := shipped_scenarios()):
+        return shipped[name]
+    if "." in text or os.path.exists(text):  # noqa: PTH110
+        return Path(text)  # whose reader says what is wrong with it
+    raise argparse.ArgumentTypeError(f"'{text}' is neither a file nor a shipped scenario; {suggest(text, shipped)}")
 
 
 def _count(text: str) -> int:

@@ -12,3 +12,7 @@ def shared_file(relative: str) -> Path:
         if (folder / relative).exists():
             return folder / relative
     raise InputError(f"{relative} is missing from this installation of cornerwise")
+
+
+def shipped_scenarios() -> dict[str, Path]:
+    return {file.stem: file for file in shared_file("worlds/demo.yaml").parent.glob("*.yaml")}

@@ -1,6 +1,8 @@
 """How hot loops are compiled."""
 
+import functools
 import hashlib
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,7 +32,16 @@ def _compile(function: _F, **options: bool) -> _F:
     others = _kernel_files(function, {__file__}) - {function.__code__.co_filename}
     digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(others)))
     function.__qualname__ += f"_{digest.hexdigest()[:8]}"
-    return numba.njit(cache=True, error_model="numpy", **options)(function)
+    try:
+        return numba.njit(cache=True, error_model="numpy", **options)(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written to
+        _warn_of_no_cache()
+        return numba.njit(error_model="numpy", **options)(function)
+
+
+@functools.cache
+def _warn_of_no_cache() -> None:
+    warnings.warn("kernels are compiled at every start; set NUMBA_CACHE_DIR to a writable folder", stacklevel=1)
 
 
 def _kernel_files(function: Callable[..., Any], found: set[str]) -> set[str]:
