@@ -1,0 +1,76 @@
+"""Keeps the limits and time-outs of Nav2's stock nodes in step with our controller."""
+
+import logging
+
+from cornerwise.launching.parameter_file import ParameterFile, Values
+from cornerwise_core.errors import InputError
+from cornerwise_core.fields import as_number
+from cornerwise_core.robot import RobotParams
+
+_SMOOTHED_STOP = 0.1  # s; the base does its own braking, and a ramp could be cut short by deactivation
+_MONITOR_REACTION = 0.2  # s
+# Whether the greater or the lesser of the user's value and ours is the safe one.
+_TIME_OUTS = {
+    "bt_navigator": {"default_server_timeout": max, "default_cancel_timeout": max, "wait_for_service_timeout": max},
+    "velocity_smoother": {"velocity_timeout": min},
+}
+# The robot's parameters for the x and the yaw of each of the smoother's limits.
+_SMOOTHER_NEEDS = {
+    "max_velocity": ("max_speed", "max_turn_rate"),
+    "min_velocity": ("min_speed", "max_turn_rate"),
+    "max_accel": ("max_accel", "max_turn_accel"),
+    "max_decel": ("max_accel", "max_turn_accel"),
+}
+
+_log = logging.getLogger(__name__)
+
+
+def limits_for(robot: RobotParams, file: ParameterFile) -> dict[str, Values]:
+    """Defaults by node. Raises InputError if the user's smoother would not let the robot do what is planned."""
+    _check_smoother(robot, file)
+    fastest = max(robot.max_speed, -robot.min_speed)
+    braking = max(robot.max_accel, fastest / _SMOOTHED_STOP)
+    turn_braking = max(robot.max_turn_accel, robot.max_turn_rate / _SMOOTHED_STOP)
+    return {
+        "velocity_smoother": {
+            "max_velocity": [robot.max_speed, 0.0, robot.max_turn_rate],
+            "min_velocity": [robot.min_speed, 0.0, -robot.max_turn_rate],
+            "max_accel": [robot.max_accel, 0.0, robot.max_turn_accel],
+            "max_decel": [-braking, 0.0, -turn_braking],
+        },
+        # It holds the speed to distance / T, which takes braking of speed / T.
+        "collision_monitor": {"FootprintApproach.time_before_collision": fastest / robot.max_accel + _MONITOR_REACTION},
+        "behavior_server": {
+            "max_rotational_vel": robot.max_turn_rate / 2,
+            "min_rotational_vel": robot.max_turn_rate / 5,
+            "rotational_acc_lim": robot.max_turn_accel,
+        },
+    }
+
+
+def safe_time_outs(node: str, shipped: Values, file: ParameterFile) -> Values:
+    """A file made from Nav2's own carries time-outs that suit C++ servers, and a base that stops by itself."""
+    given, safe = file.of(node), {}
+    for name, safer in _TIME_OUTS.get(node, {}).items():
+        if (value := as_number(given.get(name, shipped[name]))) is None or value <= 0:
+            raise InputError(f"{file.path}: {node}'s {name} is {given[name]!r}; expected a number above 0")
+        safe[name] = type(shipped[name])(safer(value, shipped[name]))
+        if safe[name] != value:
+            _log.warning("%s: %s's %s of %g is not safe here; using %g", file.path, node, name, value, safe[name])
+    return safe
+
+
+def _check_smoother(robot: RobotParams, file: ParameterFile) -> None:
+    """Neither side is overruled: either the planner would count on braking that it lacks, or the robot go too fast."""
+    for name, limits in file.of("velocity_smoother").items():
+        if name not in _SMOOTHER_NEEDS:
+            continue
+        numbers = [as_number(limit) for limit in limits] if isinstance(limits, list) else []
+        if len(numbers) != 3 or None in numbers:
+            raise InputError(f"{file.path}: velocity_smoother's {name} is {limits}; expected [x, y, yaw]")
+        for limit, ours in zip(numbers[::2], _SMOOTHER_NEEDS[name], strict=True):
+            if abs(limit or 0.0) < abs(planned := getattr(robot, ours)):
+                raise InputError(
+                    f"{file.path}: velocity_smoother's {name} allows {limit:g}, but robot.{ours} is {planned:g}; "
+                    f"set robot.{ours} under /** to what the robot can do, or remove {name}"
+                )

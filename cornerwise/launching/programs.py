@@ -1,0 +1,90 @@
+"""A process to launch, and how our nodes, Nav2's and RViz each become one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from cornerwise.graph import CONTROLLER, NodeSpec
+from cornerwise.launching.arguments import Arguments
+from cornerwise.launching.parameter_file import ParameterFile, Values
+from cornerwise.settings import GROUPS, SPECS
+from cornerwise.share import shared_file
+from cornerwise_core.errors import InputError
+from cornerwise_core.params import Settings, for_ros
+from cornerwise_core.robot import RobotParams
+from cornerwise_core.wiring import WiringParams
+
+# tf2 names these absolutely. Ours are relative already.
+TF = {"/tf": "tf", "/tf_static": "tf_static"}
+_ABOUT_THE_ROBOT = {"preset", *RobotParams.specs(), *WiringParams.specs()}
+
+
+@dataclass(frozen=True)
+class Program:
+    package: str | None  # None for a plain command
+    executable: str
+    name: str | None = None
+    parameters: Values = field(default_factory=dict)
+    remappings: Mapping[str, str] = field(default_factory=dict)
+    arguments: tuple[str, ...] = ()
+    is_vital: bool = False  # its end ends the launch
+
+
+class Programs:
+    """Makes programs. Launch arguments beat the user's file, which beats `defaults` for our nodes' parameters."""
+
+    def __init__(self, arguments: Arguments, defaults: Values | None = None) -> None:
+        self.arguments = arguments
+        self.file = ParameterFile(arguments.params_file, arguments.namespace)
+        # A Nav2 file describes the robot in the sections of the controller and of its costmap.
+        robot = {name: value for name, value in self.file.of(CONTROLLER.name).items() if name in _ABOUT_THE_ROBOT}
+        if "robot.radius" not in robot and "robot.footprint" not in robot:
+            costmap = self.file.named("local_costmap/local_costmap")
+            names = {"robot_radius": "robot.radius", "footprint": "robot.footprint"}
+            robot |= {ours: costmap[theirs] for theirs, ours in names.items() if costmap.get(theirs)}
+        self._defaults = (defaults or {}) | robot
+        if "robot.radius" in robot and "robot.footprint" not in robot:
+            self._defaults.pop("robot.footprint", None)
+
+    def settings(self, node: NodeSpec) -> Settings:
+        """Checked here, so that a mistake ends the launch before anything has started."""
+        given = self._given(node)
+        try:
+            values = {name: SPECS[name].check(name, value) for name, value in given.items() if name in SPECS}
+            settings = Settings(str(given.get("preset", "default")).lower(), values)
+            # With the other names too, to find misspellings. A stock server's plug-ins are not that.
+            everything = settings.over({name: given[name] for name in given if not name.endswith(".plugin")})
+            for group in GROUPS:
+                _ = everything[group]
+        except InputError as error:
+            raise InputError(f"{self.file.path}: {error}") from None
+        return settings
+
+    def ours(self, node: NodeSpec, *, autostart: bool, remappings: Mapping[str, str] | None = None) -> Program:
+        checked = {name: for_ros(value) for name, value in self.settings(node).overrides.items()}
+        parameters = self._for_ros(self._given(node) | checked | {"autostart": autostart})
+        return Program("cornerwise", node.name, node.name, parameters, {**node.remappings, **(remappings or {})})
+
+    def stock(self, package: str, executable: str, name: str, defaults: Values, forced: Values) -> Program:
+        """Our own parameters under `/**` are kept from it: it may have one of that name with another meaning."""
+        shared = {key: value for key, value in self.file.wildcards(name).items() if key not in {"preset", *SPECS}}
+        return Program(package, executable, name, self._for_ros(defaults | shared | self.file.named(name) | forced), TF)
+
+    def viewer(self, frame: str) -> list[Program]:
+        """RViz, if it is wanted. It has no name, which would also be given to the other nodes in its process."""
+        if not (not self.arguments.headless if self.arguments.rviz is None else self.arguments.rviz):
+            return []
+        words = "-d", str(shared_file("config/cornerwise.rviz")), "-f", frame
+        return [Program("rviz2", "rviz2", None, self._for_ros({}), TF, words)]
+
+    def _given(self, node: NodeSpec) -> Values:
+        return self._defaults | self.file.of(node.name)
+
+    def _for_ros(self, values: Values) -> Values:
+        for name, value in values.items():
+            items = value if isinstance(value, list) else [value]
+            if not all(isinstance(item, bool | int | float | str) for item in items):
+                raise InputError(f"{self.file.path}: {name} is {value}; expected a value, or a flat list of values")
+        # ROS cannot pass an empty list.
+        return {name: value for name, value in values.items() if value != []} | {
+            "use_sim_time": self.arguments.use_sim_time
+        }
