@@ -6,13 +6,16 @@ import importlib.util
 import sys
 import venv
 from functools import partial
+from pathlib import Path
 
 from bootstrap import host, interfaces
 from bootstrap.steps import Step, run_pending
 from bootstrap.workspace import Workspace
 
+_UNFINISHED = "pip-unfinished"
 
-def prepare(workspace: Workspace, *, for_tests: bool) -> None:
+
+def prepare(workspace: Workspace, *, for_tests: bool, with_peers: bool = False) -> None:
     marks = workspace.venv / "setup-done"
     with (workspace.root / ".setup.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # a second ./run waits for the first one's set-up
@@ -23,6 +26,19 @@ def prepare(workspace: Workspace, *, for_tests: bool) -> None:
                 wheels=not workspace.ros_sourced, compiler=any(name in pending for name in interfaces.PACKAGES)
             )
             run_pending(steps, marks)
+        if with_peers:
+            _add_peers(workspace, marks)
+
+
+def _add_peers(workspace: Workspace, marks: Path) -> None:
+    """One by one, because a peer that will not install should cost only its own benchmark."""
+    lines = (workspace.root / "requirements/benchmark.txt").read_text().splitlines()
+    for peer in (line for line in lines if line and not line.startswith("#")):
+        try:
+            run_pending([Step(f"peer {peer}", f"installing {peer}", [], partial(_pip, workspace, peer))], marks)
+        except host.SetupError:
+            (workspace.venv / _UNFINISHED).unlink()
+            print(f"run: warning: {peer} did not install; see {workspace.venv / 'setup.log'}", file=sys.stderr)
 
 
 def _steps(workspace: Workspace, for_tests: bool) -> list[Step]:
@@ -58,7 +74,7 @@ def _pip(workspace: Workspace, *arguments: str) -> None:
     # An installed ROS was compiled against the system's NumPy, so that one must stay.
     keep = [f"numpy=={importlib.metadata.version('numpy')}"] if workspace.ros_sourced else []
     # pip takes a half-unpacked package for a whole one, so after an interruption it starts over.
-    unfinished = workspace.venv / "pip-unfinished"
+    unfinished = workspace.venv / _UNFINISHED
     again = ["--ignore-installed"] if unfinished.exists() else []
     unfinished.touch()
     workspace.call(workspace.python, "-m", "pip", "install", "--use-pep517", *again, *arguments, *keep)
