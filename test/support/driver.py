@@ -17,7 +17,7 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def header(frame, seconds):
-    return Header(frame_id=frame, stamp=Time(seconds=seconds).to_msg())
+    return Header(frame_id=frame, stamp=Time(nanoseconds=round(seconds * 1e9)).to_msg())
 
 
 def link(parent, child, seconds=0.0, w=1.0):
