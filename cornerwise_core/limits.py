@@ -42,3 +42,7 @@ FIXED_SENSORS = Limit(100, "sensors")
 ROUGH_STRIPS = Limit(100, "strips")
 LASER_BEAMS = Limit(100_000, "beams")
 SENSOR_RANGE = Limit(1_000, "m")
+
+DEPTH_PIXELS = Limit(20_000_000, "pixels")
+CLOUD_POINTS = Limit(10_000_000, "points")
+TRACKS = Limit(1_000, "tracks")

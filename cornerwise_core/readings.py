@@ -10,12 +10,12 @@ import numpy as np
 from cornerwise_core.depth import Cloud, DepthImage, Intrinsics
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats
+from cornerwise_core.limits import CLOUD_POINTS, DEPTH_PIXELS, LASER_BEAMS, Limit
 from cornerwise_core.scan import Layer, Scan
 from cornerwise_core.transforms import Transform
 
 FIELD_FORMATS = {5: "i4", 6: "u4", 7: "f4", 8: "f8"}  # by PointField's datatype
 _DEPTH_ENCODINGS = {"16UC1": ("u2", 1e-3), "mono16": ("u2", 1e-3), "32FC1": ("f4", 1.0)}
-MAX_BEAMS, MAX_PIXELS, MAX_POINTS = 100_000, 20_000_000, 10_000_000
 _NARROWEST_VIEW = 0.01  # rad
 _ENOUGH_POINTS = 80_000  # more add time, but nothing at 5 cm
 
@@ -27,7 +27,7 @@ def seconds(stamp: Any) -> float:
 def read_scan(message: Any, laser: Transform, source: str, layer: Layer = Layer.LASER) -> Scan:
     """A LaserScan. In a slice of a depth image `range_min` is the blind range, and nearer hits are real."""
     count, increment = len(message.ranges), abs(message.angle_increment)
-    _check_size(count, "beams", MAX_BEAMS)
+    LASER_BEAMS.check(count, f"a scan of {count:,} beams")
     if not (count > 2 and math.isfinite(message.angle_min) and message.range_max > 0):
         raise InputError("it needs ranges, a finite angle_min and a range_max")
     if not _NARROWEST_VIEW / count < increment < 1:
@@ -51,7 +51,7 @@ def info_topic(image_topic: str) -> str:
 def read_depth_image(message: Any, info: Any, mount: Transform, source: str) -> DepthImage:
     if message.encoding not in _DEPTH_ENCODINGS:
         raise InputError(f"its encoding is '{message.encoding}'; expected one of {', '.join(_DEPTH_ENCODINGS)}")
-    _check_size(message.width * message.height, "pixels", MAX_PIXELS)
+    DEPTH_PIXELS.check(message.width * message.height, f"an image of {message.width:,} x {message.height:,}")
     fx, _, cx, _, fy, cy, *_ = map(float, info.k if hasattr(info, "k") else info.K)  # ROS 1 has capitals
     if not (fx > 0 and fy > 0 and math.isfinite(fx + fy + cx + cy)):
         raise InputError("its CameraInfo has no focal length; calibrate the camera")
@@ -75,9 +75,9 @@ def read_cloud(message: Any, mount: Transform, source: str) -> Cloud:
     return Cloud(seconds(message.header.stamp), points.astype(np.float32), mount, source)
 
 
-def read_fields(message: Any, names: Sequence[str], every: int = 1, most: int = MAX_POINTS) -> Floats:
+def read_fields(message: Any, names: Sequence[str], every: int = 1, limit: Limit = CLOUD_POINTS) -> Floats:
     """The named columns of a PointCloud2, in the rows that are finite."""
-    _check_size(message.width * message.height, "points", most)
+    limit.check(message.width * message.height, f"a cloud of {message.width:,} x {message.height:,}")
     fields = {field.name: field for field in message.fields if field.datatype in FIELD_FORMATS}
     if missing := [name for name in names if name not in fields]:
         raise InputError(f"the cloud lacks the fields {', '.join(missing)}")
@@ -93,8 +93,3 @@ def read_fields(message: Any, names: Sequence[str], every: int = 1, most: int = 
         raise InputError(f"the cloud's size and fields disagree ({error})") from None
     table = np.column_stack([rows[name].ravel()[::every] for name in names]).astype(float)
     return table[np.isfinite(table).all(axis=1)]
-
-
-def _check_size(count: int, things: str, most: int) -> None:
-    if count > most:
-        raise InputError(f"it has {count:,} {things}; expected at most {most:,}")

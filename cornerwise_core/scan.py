@@ -18,7 +18,6 @@ from cornerwise_core.kernels import inlined, kernel
 _FARTHEST = 500.0  # m; some drivers give an infinite range_max
 _FINE_ENOUGH = 0.002  # rad between beams; more of them add time, but nothing at 5 cm
 _WELL_INSIDE, _BESIDE_A_POST = 0.01, 2  # m within the outline; and beams on each side, which may have grazed it
-_HOLE = 0.2  # m between two hits, within which the beams between them met the same surface
 _FEWEST_HOLES, _WIDE_BY_CHANCE = 3, 0.2
 
 
@@ -102,7 +101,7 @@ class Scan:
     def loses_beams(self) -> bool:
         """Whether it has holes in surfaces, more of them wide than chance makes. Such a scanner loses far surfaces."""
         skipped = np.diff(np.flatnonzero(np.isfinite(self.ranges))) - 1
-        holes = skipped[(skipped > 0) & (lengths(np.diff(self.points, axis=0)) < _HOLE)]
+        holes = skipped[(skipped > 0) & (lengths(np.diff(self.points, axis=0)) < scan_filters.HOLE)]
         return len(holes) >= _FEWEST_HOLES and bool(np.mean(holes > 1) > _WIDE_BY_CHANCE)
 
     def moved(self, transform: Pose) -> Scan:

@@ -7,8 +7,9 @@ import numpy as np
 from cornerwise_core.geometry import Floats
 from cornerwise_core.kernels import inlined, kernel
 
-USUAL_NOISE, _MOST_NOISE = 0.0125, 0.06  # m; tolerances suit the first, and widen up to the second
+_USUAL_NOISE, _MOST_NOISE = 0.0125, 0.06  # m; tolerances suit the first, and widen up to the second
 _LONGEST_LOSS, _MOST_MIXED = 3, 2  # beams in a row
+HOLE = 0.2  # m between two hits, within which the beams between them met the same surface
 _SAME_SURFACE = 0.1  # m in range between neighbouring hits, with the usual noise
 _HALF_WINDOW = 0.015  # m across which hits are averaged, with the usual noise
 _EDGE = 3.0  # times the steps in range on its two sides, that a jump must exceed
@@ -23,7 +24,7 @@ def roughness(ranges: Floats) -> float:
     if len(bends) < _FEWEST_SAMPLES:
         return 1.0
     noise = np.median(bends) / (0.6745 * math.sqrt(6))
-    return min(max(noise, USUAL_NOISE), _MOST_NOISE) / USUAL_NOISE
+    return min(max(noise, _USUAL_NOISE), _MOST_NOISE) / _USUAL_NOISE
 
 
 @kernel
@@ -35,13 +36,13 @@ def cleaned(ranges: Floats, increment: float, full_circle: bool, rough: float) -
     else:
         pad, ranges = 0, ranges.copy()
     same_surface = _SAME_SURFACE * math.sqrt(rough)
-    _bridge_losses(ranges, same_surface)
+    _bridge_losses(ranges, increment, same_surface)
     _drop_mixed(ranges, same_surface)
     return _averaged(ranges, increment, _HALF_WINDOW * rough**1.5, same_surface)[pad : len(ranges) - pad]
 
 
 @inlined
-def _bridge_losses(ranges: Floats, same_surface: float) -> None:
+def _bridge_losses(ranges: Floats, increment: float, same_surface: float) -> None:
     """A few beams without a hit, between two hits, were lost. Within a surface it goes on; at an edge, who knows."""
     before = -1
     for after in range(len(ranges) + 1):
@@ -49,9 +50,10 @@ def _bridge_losses(ranges: Floats, same_surface: float) -> None:
             continue
         if after - before <= _LONGEST_LOSS + 1:
             step = ranges[after] - ranges[before] if before >= 0 and after < len(ranges) else math.inf
+            goes_on = abs(step) < 1.5 * same_surface and (after - before) * increment * ranges[before] < HOLE
             for lost in range(before + 1, after):
                 share = (lost - before) / (after - before)
-                ranges[lost] = ranges[before] + share * step if abs(step) < 1.5 * same_surface else math.nan
+                ranges[lost] = ranges[before] + share * step if goes_on else math.nan
         before = after
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from cornerwise_core.geometry import Bools, Floats, Ints, Pose, lengths
 from cornerwise_core.kernels import kernel
 
-MAX_TRACKS = 1000
 WALKING = 0.1  # m/s; anything slower is left to the costmaps as a still obstacle
 FORGOTTEN_AFTER = 1.0  # s; older news of people is not acted on
 

@@ -25,7 +25,6 @@ from dwv_planner.steering import Steering
 from dwv_planner.surroundings import Surroundings
 
 _SCAN_AGE = 0.2  # s
-_LONGEST_PATH = 100_000.0  # m
 
 
 class Controller:
@@ -69,10 +68,7 @@ class Controller:
 
     def follow(self, path: Path, steering: Steering | None = None) -> None:
         """Start on a path, or change to it without stopping. `steering` takes the local planner's place."""
-        if not (len(path.points) and np.isfinite(path.points).all() and math.isfinite(path.final_yaw)):
-            raise NavigationError(Code.INVALID_PATH, "the path is empty or not finite")
-        if path.length > _LONGEST_PATH:
-            raise NavigationError(Code.INVALID_PATH, f"the path is over {_LONGEST_PATH:g} m long")
+        path.check()
         if self._progress is None or self._progress.path.end.distance_to(path.end) > 0.1:
             self._goal.in_place = False
         self._progress, self._steering = PathProgress(path), steering

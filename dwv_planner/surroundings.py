@@ -47,7 +47,7 @@ class Surroundings:
             or max(last.pose.distance_to(scan.pose), abs(wrap(last.pose.yaw - scan.pose.yaw))) > _NEW_VIEW
             or abs(scan.time - last.time) > _REMEMBERED_FOR / 2
         ):
-            self._views.appendleft(scan)
+            self._views.appendleft(scan.denoised())
 
     def clear(self) -> None:
         """Forget the obstacles. The robot does not move again until it has a new scan."""

@@ -6,12 +6,12 @@ from collections import deque
 import numpy as np
 
 from cornerwise_core.costmap.static import StaticLayer
-from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.limits import TRACKS
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.scan import Scan
-from cornerwise_core.tracks import MAX_TRACKS, Tracks
+from cornerwise_core.tracks import Tracks
 from people_tracker.evidence import Witnesses
 from people_tracker.params import TrackerParams
 from people_tracker.predictors import grey
@@ -69,8 +69,7 @@ class Tracker:
         params, table = self._params, self._table
         if not params.enabled:
             return Tracks(time)
-        if len(positions) > MAX_TRACKS:
-            raise InputError(f"it has {len(positions):,} people; expected at most {MAX_TRACKS:,}")
+        TRACKS.check(len(positions), f"a list of {len(positions):,} people")
         self._advance(time)
         travelled = (table.time - time) * table.rows["state"][:, 2:]
         distances = lengths((table.positions - travelled)[:, None] - positions)
@@ -106,11 +105,11 @@ class Tracker:
         table = self._table
         if abs(table.time - self._warned) > _WARN_EVERY:
             self._warned = table.time
-            _log.warning("%d things to track; only the nearest %d are predicted", len(table.rows), MAX_TRACKS)
-        table.rows = table.rows[np.sort(np.argsort(lengths(table.positions - self._sensor.xy))[:MAX_TRACKS])]
+            _log.warning("%d things to track; only the nearest %d are predicted", len(table.rows), TRACKS.most)
+        table.rows = table.rows[np.sort(np.argsort(lengths(table.positions - self._sensor.xy))[: TRACKS.most])]
 
     def _report(self) -> Tracks:
-        if len(self._table.rows) > MAX_TRACKS:
+        if len(self._table.rows) > TRACKS.most:
             self._keep_nearest()
         rows = self._table.rows[self._table.is_proved]
         radii = np.where(rows["legginess"] > 0.5, _LEGS_RADIUS, rows["radius"])

@@ -38,9 +38,7 @@ class LayeredCostmap:
         self.static = StaticLayer(prior, allow_unknown=self._params.allow_unknown)
 
     def observe(self, scan: Scan, people: Tracks) -> None:
-        self.obstacles.observe(scan, people)
-        if self.static:  # or range noise would thicken every wall
-            self.obstacles.keep(~self.static.explains(self.obstacles.points, self.static.grid.resolution))
+        self.obstacles.observe(scan, people, self.static)
 
     def combine(self, around: Floats, margin: float) -> Costmap:
         """The whole map if there is one, or else a window that reaches `margin` metres past the points `around`."""

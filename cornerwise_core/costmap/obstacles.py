@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from cornerwise_core.costmap.static import StaticLayer
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.kernels import kernel
 from cornerwise_core.scan import Layer, Scan
@@ -31,8 +32,8 @@ class ObstacleLayer:
         self._since: Floats = np.empty(0)
         self._layers: Ints = np.empty(0, np.int64)
 
-    def observe(self, scan: Scan, people: Tracks) -> None:
-        """Hits on walking people are dropped: the planners predict those instead."""
+    def observe(self, scan: Scan, people: Tracks, walls: StaticLayer | None = None) -> None:
+        """Drops hits on walking people, whom the planners predict, and on `walls`, which noise would thicken."""
         scan = scan.denoised()
         hits = scan.points[lengths(scan.points - scan.pose.xy) <= self._range]
         layer, origin = _LAYERS[scan.layer], scan.pose.xy
@@ -42,11 +43,13 @@ class ObstacleLayer:
         points, keep = np.vstack([self.points, hits]), np.concatenate([stays, np.ones(len(hits), bool)])
         since = np.concatenate([self._since, np.full(len(hits), scan.time)])
         layers = np.concatenate([self._layers, np.full(len(hits), layer)])
-        chosen, self._since = _one_per_cell(points, layers, since, keep, self._resolution, *origin)
-        self.points, self._layers = points[chosen], layers[chosen]
-        self.keep(
-            ~people.walking_at(scan.time).covers(self.points, _ON_A_PERSON) | (scan.time - self._since > _SETTLED)
-        )
+        chosen, since = _one_per_cell(points, layers, since, keep, self._resolution, *origin)
+        points, layers = points[chosen], layers[chosen]
+        keep = ~people.walking_at(scan.time).covers(points, _ON_A_PERSON) | (scan.time - since > _SETTLED)
+        if walls:
+            keep &= ~walls.explains(points, walls.grid.resolution)
+        # Assigned once, as a planner's thread may be reading them.
+        self.points, self._since, self._layers = points[keep], since[keep], layers[keep]
 
     def keep(self, which: Bools) -> None:
         self.points, self._since, self._layers = self.points[which], self._since[which], self._layers[which]

@@ -78,17 +78,17 @@ def test_a_laser_that_is_upside_down_or_turns_the_other_way():
 @pytest.mark.parametrize(
     ("read", "cause"),
     [
-        (lambda: scan(ranges=[1.0] * 100_001), "100,001 beams; expected at most 100,000"),
+        (lambda: scan(ranges=[1.0] * 100_001), "100,001 beams is over the limit of 100,000"),
         (lambda: scan(angle_increment=1e-9), "3 beams are 1e-09 rad apart"),
         (lambda: scan(angle_increment=float("nan")), "nan rad apart"),
         (lambda: scan(ranges=[]), "needs ranges"),
         (
             lambda: readings.read_depth_image(Image(width=5000, height=5000, encoding="16UC1"), INFO, Transform(), ""),
-            "25,000,000 pixels; expected at most 20,000,000",
+            "5,000 x 5,000 is over the limit of 20,000,000",
         ),
         (
             lambda: readings.read_cloud(PointCloud2(width=2**31, height=2), Transform(), ""),
-            "4,294,967,296 points; expected at most 10,000,000",
+            "2,147,483,648 x 2 is over the limit of 10,000,000",
         ),
     ],
 )

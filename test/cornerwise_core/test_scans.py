@@ -110,6 +110,11 @@ def test_a_thin_post_a_grazing_wall_and_a_real_gap_survive_cleaning():
     assert np.count_nonzero(lengths(scan.points - [1, -1]) < 0.01) == 1
 
 
+def test_a_far_doorway_that_few_beams_pass_through_is_not_closed():
+    scan = scan_of([[7, -3, 7, -0.2], [7, 0.2, 7, 3]], beams=360)
+    assert np.abs(scan.denoised().points[:, 1]).min() > 0.2
+
+
 @pytest.mark.parametrize(("width", "loses"), [(1, False), (3, True)])
 def test_only_holes_wider_than_chance_show_a_scanner_that_loses_surfaces(width, loses):
     scan = scan_of(WALLS)

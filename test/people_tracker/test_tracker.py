@@ -117,7 +117,7 @@ def test_past_the_limit_the_nearest_are_kept_and_it_says_so(caplog):
     tracks = tracker.fuse(0.1, crowd)
     assert np.sort(lengths(tracks.states)) == pytest.approx(np.sort(lengths(np.vstack([crowd, -5 - crowd])))[:1000])
     assert "1600 things to track; only the nearest 1000" in caplog.text
-    with pytest.raises(InputError, match="1,001 people; expected at most 1,000"):
+    with pytest.raises(InputError, match="1,001 people is over the limit of 1,000"):
         tracker.fuse(0.2, np.zeros((1001, 2)))
 
 
