@@ -71,7 +71,7 @@ def _run(name: str, first: int | None) -> bool:
         with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), end_with_parent) as process:
             table, judged = process.submit(_measure, name, first).result()
         print(f"\n{table.markdown()}\n\n{name}: took {time.monotonic() - began:.0f} s\n", flush=True)
-    except MissingError as error:
+    except (MissingError, ModuleNotFoundError) as error:
         print(f"{name}: {error}; its table is left as it was\n", file=sys.stderr)
         return False
     except Exception:

@@ -3,6 +3,7 @@
 import functools
 import multiprocessing
 import runpy
+import signal
 import tempfile
 import time
 from collections.abc import Callable, Iterable
@@ -13,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from benchmarks.needs import shared
-from cornerwise.in_process import simulate
+from cornerwise.in_process import simulate, warm_up
 from cornerwise.orphans import end_with_parent
 from cornerwise.report.view import people_along
 from cornerwise.run import Run
@@ -48,6 +49,7 @@ def run_suite(suite: str, settings: Settings, first: int | None = None) -> list[
     label = repr((settings.preset, sorted(settings.overrides.items())))
     wanted = {(suite, case[0].name, label): case for case in cases(suite, first)}
     new = [key for key in wanted if key not in JUDGED]
+    warm_up(settings)
     JUDGED.update(zip(new, on_every_core(lambda key: trial(wanted[key], settings), new), strict=True))
     return [JUDGED[key] for key in wanted]
 
@@ -80,6 +82,7 @@ _jobs: list[Callable[[], Any]] = []
 
 def _adopt(jobs: list[Callable[[], Any]]) -> None:
     _jobs[:] = jobs
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl-C would only move a worker on to its next job
     end_with_parent()
 
 

@@ -1,31 +1,109 @@
-"""The figures of docs/wall-following.md and docs/routes.md that need no suite: `python -m benchmarks.walls STUDY`."""
+"""Wall following and written routes."""
 
-import argparse
 import math
-import time
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import product
 
 import numpy as np
 
 from benchmarks import walls_worlds as worlds
+from benchmarks.scores import COLUMNS, contacts, scores, successes, values
+from benchmarks.table import Table, median, percentiles, rate
+from benchmarks.trials import Item, Verdict, on_every_core, run_suite
 from cornerwise.run import Run
-from cornerwise.settings import for_scenario, resolve
+from cornerwise.settings import for_scenario
 from cornerwise.tasks import prepare_task, run_errand, simulate_task
 from cornerwise_core.geometry import Pose
 from cornerwise_core.params import Settings
 from cornerwise_sim.scenario import WallLap
 from cornerwise_sim.simulation import Outcome
 
-Study = Callable[[Settings, range], Iterator[tuple[str, str]]]
+SENSORS, PRESETS = ("laser", "sonar"), ("default", "paper")
 # Table 4.1: each board's length (m), and the angles between boards (degrees) on both sides of the thesis's limit.
 SAWTEETH = {0.45: (150, 130, 120, 90, 60), 0.9: (90, 60, 50, 40, 30), 1.35: (60, 40, 30, 20)}
+CLEAR_FROM = 0.8  # m between tips; the thesis's robot touched every finer sawtooth, and no other
 
 
-def tally(runs: Iterable[Run]) -> str:
-    outcomes = Counter(run.outcome for run in runs)
-    contacts = outcomes[Outcome.HIT_OBSTACLE] + outcomes[Outcome.HIT_PERSON]
-    return f"{outcomes[Outcome.ARRIVED]} of {outcomes.total()} arrived, {contacts} in contact"
+def laps(first: int | None) -> Table:
+    runs = {
+        f"{sensor.capitalize()}, `{preset}`": run_suite(f"walls_{sensor}", Settings(preset), first)
+        for sensor, preset in product(SENSORS, PRESETS)
+    }
+
+    def cell(verdicts: list[Verdict], shape: str) -> str:
+        mine = [each for each in verdicts if each["name"].endswith(shape)]
+        time, gap = median(values(mine, "time"), "s", 0), percentiles(values(mine, "obstacle_gap"), [0], "m")
+        return f"{sum(successes(mine))}, {time}, {gap}"
+
+    rows = [[shape.capitalize(), *(cell(each, shape) for each in runs.values())] for shape in worlds.SHAPES]
+    rows += [["All", *(rate(successes(each)) for each in runs.values())], ["Contacts", *map(contacts, runs.values())]]
+    ours = successes(runs["Laser, `default`"] + runs["Sonar, `default`"])
+    return Table(["Shape", *runs], rows, headline=f"{sum(ours)} of {len(ours)} laps")
+
+
+def studies(first: int | None) -> Table:
+    def error(sensor: str, preset: str) -> str:
+        errors = on_every_core(partial(straight_error, sensor, Settings(preset)), range(first or 10))
+        return f"{100 * np.mean(errors):.1f} cm"
+
+    def box(sensor: str, preset: str, overrides: dict[str, float]) -> str:
+        return _tally(_outcomes(partial(moving_box, sensor, Settings(preset, overrides)), range(first or 20)))
+
+    boxes = {
+        "Laps of a 75 cm box that moves at 5 cm/s, by laser": ("laser", {}),
+        "The same by sonar": ("sonar", {}),
+        "The same with `sim.sonar.edge_gain=-4`": ("sonar", {"sim.sonar.edge_gain": -4.0}),
+    }
+    rows = [[f"RMS error along a straight wall, by {by}", *(error(by, each) for each in PRESETS)] for by in SENSORS]
+    rows += [[name, *(box(by, each, overrides) for each in PRESETS)] for name, (by, overrides) in boxes.items()]
+    draws = product(worlds.SHAPES, SENSORS, range(first or 5))
+    fresh = _outcomes(lambda draw: simulate_task(worlds.random_lap(*draw)), draws)
+    rows.append(["Laps of other random shapes, by both sensors", _tally(fresh), ""])
+    return Table(["Study", "`default`", "`paper`"], rows)
+
+
+def sawtooth(first: int | None) -> Table:
+    teeth = [(board, angle) for board, angles in SAWTEETH.items() for angle in angles]
+    outlines = [worlds.sawtooth(board, math.radians(angle)) for board, angle in teeth]
+    tips = np.array([outline[2, 0] for outline in outlines])
+
+    def completed(preset: str, runs: int, overrides: dict[str, float]) -> np.ndarray:
+        """By outline and seed."""
+        each = [worlds.lap(outline, "left", "sonar", name=f"sawtooth_{n}") for outline in outlines for n in range(runs)]
+        outcomes = _outcomes(lambda lap: simulate_task(lap, Settings(preset, overrides)), each)
+        return np.reshape([outcome == Outcome.ARRIVED for outcome in outcomes], (-1, runs))
+
+    heard = [completed(preset, first or 5, {}) for preset in PRESETS]
+    silent = [completed(preset, first or 2, {"sim.sonar.edge_gain": -60.0}) for preset in PRESETS]
+    rows = [
+        [
+            f"{100 * board:.0f} cm at {angle}°",
+            f"{100 * apart:.0f} cm",
+            "Clear" if apart > CLEAR_FROM else "Contact",
+            *done,
+        ]
+        for (board, angle), apart, done in zip(teeth, tips, np.sum(heard, axis=2).T, strict=True)
+    ]
+    groups = ("over 80 cm", "Clear", tips > CLEAR_FROM), ("under 80 cm", "Contact", tips <= CLEAR_FROM)
+    rows += [
+        [name, apart, thesis, *(rate(each[among].flat) for each in runs)]
+        for name, runs in (("All", heard), ("All, with edges silent", silent))
+        for apart, thesis, among in groups
+    ]
+    return Table(["Boards", "Between tips", "Thesis", "`default`", "`paper`"], rows)
+
+
+def routes(first: int | None) -> Table:
+    runs = {preset: run_suite("routes", Settings(preset), first) for preset in PRESETS}
+    fresh = _outcomes(lambda seed: simulate_task(worlds.random_route(seed)), range(first or 30))
+    ours = successes(runs["default"])
+    return Table(
+        ["The `routes` suite", *COLUMNS],
+        [[f"`{preset}`", *scores(verdicts)] for preset, verdicts in runs.items()],
+        f"On other random floors, with deep recesses, bins mid-corridor and passers-by: {_tally(fresh)}.",
+        f"{sum(ours)} of {len(ours)} routes",
+    )
 
 
 def straight_error(sensor: str, settings: Settings, seed: int) -> float:
@@ -44,59 +122,10 @@ def moving_box(sensor: str, settings: Settings, seed: int) -> Run:
     return run_errand(simulation, prepare_task(scenario, settings), settings)
 
 
-def straight(settings: Settings, seeds: range) -> Iterator[tuple[str, str]]:
-    for sensor in ("laser", "sonar"):
-        errors = [100 * straight_error(sensor, settings, seed) for seed in seeds]
-        yield sensor, f"{np.mean(errors):.2f} cm RMS, {max(errors):.2f} in the worst run"
+def _outcomes(drive: Callable[[Item], Run], items: Iterable[Item]) -> list[Outcome]:
+    return on_every_core(lambda item: drive(item).outcome, items)
 
 
-def sawtooth(settings: Settings, seeds: range) -> Iterator[tuple[str, str]]:
-    for board, angles in SAWTEETH.items():
-        for angle in angles:
-            corners = worlds.sawtooth(board, math.radians(angle))
-            laps = (worlds.lap(corners, "left", "sonar", name=f"sawtooth_{seed}") for seed in seeds)
-            label = f"{board} m boards at {angle}°, tips {corners[2, 0]:.2f} m apart"
-            yield label, tally(simulate_task(each, settings) for each in laps)
-
-
-def moving(settings: Settings, seeds: range) -> Iterator[tuple[str, str]]:
-    for sensor in ("laser", "sonar"):
-        yield sensor, tally(moving_box(sensor, settings, seed) for seed in seeds)
-
-
-def shapes(settings: Settings, seeds: range) -> Iterator[tuple[str, str]]:
-    for sensor in ("laser", "sonar"):
-        for shape in worlds.SHAPES:
-            laps = (worlds.random_lap(shape, sensor, seed) for seed in seeds)
-            yield f"{shape} by {sensor}", tally(simulate_task(each, settings) for each in laps)
-
-
-def routes(settings: Settings, seeds: range) -> Iterator[tuple[str, str]]:
-    yield "routes", tally(simulate_task(worlds.random_route(seed), settings) for seed in seeds)
-
-
-def speed(settings: Settings, seeds: range) -> Iterator[tuple[str, str]]:
-    laps = {f"wall by {sensor}": worlds.random_lap("star", sensor, 0) for sensor in ("laser", "sonar")}
-    for label, scenario in {**laps, "route": worlds.random_route(0)}.items():
-        simulate_task(scenario, settings)  # warms the kernels
-        began = time.process_time()
-        steps = sum(len(simulate_task(scenario, settings).trace.rows) for _ in seeds)
-        yield label, f"{(time.process_time() - began) / steps * 1e3:.2f} ms a cycle, with the simulator"
-
-
-STUDIES: dict[str, Study] = {each.__name__: each for each in (straight, sawtooth, moving, shapes, routes, speed)}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", choices=STUDIES)
-    parser.add_argument("--runs", type=int, default=5, help="for each row")
-    parser.add_argument("--preset")
-    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE")
-    options = parser.parse_args()
-    for label, result in STUDIES[options.study](resolve(options.preset, None, options.set), range(options.runs)):
-        print(f"{label}: {result}", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+def _tally(outcomes: list[Outcome]) -> str:
+    touched = sum(each in (Outcome.HIT_OBSTACLE, Outcome.HIT_PERSON) for each in outcomes)
+    return rate(each == Outcome.ARRIVED for each in outcomes) + (f", {touched} in contact" if touched else "")

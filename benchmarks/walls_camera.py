@@ -1,10 +1,9 @@
-"""The figures of docs/camera-range-sensor.md, from rendered images: `python -m benchmarks.walls_camera`.
+"""A rendered rig for the camera range sensor.
 
 The renderer traces each pixel's ray into the room, and shares no code with the sensor.
 """
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -85,26 +84,3 @@ def true_ranges(walls: Floats) -> Floats:
 def measure(images: Sequence[Floats], lens: Lens, mounts: Sequence[Transform] = MOUNTS) -> Floats:
     scanners = [RadialScanner(lens, each, SHAPE, CameraRangeParams()) for each in mounts]
     return merge([scanner.scan(image) for scanner, image in zip(scanners, images, strict=True)])
-
-
-def main() -> None:
-    rng, rows, tilted = np.random.default_rng(0), [], (mount(80, 40.25), mount(0, 40.25), mount(-80, 40.25))
-    for _ in range(20):
-        walls, lens = random_room(rng), calibrate(rng)
-        images = [render(walls, each, rng) for each in MOUNTS]
-        rows.append([true_ranges(walls), measure(images, lens), measure(images, lens, tilted)])
-    truth, *measured = np.hstack(rows)
-    for label, ranges in zip(("exact mounting", "pitch wrong by 0.25°"), measured, strict=True):
-        for distance in (1.0, 2.0):
-            errors = 100 * (ranges - truth)[abs(truth - distance) < 0.15]
-            rms, worst = np.sqrt(np.mean(errors**2)), abs(errors).max()
-            print(f"{label}, {distance:g} m: {rms:.1f} cm RMS, worst {worst:.1f} cm, of {len(errors)} beams")
-    print(f"beams more than 10 % out: {np.sum(~(abs(measured[0] / truth - 1) < 0.1))} of {len(truth)}")
-    scanner, began = RadialScanner(lens, MOUNTS[2], SHAPE, CameraRangeParams()), time.process_time()
-    for _ in range(100):
-        scanner.scan(images[2])
-    print(f"{(time.process_time() - began) * 10:.1f} ms an image")
-
-
-if __name__ == "__main__":
-    main()
