@@ -24,6 +24,8 @@ class ParameterFile:
         self.path, self._namespace = path, namespace
         documents = read_yaml(path) if path else []
         self._sections = [section for document in documents for section in self._find(document, "")]
+        if path and not self._sections:
+            raise InputError(f"{path}: is empty; expected '<node name or /**>: {_MARKER}:', then names with values")
 
     def wildcards(self, node: str) -> Values:
         """From sections for any node, such as `/**`."""

@@ -158,6 +158,7 @@ def test_the_simulator_tells_the_stack_what_the_scenario_says(programs):
         (on_robot, None, {"params_file": "nowhere.yaml"}, "nowhere.yaml: cannot be read"),
         (on_robot, None, {"params_file": MAP}, "is not under '<node name"),
         (on_robot, {"/**": {"robot.radius": -1}}, {}, "params.yaml: robot.radius is -1"),
+        (on_robot, {}, {}, "params.yaml: is empty"),
         (on_robot, {"/**": {"robot.radiuz": 1}}, {}, "did you mean 'robot.radius'"),
         (on_robot, {"amcl": {"max_beams": None}}, {"map": MAP}, "max_beams is None"),
         (on_robot, {"velocity_smoother": {"max_velocity": [0.5, 0, 2]}}, {}, "allows 0.5, but robot.max_speed is 0.65"),
