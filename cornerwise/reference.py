@@ -1,6 +1,7 @@
 """Prints docs/parameters.md from the parameters' definitions."""
 
 import json
+import re
 
 from cornerwise.settings import GROUPS
 from cornerwise_core.params import Group, Spec, Value
@@ -20,11 +21,27 @@ published, and `plain` behaves as a stock stack does, with the shortest path, DW
 
 
 def parameter_page() -> str:
-    return "\n".join([_INTRODUCTION, *map(_section, (*GROUPS, SimNodeParams))])
+    groups = (*GROUPS, SimNodeParams)
+    return "\n".join([_INTRODUCTION, _contents(groups), *map(_section, groups)])
+
+
+def _contents(groups: tuple[type[Group], ...]) -> str:
+    rows = []
+    for group in groups:
+        title = _title_and_about(group)[0]
+        anchor = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")  # as GitHub makes it
+        names = f"`{group.prefix}*`" if group.prefix else f"`{next(iter(group.specs()))}`, ..."
+        rows.append(f"| {names} | [{title}](#{anchor}) |\n")
+    return "| Names | Section |\n|---|---|\n" + "".join(rows)
+
+
+def _title_and_about(group: type[Group]) -> tuple[str, str]:
+    title, _, about = " ".join((group.__doc__ or "").split()).removesuffix(".").partition(". ")
+    return title, about
 
 
 def _section(group: type[Group]) -> str:
-    title, _, about = (group.__doc__ or "").removesuffix(".").partition(". ")
+    title, about = _title_and_about(group)
     rows = [
         f"| `{name}` | {_defaults(spec)} | {spec.accepts} | {spec.meaning} |\n" for name, spec in group.specs().items()
     ]

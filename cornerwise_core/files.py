@@ -60,7 +60,7 @@ def write_whole(path: Path, content: str | bytes) -> None:
             path.write_bytes(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
-    except OSError as error:
+    except (OSError, UnicodeError) as error:
         raise InputError(f"{path}: cannot be written ({cause_of(error)})") from None
 
 

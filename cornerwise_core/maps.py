@@ -103,7 +103,9 @@ def _near(grid: Grid, ends: Floats) -> Floats:
 
 def _read_fields(given: Path | str) -> tuple[Path, Fields]:
     path = Path(os.path.expanduser(given))  # noqa: PTH111 (Path's raises for an unknown user)
-    return path, Fields(next(iter(read_yaml(path)), None), str(path))
+    if not (documents := read_yaml(path)):
+        raise InputError(f"{path}: is empty; expected a map_server map")
+    return path, Fields(documents[0], str(path))
 
 
 def _fraction(fields: Fields, key: str) -> float:

@@ -30,6 +30,9 @@ def parse_yaml(text: str, source: object) -> list[Any]:
         mark, cause = error.problem_mark, error.problem
         if mark and text[mark.index : mark.index + 1] == "\t":
             cause = "it is indented with a tab; use spaces"
+        elif "\u00a0" in text:  # it looks like a space, and comes with text that is pasted from a page
+            line = text.count("\n", 0, text.index("\u00a0")) + 1
+            cause = f"{cause}; line {line} has a no-break space"
         raise InputError(f"{source}{f', line {mark.line + 1}' if mark else ''}: is not valid YAML ({cause})") from None
     except (yaml.YAMLError, ValueError, IndexError) as error:
         raise InputError(f"{source}: is not valid YAML ({str(error).splitlines()[0]})") from None

@@ -7,7 +7,7 @@ from cornerwise_core.params import Group, param
 
 @dataclass(frozen=True)
 class PlannerParams(Group):
-    """Routes."""
+    """The global planner."""
 
     prefix = "planner."
 

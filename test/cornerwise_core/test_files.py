@@ -49,6 +49,7 @@ def test_a_merged_key_may_be_overridden_however_the_merges_nest():
     ("text", "message"),
     [
         ("a:\n\tb: 1", "line 2.* a tab"),
+        ("a:\u00a01\nb: 2", "line 1 has a no-break space"),
         ("a: !!bool maybe", "tag"),
         ("a: !!float ''", "not valid"),
         ("&a [*a]", r"\*a names no value"),
