@@ -23,11 +23,12 @@ def nearest_ends(ground: Ground, start: Floats, goal: Floats, tolerance: float) 
 
 def joined_ends(ground: Ground, start: Floats, goal: Floats, tolerance: float) -> Ends | None:
     """The nearest that a route joins, for the very nearest may lie in closed pockets."""
-    terrain, (column, row) = ground.terrain, ground.grid.to_cells(start).astype(int).tolist()
+    terrain, cell = ground.terrain, ground.grid.cell_of(start)
+    is_roomy = terrain.clearance >= np.float64(terrain.needed)
     # A robot that has room where it stands may not squeeze out through a gap that is too narrow.
-    sources = _sources(ground, start, 1 if is_open(terrain, row, column) else _ALL)
+    sources = _sources(ground, start, 1 if cell and is_roomy[cell] else _ALL)
     sinks = _sinks(ground, goal, tolerance, _ALL)
-    regions = ndimage.label(terrain.clearance >= np.float64(terrain.needed))[0]
+    regions = ndimage.label(is_roomy)[0]
     source_regions, sink_regions = (regions[tuple(cells.astype(int).T[::-1])] for cells in (sources, sinks))
     reached = np.flatnonzero(np.isin(sink_regions, source_regions))
     if not len(reached):
