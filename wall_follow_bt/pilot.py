@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
@@ -73,6 +74,8 @@ class Pilot:
                 return f"the last reading of {source or 'the ' + self.params.sensor} is {age:.1f} s old"
             if -age > self.params.sensor_timeout:
                 return f"{source or self.params.sensor} is {-age:.1f} s ahead; do all nodes agree on use_sim_time?"
+        if isinstance(self._senses, LaserSenses) and all(np.isnan(scan.ranges).all() for scan in self._senses.scans):
+            return "no beam of the laser is valid; is it covered?"
         return ""
 
     @property

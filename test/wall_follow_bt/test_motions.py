@@ -12,6 +12,7 @@ from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, drive, lengths
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
+from cornerwise_core.scan import Scan
 from support.errands import bin_at, perform
 from support.paths import ROOT
 from support.worlds import box, scan_of
@@ -102,6 +103,22 @@ def test_a_pocket_is_left_and_a_walled_in_point_is_reported():
         (4.5, 0, 0), abs=0.04
     )
     assert "found no way" in perform(lambda pilot: DriveTo(pilot, Pose(2)), box(1.5, -0.5, 2.5, 0.5)).note
+
+
+@pytest.mark.parametrize("reading", [math.nan, -math.inf, 0.0])
+def test_a_laser_with_no_valid_beam_stops_the_robot_and_is_reported(reading):
+    pilot = Pilot()
+    errand = Errand(pilot, FollowLine(pilot, Pose()))
+
+    def step(time, reading):
+        pilot.observe(Scan.from_driver(time, Pose(), -2.0, 0.02, np.full(200, reading), (0.05, 8.0)))
+        return errand.step(time, Pose(), Twist())
+
+    assert step(0.0, math.inf).speed > 0
+    assert step(0.1, reading) == Twist()
+    assert step(0.2, math.inf).speed > 0
+    with pytest.raises(NavigationError, match="no beam of the laser is valid"):
+        step(2.3, reading)
 
 
 def test_a_detour_that_fails_at_once_says_why():
