@@ -1,6 +1,5 @@
 """The `blind_spot_layer` node: scans and depth in; blind spots, their cost and a speed limit out."""
 
-import math
 import sys
 
 from nav2_msgs.msg import SpeedLimit
@@ -19,17 +18,18 @@ from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import clouds, inputs, markers
 from cornerwise_core.ros.frames import Frames
+from cornerwise_core.ros.inbox import Inbox
 from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.limits import limit_message
 from cornerwise_core.ros.process import run_node
+from cornerwise_core.safety import SafetyParams
 from cornerwise_core.scan import Layer, Scan
 from cornerwise_core.tracks import Tracks
-
-_STANDSTILL = 1e-3  # m/s; to Nav2 a limit of 0 means none
 
 
 class BlindSpotNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("blind_spot_layer", [RobotParams, CostmapParams, BlindSpotParams, DepthParams])
+        super().__init__("blind_spot_layer", [RobotParams, SafetyParams, CostmapParams, BlindSpotParams, DepthParams])
 
     def build(self, settings: Settings) -> None:
         self._params, self._layer = settings[BlindSpotParams], BlindSpotLayer(settings)
@@ -37,31 +37,38 @@ class BlindSpotNode(ManagedNode):
         self._spots = self.create_publisher(PointCloud2, "blind_spots", 2)
         self._limit = self.create_publisher(SpeedLimit, "speed_limit", 10)
         self._markers = self.create_publisher(MarkerArray, "blind_spots/markers", 1)
-        self._grids: list[Window | Mask] = [Window(self, self._params, settings[CostmapParams].resolution)]
-        self._grids += [Mask(self, self._frames)] if self._params.global_mask else []
-        inputs.on_tracks(self, self._frames, self.wiring.odom_frame, self._on_tracks)
-        inputs.on_scans(self, self._frames, self._on_scan, only=Layer.LASER)
+        self._window = Window(self, self._params, settings[CostmapParams].resolution)
+        self._mask = Mask(self, self._frames) if self._params.global_mask else None
+        self._cautious_speed = settings[SafetyParams].cautious_speed
+        self._tracks = Inbox(inputs.on_tracks(self, self._frames, self.wiring.odom_frame, self._on_tracks))
+        inputs.on_scans(self, self._frames, self._on_scan, only=Layer.LASER, urgent=True)
         if self.wiring.sensors != "laser":
             Cameras(self, self._frames, settings[DepthParams], self._on_cloud)
         self._clear_grids()  # a stock costmap is not current until it has one
+        self.on_halt.append(self._withdraw)
+        self.on_rewind.append(lambda: setattr(self, "_layer", BlindSpotLayer(settings)))
 
-    def halt(self, cause: str) -> None:
-        self._clear_grids()  # Nav2 would keep the last one for ever
-        if self._params.strict:  # with nobody looking, nothing is guaranteed
-            self._limit.publish(SpeedLimit(header=self.header(self.wiring.odom_frame), speed_limit=_STANDSTILL))
+    def _withdraw(self, _: str) -> None:
+        """Nav2 would keep the last grid for ever, and its controller cannot tell that nobody is looking."""
+        self._clear_grids()
+        limit = 0.0 if self._params.strict else self._cautious_speed
+        self._limit.publish(limit_message(self.header(self.wiring.odom_frame), limit))
 
     def _clear_grids(self) -> None:
-        for grid in self._grids:
-            grid.publish(BlindSpots(self.now()), self._pose, at_once=True)
+        self._window.publish(BlindSpots(self.now()), self._pose)
+        if self._mask:
+            self._mask.publish(BlindSpots(self.now()), at_once=True)
 
     def _on_tracks(self, people: Tracks) -> None:
         self._people = people
 
     def _on_scan(self, scan: Scan) -> None:
+        self._tracks.drain()
         self._pose = self._frames.robot_in_odom(scan.time)
         self._publish(self._layer.update(scan, self._people))
 
     def _on_cloud(self, cloud: Cloud) -> list[Scan]:
+        self._tracks.drain()
         self._pose = self._frames.robot_in_odom(cloud.time)
         spots, scans = self._layer.update_depth(cloud, self._pose, self._people)
         self._publish(spots)
@@ -69,12 +76,12 @@ class BlindSpotNode(ManagedNode):
 
     def _publish(self, spots: BlindSpots) -> None:
         header, limit = self.header(self.wiring.odom_frame, spots.time), self._layer.speed_limit(spots, self._pose)
-        self._limit.publish(
-            SpeedLimit(header=header, speed_limit=0.0 if math.isinf(limit) else max(limit, _STANDSTILL))
-        )
+        self._limit.publish(limit_message(header, limit))
         self._spots.publish(clouds.blind_spots_message(header, spots))
-        for grid in self._grids:
-            grid.publish(spots, self._pose)
+        if self._window.is_watched:
+            self._window.publish(spots, self._pose)
+        if self._mask:
+            self._mask.publish(spots)
         if self._markers.get_subscription_count():
             balls = markers.balls(header, "blind_spots", spots.centres, self._params.person_width, (1.0, 0.6, 0.1, 0.7))
             self._markers.publish(MarkerArray(markers=[balls]))

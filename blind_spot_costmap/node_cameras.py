@@ -36,15 +36,15 @@ class Cameras:
         self._tf = node.create_publisher(TFMessage, "tf_static", qos.LATCHED)
         for topic in params.image_topics:
             read = inputs.on_depth_images(node, topic, lambda image: self._on_cloud(image.cloud()))
-            inputs.Feed(node, frames, Image, topic, partial(self._on_message, read))
+            inputs.Feed(node, frames, Image, topic, partial(self._on_message, read), urgent=True)
         for topic in params.cloud_topics:
-            inputs.Feed(node, frames, PointCloud2, topic, partial(self._on_message, self._read_cloud))
+            inputs.Feed(node, frames, PointCloud2, topic, partial(self._on_message, self._read_cloud), urgent=True)
 
     def _on_message(self, read: Callable[[Any, Transform], None], message: Any, _: Transform) -> None:
         time, frame = readings.seconds(message.header.stamp), message.header.frame_id
         if abs(time - self._last.get(frame, -math.inf)) >= _SHORTEST_PERIOD:
             self._last[frame] = time
-            read(message, self._frames.buffer.lookup(self._node.wiring.robot_base_frame, frame, time))
+            read(message, self._frames.lookup(self._node.wiring.robot_base_frame, frame, time))
 
     def _read_cloud(self, message: PointCloud2, mount: Transform) -> None:
         self._on_cloud(readings.read_cloud(message, mount, message.header.frame_id))

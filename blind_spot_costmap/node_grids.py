@@ -29,7 +29,11 @@ class Window:
         self._node, self._half, self._resolution = node, params.grid_size / 2, resolution
         self._publisher = node.create_publisher(OccupancyGrid, "blind_spots/costmap", qos.LATCHED)
 
-    def publish(self, spots: BlindSpots, robot: Pose, *, at_once: bool = False) -> None:
+    @property
+    def is_watched(self) -> bool:
+        return self._publisher.get_subscription_count() > 0
+
+    def publish(self, spots: BlindSpots, robot: Pose) -> None:
         grid = Grid.covering(np.round(robot.xy[None] / _GRID_STEP) * _GRID_STEP, self._half, self._resolution)
         header = self._node.header(self._node.wiring.odom_frame, spots.time)
         self._publisher.publish(grid_message(header, grid, np.rint(spots.risk(grid) * _HIGHEST_GRADED)))
@@ -50,13 +54,13 @@ class Mask:
     def _on_map(self, prior: OccupancyMap) -> None:
         self._grid = prior.grid
 
-    def publish(self, spots: BlindSpots, robot: Pose, *, at_once: bool = False) -> None:
+    def publish(self, spots: BlindSpots, *, at_once: bool = False) -> None:
         if self._grid is None or (abs(spots.time - self._sent) < _MASK_PERIOD and not at_once):
             return
         try:
             spots = spots.moved(self._frames.odom_in_map(spots.time)) if len(spots) else spots
         except TransformError as error:
-            self._node.warn(f"blind spots cannot be placed on the map: {error}")
+            self._node.health.warn(f"blind spots cannot be placed on the map: {error}")
             return
         cells, self._sent = np.rint(spots.risk(self._grid) * _HIGHEST_GRADED), spots.time
         header = self._node.header(self._node.wiring.global_frame, spots.time)

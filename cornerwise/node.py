@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from cornerwise.following.node_quarry import QuarryFeed
 from cornerwise.following.pursuit import Pursuit
 from cornerwise.mission import Mission
 from cornerwise.node_clients import RosServers
+from cornerwise.node_watchdog import Watchdog
 from cornerwise.params import FollowingParams, NavigatorParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, wrap
@@ -23,15 +25,17 @@ from cornerwise_core.ros import convert
 from cornerwise_core.ros.actions import Goal, GoalServer
 from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.peers import Peers
 from cornerwise_core.ros.process import run_node
+from cornerwise_core.safety import Patience, SafetyParams
 from cornerwise_core.transforms import TransformError
 
-_PERIOD, _CATCHING_UP = 0.1, 2.0  # s
+_SERVERS = {"planner_server": Code.PLANNER_UNKNOWN, "controller_server": Code.CONTROLLER_UNKNOWN}
 
 
 class NavigatorNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("navigator", [RobotParams, NavigatorParams, FollowingParams])
+        super().__init__("navigator", [RobotParams, SafetyParams, NavigatorParams, FollowingParams])
 
     def build(self, settings: Settings) -> None:
         Path(np.eye(2)).locate(np.zeros(2), end=wrap(1.0))  # warms the kernels
@@ -41,22 +45,17 @@ class NavigatorNode(ManagedNode):
         self._feed = QuarryFeed(self, self._frames, self._following)
         self._mission: Mission | Pursuit | None = None
         self._goal: Goal | None = None  # stays None for a goal from RViz
-        self._began, self._lost_at = 0.0, math.inf
-        self._servers = [
-            GoalServer(self, NavigateToPose, "navigate_to_pose", self._on_goal, lambda _: self._end()),
-            GoalServer(self, NavigateThroughPoses, "navigate_through_poses", self._on_goal, lambda _: self._end()),
-        ]
-        if hasattr(action, "FollowObject"):  # from Nav2 1.3.13
-            self._servers.append(
-                GoalServer(self, action.FollowObject, "follow_object", self._on_follow, lambda _: self._end())
-            )
+        safety, self._began = settings[SafetyParams], 0.0
+        self._peers, self._patience = Peers(self, _SERVERS, safety.grace), Patience(safety.patience)
+        Watchdog(self, safety.grace)
+        self.on_halt.append(lambda _: self._end())
+        served = [(NavigateToPose, "navigate_to_pose"), (NavigateThroughPoses, "navigate_through_poses")]
+        for kind, name in served:
+            GoalServer(self, kind, name, Code.CONTROLLER_UNKNOWN, self._on_goal, lambda _: self._end())
+        if kind := getattr(action, "FollowObject", None):  # from Nav2 1.3.13
+            GoalServer(self, kind, "follow_object", Code.FOLLOWING_UNKNOWN, self._on_follow, lambda _: self._end())
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 1)
-        self.create_timer(_PERIOD, self._tick)
-
-    def halt(self, cause: str) -> None:
-        self._end()
-        for server in self._servers:
-            server.fail_all(NavigationError(Code.CONTROLLER_UNKNOWN, cause))
+        self.every(0.1, self._tick)
 
     def _on_goal(self, goal: Goal) -> None:
         self._begin(goal.request.poses if goal.is_through_poses else [goal.request.pose], goal)
@@ -76,7 +75,9 @@ class NavigatorNode(ManagedNode):
         if self._goal:
             self._goal.preempt()
         self._feed.close()
-        self._mission, self._goal, self._began, self._lost_at = None, goal, self.now(), math.inf
+        self._mission, self._goal, self._began = None, goal, self.now()
+        self._peers.watch(even_if_silent=True)
+        self._patience.reset()
 
     def _begin(self, poses: Sequence[PoseStamped], goal: Goal | None) -> None:
         self._replace(goal)
@@ -98,17 +99,10 @@ class NavigatorNode(ManagedNode):
                 mission.searches,
             )
         try:
-            pose = self._frames.robot_in_map(now)
-            self._feed.poll(now)
-            self._lost_at = math.inf
+            if (pose := self._locate(mission, now)) is None:
+                return
             self._calls.check_alive()
             arrived = mission.tick(now, pose)
-        except TransformError as error:
-            # Only this node may be behind. If the transforms have really stopped, the controller stops the robot.
-            self._lost_at = min(self._lost_at, now)
-            if now and now - self._lost_at < _CATCHING_UP:  # at time 0 there is no clock to wait by
-                return
-            self._fail(NavigationError(Code.CONTROLLER_TF_ERROR if mission.path else Code.PLANNER_TF_ERROR, str(error)))
         except NavigationError as error:
             self._fail(error)
         else:
@@ -117,6 +111,21 @@ class NavigatorNode(ManagedNode):
                 self.get_logger().info("done")
             if goal:
                 goal.succeed() if arrived else self._report(goal, mission, pose, now)
+
+    def _locate(self, mission: Mission | Pursuit, now: float) -> Pose | None:
+        """None while a fault may yet clear. The controller stops the robot meanwhile, or else the watchdog does."""
+        try:
+            pose = self._frames.robot_in_map(now)
+            self._feed.poll(now)
+        except TransformError as error:
+            fault = NavigationError(Code.CONTROLLER_TF_ERROR if mission.path else Code.PLANNER_TF_ERROR, str(error))
+        else:
+            if not (name := self._peers.missing):
+                self._patience.reset()
+                return pose
+            fault = NavigationError(_SERVERS[name], f"{name} has fallen silent")
+        self._patience.bear(fault, time.monotonic())
+        return None
 
     def _report(self, goal: Goal, mission: Mission | Pursuit, pose: Pose, now: float) -> None:
         if isinstance(mission, Pursuit):

@@ -3,8 +3,10 @@
 import sys
 from collections.abc import Mapping
 
+from blind_spot_costmap.params import BlindSpotParams
 from cornerwise.steering import TRACKING_ID, TrackingSteering
 from cornerwise_core.params import Settings
+from cornerwise_core.ros.limits import STANDSTILL
 from cornerwise_core.ros.process import run_node
 from dwv_planner.node import ControllerNode
 from dwv_planner.steering import Steering
@@ -15,11 +17,16 @@ from flow_planner.tracking.tracker import warm_up
 
 class ControllerServer(ControllerNode):
     def __init__(self) -> None:
-        super().__init__([TrajectoryParams, TrackingParams])
+        super().__init__([TrajectoryParams, TrackingParams, BlindSpotParams], [TRACKING_ID])
 
     def other_controllers(self, settings: Settings) -> Mapping[str, Steering]:
         warm_up()
         return {TRACKING_ID: TrackingSteering(settings)}
+
+    def cautious_speeds(self, settings: Settings) -> dict[str, float]:
+        # Under the strict guarantee, no speed is safe while nobody looks for blind spots.
+        strict = {"blind_spots": STANDSTILL} if settings[BlindSpotParams].strict else {}
+        return super().cautious_speeds(settings) | strict
 
 
 def main() -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import itertools
 import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,6 +18,12 @@ Quaternion = tuple[float, float, float, float]  # x, y, z, w
 
 class TransformError(Exception):
     """Two frames cannot be related, or a pose is not a valid one."""
+
+
+def describe_age(age: float) -> str:
+    """Of a stamp, in seconds. One from the future, or from days ago, was made by another clock."""
+    hint = "" if 0 <= age < 1e5 else "; do all nodes agree on use_sim_time?"
+    return f"{abs(age):.2f} s {'old' if age >= 0 else 'ahead'}{hint}"
 
 
 class Transform(NamedTuple):
@@ -109,8 +116,8 @@ class _Link:
         if self.static:
             return self.transforms[-1]
         if (miss := max(time - self.times[-1], self.times[0] - time)) > tolerance + 1e-6:
-            when = "old" if time > self.times[-1] else "ahead; do all nodes agree on use_sim_time?"
-            raise TransformError(f"the transform from {self.parent} to {self.child} is {miss:.2f} s {when}")
+            age = miss if time > self.times[-1] else -miss
+            raise TransformError(f"the transform from {self.parent} to {self.child} is {describe_age(age)}")
         after = bisect.bisect(self.times, time)
         if after in (0, len(self.times)):
             return self.transforms[max(after - 1, 0)]
@@ -145,6 +152,14 @@ class TransformBuffer:
         for frame in down[: down.index(shared)]:
             target_pose = self._links[frame].at(time, tolerance).compose(target_pose)
         return target_pose.inverse().compose(source_pose)
+
+    def latest(self, frame: str, ancestor: str, time: float) -> float:
+        """The last instant, up to `time`, that every link from `frame` up to `ancestor` has reached."""
+        frames = itertools.takewhile(ancestor.lstrip("/").__ne__, self._ancestry(frame.lstrip("/"))[:-1])
+        return min([time, *(link.times[-1] for link in map(self._links.__getitem__, frames) if not link.static)])
+
+    def forget_moving(self) -> None:
+        self._links = {child: link for child, link in self._links.items() if link.static}
 
     def root(self, frame: str) -> str:
         return self._ancestry(frame.lstrip("/"))[-1]

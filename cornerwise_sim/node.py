@@ -6,7 +6,6 @@ from pathlib import Path
 
 from geometry_msgs import msg as geometry
 from nav_msgs.msg import OccupancyGrid, Odometry
-from rclpy.clock import Clock, ClockType
 from rosgraph_msgs import msg as rosgraph
 from sensor_msgs.msg import Imu
 from std_msgs.msg import String
@@ -18,6 +17,8 @@ from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.base import command_type, read_command
+from cornerwise_core.ros.clock import STEADY
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.process import run_node
 from cornerwise_sim.node_sensors import Sensors
@@ -54,10 +55,9 @@ class SimulatorNode(ManagedNode):
         if prior := self._simulation.scenario.prior_map():
             message = convert.grid_message(self.header(wiring.global_frame), prior.grid, prior.cells)
             self.create_publisher(OccupancyGrid, "map", qos.LATCHED).publish(message)
-        kind = geometry.TwistStamped if wiring.enable_stamped_cmd_vel else geometry.Twist
-        self.create_subscription(kind, "cmd_vel", self._on_command, 5)
+        self.create_subscription(command_type(wiring), "cmd_vel", self._on_command, 5)
         self.create_service(Trigger, "~/start", self._start)
-        self.create_timer(STEP, self._step, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.create_timer(STEP, self._step, clock=STEADY)
 
     def now(self) -> float:
         return self._steps * STEP
@@ -71,10 +71,9 @@ class SimulatorNode(ManagedNode):
     def _on_command(self, message: geometry.Twist | geometry.TwistStamped) -> None:
         if self._held:
             return
-        twist = getattr(message, "twist", message)
         # The time that the stack took to answer counts, on top of the base's own delay.
         arrived = self._simulation.time + min(time.monotonic() - self._stepped_at, STEP)
-        self._simulation.base.command(arrived, Twist(twist.linear.x, twist.angular.z))
+        self._simulation.base.command(arrived, read_command(message))
 
     def _step(self) -> None:
         if not self.is_active:

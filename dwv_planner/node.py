@@ -1,27 +1,30 @@
 """The `controller_server` node: Nav2's `follow_path` action."""
 
-import math
 import sys
 from collections.abc import Mapping, Sequence
-from functools import partial
+from concurrent.futures import Future
 
-from geometry_msgs import msg as geometry
 from nav2_msgs.action import FollowPath
-from nav2_msgs.msg import SpeedLimit
-from nav2_msgs.srv import ClearEntireCostmap
-from nav_msgs.msg import Odometry, Path
+from nav_msgs.msg import Path
 
 from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.costmap.costs import Costs
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.geometry import Twist
+from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.params import Group, Settings
 from cornerwise_core.robot import RobotParams
-from cornerwise_core.ros import convert, inputs, qos
+from cornerwise_core.ros import convert, inputs
 from cornerwise_core.ros.actions import Goal, GoalServer
+from cornerwise_core.ros.base import Wheels
+from cornerwise_core.ros.costmap import CostmapServer
 from cornerwise_core.ros.frames import Frames
+from cornerwise_core.ros.interlock import Interlock
 from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.limits import SpeedLimits
+from cornerwise_core.ros.peers import Peers
 from cornerwise_core.ros.process import run_node
+from cornerwise_core.safety import SafetyParams
 from cornerwise_core.tracks import Tracks
 from cornerwise_core.transforms import TransformError
 from dwv_planner import params
@@ -29,55 +32,44 @@ from dwv_planner.controller import Controller, warm_up
 from dwv_planner.node_display import Display
 from dwv_planner.steering import Steering
 
-# What each checker's id in a goal may be, besides empty, and the code for any other.
-_IDS = {
-    "goal_checker_id": (("goal_checker", "general_goal_checker"), Code.CONTROLLER_UNKNOWN),
-    "progress_checker_id": (("progress_checker",), Code.CONTROLLER_UNKNOWN),
-}
+_CHECKERS = {"goal_checker": ("general_goal_checker", "goal_checker"), "progress_checker": ("progress_checker",)}
+_GUIDES = ("navigator", "bt_navigator", "planner_server")  # without whom a path goes out of date
 
 
 class ControllerNode(ManagedNode):
-    def __init__(self, groups: Sequence[type[Group]] = ()) -> None:
-        super().__init__("controller_server", [RobotParams, CostmapParams, *params.GROUPS, *groups])
+    def __init__(self, groups: Sequence[type[Group]] = (), other_ids: Sequence[str] = ()) -> None:
+        super().__init__("controller_server", [RobotParams, SafetyParams, CostmapParams, *params.GROUPS, *groups])
+        self._ids = {"controller": ("FollowPath", *other_ids), **_CHECKERS}
+        for kind, ids in self._ids.items():
+            self.parameters.announce(f"{kind}_plugins", ids)
 
     def other_controllers(self, settings: Settings) -> Mapping[str, Steering]:
-        """The controller ids besides `FollowPath`, ready to run."""
+        """For each of `other_ids`, ready to run."""
         return {}
+
+    def cautious_speeds(self, settings: Settings) -> dict[str, float]:
+        """The top speed when each of these topics has stopped."""
+        return dict.fromkeys(("tracks", "blind_spots"), settings[SafetyParams].cautious_speed)
 
     def build(self, settings: Settings) -> None:
         warm_up(settings)
-        wiring, self._params, self._robot = self.wiring, settings[params.ControllerParams], settings[RobotParams]
-        self._controller, self._frames = Controller(settings), Frames(self, wiring)
-        self._others = self.other_controllers(settings)
+        own, robot, safety = settings[params.ControllerParams], settings[RobotParams], settings[SafetyParams]
+        self._controller, self._others = Controller(settings), self.other_controllers(settings)
         self._goal: Goal | None = None
-        self._velocity, self._velocity_time = Twist(), -math.inf
-        kind = geometry.TwistStamped if wiring.enable_stamped_cmd_vel else geometry.Twist
-        self._cmd_vel = self.create_publisher(kind, "cmd_vel", 1)
-        self.create_subscription(Odometry, wiring.odom_topic, self._on_odometry, qos.SENSOR)
-        for topic in self._params.speed_limit_topics:
-            self.create_subscription(SpeedLimit, topic, partial(self._on_speed_limit, topic), 10)
-        inputs.on_scans(self, self._frames, self._controller.surroundings.observe)
-        inputs.on_tracks(self, self._frames, wiring.odom_frame, self._on_tracks)
-        inputs.on_blind_spots(self, self._frames, wiring.odom_frame, self._on_blind_spots)
-        self.create_service(ClearEntireCostmap, "local_costmap/clear_entirely_local_costmap", self._clear)
-        self._server = GoalServer(self, FollowPath, "follow_path", self._on_goal, lambda _: self._stop())
-        self.create_timer(1 / self._params.controller_frequency, self._control)
-        Display(self, self._frames, self._controller)
-
-    def halt(self, cause: str) -> None:
-        self._stop()
-        self._server.fail_all(NavigationError(Code.CONTROLLER_UNKNOWN, cause))
-
-    def _on_odometry(self, message: Odometry) -> None:
-        self._velocity = Twist(message.twist.twist.linear.x, message.twist.twist.angular.z)
-        self._velocity_time = convert.seconds(message.header.stamp)
-
-    def _on_speed_limit(self, topic: str, message: SpeedLimit) -> None:
-        limit = message.speed_limit * (self._robot.max_speed / 100 if message.percentage else 1)
-        if limit >= 0:
-            self._controller.limit_speed(topic, limit or math.inf)  # to Nav2, 0 means no limit
-        else:
-            self.warn(f"a speed limit of {message.speed_limit} on {topic} is ignored; expected 0 or more")
+        frames = self._frames = Frames(self, self.wiring)
+        world = self._controller.surroundings
+        inputs.on_tracks(self, frames, self.wiring.odom_frame, self._on_tracks)
+        inputs.on_blind_spots(self, frames, self.wiring.odom_frame, self._on_blind_spots)
+        scans = inputs.on_scans(self, frames, world.observe)
+        self._interlock = Interlock(self, frames, scans, safety, Code.CONTROLLER_TF_ERROR, Code.CONTROLLER_TIMED_OUT)
+        self._limits = SpeedLimits(self, own.speed_limit_topics, robot.max_speed, self.cautious_speeds(settings))
+        self._guides, self._wheels = Peers(self, _GUIDES, safety.grace), Wheels(self)
+        self._loop = self.create_timer(1 / own.controller_frequency, self._control, autostart=False)
+        self.on_halt.append(lambda _: self._stop())
+        self.on_rewind.append(world.clear)
+        GoalServer(self, FollowPath, "follow_path", Code.CONTROLLER_UNKNOWN, self._on_goal, lambda _: self._stop())
+        CostmapServer(self, frames, "local_costmap", robot.shape, world.layers.obstacles, self._costs, world.clear)
+        Display(self, self._controller)
 
     def _on_tracks(self, people: Tracks) -> None:
         self._controller.surroundings.people = people
@@ -85,21 +77,24 @@ class ControllerNode(ManagedNode):
     def _on_blind_spots(self, spots: BlindSpots) -> None:
         self._controller.surroundings.blind_spots = spots
 
-    def _clear(
-        self, _: ClearEntireCostmap.Request, response: ClearEntireCostmap.Response
-    ) -> ClearEntireCostmap.Response:
-        self._controller.surroundings.clear()
-        return response
+    def _costs(self, pose: Pose, time: float) -> Future[Costs]:
+        world, made = self._controller.surroundings, Future[Costs]()
+        costmap = world.costmap(pose)
+        risk = world.blind_spots.known_at(time).risk(costmap.grid)
+        made.set_result(Costs(costmap.grid, world.layers.costs(costmap, risk)))
+        return made
 
     def _on_goal(self, goal: Goal) -> None:
         if self._goal:
             self._goal.preempt()
+        else:
+            self._guides.watch()
+            self._interlock.reset()
+            self._loop.reset()
         self._goal = goal
-        ids = {"controller_id": (("FollowPath", *self._others), Code.INVALID_CONTROLLER), **_IDS}
         try:
-            for field, (known, code) in ids.items():
-                if (given := getattr(goal.request, field)) not in ("", *known):
-                    raise NavigationError(code, f"{field} is '{given}'; expected {' or '.join(map(repr, known))}")
+            self._check_ids(goal.request)
+            self._interlock.require_clock()
             path, steering = convert.to_path(goal.request.path), self._others.get(goal.request.controller_id)
             self._controller.follow(path, steering)
             if steering:
@@ -109,50 +104,54 @@ class ControllerNode(ManagedNode):
         except NavigationError as error:
             self._fail(goal, error)
 
+    def _check_ids(self, request: FollowPath.Goal) -> None:
+        for kind, known in self._ids.items():
+            if (given := getattr(request, f"{kind}_id")) not in ("", *known):
+                code = Code.INVALID_CONTROLLER if kind == "controller" else Code.CONTROLLER_UNKNOWN
+                raise NavigationError(code, f"{kind}_id is '{given}'; expected {' or '.join(map(repr, known))}")
+
     def _arrival(self, path: Path) -> float | None:
         """Planners that do not time their paths give each pose the path's own stamp, or none."""
         made, last = (convert.seconds(each.header.stamp) for each in (path, path.poses[-1]))
         return last if made > 0 and last > max(made, self.now()) else None
 
     def _control(self) -> None:
+        self.catch_up()
         if (goal := self._goal) is None:
             return
-        now = self.now()
         try:
-            pose = self._frames.robot_in_odom(now)
-            path_frame = self._frames.between(self.wiring.odom_frame, goal.request.path.header.frame_id, now).pose
-            if abs(now - self._velocity_time) > self._params.costmap_update_timeout:
-                raise NavigationError(Code.CONTROLLER_TIMED_OUT, f"no recent odometry on {self.wiring.odom_topic}")
-            command = self._controller.step(now, pose, self._velocity, path_frame)
-        except TransformError as error:
-            self._fail(goal, NavigationError(Code.CONTROLLER_TF_ERROR, str(error)))
+            command = self._command(self.now(), goal.request.path.header.frame_id)
         except NavigationError as error:
             self._fail(goal, error)
+            return
+        if self._controller.is_following:
+            self._wheels.drive(command)
+            goal.report(FollowPath.Feedback(distance_to_goal=self._controller.distance_to_goal, speed=command.speed))
         else:
-            if self._controller.is_following:
-                self._drive(command)
-                goal.report(
-                    FollowPath.Feedback(distance_to_goal=self._controller.distance_to_goal, speed=command.speed)
-                )
-            else:
-                self._stop()
-                goal.succeed()
+            self._stop()
+            goal.succeed()
+
+    def _command(self, now: float, frame: str) -> Twist:
+        with self._interlock.pausing(now):
+            pose, velocity = self._interlock.motion(now)
+            path_frame = self._frames.between(self.wiring.odom_frame, frame, now).pose
+            if name := self._guides.missing:
+                raise NavigationError(Code.CONTROLLER_UNKNOWN, f"{name} has fallen silent")
+        if self._interlock.is_pausing:
+            self._controller.hold()
+            return Twist()
+        self._controller.limit_speed("topics", self._limits.at(now))
+        return self._controller.step(now, pose, velocity, path_frame)
 
     def _fail(self, goal: Goal, error: NavigationError) -> None:
         self._stop()
         goal.fail(error)
 
     def _stop(self) -> None:
-        self._drive(Twist())
+        self._wheels.stop()
+        self._loop.cancel()
         self._controller.stop()
         self._goal = None
-
-    def _drive(self, command: Twist) -> None:
-        message = geometry.Twist()
-        message.linear.x, message.angular.z = command
-        if self.wiring.enable_stamped_cmd_vel:
-            message = geometry.TwistStamped(header=self.header(self.wiring.robot_base_frame), twist=message)
-        self._cmd_vel.publish(message)
 
 
 def main() -> int:

@@ -12,6 +12,7 @@ from visualization_msgs.msg import MarkerArray
 from cornerwise_core.depth import DepthImage
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats
+from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.readings import seconds
 from cornerwise_core.ros import clouds, inputs, markers, qos
@@ -38,13 +39,24 @@ class TrackerNode(ManagedNode):
         self._tracker = Tracker(settings)
         self._tracks = self.create_publisher(PointCloud2, "tracks", 2)
         self._markers = self.create_publisher(MarkerArray, "tracks/markers", 1)
-        inputs.on_map(self, self._tracker.set_map)
-        inputs.on_scans(self, self._frames, self._on_scan, only=self.wiring.tracked_layer)
+        self._prior: OccupancyMap | None = None
+        self.on_rewind.append(partial(self._start_again, settings))
+        inputs.on_map(self, self._on_map)
+        inputs.on_scans(self, self._frames, self._on_scan, only=self.wiring.tracked_layer, urgent=True)
         for topic in params.detection_topics:
-            inputs.subscribe(self, PoseArray, topic, qos.SHARED_SENSOR, self._on_detections)
+            inputs.subscribe(self, PoseArray, topic, qos.SHARED_SENSOR, self._on_detections, urgent=True)
         for topic in params.fixed_camera_topics:
             read = inputs.on_depth_images(self, topic, partial(self._on_fixed_image, FixedCamera()))
-            inputs.subscribe(self, Image, topic, qos.SENSOR, partial(self._mount, read))
+            inputs.subscribe(self, Image, topic, qos.SENSOR, partial(self._mount, read), urgent=True)
+
+    def _on_map(self, prior: OccupancyMap) -> None:
+        self._prior = prior
+        self._tracker.set_map(prior)
+
+    def _start_again(self, settings: Settings) -> None:
+        self._tracker = Tracker(settings)
+        if self._prior:
+            self._tracker.set_map(self._prior)
 
     def _on_scan(self, scan: Scan) -> None:
         try:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from geometry_msgs import msg as geometry
 from nav2_msgs.action import DriveOnHeading, DummyBehavior
 from py_trees.composites import Sequence
 from std_msgs.msg import String
@@ -14,13 +13,19 @@ from cornerwise_core.errors import Code, InputError, NavigationError
 from cornerwise_core.geometry import Twist
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
-from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros import convert, inputs, qos
 from cornerwise_core.ros.actions import Goal, GoalServer
+from cornerwise_core.ros.base import Wheels
+from cornerwise_core.ros.frames import Frames
+from cornerwise_core.ros.interlock import Interlock
 from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.limits import SpeedLimits
 from cornerwise_core.ros.process import run_node
+from cornerwise_core.ros.rivals import Rivals
+from cornerwise_core.safety import SafetyParams
+from cornerwise_core.scan import Layer
 from wall_follow_bt import Errand, FollowWall, Pilot, Side, Stop, Travelled, compile_route, params, until
-from wall_follow_bt.node_inputs import Inputs
-from wall_follow_bt.node_rivals import Rivals
+from wall_follow_bt.node_sonar import on_echoes
 from wall_follow_bt.warm_up import warm_up
 
 _PERIOD = 0.05  # s
@@ -29,32 +34,35 @@ _HANDOVER = 1.0  # s that a goal waits for another node's to end, as when a tree
 
 class WallFollowNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("wall_follow_server", [RobotParams, *params.GROUPS])
+        super().__init__("wall_follow_server", [RobotParams, SafetyParams, *params.GROUPS])
 
     def build(self, settings: Settings) -> None:
         warm_up()
-        self._pilot = Pilot(settings)
-        self._inputs, self._rivals = Inputs(self, self._pilot), Rivals(self, self._pilot.params.rival_actions)
+        pilot = self._pilot = Pilot(settings)
+        frames, safety = Frames(self, self.wiring), settings[SafetyParams]
+        feeds = (
+            inputs.on_scans(self, frames, pilot.observe, only=Layer.LASER)
+            if pilot.params.sensor == "laser"
+            else on_echoes(self, frames, pilot.params.sonar_topics, pilot.observe)
+        )
+        self._interlock = Interlock(self, frames, feeds, safety, Code.BEHAVIOUR_TF_ERROR, Code.BEHAVIOUR_UNKNOWN)
+        inputs.on_blind_spots(self, frames, self.wiring.odom_frame, lambda _: None)  # only to know that they come
+        cautious = {"blind_spots": safety.cautious_speed}
+        self._limits = SpeedLimits(self, pilot.params.speed_limit_topics, pilot.robot.max_speed, cautious)
+        self._rivals, self._wheels = Rivals(self, pilot.params.rival_actions), Wheels(self)
         self._work: tuple[Goal, Errand] | None = None
         self._accepted_at, self._is_driving, self._said = 0.0, False, ""
-        kind = geometry.TwistStamped if self.wiring.enable_stamped_cmd_vel else geometry.Twist
-        self._cmd_vel = self.create_publisher(kind, "cmd_vel", 1)
         self._doing = self.create_publisher(String, "~/doing", qos.LATCHED)
         actions: list[tuple[Any, str, Callable[[Any], Errand]]] = [
             (DriveOnHeading, "follow_left_wall", partial(self._wall_errand, Side.LEFT)),
             (DriveOnHeading, "follow_right_wall", partial(self._wall_errand, Side.RIGHT)),
             (DummyBehavior, "follow_route", self._route_errand),
         ]
-        self._servers = [
-            GoalServer(self, action, name, partial(self._on_goal, make), lambda _: self._stop())
-            for action, name, make in actions
-        ]
-        self.create_timer(_PERIOD, self._control)
-
-    def halt(self, cause: str) -> None:
-        self._stop()
-        for server in self._servers:
-            server.fail_all(NavigationError(Code.BEHAVIOUR_UNKNOWN, cause))
+        self._loop = self.create_timer(_PERIOD, self._control, autostart=False)
+        self.on_halt.append(lambda _: self._stop())
+        self.on_rewind.append(pilot.forget)
+        for action, name, make in actions:
+            GoalServer(self, action, name, Code.BEHAVIOUR_UNKNOWN, partial(self._on_goal, make), lambda _: self._stop())
 
     def _wall_errand(self, side: Side, request: DriveOnHeading.Goal) -> Errand:
         pilot, target, allowed = self._pilot, request.target, convert.seconds(request.time_allowance)
@@ -74,12 +82,17 @@ class WallFollowNode(ManagedNode):
             errand = make(goal.request)
         except InputError as error:
             raise NavigationError(Code.INVALID_INPUT, str(error)) from None
+        self._interlock.require_clock()
         if self._work:
             self._work[0].result.error_msg = "a newer goal took its place"
             self._work[0].preempt()
+        else:
+            self._interlock.reset()
+            self._loop.reset()
         self._work, self._accepted_at = (goal, errand), self.now()
 
     def _control(self) -> None:
+        self.catch_up()
         if self._work is None:
             return
         (goal, errand), now = self._work, self.now()
@@ -88,8 +101,10 @@ class WallFollowNode(ManagedNode):
                 if self._is_driving or not 0 <= now - self._accepted_at < _HANDOVER:
                     raise NavigationError(Code.BEHAVIOUR_UNKNOWN, f"{rival} has the base; cancel its goal first")
                 return
-            motion = self._inputs.motion(now, since=self._accepted_at)
-            command = errand.step(now, *motion) if motion else Twist()
+            with self._interlock.pausing(now):
+                motion = self._interlock.motion(now)
+            self._pilot.speed_limit = self._limits.at(now)
+            command = Twist() if self._interlock.is_pausing else errand.step(now, *motion)
         except NavigationError as error:
             self._stop()
             goal.fail(error)
@@ -99,7 +114,8 @@ class WallFollowNode(ManagedNode):
             self._stop()
             goal.succeed()
             return
-        self._drive(command)
+        self._is_driving = True
+        self._wheels.drive(command)
         self._say(errand.doing)
         is_route = isinstance(goal.request, DummyBehavior.Goal)
         goal.report(
@@ -108,7 +124,8 @@ class WallFollowNode(ManagedNode):
 
     def _stop(self) -> None:
         if self._is_driving:  # otherwise even a zero would fight whoever has the base
-            self._drive(Twist())
+            self._wheels.stop()
+        self._loop.cancel()
         self._work, self._is_driving = None, False
         self._say("")
 
@@ -116,13 +133,6 @@ class WallFollowNode(ManagedNode):
         if doing != self._said:
             self._said = doing
             self._doing.publish(String(data=doing))
-
-    def _drive(self, command: Twist) -> None:
-        message, self._is_driving = geometry.Twist(), True
-        message.linear.x, message.angular.z = map(float, command)
-        if self.wiring.enable_stamped_cmd_vel:
-            message = geometry.TwistStamped(header=self.header(self.wiring.robot_base_frame), twist=message)
-        self._cmd_vel.publish(message)
 
 
 def main() -> int:

@@ -35,15 +35,19 @@ class QuarryFeed:
         self._quarry = Quarry()
         try:
             if pose_topic:
-                self._subscriptions = [inputs.subscribe(node, PoseStamped, pose_topic, qos.SENSOR, self._on_pose)]
+                self._subscriptions = [
+                    inputs.subscribe(node, PoseStamped, pose_topic, qos.SENSOR, self._on_pose, urgent=True)
+                ]
             elif track:
                 self._quarry = person = TrackedPerson(int(track[1]) if track[1] else None)
                 receive = partial(self._on_tracks, person)
-                self._subscriptions = [inputs.on_tracks(node, self._frames, node.wiring.global_frame, receive)]
+                self._subscriptions = [
+                    inputs.on_tracks(node, self._frames, node.wiring.global_frame, receive, urgent=True)
+                ]
             elif tracked_frame == "beacon":
                 for side, topic in (("left", params.left_range_topic), ("right", params.right_range_topic)):
                     self._subscriptions.append(
-                        inputs.subscribe(node, Range, topic, qos.SENSOR, partial(self._on_range, side))
+                        inputs.subscribe(node, Range, topic, qos.SENSOR, partial(self._on_range, side), urgent=True)
                     )
             else:
                 self._frame = tracked_frame
@@ -60,7 +64,7 @@ class QuarryFeed:
         """A frame on tf sends no message of its own."""
         if self._frame:
             try:
-                place = self._frames.buffer.lookup(self._node.wiring.odom_frame, self._frame, time, FORGOTTEN_AFTER / 2)
+                place = self._frames.lookup(self._node.wiring.odom_frame, self._frame, time, FORGOTTEN_AFTER / 2)
             except TransformError:
                 place = None
             if place:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -25,15 +26,15 @@ class Processes:
 
     def __init__(self, nodes: Iterable[NodeSpec], parameters: Mapping[str, Any], folder: Path) -> None:
         self._nodes, self._parameters, self._folder = nodes, parameters, folder
+        self._file = folder / "parameters.yaml"
         self.running: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> Processes:
-        file = self._folder / "parameters.yaml"
         values = {name: for_ros(value) for name, value in self._parameters.items()}
-        file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
+        self._file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
         try:
             for node in self._nodes:
-                self._start(node, file)
+                self.start(node)
         except BaseException:
             self.__exit__()
             raise
@@ -42,6 +43,7 @@ class Processes:
     def __exit__(self, *_: object) -> None:
         for process in self.running.values():
             process.terminate()
+            process.send_signal(signal.SIGCONT)  # in case it was paused
         deadline = time.monotonic() + _GRACE
         for process in self.running.values():
             try:
@@ -59,11 +61,12 @@ class Processes:
                 last = self.log(name).strip().rpartition("\n")[2]
                 raise GraphError(f"{name} exited with code {process.returncode}: {last}")
 
-    def _start(self, node: NodeSpec, file: Path) -> None:
+    def start(self, node: NodeSpec) -> None:
+        """Also starts again one that has ended."""
         remappings = [word for name, target in node.remappings.items() for word in ("-r", f"{name}:={target}")]
-        with (self._folder / f"{node.name}.log").open("wb") as log:
+        with (self._folder / f"{node.name}.log").open("ab") as log:
             self.running[node.name] = subprocess.Popen(
-                [sys.executable, "-m", node.module, "--ros-args", "--params-file", str(file), *remappings],
+                [sys.executable, "-m", node.module, "--ros-args", "--params-file", str(self._file), *remappings],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

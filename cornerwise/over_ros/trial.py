@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
-from geometry_msgs.msg import Twist, TwistStamped
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
 from rclpy.action import ActionClient
@@ -29,6 +28,7 @@ from cornerwise.settings import for_scenario
 from cornerwise_core.errors import GraphError
 from cornerwise_core.params import Settings
 from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.base import command_type, read_command
 from cornerwise_core.trace import Trace
 from cornerwise_core.wiring import WiringParams
 from cornerwise_sim.params import SimParams
@@ -86,9 +86,7 @@ class _Trial:
         self._navigate = ActionClient(node, order.action, order.name)
         self._start = node.create_client(Trigger, "simulator/start")
         self._is_commanding = False
-        node.create_subscription(
-            TwistStamped if wiring.enable_stamped_cmd_vel else Twist, "cmd_vel", self._on_command, 1
-        )
+        node.create_subscription(command_type(wiring), "cmd_vel", self._on_command, 1)
         self._heard: dict[str, Any] = {}
         node.create_subscription(Clock, "simulator/started", lambda m: self._heard.update(started=m), qos.LATCHED)
         node.create_subscription(String, "simulator/outcome", lambda m: self._heard.update(outcome=m), qos.LATCHED)
@@ -120,8 +118,8 @@ class _Trial:
             self._require(ending.done, 30, "the navigator")
             self._spin_until(lambda: False, 0.3)
 
-    def _on_command(self, message: Twist | TwistStamped) -> None:
-        self._is_commanding |= getattr(message, "twist", message) != Twist()
+    def _on_command(self, message: Any) -> None:
+        self._is_commanding |= any(read_command(message))
 
     def _send(self, goal: Any, on_feedback: Callable[[Any], None] | None = None) -> Any:
         response = self._navigate.send_goal_async(goal, on_feedback)

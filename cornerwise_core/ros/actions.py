@@ -1,5 +1,6 @@
 """Serving an action from callbacks on one thread."""
 
+import concurrent.futures
 from collections.abc import Callable
 from typing import Any
 
@@ -7,10 +8,22 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.task import Future
 
-from cornerwise_core.errors import NavigationError
+from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.ros.lifecycle import ManagedNode
 
 _RESULTS_KEPT = 30  # s; with a new goal every second, rclpy's 15 minutes would bloat every status message
+
+
+def awaitable(node: ManagedNode, work: concurrent.futures.Future[Any]) -> Future:
+    """Lets a coroutine on the node's thread wait for work on another."""
+    done = Future(executor=node.executor)
+
+    def finish(_: object) -> None:
+        done.set_exception(error) if (error := work.exception()) else done.set_result(work.result())
+        node.executor.wake()
+
+    work.add_done_callback(finish)
+    return done
 
 
 class Goal:
@@ -55,18 +68,23 @@ class Goal:
 
 
 class GoalServer:
-    """Rejects goals while the node is inactive. `on_cancel` stops the work; the goal then ends as cancelled."""
+    """Rejects goals while the node is inactive, and ends them with the code `fault` when it halts.
+
+    `on_cancel` stops the work; the goal then ends as cancelled.
+    """
 
     def __init__(
         self,
         node: ManagedNode,
         action: Any,
         name: str,
+        fault: Code,
         on_goal: Callable[[Goal], None],
         on_cancel: Callable[[Goal], None] = lambda goal: None,
     ) -> None:
         self._node, self._action, self._on_goal, self._on_cancel = node, action, on_goal, on_cancel
         self._goals: dict[bytes, Goal] = {}
+        node.on_halt.append(lambda cause: self._fail_all(NavigationError(fault, cause)))
         ActionServer(
             node,
             action,
@@ -78,15 +96,17 @@ class GoalServer:
             result_timeout=_RESULTS_KEPT,
         )
 
-    def fail_all(self, error: NavigationError) -> None:
+    def _fail_all(self, error: NavigationError) -> None:
         for goal in list(self._goals.values()):
             goal.fail(error)
 
     def _accepted(self, handle: ServerGoalHandle) -> None:
         goal = self._goals[bytes(handle.goal_id.uuid)] = Goal(self._node, self._action, handle)
         handle.execute()
+        self._node.catch_up()
         try:
-            self._on_goal(goal)
+            if goal.is_open:
+                self._on_goal(goal)
         except NavigationError as error:
             goal.fail(error)
 

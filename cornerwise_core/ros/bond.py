@@ -1,34 +1,50 @@
-"""This node's end of the bond that Nav2's lifecycle manager watches."""
+"""This node's end of the bond, which Nav2's lifecycle manager and our other nodes watch."""
 
+import threading
+import time
 import uuid
 
 from bond.msg import Status
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from cornerwise_core.ros.clock import STEADY
+
 _PERIOD, _TIMEOUT = 0.1, 4.0  # s
+_HUNG_AFTER = 2.0  # s
 
 
 class Bond:
-    """It only publishes: the manager needs nothing but the beats, and stock servers ignore its silence too."""
+    """It only publishes: the manager needs nothing but the beats, and stock servers ignore its silence too.
+
+    The beats have their own thread, so a node that is busy for a moment does not pass for dead. One that hangs does.
+    """
 
     def __init__(self, node: Node) -> None:
-        self._name, self._instance = node.get_name(), ""
-        self._clock = Clock(clock_type=ClockType.STEADY_TIME)
-        self._publisher = node.create_publisher(Status, "bond", 5)
-        node.create_timer(_PERIOD, self._beat, clock=self._clock)
+        self._name, self._publisher = node.get_name(), node.create_publisher(Status, "bond", 5)
+        self._released, self._vouched_at = threading.Event(), 0.0
+        self._thread: threading.Thread | None = None
 
     def form(self) -> None:
-        self._instance = str(uuid.uuid4())
-        self._beat()
+        self.vouch()
+        self._released.clear()
+        self._thread = threading.Thread(target=self._beat, name="bond", daemon=True)
+        self._thread.start()
+
+    def vouch(self) -> None:
+        """Called from the node's own thread, to show that it still turns."""
+        self._vouched_at = time.monotonic()
 
     def release(self) -> None:
-        self._beat(active=False)
-        self._instance = ""
+        self._released.set()
+        if self._thread:
+            self._thread.join()
 
-    def _beat(self, active: bool = True) -> None:
-        if self._instance:
-            status = Status(id=self._name, instance_id=self._instance, active=active)
-            status.heartbeat_timeout, status.heartbeat_period = _TIMEOUT, _PERIOD
-            status.header.stamp = self._clock.now().to_msg()
-            self._publisher.publish(status)
+    def _beat(self) -> None:
+        status = Status(id=self._name, instance_id=str(uuid.uuid4()), active=True)
+        status.heartbeat_timeout, status.heartbeat_period = _TIMEOUT, _PERIOD
+        while status.active:
+            if time.monotonic() - self._vouched_at < _HUNG_AFTER:
+                status.header.stamp = STEADY.now().to_msg()
+                self._publisher.publish(status)
+            status.active = not self._released.wait(_PERIOD)
+        self._publisher.publish(status)

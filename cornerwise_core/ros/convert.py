@@ -84,6 +84,11 @@ def to_path(message: nav.Path) -> Path:
     return Path(points, to_transform(poses[-1].position, poses[-1].orientation).pose.yaw if poses else 0.0)
 
 
+def to_poses(message: nav.Path) -> list[Pose]:
+    """Raises TransformError if any is not valid."""
+    return [to_transform(each.pose.position, each.pose.orientation).pose for each in message.poses]
+
+
 def grid_message(header: Header, grid: Grid, cells: Ints) -> nav.OccupancyGrid:
     message = nav.OccupancyGrid(header=header)
     info = message.info

@@ -9,32 +9,39 @@ from tf2_msgs.msg import TFMessage
 
 from cornerwise_core.geometry import Pose
 from cornerwise_core.ros.convert import seconds, to_transform
+from cornerwise_core.ros.inbox import Inbox
+from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.qos import STATIC_TF
 from cornerwise_core.transforms import Transform, TransformBuffer, TransformError
 from cornerwise_core.wiring import WiringParams
 
+_QUEUE = 500  # messages; a tenth of a second of a very busy tree
+
 
 class Frames:
-    """Every lookup raises TransformError when the frames are not joined or the transform is too old."""
+    """Every lookup raises TransformError when the frames are not joined or the transform is too old.
+
+    A managed node reads `tf` only to look something up, and is woken by it only while something is `awaiting` it.
+    """
 
     def __init__(self, node: Node, wiring: WiringParams) -> None:
         self._node, self._wiring = node, wiring
         self.buffer = TransformBuffer()
-        self.listeners: list[Callable[[TFMessage], None]] = []
-        self._moving = node.create_subscription(TFMessage, "tf", partial(self._receive, static=False), 100)
-        node.create_subscription(TFMessage, "tf_static", partial(self._receive, static=True), STATIC_TF)
+        self.awaiting: set[Callable[[], None]] = set()  # each is called when more has come
+        node.create_subscription(TFMessage, "tf_static", partial(self._add, static=True), STATIC_TF)
+        moving = node.create_subscription(TFMessage, "tf", self._on_moving, _QUEUE)
+        self._inbox = Inbox(moving, lambda: bool(self.awaiting) or not isinstance(node, ManagedNode))
+        if isinstance(node, ManagedNode):
+            node.every(0.1, self._drain)
+            node.on_rewind += [self._drain, self.buffer.forget_moving]
+
+    def lookup(self, target: str, source: str, time: float, tolerance: float = 0.0) -> Transform:
+        self._drain()
+        return self.buffer.lookup(target, source, time, tolerance)
 
     def robot_in_odom(self, time: float) -> Pose:
         wiring = self._wiring
-        query = wiring.odom_frame, wiring.robot_base_frame, time, wiring.transform_tolerance
-        try:
-            return self.buffer.lookup(*query).pose
-        except TransformError:
-            # After a pause the clock is current at once, while the transforms are still queued.
-            with self._moving.handle:
-                while taken := self._moving.handle.take_message(TFMessage, False):
-                    self._add(taken[0], static=False)
-            return self.buffer.lookup(*query).pose
+        return self.lookup(wiring.odom_frame, wiring.robot_base_frame, time, wiring.transform_tolerance).pose
 
     def odom_in_map(self, time: float) -> Pose:
         return self.between(self._wiring.global_frame, self._wiring.odom_frame, time).pose
@@ -44,16 +51,23 @@ class Frames:
 
     def between(self, target: str, source: str, time: float) -> Transform:
         """Allows for localisation, which is often a second late."""
-        return self.buffer.lookup(target, source, time, self._wiring.localisation_tolerance)
+        return self.lookup(target, source, time, self._wiring.localisation_tolerance)
+
+    def place(self, message: PoseStamped, frame: str, time: float) -> Pose:
+        pose = to_transform(message.pose.position, message.pose.orientation)
+        return self.between(frame, message.header.frame_id, time).compose(pose).pose
 
     def in_map(self, message: PoseStamped, time: float) -> Pose:
-        pose = to_transform(message.pose.position, message.pose.orientation)
-        return self.between(self._wiring.global_frame, message.header.frame_id, time).compose(pose).pose
+        return self.place(message, self._wiring.global_frame, time)
 
-    def _receive(self, message: TFMessage, *, static: bool) -> None:
-        self._add(message, static=static)
-        for listener in self.listeners:
-            listener(message)
+    def _drain(self) -> None:
+        for message in self._inbox.take():
+            self._add(message, static=False)
+
+    def _on_moving(self, message: TFMessage) -> None:
+        self._add(message, static=False)
+        for retry in list(self.awaiting):
+            retry()
 
     def _add(self, message: TFMessage, *, static: bool) -> None:
         for stamped in message.transforms:

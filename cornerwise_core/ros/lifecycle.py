@@ -7,25 +7,42 @@ from typing import Any
 from lifecycle_msgs.srv import ChangeState
 from rclpy.action import ActionClient, ActionServer
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
+from rclpy.subscription import Subscription
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.params import Group, Settings
 from cornerwise_core.ros.bond import Bond
+from cornerwise_core.ros.clock import STEADY, NodeClock
 from cornerwise_core.ros.convert import to_stamp
+from cornerwise_core.ros.health import Health
+from cornerwise_core.ros.inbox import Inbox
 from cornerwise_core.ros.parameters import Parameters
 from cornerwise_core.wiring import WiringParams
 
+_ROUND = 0.1  # s
+_SETTLING = 3.0  # s after activation, in which inputs may still be finding the node
+
 
 class ManagedNode(LifecycleNode):
-    """A lifecycle node with Nav2's bond. Subclasses write `build` and, if they act on the world, `halt`."""
+    """A lifecycle node with Nav2's bond, and diagnostics. Subclasses write `build`.
+
+    Ten times a second, whatever the ROS clock does, it reads its inboxes and does its chores.
+    """
 
     def __init__(self, name: str, groups: Sequence[type[Group]]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.is_active = self._is_configured = False
         self.wiring = WiringParams()
         self.parameters = Parameters(self, [WiringParams, *groups], may_change=lambda: not self._is_configured)
-        self._bond = Bond(self)
+        self.time, self.health, self._bond = NodeClock(self), Health(self), Bond(self)
+        self.on_halt: list[Callable[[str], None]] = []  # told the cause
+        self.on_rewind: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
+        self._inboxes: list[Inbox] = []
+        self._chores: list[tuple[int, Callable[[], None]]] = []
+        self._rounds = self._activated_at = 0
+        self.create_timer(_ROUND, self._do_round, clock=STEADY)
         self._permanent = {id(entity) for entity, _ in self._entities()}
         (service,) = (service for service in self.services if service.srv_type is ChangeState)
         service.callback = self._refusing_illegal_transitions(service.callback)
@@ -35,20 +52,42 @@ class ManagedNode(LifecycleNode):
         raise NotImplementedError
 
     def halt(self, cause: str) -> None:
-        """Stop whatever is under way. Called while active: on deactivation, on exit, and after any fault."""
+        """Stop whatever is under way: on deactivation, on exit, and after any fault."""
+        for stop in self.on_halt:
+            stop(cause)
+
+    def inbox(self, subscription: Subscription) -> None:
+        """Leave its messages for `catch_up`, which reads inboxes in the order that they were made."""
+        self._inboxes.append(Inbox(subscription))
+
+    def every(self, period: float, chore: Callable[[], None]) -> None:
+        """While active, in wall time, to the nearest round."""
+        self._chores.append((max(round(period / _ROUND), 1), chore))
+
+    def catch_up(self) -> None:
+        if jump := self.time.rewound_by():
+            self.health.warn(cause := f"the clock went back by {jump:.1f} s, so everything sensed is forgotten")
+            if self.is_active:
+                self.halt(cause)
+            for forget in self.on_rewind:
+                forget()
+        for inbox in self._inboxes:
+            inbox.drain()
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether it has been active for long enough to complain of inputs that never came."""
+        return self.is_active and (self._rounds - self._activated_at) * _ROUND >= _SETTLING
 
     def now(self) -> float:
-        return self.get_clock().now().nanoseconds * 1e-9
+        return self.time.now()
 
     def header(self, frame: str, time: float | None = None) -> Header:
         return Header(stamp=to_stamp(self.now() if time is None else time), frame_id=frame)
 
-    def warn(self, message: str) -> None:
-        """For trouble that recurs with every message."""
-        self.get_logger().warning(message, throttle_duration_sec=5.0)
-
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
         try:
+            self.time.adopt()
             settings = self.parameters.settings()
             self.wiring = settings[WiringParams]
             self.build(settings)
@@ -60,7 +99,7 @@ class ManagedNode(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
-        self.is_active = True
+        self.is_active, self._activated_at = True, self._rounds
         self._bond.form()
         return TransitionCallbackReturn.SUCCESS
 
@@ -74,6 +113,8 @@ class ManagedNode(LifecycleNode):
     def on_cleanup(self, state: LifecycleState) -> TransitionCallbackReturn:
         self.on_deactivate()
         self._is_configured = False
+        self.on_halt, self.on_rewind, self._inboxes, self._chores = [], [], [], []
+        self.health.inputs.clear()
         for entity, destroy in self._entities():
             if id(entity) not in self._permanent:
                 destroy(entity)
@@ -81,10 +122,22 @@ class ManagedNode(LifecycleNode):
 
     on_shutdown = on_error = on_cleanup
 
+    def _do_round(self) -> None:
+        self._rounds += 1
+        self._bond.vouch()
+        if self._rounds % round(1 / _ROUND) == 0:
+            self.health.publish(self.header(""), is_active=self.is_active)
+        self.catch_up()
+        if self.has_settled and (stoppage := self.time.stoppage):
+            self.health.warn(stoppage)
+        for rounds, chore in self._chores:
+            if self.is_active and self._rounds % rounds == 0:
+                chore()
+
     def _entities(self) -> list[tuple[Any, Callable[[Any], Any]]]:
         kinds = [
             (self.timers, self.destroy_timer),
-            (self.subscriptions, self.destroy_subscription),
+            ([each for each in self.subscriptions if each.msg_type is not Clock], self.destroy_subscription),
             (self.publishers, self.destroy_publisher),
             (self.services, self.destroy_service),
             (self.clients, self.destroy_client),

@@ -1,5 +1,6 @@
 """Declares parameter groups on a node, and turns what was set into Settings."""
 
+import difflib
 from collections.abc import Callable, Sequence
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -9,11 +10,14 @@ from rclpy.parameter import Parameter
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.params import PRESETS, Group, Settings, for_ros
 
+_ALIKE = 0.9
+
 
 class Parameters:
     """The node must have been made with `automatically_declare_parameters_from_overrides`, to reveal misspellings."""
 
     def __init__(self, node: Node, groups: Sequence[type[Group]], may_change: Callable[[], bool]) -> None:
+        self._node = node
         self._specs = {name: spec for group in groups for name, spec in group.specs().items()}
         self._groups, self._may_change = groups, may_change
         self._given = {name: parameter.value for name, parameter in node.get_parameters_by_prefix("").items()}
@@ -31,12 +35,21 @@ class Parameters:
             node.declare_parameter(name, for_ros(default), about)
         node.add_on_set_parameters_callback(self._on_set)
 
+    def announce(self, name: str, ids: Sequence[str]) -> None:
+        """A list that RViz's selector panel reads. It tells what the node offers, whatever a file says."""
+        if self._given.pop(name, None) is not None:
+            self._node.undeclare_parameter(name)
+        about = ParameterDescriptor(description="The ids that a goal may name.", read_only=True)
+        self._node.declare_parameter(name, list(ids), about, ignore_override=True)
+
     def settings(self) -> Settings:
         """Raises InputError."""
-        # A file shared by all nodes holds names that are not this node's, so only our own prefixes are checked.
+        # A file shared by all nodes holds names that are not this node's. Those under our prefixes, or a slip of the
+        # hand away from ours, were meant for us. Nav2's files name a C++ class for each checker.
         prefixes = tuple(group.prefix for group in self._groups if group.prefix)
         for name in self._given.keys() - self._specs.keys():
-            if name.startswith(prefixes):
+            is_ours = name.startswith(prefixes) or difflib.get_close_matches(name, self._specs, 1, _ALIKE)
+            if is_ours and not name.endswith(".plugin"):
                 raise InputError(f"unknown parameter '{name}'; {suggest(name, self._specs)}")
         settings = Settings(self._preset, {name: value for name, value in self._given.items() if name in self._specs})
         for group in self._groups:

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 import time
 import traceback
 from collections.abc import Callable
@@ -19,10 +20,12 @@ _LAST_WORDS = 0.15  # s for the final zero velocity and results to get out
 
 
 def run_node(make: Callable[[], ManagedNode]) -> int:
-    """Spin until SIGINT or SIGTERM. A callback that raises halts the node's work, but the node lives on."""
+    """Spin until SIGINT, SIGTERM or SIGHUP. A callback that raises halts the node's work, but the node lives on."""
     stopping: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda received, _: stopping.append(received))
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda received, _: stopping.append(received))
+    sys.setswitchinterval(0.001)  # or a thread that is planning would delay every answer
     # rclpy's own handlers would shut ROS down before the robot could be told to stop.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = make()
@@ -32,7 +35,7 @@ def run_node(make: Callable[[], ManagedNode]) -> int:
     try:
         if not _autostart(node):
             return 2
-        while not stopping:  # the bond's timer keeps this loop turning
+        while not stopping:  # the node's rounds keep this loop turning
             _spin_once(node, executor, None)
         return 0
     finally:
@@ -58,9 +61,9 @@ def _spin_once(node: ManagedNode, executor: SingleThreadedExecutor, timeout: flo
     try:
         executor.spin_once(timeout)
     except Exception as error:
-        node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
+        node.health.error(cause := f"{node.get_name()} failed: {error!r}", traceback.format_exc())
         if node.is_active:
-            node.halt(f"{node.get_name()} failed: {error!r}")
+            node.halt(cause)
 
 
 class _ToRos(logging.Handler):
@@ -68,10 +71,10 @@ class _ToRos(logging.Handler):
 
     def __init__(self, node: ManagedNode) -> None:
         super().__init__()
-        self._logger = node.get_logger()
+        self._node = node
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            self._logger.warning(record.getMessage())
+            self._node.health.warn(record.getMessage())
         else:
-            self._logger.info(record.getMessage())
+            self._node.get_logger().info(record.getMessage())

@@ -5,7 +5,6 @@ import sys
 
 import numpy as np
 from nav2_msgs.msg import SpeedLimit
-from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64
@@ -13,7 +12,9 @@ from std_msgs.msg import Float64
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.base import Speedometer
 from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.limits import limit_message
 from cornerwise_core.ros.process import run_node
 from flow_planner.comfort.governor import Governor
 from flow_planner.comfort.params import RideParams, WheelParams
@@ -30,30 +31,24 @@ class GovernorNode(ManagedNode):
     def build(self, settings: Settings) -> None:
         self._governor, self._wheels = Governor(settings), settings[WheelParams]
         self._accelerometer, self._observer = Accelerometer(), ReactionObserver(self._wheels)
-        self._speed, self._speed_time = 0.0, -math.inf
         self._limit = self.create_publisher(SpeedLimit, "ride/speed_limit", 10)
         self._vibration = self.create_publisher(Float64, "ride/vibration", 10)
         if settings[RideParams].source == "imu":
             self.create_subscription(Imu, "imu", self._on_imu, _EVERY_READING)
-            self.create_subscription(Odometry, self.wiring.odom_topic, self._on_odometry, qos.SENSOR)
+            self._speedometer = Speedometer(self)
         else:
             self.create_subscription(JointState, "joint_states", self._on_joints, _EVERY_READING)
-
-    def halt(self, cause: str) -> None:
-        self._publish_limit(math.inf)  # the controller would keep the last one for ever
-
-    def _on_odometry(self, message: Odometry) -> None:
-        self._speed, self._speed_time = message.twist.twist.linear.x, convert.seconds(message.header.stamp)
+        self.on_halt.append(lambda _: self._publish_limit(math.inf))  # the controller would keep the last for ever
 
     def _on_imu(self, message: Imu) -> None:
         time, given = convert.seconds(message.header.stamp), message.linear_acceleration
         reading = np.array([given.x, given.y, given.z])
         if not np.isfinite(reading).all() or message.linear_acceleration_covariance[0] < 0:
-            self.warn("a message on imu is ignored: it has no valid linear_acceleration")
-        elif abs(time - self._speed_time) > _STALE:
-            self.warn(f"no odometry on {self.wiring.odom_topic} within {_STALE:g} s of the IMU's stamp")
+            self.health.warn("a message on imu is ignored: it has no valid linear_acceleration")
+        elif staleness := self._speedometer.staleness(time, _STALE):
+            self.health.warn(f"a message on imu is ignored: {staleness}")
         else:
-            self._feel(time, self._accelerometer.vertical(time, reading), self._speed)
+            self._feel(time, self._accelerometer.vertical(time, reading), self._speedometer.velocity.speed)
 
     def _on_joints(self, message: JointState) -> None:
         try:
@@ -62,7 +57,9 @@ class GovernorNode(ManagedNode):
         except (ValueError, IndexError):
             efforts = speeds = np.array([math.nan])
         if not np.isfinite([efforts, speeds]).all():
-            self.warn(f"a message on joint_states lacks the effort or velocity of {' or '.join(self._wheels.joints)}")
+            self.health.warn(
+                f"a message on joint_states lacks the effort or velocity of {' or '.join(self._wheels.joints)}"
+            )
             return
         time = convert.seconds(message.header.stamp)
         self._feel(time, self._observer.vertical(time, efforts, speeds), float(speeds.mean()) * self._wheels.radius)
@@ -73,8 +70,7 @@ class GovernorNode(ManagedNode):
             self._publish_limit(self._governor.limit)
 
     def _publish_limit(self, limit: float) -> None:
-        header = self.header(self.wiring.robot_base_frame)
-        self._limit.publish(SpeedLimit(header=header, speed_limit=0.0 if math.isinf(limit) else limit))  # 0 is none
+        self._limit.publish(limit_message(self.header(self.wiring.robot_base_frame), limit))
 
 
 def main() -> int:

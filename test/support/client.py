@@ -58,25 +58,29 @@ class Client:
         self.wait(publisher.get_subscription_count)
         return publisher
 
-    def call(self, kind, name, **fields):
+    def connect(self, kind, name):
+        """The client of a service or an action, once its server is there."""
         if name not in self._clients:
-            self._clients[name] = self.node.create_client(kind, name)
-            self.wait(self._clients[name].service_is_ready)
+            is_action = hasattr(kind, "Goal")
+            made = ActionClient(self.node, kind, name) if is_action else self.node.create_client(kind, name)
+            self.wait(made.server_is_ready if is_action else made.service_is_ready)
             self.spin(0.2)  # the reply's way back is discovered separately
-        return self.answer(self._clients[name].call_async(kind.Request(**fields)))
+            self._clients[name] = made
+        return self._clients[name]
+
+    def call(self, kind, name, /, **fields):
+        return self.answer(self.connect(kind, name).call_async(kind.Request(**fields)))
 
     def send(self, kind, name, feedback=None, **fields):
         """The goal's handle."""
-        if name not in self._clients:
-            self._clients[name] = ActionClient(self.node, kind, name)
-            self.wait(self._clients[name].server_is_ready)
-            self.spin(0.2)
         receive = None if feedback is None else lambda message: feedback.append(message.feedback)
-        return self.answer(self._clients[name].send_goal_async(kind.Goal(**fields), receive))
+        return self.answer(self.connect(kind, name).send_goal_async(kind.Goal(**fields), receive))
 
-    def forget(self, name):
-        """For a server that has gone, so that the next goal waits for its successor."""
-        self._clients.pop(name).destroy()
+    def forget(self, prefix):
+        """For servers that have gone, so that the next call waits for their successors."""
+        for name in [name for name in self._clients if name.startswith(prefix)]:
+            gone = self._clients.pop(name)
+            gone.destroy() if isinstance(gone, ActionClient) else self.node.destroy_client(gone)
 
     def outcome(self, handle):
         """The status and the result."""

@@ -1,6 +1,7 @@
 """Starts real node processes on a DDS domain of their own."""
 
 import contextlib
+from dataclasses import replace
 
 from cornerwise.graph import NODES
 from cornerwise.in_process import warm_up
@@ -10,17 +11,34 @@ from cornerwise_core.params import Settings
 from support.client import Client
 
 
+def specs(names, remappings=None):
+    """`remappings` adds to those of each node by name, or of all under "*"."""
+    extra = remappings or {}
+    return [
+        replace(node, remappings={**node.remappings, **extra.get("*", {}), **extra.get(node.name, {})})
+        for node in NODES
+        if node.name in names
+    ]
+
+
 @contextlib.contextmanager
-def graph(folder, names, parameters):
-    """Yields a client, and the processes. With `autostart` it first waits until every node is active."""
+def started(folder, nodes, parameters):
+    """The processes, whose logs are printed at the end."""
     # Or each node would compile the same kernels.
     warm_up(Settings(overrides={"sensors": parameters.get("sensors", "laser")}))
-    nodes = [node for node in NODES if node.name in names]
-    with private_domain(), Processes(nodes, parameters, folder) as processes, Client() as client:
+    with Processes(nodes, parameters, folder) as processes:
         try:
-            for node in nodes:
-                client.wait_for_state(node.name, "active" if parameters.get("autostart") else "unconfigured")
-            yield client, processes
+            yield processes
         finally:
             for node in nodes:
                 print(f"--- {node.name}\n{processes.log(node.name)}")
+
+
+@contextlib.contextmanager
+def graph(folder, names, parameters, remappings=None):
+    """Yields a client, and the processes. With `autostart` it first waits until every node is active."""
+    nodes = specs(names, remappings)
+    with private_domain(), started(folder, nodes, parameters) as processes, Client() as client:
+        for node in nodes:
+            client.wait_for_state(node.name, "active" if parameters.get("autostart") else "unconfigured")
+        yield client, processes

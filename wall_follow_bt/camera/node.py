@@ -55,7 +55,7 @@ class CameraRangeNode(ManagedNode):
             image, mount = brightness(message), self._frames.between(params.frame, message.header.frame_id, time)
             sighting = self._scanner(self._lenses[topic], mount, image.shape, params).scan(image)
         except (InputError, TransformError) as error:
-            self.warn(f"an image on {topic} is ignored: {error}")
+            self.health.warn(f"an image on {topic} is ignored: {error}")
             return
         if not self._waiting:
             self._waiting_since = time
@@ -65,7 +65,7 @@ class CameraRangeNode(ManagedNode):
         if max(lags.values()) <= params.max_skew:
             self._publish()
         elif abs(time - self._waiting_since) > _LATE:
-            self.warn(
+            self.health.warn(
                 f"no scan: {max(lags, key=lags.__getitem__)} has no image within {params.max_skew:g} s of the others"
             )
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
-from rclpy.node import Node
 
 from cornerwise_core.ros import qos
+from cornerwise_core.ros.lifecycle import ManagedNode
 
 _UNDER_WAY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
 
@@ -14,7 +14,7 @@ _UNDER_WAY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatu
 class Rivals:
     """Reads the status topic that every action server has, so stock Nav2 servers need no change."""
 
-    def __init__(self, node: Node, actions: Sequence[str]) -> None:
+    def __init__(self, node: ManagedNode, actions: Sequence[str]) -> None:
         self._busy: set[str] = set()
         self._subscriptions = {
             name: node.create_subscription(
@@ -22,6 +22,8 @@ class Rivals:
             )
             for name in actions
         }
+        for subscription in self._subscriptions.values():
+            node.inbox(subscription)
 
     @property
     def driving(self) -> str | None:

@@ -1,0 +1,118 @@
+"""Faults in mid-drive, on real processes. benchmarks/graph_faults.py times the same stops."""
+
+import signal
+
+import pytest
+from action_msgs.msg import GoalStatus
+from geometry_msgs.msg import Point, Twist
+from nav2_msgs.action import DriveOnHeading
+
+from support.rig import rig as make_rig
+
+_CYCLES = 8  # at 20 Hz, in 0.3 s and a scan's period
+
+
+@pytest.fixture(scope="module")
+def graph(tmp_path_factory):
+    with make_rig(tmp_path_factory.mktemp("faults")) as made:
+        yield made
+
+
+@pytest.fixture
+def rig(graph):
+    """Each test ends with its fault cleared and a goal that succeeds."""
+    yield graph
+    graph.mend()
+
+
+def aborts(rig, handle, code, cause):
+    status, result = rig.client.outcome(handle)
+    assert (status, result.error_code) == (GoalStatus.STATUS_ABORTED, code), result.error_msg
+    assert cause in result.error_msg
+    rig.client.wait(lambda: rig.speed == 0)
+    assert rig.commands[-1][1] == Twist()
+
+
+def follow_wall(rig):
+    handle = rig.client.send(DriveOnHeading, "follow_left_wall", target=Point(x=50.0), speed=0.3)
+    rig.client.wait(lambda: rig.speed > 0.15)
+    return handle
+
+
+@pytest.mark.parametrize(
+    ("topic", "code", "cause"), [("scan", 107, "on scan"), ("odom", 107, "odometry on odom"), ("tf", 102, "s old")]
+)
+def test_an_input_stops(rig, topic, code, cause):
+    handle = rig.set_off()
+    rig.cut(topic)
+    assert rig.first_stop()[1] <= _CYCLES
+    aborts(rig, handle, code, cause)
+
+
+@pytest.mark.parametrize(("topic", "code", "cause"), [("odom", 720, "odometry on odom"), ("tf", 722, "s old")])
+def test_an_input_stops_along_a_wall(rig, topic, code, cause):
+    handle = follow_wall(rig)
+    rig.cut(topic)
+    assert rig.first_stop()[1] <= _CYCLES
+    aborts(rig, handle, code, cause)
+
+
+def test_a_short_gap_costs_only_a_pause(rig):
+    handle = rig.go(rig.place.x + 1.2, 1.5)
+    rig.client.wait(lambda: rig.speed > 0.2)
+    rig.cut("scan")
+    rig.first_stop()
+    rig.filters.clear()
+    assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_the_loop_throws(rig):
+    handle = rig.set_off()
+    rig.bug.touch()
+    aborts(rig, handle, 100, "a bug")
+    rig.wait_to_hear("controller_server", "a bug")
+
+
+@pytest.mark.parametrize(
+    ("name", "number", "code"),
+    [
+        ("controller_server", signal.SIGSTOP, 100),
+        ("planner_server", signal.SIGSTOP, 200),
+        ("controller_server", signal.SIGKILL, 100),
+        ("planner_server", signal.SIGKILL, 200),
+    ],
+)
+def test_a_server_dies_or_freezes(rig, name, number, code):
+    handle = rig.set_off()
+    rig.signal(name, number)
+    rig.first_stop()
+    aborts(rig, handle, code, f"{name} has fallen silent")
+
+
+def test_the_navigator_dies(rig):
+    rig.set_off()
+    rig.signal("navigator", signal.SIGKILL)
+    rig.wait_to_hear("controller_server", "navigator has fallen silent")
+    rig.client.wait(lambda: rig.speed == 0)
+    rig.client.forget("navigate_to_pose")
+
+
+def test_the_wall_follower_dies(rig):
+    follow_wall(rig)
+    rig.signal("wall_follow_server", signal.SIGKILL)
+    rig.wait_to_hear("navigator", "follow_left_wall has stopped sending commands")
+    rig.client.wait(lambda: rig.speed == 0)
+
+
+@pytest.mark.parametrize(("name", "number"), [("people_tracker", signal.SIGSTOP), ("blind_spot_layer", signal.SIGKILL)])
+def test_without_a_lookout_the_robot_goes_on_cautiously(rig, name, number):
+    handle = rig.set_off(speed=0.4)
+    rig.signal(name, number)
+    rig.wait_to_hear("controller_server", f"{name} has stopped")
+    rig.client.wait(lambda: rig.speed < 0.21)
+    since, start = len(rig.commands), rig.place.x
+    rig.client.wait(lambda: rig.place.x > start + 0.25)
+    assert max(command.linear.x for _, command in rig.commands[since:]) == pytest.approx(0.2, abs=0.011)
+    handle.cancel_goal_async()
+    rig.mend()
+    rig.set_off(speed=0.4).cancel_goal_async()

@@ -1,0 +1,172 @@
+"""The clocks, frames and types that real robots bring."""
+
+import copy
+import threading
+from collections import deque
+
+import pytest
+from action_msgs.msg import GoalStatus
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import TwistStamped
+from nav2_msgs.action import ComputePathToPose, FollowPath
+from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import PointCloud2
+
+from cornerwise_core.ros import convert, qos
+from support.client import pose
+from support.graph import graph
+from support.rig import rig as make_rig
+from support.worlds import box, wall_map, write_scenario
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    with make_rig(tmp_path_factory.mktemp("field")) as made:
+        yield made
+
+
+@pytest.fixture
+def rig(whole):
+    yield whole
+    whole.mend()
+
+
+def arrives(rig, distance=1.0):
+    goal = rig.place.x + distance
+    status, result = rig.client.outcome(rig.go(goal, 1.5))
+    assert status == GoalStatus.STATUS_SUCCEEDED, result.error_msg
+    return rig.place.x - goal
+
+
+def restamp(message, shift):
+    message.header.stamp = convert.to_stamp(convert.seconds(message.header.stamp) + shift)
+
+
+def test_frames_with_a_leading_slash(rig):
+    def slashed(message):
+        for each in getattr(message, "transforms", [message]):
+            each.header.frame_id = "/" + each.header.frame_id
+            if hasattr(each, "child_frame_id"):
+                each.child_frame_id = "/" + each.child_frame_id
+        return [message]
+
+    rig.filters |= dict.fromkeys(("scan", "odom", "tf"), slashed)
+    assert abs(arrives(rig)) < 0.2
+
+
+def test_localisation_that_is_a_second_late(rig):
+    queue = deque(maxlen=20)
+
+    def delayed(message):
+        queue.append(message.transforms.pop())
+        message.transforms += [queue[0]] if len(queue) == queue.maxlen else []
+        return [message]
+
+    rig.filters["tf"] = delayed
+    assert abs(arrives(rig)) < 0.2
+
+
+def test_localisation_that_is_dated_ahead_and_jumps(rig):
+    tracks, jumps = rig.client.listen(PointCloud2, "tracks"), []
+
+    def jumping(message):
+        restamp(link := message.transforms[1], 1.0)
+        link.transform.translation.y += sum(jumps)
+        return [message]
+
+    rig.filters["tf"] = jumping
+    handle = rig.go(rig.place.x + 2, 1.5)
+    rig.client.wait(lambda: rig.speed > 0.2)
+    jumps.append(0.4)
+    assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
+    assert rig.place.y == pytest.approx(1.1, abs=0.2)
+    assert tracks
+    assert not any(cloud.width for cloud in tracks)
+
+
+def test_a_clock_at_a_kilohertz(rig):
+    """One command for each twentieth of the clock's seconds, however many ticks there are."""
+    publisher, done = rig.client.node.create_publisher(Clock, "/clock", qos_profile_sensor_data), threading.Event()
+    latest = []
+
+    def tick():
+        sent = 0.0
+        while not done.wait(0.0009):
+            if latest:
+                sent = min(max(sent + 0.001, latest[-1]), latest[-1] + 0.049)
+                publisher.publish(Clock(clock=convert.to_stamp(sent)))
+
+    rig.filters["/clock"] = lambda message: latest.append(convert.seconds(message.clock)) or []
+    (thread := threading.Thread(target=tick)).start()
+    try:
+        handle = rig.set_off()
+        commands, ticks = len(rig.commands), len(latest)
+        rig.client.wait(lambda: len(latest) >= ticks + 40)
+        assert 30 <= len(rig.commands) - commands <= 50
+        handle.cancel_goal_async()
+    finally:
+        done.set()
+        thread.join()
+
+
+def test_a_clock_that_pauses(rig):
+    handle = rig.go(rig.place.x + 1.5, 1.5)
+    rig.client.wait(lambda: rig.speed > 0.2)
+    rig.cut("/clock")
+    rig.wait_to_hear("controller_server", "/clock has stopped")
+    rig.client.wait(lambda: rig.speed == 0)
+    rig.filters.clear()
+    assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_a_clock_that_jumps_back(rig):
+    def earlier(message):
+        if isinstance(message := copy.deepcopy(message), Clock):
+            message.clock = convert.to_stamp(convert.seconds(message.clock) - 3)
+        for each in [] if isinstance(message, Clock) else getattr(message, "transforms", [message]):
+            restamp(each, -3)
+        return [message]
+
+    handle = rig.set_off()
+    rig.filters |= dict.fromkeys(("scan", "odom", "tf", "/clock"), earlier)
+    status, result = rig.client.outcome(handle)
+    assert (status, result.error_code) == (GoalStatus.STATUS_ABORTED, 100)
+    assert "the clock went back" in result.error_msg
+    rig.wait_to_hear("people_tracker", "the clock went back")
+    assert abs(arrives(rig)) < 0.2
+
+
+def short_path():
+    path = Path(poses=[pose(1, 2), pose(2, 2)])
+    path.header.frame_id = "map"
+    return path
+
+
+def test_mixed_clocks_and_a_base_that_wants_another_type_are_named(tmp_path):
+    parameters = {"scenario": str(write_scenario(tmp_path)), "autostart": True}  # the simulator keeps its own time
+    with graph(tmp_path, ["simulator", "controller_server"], parameters) as (client, _):
+        client.listen(TwistStamped, "cmd_vel")
+        said = client.listen(DiagnosticArray, "diagnostics")
+        client.wait(lambda: any("set enable_stamped_cmd_vel to true" in each.status[0].message for each in said))
+        result = client.outcome(client.send(FollowPath, "follow_path", path=short_path()))[1]
+        assert result.error_code == 102
+        assert "use_sim_time" in result.error_msg
+
+
+def test_no_clock_and_a_map_that_grows(tmp_path):
+    parameters = {"use_sim_time": True, "autostart": True}
+    with graph(tmp_path, ["controller_server", "planner_server"], parameters) as (client, _):
+        result = client.outcome(client.send(FollowPath, "follow_path", path=short_path()))[1]
+        assert (result.error_code, "nothing has come on /clock" in result.error_msg) == (102, True)
+
+        def code():
+            ends = {"start": pose(1, 1), "goal": pose(7, 1), "use_start": True}
+            return client.outcome(client.send(ComputePathToPose, "compute_path_to_pose", **ends))[1].error_code
+
+        maps = client.publisher(OccupancyGrid, "map", qos.LATCHED)
+        for length, expected in ((4, 204), (8, 0)):
+            prior = wall_map(box(0, 0, length, 2))
+            maps.publish(convert.grid_message(pose(0, 0).header, prior.grid, prior.cells))
+            client.wait(lambda: code() == expected)  # noqa: B023

@@ -1,0 +1,223 @@
+"""Our two servers in the stock ones' places, under stand-ins for the rest of Nav2."""
+
+import contextlib
+import math
+
+import numpy as np
+import pytest
+import yaml
+from action_msgs.msg import GoalStatus
+from geometry_msgs.msg import PolygonStamped, Twist
+from nav2_msgs import srv
+from nav2_msgs.action import ComputePathToPose, FollowPath
+from nav2_msgs.msg import Costmap
+from nav_msgs.msg import OccupancyGrid, Odometry, Path
+from rcl_interfaces.srv import GetParameters
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from visualization_msgs.msg import MarkerArray
+
+from cornerwise.over_ros.isolation import private_domain
+from support.client import Client, pose
+from support.graph import specs, started
+from support.nav2 import SERVERS, Manager, Navigator
+from support.paths import ROOT
+from support.worlds import box, document, write_scenario
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+BIN = (1.5, 3.3)  # not on the map
+# As in a stock parameter file.
+STOCK = {"progress_checker.plugin": "nav2_controller::SimpleProgressChecker", "planner_plugins": ("GridBased",)}
+
+
+def shipped_deadline():
+    (file,) = (each for each in (ROOT / "config").glob("*.yaml") if "default_server_timeout" in each.read_text())
+    sections = {name.rpartition("/")[2]: section for name, section in yaml.safe_load(file.read_text()).items()}
+    return sections["bt_navigator"]["ros__parameters"]["default_server_timeout"] / 1000
+
+
+class Robot:
+    def __init__(self, client, name):
+        self.client, self.prefix = client, f"/{name}/"
+        self.manager, self.navigator = Manager(client, self.prefix), Navigator(client, shipped_deadline(), self.prefix)
+        self.truth = client.listen(Odometry, f"{self.prefix}simulator/truth")
+        self.commands = client.listen(Twist, f"{self.prefix}cmd_vel")
+
+    def bring_up(self):
+        self.manager.startup()
+        self.navigator.load()
+        self.client.wait(lambda: self.plan(pose(1, 1)).poses)  # Nav2's costmaps wait for the transforms too
+
+    def plan(self, goal):
+        return self.client.outcome(
+            self.client.send(ComputePathToPose, f"{self.prefix}compute_path_to_pose", goal=goal)
+        )[1].path
+
+    def call(self, kind, name, **fields):
+        return self.client.call(kind, self.prefix + name, **fields)
+
+    def newest(self, kind, topic, qos):
+        heard = self.client.listen(kind, self.prefix + topic, qos)
+        self.client.wait(lambda: len(heard) > 1)
+        return heard[-1]
+
+    def distance_to(self, x, y):
+        position = self.truth[-1].pose.pose.position
+        return math.hypot(position.x - x, position.y - y)
+
+    def is_moving(self):
+        return abs(self.truth[-1].twist.twist.linear.x) > 0.15
+
+    def far_end(self):
+        return pose(*max([(1, 2), (5, 2)], key=lambda end: self.distance_to(*end)))
+
+    def comes_to_rest(self):
+        self.client.wait(lambda: self.truth[-1].twist.twist == Twist() and self.commands[-1] == Twist())
+
+
+@pytest.fixture(scope="module")
+def robots(tmp_path_factory):
+    """Two, each with its own namespace, transforms and clock. In a's room someone blocks the door for a while."""
+    walls = [*box(0, 0, 8, 4), [6, 0, 6, 1.6], [6, 2.4, 6, 4]]
+    in_the_door = {"radius": 0.3, "trigger": [2.5, 0, 2.5, 4], "path": [[0, 6, 2], [5, 6, 2], [7, 7.4, 3.4]]}
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(private_domain())
+        for name, people in (("a", [in_the_door]), ("b", [])):
+            folder = tmp_path_factory.mktemp(name)
+            world = write_scenario(
+                folder, document(walls=walls, people=people, obstacles=[{"center": list(BIN), "radius": 0.2}])
+            )
+            remappings = {"*": {"__ns": f"/{name}", "/clock": f"/{name}/clock"}}
+            parameters = {"scenario": str(world), "use_sim_time": True, **STOCK}
+            stack.enter_context(started(folder, specs(["simulator"], remappings), {**parameters, "autostart": True}))
+            (folder := folder / "servers").mkdir()
+            stack.enter_context(started(folder, specs(SERVERS, remappings), parameters))
+        client = stack.enter_context(Client())
+        both = Robot(client, "a"), Robot(client, "b")
+        for robot in both:
+            client.wait_for_state(f"{robot.prefix}simulator", "active")
+            robot.bring_up()
+        yield both
+        assert not any(robot.manager.broken for robot in both)
+
+
+def cost_at(message, x, y):
+    about = message.metadata
+    origin, cells = about.origin.position, np.reshape(message.data, (about.size_y, about.size_x))
+    return cells[int((y - origin.y) / about.resolution), int((x - origin.x) / about.resolution)]
+
+
+def test_the_selector_panels_parameters(robots):
+    def ids(server, name):
+        return robots[0].call(GetParameters, f"{server}/get_parameters", names=[name]).values[0].string_array_value
+
+    assert ids("planner_server", "planner_plugins") == ["GridBased", "Flow", "Gradient", "Shortest"]
+    assert ids("controller_server", "controller_plugins") == ["FollowPath", "TrackTrajectory"]
+    assert "general_goal_checker" in ids("controller_server", "goal_checker_plugins")
+    assert ids("controller_server", "progress_checker_plugins") == ["progress_checker"]
+
+
+@pytest.mark.parametrize(("name", "frame", "robot_at"), [("local", "odom", (0, 0)), ("global", "map", (1, 2))])
+def test_the_costmaps_and_the_footprint(robots, name, frame, robot_at):
+    robot, (x, y) = robots[1], robot_at
+    raw = robot.newest(Costmap, f"{name}_costmap/costmap_raw", LATCHED)
+    assert (raw.header.frame_id, raw.metadata.layer) == (frame, "master")
+    assert cost_at(raw, x + 0.5, y) < 128
+    assert cost_at(raw, x + 0.43, y + 1.11) >= 253  # the near side of the bin
+    assert 254 in raw.data
+    shown = robot.newest(OccupancyGrid, f"{name}_costmap/costmap", LATCHED)
+    assert (shown.info.width, max(shown.data)) == (raw.metadata.size_x, 100)
+    assert robot.call(srv.GetCostmap, f"{name}_costmap/get_costmap").map.metadata.size_x == raw.metadata.size_x
+
+    def cost(x, y, **fields):
+        return robot.call(srv.GetCost, f"{name}_costmap/get_cost_{name}_costmap", x=float(x), y=float(y), **fields).cost
+
+    assert (cost(x + 0.43, y + 1.11) >= 253, cost(x + 100, y)) == (True, -1)
+    assert cost(x + 0.3, y + 0.8) < cost(x + 0.3, y + 0.8, use_footprint=True)
+
+    footprint = robot.newest(PolygonStamped, f"{name}_costmap/published_footprint", 1)
+    assert footprint.header.frame_id == frame
+    assert [math.hypot(each.x - x, each.y - y) for each in footprint.polygon.points] == pytest.approx([0.188] * 16)
+
+
+def test_is_path_valid(robots):
+    robot = robots[1]
+
+    def verdict(*points):
+        response = robot.call(srv.IsPathValid, "is_path_valid", path=Path(poses=[pose(*point) for point in points]))
+        return response.is_valid, list(response.invalid_pose_indices)
+
+    flows = robot.client.listen(MarkerArray, f"{robot.prefix}flow")
+    robot.client.wait(
+        lambda: robot.call(srv.IsPathValid, "is_path_valid", path=robot.plan(pose(7, 2))).is_valid and flows
+    )
+    assert flows[0].markers[0].points
+    assert verdict() == (False, [])
+    assert verdict((1, 2), (1.43, 3.05), (3, 2), (30, 2)) == (False, [1, 3])  # the bin, and off the map
+    assert verdict((0, 2), (1, 2), (2, 2)) == (True, [])  # a wall that has been left behind
+
+
+def test_a_replanned_trip_with_a_recovery_moves_only_its_own_robot(robots):
+    robot, other = robots
+    assert robot.navigator.navigate(pose(4, 2)) == 0
+    assert robot.distance_to(4, 2) < 0.25
+    assert len(robot.navigator.replaced) >= 3
+    for ending in robot.navigator.replaced:
+        response = robot.client.answer(ending)
+        assert (response.status, response.result.error_code) == (GoalStatus.STATUS_ABORTED, 0)
+    assert max(each.speed for each in robot.navigator.feedback) > 0.4
+
+    assert robot.navigator.navigate(pose(7, 1.5), retries=30) == 0
+    assert robot.distance_to(7, 1.5) < 0.25
+    assert 208 in robot.navigator.failures
+    assert other.distance_to(1, 2) == 0
+    assert not other.commands
+
+
+@pytest.mark.parametrize("name", ["local", "global"])
+def test_each_way_of_clearing(robots, name):
+    """Of the bin, which the robot has turned its back on, so that no scan puts it back."""
+    robot, (x, y) = robots[1], (0.43, 1.11) if name == "local" else (1.43, 3.11)
+
+    def remembers():
+        return robot.call(srv.GetCost, f"{name}_costmap/get_cost_{name}_costmap", x=x, y=y).cost >= 253
+
+    def clear(kind, extent, **fields):
+        robot.call(kind, f"{name}_costmap/clear_{extent}_{name}_costmap", **fields)
+        return not remembers()
+
+    assert robot.navigator.navigate(pose(1, 2, 0.0)) == 0
+    robot.client.wait(remembers)
+    assert robot.navigator.navigate(pose(1, 2, -1.9)) == 0
+    assert not clear(srv.ClearCostmapAroundRobot, "around", reset_distance=1.5)
+    assert not clear(srv.ClearCostmapExceptRegion, "except", reset_distance=4.0)
+    assert not clear(srv.ClearCostmapAroundPose, "around_pose", pose=pose(3, 1), reset_distance=1.0)
+    if name == "local":
+        assert clear(srv.ClearCostmapAroundPose, "around_pose", pose=pose(*BIN), reset_distance=1.0)
+    else:
+        assert clear(srv.ClearEntireCostmap, "entirely")
+
+
+def test_cancel_pause_resume_reset_and_shutdown(robots):
+    robot, other = robots[::-1]
+    client, manager, navigator = robot.client, robot.manager, robot.navigator
+    assert navigator.navigate(robot.far_end(), until=robot.is_moving) is None
+    assert navigator.cancel() == GoalStatus.STATUS_CANCELED
+    robot.comes_to_rest()
+
+    assert navigator.navigate(robot.far_end(), until=robot.is_moving) is None
+    manager.pause()
+    assert client.outcome(navigator.following)[0] == GoalStatus.STATUS_ABORTED
+    robot.comes_to_rest()
+    assert not client.send(FollowPath, f"{robot.prefix}follow_path").accepted
+    assert other.plan(pose(7, 1)).poses
+
+    manager.resume()
+    assert navigator.navigate(robot.far_end(), until=robot.is_moving) is None
+    manager.reset()
+    robot.comes_to_rest()
+
+    client.forget(robot.prefix)
+    robot.bring_up()
+    assert navigator.navigate(robot.far_end(), until=robot.is_moving) is None
+    manager.shutdown()
+    robot.comes_to_rest()

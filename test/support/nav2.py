@@ -1,0 +1,131 @@
+"""Plays Nav2's lifecycle manager and bt_navigator, by their documented calls, qualities of service and deadlines."""
+
+import time
+import uuid
+
+from action_msgs.msg import GoalStatus
+from bond.msg import Status
+from lifecycle_msgs.msg import State, Transition
+from lifecycle_msgs.srv import GetState
+from nav2_msgs.action import ComputePathToPose, FollowPath
+from nav2_msgs.srv import ClearEntireCostmap
+
+SERVERS = ("controller_server", "planner_server")  # in bringup's order
+_BOND_TIMEOUT = 4.0  # s
+_RECOVERED_FROM = {100, 104, 105, 106, 200, 207, 208}
+
+
+class Manager:
+    """As Nav2's does, it ignores the success flag, and goes by the state that a node then reports."""
+
+    def __init__(self, client, prefix=""):
+        self._client, self._prefix = client, prefix
+        self._mine, self._heard, self.broken = {}, {}, set()
+        self._publisher = client.node.create_publisher(Status, f"{prefix}bond", 5)
+        client.node.create_subscription(Status, f"{prefix}bond", self._on_beat, 100)
+        client.node.create_timer(0.1, self._beat)
+
+    def startup(self):
+        for name in SERVERS:
+            self._client.wait_for_state(self._prefix + name, "unconfigured")
+        self._all(SERVERS, Transition.TRANSITION_CONFIGURE, State.PRIMARY_STATE_INACTIVE)
+        self.resume()
+
+    def resume(self):
+        for name in SERVERS:
+            self._all([name], Transition.TRANSITION_ACTIVATE, State.PRIMARY_STATE_ACTIVE)
+            self._heard.pop(name, None)
+            self._mine[name] = str(uuid.uuid4())
+            assert self._client.spin(_BOND_TIMEOUT / 2, lambda: name in self._heard), "no bond"  # noqa: B023
+
+    def pause(self):
+        self._mine.clear()
+        self._all(SERVERS[::-1], Transition.TRANSITION_DEACTIVATE, State.PRIMARY_STATE_INACTIVE)
+
+    def reset(self):
+        self.pause()
+        self._all(SERVERS[::-1], Transition.TRANSITION_CLEANUP, State.PRIMARY_STATE_UNCONFIGURED)
+
+    def shutdown(self):
+        self.reset()
+        self._all(SERVERS[::-1], Transition.TRANSITION_UNCONFIGURED_SHUTDOWN, State.PRIMARY_STATE_FINALIZED)
+
+    def _all(self, names, transition, state):
+        for name in names:
+            self._client.transition(self._prefix + name, transition)
+            assert self._client.call(GetState, f"{self._prefix}{name}/get_state").current_state.id == state
+
+    def _on_beat(self, status):
+        if self._mine.get(status.id, status.instance_id) != status.instance_id:
+            self._heard[status.id] = time.monotonic()
+            self.broken |= set() if status.active else {status.id}
+
+    def _beat(self):
+        for name, instance in self._mine.items():
+            self._publisher.publish(Status(id=name, instance_id=instance, active=True))
+            if time.monotonic() - self._heard.get(name, time.monotonic()) > _BOND_TIMEOUT:
+                self.broken.add(name)
+
+
+class Navigator:
+    """The default tree: replan each second, hand over each path with no cancel, and clear the costmaps on failure.
+
+    `deadline` is default_server_timeout, for every acknowledgement and every service's reply.
+    """
+
+    def __init__(self, client, deadline, prefix=""):
+        self._client, self._deadline, self._prefix = client, deadline, prefix
+        self._clearers = [f"{prefix}{scope}_costmap/clear_entirely_{scope}_costmap" for scope in ("local", "global")]
+        self.following, self.replaced, self.failures, self.feedback = None, [], [], []
+
+    def load(self):
+        """Every name must be there before a tree is ticked."""
+        for kind, name in ((ComputePathToPose, "compute_path_to_pose"), (FollowPath, "follow_path")):
+            self._client.connect(kind, self._prefix + name)
+        for name in self._clearers:
+            self._client.connect(ClearEntireCostmap, name)
+
+    def navigate(self, goal, until=lambda: False, retries=6):
+        """The error code, or None if `until` came true while the robot was under way."""
+        for _ in range(retries + 1):
+            code = self._drive(goal, until)
+            if code not in _RECOVERED_FROM:
+                return code
+            self.failures.append(code)
+            for name in self._clearers:
+                self._in_time(self._client.call, ClearEntireCostmap, name)
+            self._client.spin(0.5)
+        return code
+
+    def cancel(self):
+        assert self._in_time(self._client.answer, self.following.cancel_goal_async()).goals_canceling
+        return self._client.outcome(self.following)[0]
+
+    def _drive(self, goal, until):
+        client, ending = self._client, None
+        while True:
+            planning = self._send(ComputePathToPose, "compute_path_to_pose", goal=goal, planner_id="GridBased")
+            status, plan = client.outcome(planning)
+            if status != GoalStatus.STATUS_SUCCEEDED:
+                if ending:
+                    self.following.cancel_goal_async()
+                return plan.error_code
+            if not (ending and ending.done()):
+                self.replaced += [ending] if ending else []
+                self.following = self._send(
+                    FollowPath, "follow_path", self.feedback, path=plan.path, controller_id="FollowPath"
+                )
+                ending = self.following.get_result_async()
+            if client.spin(1.0, lambda: ending.done() or until()):  # noqa: B023
+                return ending.result().result.error_code if ending.done() else None
+
+    def _send(self, kind, name, *feedback, **fields):
+        handle = self._in_time(self._client.send, kind, self._prefix + name, *feedback, **fields)
+        assert handle.accepted
+        return handle
+
+    def _in_time(self, call, *arguments, **fields):
+        began = time.monotonic()
+        answer = call(*arguments, **fields)
+        assert time.monotonic() - began < self._deadline
+        return answer
