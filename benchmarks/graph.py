@@ -48,7 +48,7 @@ def _during_trips(times, trips):
 
 
 def _latencies(sent, trips):
-    """From each scan's publication to that of the first command which is sure to have used it, its tracks and its spots.
+    """From a scan's publication to that of the first command that must have used it, its tracks and its spots.
 
     A control cycle reads its inputs after the clock's tick that it is stamped with, so this is an upper bound.
     """

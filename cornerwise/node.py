@@ -18,6 +18,7 @@ from cornerwise.node_watchdog import Watchdog
 from cornerwise.params import FollowingParams, NavigatorParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, wrap
+from cornerwise_core.limits import WAYPOINTS
 from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
 from cornerwise_core.robot import RobotParams
@@ -82,12 +83,15 @@ class NavigatorNode(ManagedNode):
     def _begin(self, poses: Sequence[PoseStamped], goal: Goal | None) -> None:
         self._replace(goal)
         try:
+            WAYPOINTS.check(len(poses), f"a list of {len(poses):,} goals", Code.NO_VALID_PATH)
             goals = [self._frames.in_map(pose, self._began) for pose in poses]
         except TransformError as error:
             self._fail(NavigationError(Code.PLANNER_TF_ERROR, f"the goal cannot be placed on the map: {error}"))
-            return
-        self._mission = Mission(goals, self._calls, self._params)
-        self._tick()
+        except NavigationError as error:
+            self._fail(error)
+        else:
+            self._mission = Mission(goals, self._calls, self._params)
+            self._tick()
 
     def _tick(self) -> None:
         if (mission := self._mission) is None:

@@ -13,6 +13,7 @@ from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import InputError, nearest, suggest
 from cornerwise_core.params import PRESETS, Group, Settings, Spec
 from cornerwise_core.robot import RobotParams
+from cornerwise_core.safety import SafetyParams
 from cornerwise_core.wiring import WiringParams
 from cornerwise_core.yaml_files import parse_yaml, read_yaml
 from cornerwise_sim.params import SimParams
@@ -20,6 +21,7 @@ from cornerwise_sim.rough import SeatParams
 from cornerwise_sim.scenario import Scenario, WallLap
 from cornerwise_sim.sonar import SonarParams
 from dwv_planner import params as local
+from dwv_planner.stock_params import StockParams
 from flow_planner import params as routes
 from flow_planner.comfort.params import RideParams, WheelParams
 from flow_planner.tracking.params import TrackingParams
@@ -30,12 +32,14 @@ from wall_follow_bt.camera.params import CameraRangeParams
 GROUPS: tuple[type[Group], ...] = (
     RobotParams,
     WiringParams,
+    SafetyParams,
     CostmapParams,
     BlindSpotParams,
     DepthParams,
     TrackerParams,
     *routes.GROUPS,
     *local.GROUPS,
+    StockParams,
     TrackingParams,
     RideParams,
     WheelParams,

@@ -16,7 +16,6 @@ class WiringParams(Group):
     odom_topic: str = param("odom", "Odometry, read for the velocity.")
     sensors: str = param("laser", "What the robot sees with.", choices=("laser", "depth", "both"))
     scan_topics: tuple[str, ...] = param(("scan",), "Laser scans.")
-    speed_limit_topic: str = param("", "One more topic of speed limits, under the name that Nav2's files use.")
     enable_stamped_cmd_vel: bool = param(False, "Use TwistStamped on `cmd_vel` instead of Twist.")
     transform_tolerance: float = param(0.25, "Oldest usable odometry, and transform from it to the base.", "s", (0, 60))
     localisation_tolerance: float = param(3.0, "Oldest usable transform from the map to odometry.", "s", (0, 3600))

@@ -31,6 +31,7 @@ from dwv_planner import params
 from dwv_planner.controller import Controller, warm_up
 from dwv_planner.node_display import Display
 from dwv_planner.steering import Steering
+from dwv_planner.stock_params import StockParams
 
 _CHECKERS = {"goal_checker": ("general_goal_checker", "goal_checker"), "progress_checker": ("progress_checker",)}
 _GUIDES = ("navigator", "bt_navigator", "planner_server")  # without whom a path goes out of date
@@ -38,7 +39,9 @@ _GUIDES = ("navigator", "bt_navigator", "planner_server")  # without whom a path
 
 class ControllerNode(ManagedNode):
     def __init__(self, groups: Sequence[type[Group]] = (), other_ids: Sequence[str] = ()) -> None:
-        super().__init__("controller_server", [RobotParams, SafetyParams, CostmapParams, *params.GROUPS, *groups])
+        super().__init__(
+            "controller_server", [RobotParams, SafetyParams, CostmapParams, StockParams, *params.GROUPS, *groups]
+        )
         self._ids = {"controller": ("FollowPath", *other_ids), **_CHECKERS}
         for kind, ids in self._ids.items():
             self.parameters.announce(f"{kind}_plugins", ids)
@@ -62,7 +65,8 @@ class ControllerNode(ManagedNode):
         inputs.on_blind_spots(self, frames, self.wiring.odom_frame, self._on_blind_spots)
         scans = inputs.on_scans(self, frames, world.observe)
         self._interlock = Interlock(self, frames, scans, safety, Code.CONTROLLER_TF_ERROR, Code.CONTROLLER_TIMED_OUT)
-        self._limits = SpeedLimits(self, own.speed_limit_topics, robot.max_speed, self.cautious_speeds(settings))
+        topics = (*own.speed_limit_topics, settings[StockParams].speed_limit_topic)
+        self._limits = SpeedLimits(self, topics, robot.max_speed, self.cautious_speeds(settings))
         self._guides, self._wheels = Peers(self, _GUIDES, safety.grace), Wheels(self)
         self._loop = self.create_timer(1 / own.controller_frequency, self._control, autostart=False)
         self.on_halt.append(lambda _: self._stop())

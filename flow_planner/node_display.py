@@ -11,6 +11,7 @@ from std_msgs.msg import Header
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 from visualization_msgs.msg import MarkerArray
 
+from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.ros import convert, markers
 from cornerwise_core.ros.lifecycle import ManagedNode
@@ -38,7 +39,7 @@ class Display:
             (self._flow, lambda: _flow_message(header, plan)),
         )
         for publisher, make in makers:
-            with contextlib.suppress(InvalidHandle):  # the node may be cleaned up meanwhile
+            with contextlib.suppress(InvalidHandle, NavigationError):  # cleaned up meanwhile; too long to time
                 if publisher.get_subscription_count():
                     publisher.publish(make())
 

@@ -28,10 +28,6 @@ class Request:
     velocity: Twist
     arrive_in: float | None
 
-    @property
-    def shown_risk(self) -> Floats:
-        return shown_risk(self.risk, self.graded)
-
 
 def shown_risk(risk: Floats, graded: Ints) -> Floats:
     """Risk and graded cost together, from 0 to 1."""

@@ -15,6 +15,7 @@ from cornerwise_core.geometry import Floats
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.readings import seconds
+from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import clouds, inputs, markers, qos
 from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.lifecycle import ManagedNode
@@ -32,7 +33,7 @@ _COLOUR = (0.85, 0.2, 0.45, 0.8)
 
 class TrackerNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("people_tracker", [TrackerParams])
+        super().__init__("people_tracker", [RobotParams, TrackerParams])
 
     def build(self, settings: Settings) -> None:
         params, self._frames = settings[TrackerParams], Frames(self, self.wiring)
@@ -40,7 +41,7 @@ class TrackerNode(ManagedNode):
         self._tracks = self.create_publisher(PointCloud2, "tracks", 2)
         self._markers = self.create_publisher(MarkerArray, "tracks/markers", 1)
         self._prior: OccupancyMap | None = None
-        self.on_rewind.append(partial(self._start_again, settings))
+        self.on_rewind.append(self._start_again)
         inputs.on_map(self, self._on_map)
         inputs.on_scans(self, self._frames, self._on_scan, only=self.wiring.tracked_layer, urgent=True)
         for topic in params.detection_topics:
@@ -53,8 +54,8 @@ class TrackerNode(ManagedNode):
         self._prior = prior
         self._tracker.set_map(prior)
 
-    def _start_again(self, settings: Settings) -> None:
-        self._tracker = Tracker(settings)
+    def _start_again(self) -> None:
+        self._tracker = Tracker(self.settings)
         if self._prior:
             self._tracker.set_map(self._prior)
 

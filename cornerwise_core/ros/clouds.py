@@ -9,6 +9,7 @@ from std_msgs.msg import Header
 
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.geometry import Floats
+from cornerwise_core.limits import TRACKS
 from cornerwise_core.readings import FIELD_FORMATS, read_fields, seconds
 from cornerwise_core.tracks import Tracks
 
@@ -24,7 +25,7 @@ def tracks_message(header: Header, tracks: Tracks) -> PointCloud2:
 
 
 def to_tracks(message: PointCloud2) -> Tracks:
-    table = read_fields(message, _TRACK)
+    table = read_fields(message, _TRACK, limit=TRACKS)
     covariances = np.empty((len(table), 4, 4))
     covariances[:, _UPPER[0], _UPPER[1]] = covariances[:, _UPPER[1], _UPPER[0]] = table[:, 6:]
     ids, states, radii = table[:, 5].astype(np.int64), table[:, :4].copy(), table[:, 4].copy()

@@ -8,6 +8,7 @@ from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
 
 from cornerwise_core.geometry import Pose
+from cornerwise_core.localisation import SteadyFrame
 from cornerwise_core.ros.convert import seconds, to_transform
 from cornerwise_core.ros.inbox import Inbox
 from cornerwise_core.ros.lifecycle import ManagedNode
@@ -26,7 +27,7 @@ class Frames:
 
     def __init__(self, node: Node, wiring: WiringParams) -> None:
         self._node, self._wiring = node, wiring
-        self.buffer = TransformBuffer()
+        self.buffer, self._localisation = TransformBuffer(), SteadyFrame()
         self.awaiting: set[Callable[[], None]] = set()  # each is called when more has come
         node.create_subscription(TFMessage, "tf_static", partial(self._add, static=True), STATIC_TF)
         moving = node.create_subscription(TFMessage, "tf", self._on_moving, _QUEUE)
@@ -44,7 +45,14 @@ class Frames:
         return self.lookup(wiring.odom_frame, wiring.robot_base_frame, time, wiring.transform_tolerance).pose
 
     def odom_in_map(self, time: float) -> Pose:
-        return self.between(self._wiring.global_frame, self._wiring.odom_frame, time).pose
+        """Without the localiser's jitter, which would thicken every wall that is put on the map."""
+        wiring = self._wiring
+        reported = self.between(wiring.global_frame, wiring.odom_frame, time).pose
+        try:
+            robot = self.between(wiring.odom_frame, wiring.robot_base_frame, time).pose
+        except TransformError:
+            return reported
+        return self._localisation.update(time, reported, robot)
 
     def robot_in_map(self, time: float) -> Pose:
         return self.odom_in_map(time).compose(self.robot_in_odom(time))

@@ -16,7 +16,9 @@ from cornerwise_core import readings
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.depth import DepthImage
 from cornerwise_core.errors import InputError
+from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import clouds, qos
 from cornerwise_core.ros.convert import to_map
 from cornerwise_core.ros.frames import Frames
@@ -59,9 +61,11 @@ def on_scans(
     """Laser scans and slices of depth images, placed in the odometry frame, while the node is active."""
 
     def deliver(topic: str, layer: Layer, message: LaserScan, sensor: Transform) -> None:
-        receive(readings.read_scan(message, sensor, f"{topic} {message.header.frame_id}", layer))
+        scan = readings.read_scan(message, sensor, f"{topic} {message.header.frame_id.lstrip('/')}", layer)
+        receive(scan.without_body(shape, frames.robot_in_odom(scan.time)) if layer is Layer.LASER else scan)
 
-    wiring = node.wiring
+    wiring, shape = node.wiring, node.settings[RobotParams].shape
+    Scan.example().without_body(shape, Pose())  # warms the kernel
     topics = [(topic, Layer.LASER) for topic in wiring.scan_topics if wiring.sensors != "depth"]
     topics += [(topic, layer) for layer, topic in SLICE_TOPICS.items() if wiring.sensors != "laser"]
     return [

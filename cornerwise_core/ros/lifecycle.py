@@ -34,7 +34,7 @@ class ManagedNode(LifecycleNode):
     def __init__(self, name: str, groups: Sequence[type[Group]]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.is_active = self._is_configured = False
-        self.wiring = WiringParams()
+        self.settings, self.wiring = Settings(), WiringParams()
         self.parameters = Parameters(self, [WiringParams, *groups], may_change=lambda: not self._is_configured)
         self.time, self.health, self._bond = NodeClock(self), Health(self), Bond(self)
         self.on_halt: list[Callable[[str], None]] = []  # told the cause
@@ -88,9 +88,9 @@ class ManagedNode(LifecycleNode):
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
         try:
             self.time.adopt()
-            settings = self.parameters.settings()
-            self.wiring = settings[WiringParams]
-            self.build(settings)
+            self.settings = self.parameters.settings()
+            self.wiring = self.settings[WiringParams]
+            self.build(self.settings)
         except Exception as error:  # rclpy would swallow it without a word
             self.get_logger().error(str(error) if isinstance(error, InputError) else traceback.format_exc())
             self.on_cleanup(state)

@@ -29,7 +29,7 @@ class SpeedLimits:
     def __init__(self, node: ManagedNode, topics: Sequence[str], top: float, without: Mapping[str, float]) -> None:
         self._node, self._top, self._without = node, top, without
         self._limits: dict[str, float] = {}
-        for topic in {*topics, node.wiring.speed_limit_topic} - {""}:
+        for topic in set(topics) - {""}:
             inputs.subscribe(node, SpeedLimit, topic, 10, partial(self._on_limit, topic))
         node.every(1.0, self._announce)
 

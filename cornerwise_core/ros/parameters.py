@@ -1,16 +1,15 @@
 """Declares parameter groups on a node, and turns what was set into Settings."""
 
-import difflib
 from collections.abc import Callable, Sequence
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from cornerwise_core.errors import InputError, suggest
+from cornerwise_core.errors import InputError, nearest, suggest
 from cornerwise_core.params import PRESETS, Group, Settings, for_ros
 
-_ALIKE = 0.9
+_ALIKE = 0.89
 
 
 class Parameters:
@@ -20,9 +19,10 @@ class Parameters:
         self._node = node
         self._specs = {name: spec for group in groups for name, spec in group.specs().items()}
         self._groups, self._may_change = groups, may_change
-        self._given = {name: parameter.value for name, parameter in node.get_parameters_by_prefix("").items()}
+        declared = node.get_parameters_by_prefix("")
+        self._given = {name.lower(): parameter.value for name, parameter in declared.items()}
         self._preset = str(self._given.get("preset", "default")).lower()
-        for name in self._given.keys() & {"preset", *self._specs}:
+        for name in declared.keys() & {"preset", *self._specs}:
             node.undeclare_parameter(name)
 
         about = ParameterDescriptor(description="Defaults for all else.", additional_constraints=", ".join(PRESETS))
@@ -37,7 +37,8 @@ class Parameters:
 
     def announce(self, name: str, ids: Sequence[str]) -> None:
         """A list that RViz's selector panel reads. It tells what the node offers, whatever a file says."""
-        if self._given.pop(name, None) is not None:
+        self._given.pop(name, None)
+        if self._node.has_parameter(name):
             self._node.undeclare_parameter(name)
         about = ParameterDescriptor(description="The ids that a goal may name.", read_only=True)
         self._node.declare_parameter(name, list(ids), about, ignore_override=True)
@@ -48,7 +49,7 @@ class Parameters:
         # hand away from ours, were meant for us. Nav2's files name a C++ class for each checker.
         prefixes = tuple(group.prefix for group in self._groups if group.prefix)
         for name in self._given.keys() - self._specs.keys():
-            is_ours = name.startswith(prefixes) or difflib.get_close_matches(name, self._specs, 1, _ALIKE)
+            is_ours = name.startswith(prefixes) or nearest(name, self._specs, _ALIKE)
             if is_ours and not name.endswith(".plugin"):
                 raise InputError(f"unknown parameter '{name}'; {suggest(name, self._specs)}")
         settings = Settings(self._preset, {name: value for name, value in self._given.items() if name in self._specs})

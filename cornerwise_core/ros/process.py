@@ -1,5 +1,6 @@
 """Runs one node as a process."""
 
+import gc
 import logging
 import signal
 import sys
@@ -45,6 +46,7 @@ def run_node(make: Callable[[], ManagedNode]) -> int:
             _spin_once(node, executor, 0.02)
         node.destroy_node()
         rclpy.shutdown()
+        gc.freeze()  # collecting Numba's objects would add a second to the exit
 
 
 def _autostart(node: ManagedNode) -> bool:

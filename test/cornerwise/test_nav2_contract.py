@@ -30,8 +30,7 @@ STOCK = {"progress_checker.plugin": "nav2_controller::SimpleProgressChecker", "p
 
 
 def shipped_deadline():
-    (file,) = (each for each in (ROOT / "config").glob("*.yaml") if "default_server_timeout" in each.read_text())
-    sections = {name.rpartition("/")[2]: section for name, section in yaml.safe_load(file.read_text()).items()}
+    sections = yaml.safe_load((ROOT / "config/nav2.yaml").read_text())
     return sections["bt_navigator"]["ros__parameters"]["default_server_timeout"] / 1000
 
 

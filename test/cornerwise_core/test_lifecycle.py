@@ -8,6 +8,9 @@ from nav2_msgs.action import FollowPath
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
 
+from cornerwise.settings import GROUPS, SPECS
+from cornerwise_core.errors import nearest
+from cornerwise_core.ros.parameters import _ALIKE
 from support.graph import graph
 
 NAME = "controller_server"
@@ -59,7 +62,15 @@ def test_parameters_follow_the_preset_and_bad_ones_are_refused(tmp_path):
         assert "clean up first" in set_parameter(client, "robot.max_speed", 0.5).reason
 
 
-def test_a_misspelt_parameter_fails_configure(tmp_path):
-    with graph(tmp_path, [NAME], {"robot.max_sped": 0.5}) as (client, processes):
+@pytest.mark.parametrize(("given", "meant"), [("robot.max_sped", "robot.max_speed"), ("Odom_Topik", "odom_topic")])
+def test_a_misspelt_parameter_fails_configure(tmp_path, given, meant):
+    with graph(tmp_path, [NAME], {given: 0.5}) as (client, processes):
         assert not client.transition(NAME, CONFIGURE)
-        assert "did you mean 'robot.max_speed'?" in processes.log(NAME)
+        assert f"did you mean '{meant}'?" in processes.log(NAME)
+
+
+def test_no_parameter_passes_for_a_misspelling_of_another():
+    """All nodes can share one file. The controller has both names of the one close pair."""
+    groups = [group.specs().keys() for group in GROUPS]
+    alike = {name for own in groups for name in SPECS.keys() - own if nearest(name, own, _ALIKE)}
+    assert alike == {"speed_limit_topic", "speed_limit_topics"}
