@@ -18,6 +18,7 @@ def find(survey: Survey) -> Iterator[Finding]:
         elif state != "active":
             yield Finding(f"{node} is {state}", "start it with autostart:=true; if it was, its log names the cause")
     for name, status in sorted(survey.diagnostics.items()):
-        if status.level != DiagnosticStatus.OK:
+        is_told = name in survey.our_nodes and survey.states.get(name) != "active"
+        if status.level != DiagnosticStatus.OK and not is_told:
             problem = f"{name} {_LEVELS.get(status.level, 'reports an error')}: {status.message}"
             yield Finding(problem, "see to the other findings first, then that node's log")

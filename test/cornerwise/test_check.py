@@ -54,8 +54,8 @@ def server(name, topic="cmd_vel", state="active", use_sim_time=False, **paramete
     return start
 
 
-def reporter(level):
-    status = DiagnosticStatus(level=level, name="battery", message="low")
+def reporter(level, name="battery"):
+    status = DiagnosticStatus(level=level, name=name, message="low")
     return lambda robot: robot.stream(DiagnosticArray, "diagnostics", lambda: DiagnosticArray(status=[status]))
 
 
@@ -153,7 +153,10 @@ CASES = {
     ),
     "no clock": ({"a": server("navigator", use_sim_time=True)}, ["/clock is not running"]),
     "two clocks": ({**SIMULATED, "a": Driver.clock}, ["/clock has 2 publishers"]),
-    "inactive": ({"a": server("navigator", state="inactive")}, ["/r/navigator is inactive.*autostart"]),
+    "inactive": (
+        {"a": server("navigator", state="inactive"), "b": reporter(DiagnosticStatus.WARN, "/r/navigator")},
+        ["/r/navigator is inactive.*autostart"],
+    ),
     "deaf": ({"a": server("navigator", state=None)}, ["/r/navigator does not answer"]),
     "twins": ({"a": server("controller_server"), "b": server("controller_server'")}, ["more than one node is called"]),
     "diagnostics": ({"a": reporter(DiagnosticStatus.WARN)}, ["battery warns: low"]),
