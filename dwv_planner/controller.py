@@ -108,7 +108,7 @@ class Controller:
         self._stuck.check(time, pose)
         if not self._is_sensing(time):
             return self._wait(
-                time, self._params.costmap_update_timeout, Code.CONTROLLER_TIMED_OUT, "no recent laser scan"
+                time, self._params.costmap_update_timeout, Code.CONTROLLER_TIMED_OUT, "no recent usable laser scan"
             )
 
         scene = self._scene(progress, time, pose, velocity, path_frame)

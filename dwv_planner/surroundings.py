@@ -35,6 +35,9 @@ class Surroundings:
         self._room_behind: float | None = None
 
     def observe(self, scan: Scan) -> None:
+        if scan.layer is Layer.LASER and np.isnan(scan.ranges).all():  # a covered laser is no better than a silent one
+            self.scan_times.setdefault(scan.source, -np.inf)
+            return
         self.layers.observe(scan, self.people)
         self.layers.obstacles.keep(lengths(self.layers.obstacles.points - scan.pose.xy) < 1.5 * self._radius)
         self.scan_times[scan.source], self._costmap, self._room_behind = scan.time, None, None

@@ -9,6 +9,7 @@ from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, lengths, wrap
 from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
+from cornerwise_core.scan import Scan
 from cornerwise_sim.simulation import Simulation
 from dwv_planner.controller import Controller
 from support.worlds import box, scan_of, scenario
@@ -107,11 +108,14 @@ def test_a_path_through_a_wall_ends_in_an_error_and_no_contact():
     assert caught.value.code == Code.FAILED_TO_MAKE_PROGRESS
 
 
-def test_it_stops_at_once_when_scans_stop_and_then_gives_up():
+@pytest.mark.parametrize("is_covered", [False, True], ids=["silent", "covered"])
+def test_it_stops_at_once_when_scans_stop_and_then_gives_up(is_covered):
     controller = Controller()
     controller.follow(Path(np.array([[0.0, 0], [3, 0]])))
     controller.surroundings.observe(scan_of(box(-4, -4, 4, 4)))
     assert controller.step(0.1, Pose(), Twist(0.3, 0)).speed > 0
+    if is_covered:
+        controller.surroundings.observe(Scan.from_driver(0.6, Pose(), -2, 0.01, np.zeros(400), (0.1, 8)))
     assert controller.step(0.6, Pose(), Twist(0.3, 0)) == Twist()
     with pytest.raises(NavigationError) as caught:
         controller.step(1.2, Pose(), Twist())
