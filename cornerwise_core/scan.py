@@ -18,7 +18,7 @@ from cornerwise_core.kernels import inlined, kernel
 _FARTHEST = 500.0  # m; some drivers give an infinite range_max
 _FINE_ENOUGH = 0.002  # rad between beams; more of them add time, but nothing at 5 cm
 _WELL_INSIDE, _BESIDE_A_POST = 0.01, 2  # m within the outline; and beams on each side, which may have grazed it
-_FEWEST_HOLES, _WIDE_BY_CHANCE = 3, 0.2
+_FEWEST_HOLES, _MANY, _FEW = 3, 0.02, 0.2  # in a scan; holes for each hit; share of them wider than a beam
 
 
 class Layer(Enum):
@@ -99,10 +99,11 @@ class Scan:
 
     @cached_property
     def loses_beams(self) -> bool:
-        """Whether it has holes in surfaces, more of them wide than chance makes. Such a scanner loses far surfaces."""
+        """Whether it has holes in surfaces, other than many lone ones. Such a scanner also loses far surfaces."""
         skipped = np.diff(np.flatnonzero(np.isfinite(self.ranges))) - 1
         holes = skipped[(skipped > 0) & (lengths(np.diff(self.points, axis=0)) < scan_filters.HOLE)]
-        return len(holes) >= _FEWEST_HOLES and bool(np.mean(holes > 1) > _WIDE_BY_CHANCE)
+        by_chance = len(holes) >= _MANY * len(skipped) and np.count_nonzero(holes > 1) <= _FEW * len(holes)
+        return len(holes) >= _FEWEST_HOLES and not by_chance
 
     def moved(self, transform: Pose) -> Scan:
         return replace(self, pose=transform.compose(self.pose))

@@ -115,8 +115,8 @@ def test_a_far_doorway_that_few_beams_pass_through_is_not_closed():
     assert np.abs(scan.denoised().points[:, 1]).min() > 0.2
 
 
-@pytest.mark.parametrize(("width", "loses"), [(1, False), (3, True)])
-def test_only_holes_wider_than_chance_show_a_scanner_that_loses_surfaces(width, loses):
+@pytest.mark.parametrize(("width", "every", "loses"), [(1, 20, False), (3, 20, True), (1, 100, True)])
+def test_holes_show_a_scanner_that_loses_surfaces_unless_they_are_many_and_lone(width, every, loses):
     scan = scan_of(WALLS)
-    scan.ranges[np.arange(720) % 20 < width] = np.inf
+    scan.ranges[np.arange(720) % every < width] = np.inf
     assert scan.loses_beams == loses
