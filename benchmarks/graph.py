@@ -19,7 +19,8 @@ def graph(first: int | None) -> Table:
         shares = {
             name: 100 * (now - before[name]) / (time.time() - began) for name, now in round_.cpu_seconds().items()
         }
-        memory = [sum(round_.megabytes(kind).values()) / 1000 for kind in ("Pss", "Rss")]
+        own, shared = (round_.megabytes(f"{kind}_Clean", f"{kind}_Dirty").values() for kind in ("Private", "Shared"))
+        memory = (sum(own) + max(shared)) / 1000, (sum(own) + sum(shared)) / 1000
     sent = {topic: np.array(rows) for topic, rows in round_.sent.items()}
     gaps = np.concatenate([np.diff(each) for each in _during_trips(sent["cmd_vel"][:, 1], round_.trips)])
     rows = [

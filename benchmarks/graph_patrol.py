@@ -93,10 +93,12 @@ class Patrol:
         fields = {name: text.rpartition(")")[2].split() for name, text in self._read("stat").items()}
         return {name: (int(each[11]) + int(each[12])) / os.sysconf("SC_CLK_TCK") for name, each in fields.items()}
 
-    def megabytes(self, kind):
-        """Rss counts the libraries that the nodes share once for each; Pss shares them out."""
-        texts = self._read("smaps_rollup")
-        return {name: int(text.partition(f"\n{kind}:")[2].split()[0]) * 1024e-6 for name, text in texts.items()}
+    def megabytes(self, *kinds):
+        """The sum of these kinds of memory for each node."""
+        return {
+            name: sum(int(text.partition(f"\n{kind}:")[2].split()[0]) for kind in kinds) * 1024e-6
+            for name, text in self._read("smaps_rollup").items()
+        }
 
     def _read(self, file):
         return {node.name: Path(f"/proc/{self.processes.running[node.name].pid}/{file}").read_text() for node in STACK}

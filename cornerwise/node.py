@@ -46,7 +46,7 @@ class NavigatorNode(ManagedNode):
         self._feed = QuarryFeed(self, self._frames, self._following)
         self._mission: Mission | Pursuit | None = None
         self._goal: Goal | None = None  # stays None for a goal from RViz
-        safety, self._began = settings[SafetyParams], 0.0
+        safety, self._began, self._has_begun = settings[SafetyParams], 0.0, False
         self._peers, self._patience = Peers(self, _SERVERS, safety.grace), Patience(safety.patience)
         Watchdog(self, safety.grace)
         self.on_halt.append(lambda _: self._end())
@@ -77,6 +77,7 @@ class NavigatorNode(ManagedNode):
             self._goal.preempt()
         self._feed.close()
         self._mission, self._goal, self._began = None, goal, self.now()
+        self._has_begun = False
         self._peers.watch(even_if_silent=True)
         self._patience.reset()
 
@@ -106,7 +107,7 @@ class NavigatorNode(ManagedNode):
             if (pose := self._locate(mission, now)) is None:
                 return
             self._calls.check_alive()
-            arrived = mission.tick(now, pose)
+            arrived = self._may_begin(now) and mission.tick(now, pose)
         except NavigationError as error:
             self._fail(error)
         else:
@@ -115,6 +116,13 @@ class NavigatorNode(ManagedNode):
                 self.get_logger().info("done")
             if goal:
                 goal.succeed() if arrived else self._report(goal, mission, pose, now)
+
+    def _may_begin(self, now: float) -> bool:
+        """Just after a launch the servers may still be starting, and failing would only use up the recoveries."""
+        if not self._has_begun and (self._calls.are_found or abs(now - self._began) > self._params.server_timeout):
+            self._has_begun = True
+            self._peers.watch(even_if_silent=True)
+        return self._has_begun
 
     def _locate(self, mission: Mission | Pursuit, now: float) -> Pose | None:
         """None while a fault may yet clear. The controller stops the robot meanwhile, or else the watchdog does."""

@@ -78,6 +78,10 @@ class RosServers:
         self._last_heard = 0.0
         self._planned: tuple[Path, Any] | None = None
 
+    @property
+    def are_found(self) -> bool:
+        return all(client.server_is_ready() for client in (self._to_pose, self._follow))
+
     def plan(self, goals: Sequence[Pose]) -> Future[Path]:
         header = self._node.header(self._node.wiring.global_frame)
         poses = [convert.pose_message(header, goal) for goal in goals]

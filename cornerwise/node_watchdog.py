@@ -6,39 +6,30 @@ from typing import Any
 from cornerwise_core.geometry import Twist
 from cornerwise_core.ros import inputs, qos
 from cornerwise_core.ros.base import Wheels, command_type, read_command
-from cornerwise_core.ros.clock import STEADY
-from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.lifecycle import ROUND, ManagedNode
 from cornerwise_core.ros.rivals import Rivals
 from cornerwise_core.safety import Pulse
 
 _DRIVING_ACTIONS = ("follow_path", "follow_left_wall", "follow_right_wall", "follow_route")
-_PERIOD = 0.04  # s
 
 
 class Watchdog:
     """Sends one zero velocity if the commands stop in the middle of a goal. Between goals, anyone may drive."""
 
     def __init__(self, node: ManagedNode, grace: float) -> None:
-        self._node, self._grace = node, grace
+        self._node, self._grace = node, max(grace - ROUND, ROUND / 2)  # a command is noticed up to a round late
         self._wheels, self._drivers = Wheels(node), Rivals(node, _DRIVING_ACTIONS)
         self._pulse, self._is_moving = Pulse(), False
         inputs.subscribe(node, command_type(node.wiring), "cmd_vel", qos.NEWEST, self._on_command)
-        self._timer = node.create_timer(_PERIOD, self._check, clock=STEADY, autostart=False)
-        node.every(0.1, self._arm)
+        node.every(ROUND, self._check)
 
     def _on_command(self, message: Any) -> None:
         self._pulse.beat(time.monotonic())
         self._is_moving = read_command(message) != Twist()
 
-    def _arm(self) -> None:
-        if self._drivers.driving and self._timer.is_canceled():
-            self._timer.reset()
-
     def _check(self) -> None:
-        self._node.catch_up()
-        if not (self._node.is_active and (action := self._drivers.driving)):
-            self._timer.cancel()
-        elif self._is_moving and self._pulse.is_late(time.monotonic(), self._grace):
+        if self._is_moving and self._pulse.is_late(time.monotonic(), self._grace):
             self._is_moving = False
-            self._wheels.stop()
-            self._node.health.warn(f"the server of {action} has stopped sending commands, so the robot is stopped")
+            if action := self._drivers.driving:
+                self._wheels.stop()
+                self._node.health.warn(f"the server of {action} has stopped sending commands, so the robot is stopped")

@@ -6,6 +6,7 @@ from typing import Any
 
 from lifecycle_msgs.srv import ChangeState
 from rclpy.action import ActionClient, ActionServer
+from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
@@ -13,6 +14,7 @@ from std_msgs.msg import Header
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.params import Group, Settings
+from cornerwise_core.ros import heap
 from cornerwise_core.ros.bond import Bond
 from cornerwise_core.ros.clock import STEADY, NodeClock
 from cornerwise_core.ros.convert import to_stamp
@@ -21,7 +23,7 @@ from cornerwise_core.ros.inbox import Inbox
 from cornerwise_core.ros.parameters import Parameters
 from cornerwise_core.wiring import WiringParams
 
-_ROUND = 0.1  # s
+ROUND = 0.1  # s
 _SETTLING = 3.0  # s after activation, in which inputs may still be finding the node
 
 
@@ -42,7 +44,7 @@ class ManagedNode(LifecycleNode):
         self._inboxes: list[Inbox] = []
         self._chores: list[tuple[int, Callable[[], None]]] = []
         self._rounds = self._activated_at = 0
-        self.create_timer(_ROUND, self._do_round, clock=STEADY)
+        self.create_timer(ROUND, self._do_round, clock=STEADY)
         self._permanent = {id(entity) for entity, _ in self._entities()}
         (service,) = (service for service in self.services if service.srv_type is ChangeState)
         service.callback = self._refusing_illegal_transitions(service.callback)
@@ -56,13 +58,18 @@ class ManagedNode(LifecycleNode):
         for stop in self.on_halt:
             stop(cause)
 
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        """Without rclpy's two default event handlers, which the executor would handle at every turn."""
+        quiet = PublisherEventCallbacks(use_default_callbacks=False)
+        return super().create_publisher(*arguments, **{"event_callbacks": quiet, **options})
+
     def inbox(self, subscription: Subscription) -> None:
         """Leave its messages for `catch_up`, which reads inboxes in the order that they were made."""
         self._inboxes.append(Inbox(subscription))
 
     def every(self, period: float, chore: Callable[[], None]) -> None:
         """While active, in wall time, to the nearest round."""
-        self._chores.append((max(round(period / _ROUND), 1), chore))
+        self._chores.append((max(round(period / ROUND), 1), chore))
 
     def catch_up(self) -> None:
         if jump := self.time.rewound_by():
@@ -77,7 +84,7 @@ class ManagedNode(LifecycleNode):
     @property
     def has_settled(self) -> bool:
         """Whether it has been active for long enough to complain of inputs that never came."""
-        return self.is_active and (self._rounds - self._activated_at) * _ROUND >= _SETTLING
+        return self.is_active and (self._rounds - self._activated_at) * ROUND >= _SETTLING
 
     def now(self) -> float:
         return self.time.now()
@@ -90,7 +97,8 @@ class ManagedNode(LifecycleNode):
             self.time.adopt()
             self.settings = self.parameters.settings()
             self.wiring = self.settings[WiringParams]
-            self.build(self.settings)
+            with heap.lasting():
+                self.build(self.settings)
         except Exception as error:  # rclpy would swallow it without a word
             self.get_logger().error(str(error) if isinstance(error, InputError) else traceback.format_exc())
             self.on_cleanup(state)
@@ -125,7 +133,7 @@ class ManagedNode(LifecycleNode):
     def _do_round(self) -> None:
         self._rounds += 1
         self._bond.vouch()
-        if self._rounds % round(1 / _ROUND) == 0:
+        if self._rounds % round(1 / ROUND) == 0:
             self.health.publish(self.header(""), is_active=self.is_active)
         self.catch_up()
         if self.has_settled and (stoppage := self.time.stoppage):
