@@ -1,6 +1,8 @@
 """What the nodes cost, and how promptly they answer, over ROS."""
 
+import os
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -13,12 +15,13 @@ def graph(first: int | None) -> Table:
     with patrol(duration) as round_:
         accepted, moving = round_.start()
         round_.watch_the_chain()
-        before, began = round_.cpu_seconds(), time.time()
+        before, began, stolen = round_.cpu_seconds(), time.time(), _stolen()
         for _ in round_.drive(duration):
             pass
         shares = {
             name: 100 * (now - before[name]) / (time.time() - began) for name, now in round_.cpu_seconds().items()
         }
+        stolen = (_stolen() - stolen) / (time.time() - began)
         own, shared = (round_.megabytes(f"{kind}_Clean", f"{kind}_Dirty").values() for kind in ("Private", "Shared"))
         memory = (sum(own) + max(shared)) / 1000, (sum(own) + sum(shared)) / 1000
     sent = {topic: np.array(rows) for topic, rows in round_.sent.items()}
@@ -40,7 +43,15 @@ def graph(first: int | None) -> Table:
         ("From a warm start: to an accepted goal, and to motion", f"{accepted:.1f}, {moving:.1f} s", "10 s"),
     ]
     note = f"CPU by node: {', '.join(f'`{name}` {share:.0f} %' for name, share in shares.items())}."
+    ticks = percentiles(1e3 * np.diff(sent["/clock"][:, 1]), [50, 99, 100], "ms", 0)
+    note += f" For comparison, the simulator's own ticks were {ticks} apart,"
+    note += f" and the host withheld {100 * stolen:.0f} % of the CPU."
     return Table(["Measure", "Result", "Target"], rows, note)
+
+
+def _stolen():
+    """Seconds for which a virtual machine's host has kept each core waiting."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK") / os.cpu_count()
 
 
 def _during_trips(times, trips):

@@ -48,7 +48,7 @@ class Health:
             message="; ".join(message for _, message in shown) or "OK",
         )
         for topic, pulse in self.inputs.items():
-            age = f"heard {seconds(header.stamp) - pulse.last:.1f} s ago" if pulse.has_begun else "never heard"
+            age = f"heard {seconds(header.stamp) - pulse.last:.1f} s ago"
             status.values.append(KeyValue(key=topic, value=age))
         self._publisher.publish(DiagnosticArray(header=header, status=[status]))
 
