@@ -36,10 +36,11 @@ def _outputs(survey: Survey) -> list[str]:
 
 
 def _unheard(survey: Survey) -> Iterator[Finding]:
-    base = survey.resolve("cmd_vel")
+    base, watchdog = survey.resolve("cmd_vel"), survey.resolve("navigator")  # it listens, but has no wheels
     for topic in sorted({*_outputs(survey), *([base] if survey.publishers.get(base) else [])}):
-        if not survey.subscribers.get(topic):
-            others = [name for name, ends in survey.subscribers.items() if any(end.type in VELOCITIES for end in ends)]
+        if all(end.node == watchdog for end in survey.subscribers.get(topic, ())):
+            taken = {name for name, ends in survey.subscribers.items() if any(end.type in VELOCITIES for end in ends)}
+            others = taken - {topic}
             hint = f" (velocities are taken on {', '.join(sorted(others)[:4])})" if others else ""
             yield Finding(
                 f"nothing listens to {topic}", f"start the base's driver, or remap cmd_vel to its topic{hint}"

@@ -3,17 +3,13 @@
 import contextlib
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import rclpy
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
 from rclpy.action import ActionClient
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
-from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
@@ -25,6 +21,7 @@ from cornerwise.over_ros.processes import Processes
 from cornerwise.over_ros.recorder import Recorder
 from cornerwise.run import Run
 from cornerwise.settings import for_scenario
+from cornerwise.visitor import Visitor
 from cornerwise_core.errors import GraphError
 from cornerwise_core.params import Settings
 from cornerwise_core.ros import convert, qos
@@ -45,7 +42,7 @@ def simulate_over_ros(
 ) -> Run:
     """`progress` is told the distance still to go. Raises GraphError."""
     settings = for_scenario(settings, scenario)
-    with tempfile.TemporaryDirectory(prefix="cornerwise-") as scratch, private_domain():
+    with tempfile.TemporaryDirectory(prefix="cornerwise-") as scratch, private_domain() as domain:
         trace = Path(scratch, "trace.csv")
         parameters = {**settings.overrides, "preset": settings.preset, "use_sim_time": True, "autostart": True}
         parameters |= {"scenario": str(scenario.file.resolve()), "scenario_name": scenario.name, "trace": str(trace)}
@@ -55,34 +52,22 @@ def simulate_over_ros(
             nodes = [each for each in nodes if each.name != "people_tracker"]
         else:
             parameters["sim.true_tracks"] = False
-        with Processes(nodes, parameters, Path(scratch)) as processes, _own_node() as node:
+        with (
+            Processes(nodes, parameters, Path(scratch)) as processes,
+            contextlib.closing(Visitor("trial", "", domain)) as visitor,
+        ):
             wiring = settings[WiringParams]
-            trial = _Trial(node, processes, order, wiring)
-            recorder = Recorder(node, wiring) if record else None
+            trial = _Trial(visitor, processes, order, wiring)
+            recorder = Recorder(visitor.node, wiring) if record else None
             trial.wait_until_active()
             trial.rehearse(order.goal)
             began, outcome, note = trial.drive(order.goal, scenario.time_limit, None if scenario.task else progress)
         return Run(outcome, Trace.load(trace), note, recorder.frames_since(began) if recorder else [])
 
 
-@contextlib.contextmanager
-def _own_node() -> Iterator[Node]:
-    context = rclpy.Context()
-    arguments = ["--ros-args", "--disable-external-lib-logs"]  # or every run would leave a log in ~/.ros
-    rclpy.init(args=arguments, context=context, signal_handler_options=SignalHandlerOptions.NO)
-    node = Node("trial", context=context)
-    try:
-        yield node
-    finally:
-        node.destroy_node()
-        rclpy.shutdown(context=context, uninstall_handlers=False)
-
-
 class _Trial:
-    def __init__(self, node: Node, processes: Processes, order: Order, wiring: WiringParams) -> None:
-        self._node, self._processes = node, processes
-        self._executor = SingleThreadedExecutor(context=node.context)
-        self._executor.add_node(node)
+    def __init__(self, visitor: Visitor, processes: Processes, order: Order, wiring: WiringParams) -> None:
+        self._visitor, self._processes, node = visitor, processes, visitor.node
         self._navigate = ActionClient(node, order.action, order.name)
         self._start = node.create_client(Trigger, "simulator/start")
         self._is_commanding = False
@@ -93,7 +78,9 @@ class _Trial:
 
     def wait_until_active(self) -> None:
         deadline = time.monotonic() + _START_UP
-        clients = {name: self._node.create_client(GetState, f"{name}/get_state") for name in self._processes.running}
+        clients = {
+            name: self._visitor.node.create_client(GetState, f"{name}/get_state") for name in self._processes.running
+        }
         for name, client in clients.items():
             while True:  # a request sent during discovery can be lost, so ask again
                 state = client.call_async(GetState.Request())
@@ -145,10 +132,8 @@ class _Trial:
             raise GraphError(f"no answer from {what} within {seconds:g} s")
 
     def _spin_until(self, condition: Callable[[], bool], seconds: float) -> bool:
-        deadline = time.monotonic() + seconds
-        while not condition():
-            if time.monotonic() > deadline:
-                return False
+        def is_done() -> bool:
             self._processes.check()
-            self._executor.spin_once(0.1)
-        return True
+            return condition()
+
+        return self._visitor.spin(seconds, is_done)
