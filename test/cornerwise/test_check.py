@@ -54,6 +54,11 @@ def server(name, topic="cmd_vel", state="active", use_sim_time=False, **paramete
     return start
 
 
+def watchdog(robot):
+    server("navigator")(robot)
+    robot.node("navigator").create_subscription(Twist, "cmd_vel", print, 1)
+
+
 def reporter(level, name="battery"):
     status = DiagnosticStatus(level=level, name=name, message="low")
     return lambda robot: robot.stream(DiagnosticArray, "diagnostics", lambda: DiagnosticArray(status=[status]))
@@ -115,6 +120,10 @@ CASES = {
         ["a Twist from cornerwise, but /r/drivers takes a TwistStamped.*enable_stamped_cmd_vel"],
     ),
     "no base": ({"base": lambda robot: robot.base(topic="wheels")}, ["nothing listens to /r/cmd_vel.*/r/wheels"]),
+    "only the watchdog listens": (
+        {"base": lambda robot: robot.base(topic="wheels"), "a": watchdog},
+        ["nothing listens to /r/cmd_vel.*/r/wheels"],
+    ),
     "rival": ({"a": sender("teleop")}, ["/r/teleop also publishes on /r/cmd_vel"]),
     "rival in Nav2": ({**NAV2, "g": sender("teleop", "cmd_vel_nav")}, ["/r/teleop also publishes on /r/cmd_vel_nav"]),
     "bypassed multiplexer": (
