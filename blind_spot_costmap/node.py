@@ -28,6 +28,8 @@ from cornerwise_core.tracks import Tracks
 
 
 class BlindSpotNode(ManagedNode):
+    rests = True
+
     def __init__(self) -> None:
         super().__init__("blind_spot_layer", [RobotParams, SafetyParams, CostmapParams, BlindSpotParams, DepthParams])
 

@@ -32,6 +32,7 @@ class Surroundings:
         self._obstacle_range = costmap.obstacle_range
         self._views: deque[Scan] = deque(maxlen=16)
         self._costmap: Costmap | None = None
+        self._built_from = self.layers.obstacles.points
         self._room_behind: float | None = None
 
     def observe(self, scan: Scan) -> None:
@@ -40,7 +41,7 @@ class Surroundings:
             return
         self.layers.observe(scan, self.people)
         self.layers.obstacles.keep(lengths(self.layers.obstacles.points - scan.pose.xy) < 1.5 * self._radius)
-        self.scan_times[scan.source], self._costmap, self._room_behind = scan.time, None, None
+        self.scan_times[scan.source], self._room_behind = scan.time, None
         if scan.layer is Layer.LOW:  # it says nothing of what is taller
             return
         self.sensing_range = max(self.sensing_range, min(scan.range_max, self._obstacle_range))
@@ -57,11 +58,12 @@ class Surroundings:
         self.layers.obstacles.clear()
         self._views.clear()
         self.scan_times.clear()
-        self._costmap = self._room_behind = None
+        self._room_behind = None
 
     def costmap(self, pose: Pose) -> Costmap:
-        """Built once per scan."""
-        if self._costmap is None:
+        """Built again only when the obstacles have changed."""
+        if self._costmap is None or self._built_from is not self.layers.obstacles.points:
+            self._built_from = self.layers.obstacles.points
             self._costmap = self.layers.combine(pose.xy[None], self._radius)
         return self._costmap
 

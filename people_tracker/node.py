@@ -32,6 +32,8 @@ _COLOUR = (0.85, 0.2, 0.45, 0.8)
 
 
 class TrackerNode(ManagedNode):
+    rests = True
+
     def __init__(self) -> None:
         super().__init__("people_tracker", [RobotParams, TrackerParams])
 

@@ -33,6 +33,8 @@ _HANDOVER = 1.0  # s that a goal waits for another node's to end, as when a tree
 
 
 class WallFollowNode(ManagedNode):
+    rests = True
+
     def __init__(self) -> None:
         super().__init__("wall_follow_server", [RobotParams, SafetyParams, *params.GROUPS])
 

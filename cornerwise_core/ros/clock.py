@@ -34,7 +34,7 @@ class NodeClock:
             self._inbox = None
         elif not isinstance(subscription.callback_group, Inbox):
             subscription.callback = self._resting_if_fast(subscription.callback)
-            self._inbox = Inbox(subscription, lambda: self._rest.is_canceled() and self._is_awaited())
+            self._inbox = Inbox(subscription, lambda: self._rest.is_canceled() and self.is_awaited())
 
     def now(self) -> float:
         if self._inbox and self._clock.ros_time_is_active:
@@ -57,18 +57,19 @@ class NodeClock:
             return "/clock has stopped; is the simulator paused?"
         return ""
 
-    def _is_awaited(self) -> bool:
+    def is_awaited(self) -> bool:
+        """Whether a timer is running on it."""
         return any(timer.clock is self._clock and not timer.is_canceled() for timer in self._node.timers)
 
     def _resting_if_fast(self, set_time: Callable[[rosgraph.Clock], None]) -> Callable[[rosgraph.Clock], None]:
         def receive(message: rosgraph.Clock) -> None:
             set_time(message)
             before, self._heard_at = self._heard_at, time.monotonic()
-            if self._heard_at - before < _FINEST and self._rest.is_canceled() and self._is_awaited():
+            if self._heard_at - before < _FINEST and self._rest.is_canceled() and self.is_awaited():
                 self._rest.reset()
 
         return receive
 
     def _end_rest(self) -> None:
-        if not (self._inbox and self._is_awaited() and self._inbox.drain()):
+        if not (self._inbox and self.is_awaited() and self._inbox.drain()):
             self._rest.cancel()

@@ -16,7 +16,7 @@ from cornerwise_core.ros.qos import STATIC_TF
 from cornerwise_core.transforms import Transform, TransformBuffer, TransformError
 from cornerwise_core.wiring import WiringParams
 
-_QUEUE = 500  # messages; a tenth of a second of a very busy tree
+_QUEUE = 500  # messages; half a second of a very busy tree
 
 
 class Frames:

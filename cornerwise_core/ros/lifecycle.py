@@ -2,6 +2,8 @@
 
 import traceback
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from time import monotonic
 from typing import Any
 
 from lifecycle_msgs.srv import ChangeState
@@ -23,8 +25,20 @@ from cornerwise_core.ros.inbox import Inbox
 from cornerwise_core.ros.parameters import Parameters
 from cornerwise_core.wiring import WiringParams
 
-ROUND = 0.1  # s
+ROUND, _SLOW_ROUND = 0.1, 0.5  # s
 _SETTLING = 3.0  # s after activation, in which inputs may still be finding the node
+
+
+@dataclass
+class _Chore:
+    period: float
+    do: Callable[[], None]
+    done_at: float = 0.0
+
+    def do_if_due(self) -> None:
+        if monotonic() - self.done_at >= self.period - ROUND / 2 or self.period <= ROUND:
+            self.done_at = monotonic()
+            self.do()
 
 
 class ManagedNode(LifecycleNode):
@@ -32,6 +46,8 @@ class ManagedNode(LifecycleNode):
 
     Ten times a second, whatever the ROS clock does, it reads its inboxes and does its chores.
     """
+
+    rests = False  # whether twice a second will do while it has no control loop running
 
     def __init__(self, name: str, groups: Sequence[type[Group]]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
@@ -42,9 +58,9 @@ class ManagedNode(LifecycleNode):
         self.on_halt: list[Callable[[str], None]] = []  # told the cause
         self.on_rewind: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
         self._inboxes: list[Inbox] = []
-        self._chores: list[tuple[int, Callable[[], None]]] = []
-        self._rounds = self._activated_at = 0
-        self.create_timer(ROUND, self._do_round, clock=STEADY)
+        self._chores: list[_Chore] = []
+        self._activated_at, self._report = 0.0, _Chore(1.0, self._publish_health)
+        self._round = self.create_timer(ROUND, self._do_round, clock=STEADY)
         self._permanent = {id(entity) for entity, _ in self._entities()}
         (service,) = (service for service in self.services if service.srv_type is ChangeState)
         service.callback = self._refusing_illegal_transitions(service.callback)
@@ -69,7 +85,7 @@ class ManagedNode(LifecycleNode):
 
     def every(self, period: float, chore: Callable[[], None]) -> None:
         """While active, in wall time, to the nearest round."""
-        self._chores.append((max(round(period / ROUND), 1), chore))
+        self._chores.append(_Chore(period, chore))
 
     def catch_up(self) -> None:
         if jump := self.time.rewound_by():
@@ -84,7 +100,7 @@ class ManagedNode(LifecycleNode):
     @property
     def has_settled(self) -> bool:
         """Whether it has been active for long enough to complain of inputs that never came."""
-        return self.is_active and (self._rounds - self._activated_at) * ROUND >= _SETTLING
+        return self.is_active and monotonic() - self._activated_at >= _SETTLING
 
     def now(self) -> float:
         return self.time.now()
@@ -107,7 +123,7 @@ class ManagedNode(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
-        self.is_active, self._activated_at = True, self._rounds
+        self.is_active, self._activated_at = True, monotonic()
         self._bond.form()
         return TransitionCallbackReturn.SUCCESS
 
@@ -131,16 +147,19 @@ class ManagedNode(LifecycleNode):
     on_shutdown = on_error = on_cleanup
 
     def _do_round(self) -> None:
-        self._rounds += 1
         self._bond.vouch()
-        if self._rounds % round(1 / ROUND) == 0:
-            self.health.publish(self.header(""), is_active=self.is_active)
+        if self.rests:
+            self._round.timer_period_ns = 1e9 * (ROUND if self.time.is_awaited() else _SLOW_ROUND)
+        self._report.do_if_due()
         self.catch_up()
         if self.has_settled and (stoppage := self.time.stoppage):
             self.health.warn(stoppage)
-        for rounds, chore in self._chores:
-            if self.is_active and self._rounds % rounds == 0:
-                chore()
+        for chore in self._chores:
+            if self.is_active:
+                chore.do_if_due()
+
+    def _publish_health(self) -> None:
+        self.health.publish(self.header(""), is_active=self.is_active)
 
     def _entities(self) -> list[tuple[Any, Callable[[Any], Any]]]:
         kinds = [

@@ -36,9 +36,9 @@ class Client:
 
     def spin(self, seconds, until=lambda: False):
         deadline = time.monotonic() + seconds
-        while not until() and time.monotonic() < deadline:
+        while not (is_met := until()) and time.monotonic() < deadline:
             self._executor.spin_once(0.02)
-        return until()
+        return is_met
 
     def wait(self, condition):
         assert self.spin(PATIENCE, condition), "timed out"
