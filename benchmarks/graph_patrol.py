@@ -18,6 +18,7 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 from cornerwise.graph import SIMULATOR, STACK
 from cornerwise.over_ros.isolation import private_domain
 from cornerwise.over_ros.processes import Processes
+from cornerwise_core.errors import GraphError
 from cornerwise_core.readings import seconds
 from support.client import Client, pose
 from support.graph import specs
@@ -61,6 +62,8 @@ class Patrol:
         accepted = None
         while not self.moved_at:
             self.processes.check()
+            if time.time() - self.began > _LONGEST_TRIP:
+                raise GraphError(f"the robot never moved: {self.processes.log('navigator')[-300:]}")
             handle = self.client.send(NavigateToPose, "navigate_to_pose", pose=pose(*_GOALS[0]))
             if handle.accepted:
                 accepted, ending = accepted or time.time(), handle.get_result_async()

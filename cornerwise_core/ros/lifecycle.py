@@ -59,7 +59,7 @@ class ManagedNode(LifecycleNode):
         self.on_rewind: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
         self._inboxes: list[Inbox] = []
         self._chores: list[_Chore] = []
-        self._activated_at, self._report = 0.0, _Chore(1.0, self._publish_health)
+        self._activated_at, self._telling = 0.0, _Chore(1.0, self._publish_health)
         self._round = self.create_timer(ROUND, self._do_round, clock=STEADY)
         self._permanent = {id(entity) for entity, _ in self._entities()}
         (service,) = (service for service in self.services if service.srv_type is ChangeState)
@@ -150,7 +150,7 @@ class ManagedNode(LifecycleNode):
         self._bond.vouch()
         if self.rests:
             self._round.timer_period_ns = 1e9 * (ROUND if self.time.is_awaited() else _SLOW_ROUND)
-        self._report.do_if_due()
+        self._telling.do_if_due()
         self.catch_up()
         if self.has_settled and (stoppage := self.time.stoppage):
             self.health.warn(stoppage)
