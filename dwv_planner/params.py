@@ -79,7 +79,7 @@ class ControllerParams(Group):
         3.0, "How long to wait, stopped, for a safe command; -1 is for ever.", "s", (-1, 600)
     )
     costmap_update_timeout: float = param(
-        0.5, "The robot stops if a scan or odometry is older than this.", "s", (0.05, 60)
+        0.5, "The robot stops if its newest scan is stamped this long ago.", "s", (0.05, 60)
     )
     speed_limit_topics: tuple[str, ...] = param(
         ("speed_limit", "blind_spots/speed_limit", "ride/speed_limit"),

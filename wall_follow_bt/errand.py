@@ -11,7 +11,7 @@ from cornerwise_core.geometry import Pose, Twist
 from wall_follow_bt.behaviour import Piloted
 from wall_follow_bt.pilot import Pilot
 
-BLIND_FOR = 2.0  # s that the robot waits, at rest, for a sensor or odometry to come back
+BLIND_FOR = 2.0  # s that the robot waits, at rest, for a sensor to see again
 
 
 class Errand:

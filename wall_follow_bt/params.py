@@ -34,7 +34,7 @@ class WallFollowParams(Group):
     search_distance: float = param(5.0, "Longest drive in search of a wall.", "m", (0, 100))
     guard: bool = param(True, "Brake for whatever is in the way.", paper=False)
     patience: float = param(10.0, "Longest wait for the way to clear.", "s", (0, 3600))
-    sensor_timeout: float = param(0.5, "The robot stops when a sensor has been silent this long.", "s", (0.05, 10))
+    sensor_timeout: float = param(0.5, "The robot stops if a sensor's newest reading is this old.", "s", (0.05, 10))
     time_limit: float = param(600.0, "Time allowed for a route, or a goal that sets none.", "s", (0.1, 86400))
 
 
