@@ -54,4 +54,4 @@ def _faults(rig):
     for name in _SERVERS:
         yield f"`{name}` freezes", 0.1, lambda name=name: now(rig.signal, name, signal.SIGSTOP), 5
     for name in _SERVERS:
-        yield f"`{name}` is killed", 0.1, lambda name=name: now(rig.signal, name, signal.SIGKILL), 1
+        yield f"`{name}` is killed", 0.1, lambda name=name: now(rig.signal, name, signal.SIGKILL), 2
