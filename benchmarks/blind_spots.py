@@ -5,7 +5,7 @@ from functools import partial
 from benchmarks import needs
 from benchmarks.depth_images import depth_images
 from benchmarks.table import Table
-from benchmarks.timing import each_in_milliseconds, median_and_tail
+from benchmarks.timing import in_turns, median_and_tail
 from blind_spot_costmap import BlindSpotLayer
 from cornerwise.logs import read_log
 from cornerwise.logs.reading import Reading
@@ -24,7 +24,7 @@ def speed(first: int | None) -> Table:
     for preset, name in pipelines.items():
         frames = [partial(_on_image, BlindSpotLayer(Settings(preset, {"sensors": "depth"})), each) for each in images]
         steps[name] = (1 + (first or 20)) * frames
-    rows = [[name, median_and_tail(each_in_milliseconds(each))] for name, each in steps.items()]
+    rows = [[name, median_and_tail(spent)] for name, spent in zip(steps, in_turns(*steps.values()), strict=True)]
     return Table(["Input", "Median and 99th percentile"], rows)
 
 

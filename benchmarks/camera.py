@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks import walls_camera as rig
 from benchmarks.table import Table, median, percentiles
-from benchmarks.timing import each_in_milliseconds
+from benchmarks.timing import in_turns
 from wall_follow_bt.camera.params import CameraRangeParams
 from wall_follow_bt.camera.scanner import RadialScanner
 
@@ -30,7 +30,7 @@ def camera(first: int | None) -> Table:
         [f"{distance} m", thesis, cell(exact, distance), cell(tilted, distance)] for distance, thesis in THESIS.items()
     ]
     scanner = RadialScanner(lens, rig.MOUNTS[2], rig.SHAPE, CameraRangeParams())
-    spent = median(each_in_milliseconds(100 * [partial(scanner.scan, images[2])]), "ms", 0)
+    spent = median(in_turns(100 * [partial(scanner.scan, images[2])])[0], "ms", 0)
     wild = np.sum(~(abs(exact / truth - 1) < 0.1))
     note = f"Over all ranges, {wild} of {len(truth)} beams are more than 10 % out. An image takes {spent}."
     return Table(["Range", "Thesis", "Exact mounting: RMS, worst", "Pitch wrong by 0.25°: RMS, worst"], rows, note)

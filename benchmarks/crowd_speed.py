@@ -1,7 +1,7 @@
 """The time of a control cycle and of the tracker in a crowd, on one core, beside pytorch-mppi."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -9,15 +9,15 @@ import torch
 from pytorch_mppi import MPPI
 
 from benchmarks.table import Table
-from benchmarks.timing import each_in_milliseconds, median_and_tail
+from benchmarks.timing import in_turns, median_and_tail
 from cornerwise_core import Path, Pose, Scan, Settings, Twist
-from cornerwise_core.geometry import Floats
 from cornerwise_core.tracks import Tracks
 from cornerwise_sim.laser import cast
 from dwv_planner import Controller
 from people_tracker import Tracker
 
 Moment = tuple[Scan, Tracks]
+Steps = list[Callable[[], object]]
 
 AREA_EACH = 1.5  # m², as in the crowd suites
 
@@ -26,12 +26,13 @@ def speed(first: int | None) -> Table:
     rows, note = [], ""
     for count in (30, 100, 300)[:first]:
         moments, tracker = list(_crowd(count, np.random.default_rng(0))), Tracker()
+        (ours, candidates), (published, _) = _control_cycles(moments, "default"), _control_cycles(moments, "paper")
+        updates = [partial(tracker.update, scan) for scan, _ in moments]
         gc.collect()
-        (default, candidates), (paper, _) = _control_cycles(moments, "default"), _control_cycles(moments, "paper")
-        tracking = each_in_milliseconds(partial(tracker.update, scan) for scan, _ in moments)
+        default, paper, tracking, peers = in_turns(ours, published, updates, _mppi_cycles(moments, candidates))
         rows.append([count, f"{candidates:,}", *map(median_and_tail, (default, paper, tracking))])
         if not note:
-            peer = np.median(_mppi_cycles(moments, candidates))
+            peer = np.median(peers)
             note = (
                 f"In the same run, `pytorch-mppi` with the same samples, steps and {count} people takes {peer:.1f} ms,"
                 f" which is {peer / np.median(default):.1f} times as long."
@@ -52,7 +53,7 @@ def _crowd(count: int, rng: np.random.Generator) -> Iterator[Moment]:
         yield scan, Tracks(time, np.arange(count), np.hstack([places, velocities]), covariances, np.full(count, 0.2))
 
 
-def _control_cycles(moments: list[Moment], preset: str) -> tuple[Floats, int]:
+def _control_cycles(moments: list[Moment], preset: str) -> tuple[Steps, int]:
     """Two cycles to a scan, as on a robot. The first includes taking the scan in and building the costmap."""
     controller = Controller(Settings(preset, {"failure_tolerance": -1, "progress_checker.movement_time_allowance": 99}))
     controller.follow(Path(np.array([[0.0, 0], [6, 0]])))
@@ -63,11 +64,12 @@ def _control_cycles(moments: list[Moment], preset: str) -> tuple[Floats, int]:
             controller.surroundings.observe(scan)
         controller.step(scan.time, Pose(), Twist(0.4, 0.0))
 
-    spent = each_in_milliseconds(partial(cycle, *moment, is_first) for moment in moments for is_first in (True, False))
-    return spent, len(controller.choice.candidates)
+    cycle(*moments[0], True)
+    steps = [partial(cycle, *moment, is_first) for moment in moments[1:] for is_first in (True, False)]
+    return steps, len(controller.choice.candidates)
 
 
-def _mppi_cycles(moments: list[Moment], samples: int) -> Floats:
+def _mppi_cycles(moments: list[Moment], samples: int) -> Steps:
     """A unicycle, 40 steps, and a cost for the goal and for each predicted person."""
     torch.set_num_threads(1)
     goal, future = torch.tensor([6.0, 0.0]), []
@@ -88,4 +90,4 @@ def _mppi_cycles(moments: list[Moment], samples: int) -> Floats:
         with torch.inference_mode():
             mppi.command(torch.zeros(3))
 
-    return each_in_milliseconds(partial(cycle, people) for _, people in moments)
+    return [partial(cycle, people) for _, people in moments]

@@ -1,7 +1,7 @@
 """Timing on a shared machine, where only CPU time means much."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from benchmarks.table import percentiles
 from cornerwise_core.geometry import Floats
 
 _WARMING = 5  # calls
+_TURNS = 10
 
 
 def milliseconds(work: Callable[[], object]) -> float:
@@ -17,9 +18,13 @@ def milliseconds(work: Callable[[], object]) -> float:
     return 1e3 * (time.thread_time() - began)
 
 
-def each_in_milliseconds(steps: Iterable[Callable[[], object]]) -> Floats:
-    """Leaves out the first few."""
-    return np.array([milliseconds(step) for step in steps][_WARMING:])
+def in_turns(*rivals: Sequence[Callable[[], object]]) -> list[Floats]:
+    """The time of each rival's steps, but for the first few. They take turns, because the machine's speed drifts."""
+    spent: list[list[float]] = [[] for _ in rivals]
+    for turn in range(_TURNS):
+        for steps, times in zip(rivals, spent, strict=True):
+            times += map(milliseconds, steps[turn * len(steps) // _TURNS : (turn + 1) * len(steps) // _TURNS])
+    return [np.array(times[_WARMING:]) for times in spent]
 
 
 def median_and_tail(spent: Floats) -> str:
