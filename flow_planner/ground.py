@@ -35,10 +35,11 @@ class Ground:
     def needing(self, clearance: float) -> Ground:
         return Ground(self.grid, self.terrain._replace(needed=clearance), self.sensed)
 
-    def refined(self, low: Floats, high: Floats) -> Ground:
+    def refined(self, low: Floats, high: Floats, squeeze: float) -> Ground:
         """The cells between two (column, row), with a point at each corner and mid-side as well as each centre.
 
-        The middle of a gap between solid cells always lies on such a point, though not always on a centre.
+        The middle of a gap between solid cells always lies on such a point, though not always on a centre. Solid cells
+        count as `squeeze` farther off than they are; what has been sensed does not.
         """
         coarse, step = self.terrain, self.terrain.resolution / 2
         (left, bottom), (right, top) = np.maximum(low, 0).astype(int), np.ceil(high).astype(int)
@@ -51,7 +52,7 @@ class Ground:
         solid[:, 1:] |= solid[:, :-1].copy()
         corner = Pose((2 * left - 0.5) * step, (2 * bottom - 0.5) * step)
         grid = Grid(self.grid.origin.compose(corner), step, (solid.shape[0], solid.shape[1]))
-        clearance, owners = distances_to(solid, step), np.zeros(grid.shape, np.int32)
+        clearance, owners = distances_to(solid, step, less=-squeeze), np.zeros(grid.shape, np.int32)
         clearance[solid] = -step / 2
         inflation.spread(grid.to_cells(self.sensed), coarse.needed + coarse.wall_reach, step, clearance, owners)
         risk, graded = doubled(coarse.risk), doubled(coarse.graded)

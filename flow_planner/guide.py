@@ -18,13 +18,17 @@ _MOST_REFINED = 4_000_000  # cells; on a larger map, only the part round the lik
 _ROUND_ROUTE = 100  # cells
 
 
-def find_guide(ground: Ground, start: Floats, goal: Floats, tolerance: float) -> tuple[Ground, Floats]:
-    """The guide, in cells of the ground that it was found on: a finer one, if a gap needed that."""
+def find_guide(ground: Ground, start: Floats, goal: Floats, tolerance: float, squeeze: float) -> tuple[Ground, Floats]:
+    """The guide, in cells of the ground that it was found on: a finer one, if a gap needed that.
+
+    A map rounds walls out to whole cells, so a door is wider than it looks. The last resort is to allow for that.
+    """
     if len(route := _route(ground, nearest_ends(ground, start, goal, tolerance))):
         return ground, route
     # Anywhere that the robot fits lies within half a diagonal of a cell's centre, so this misses nothing.
     terrain = ground.terrain
-    lenient = ground.needing(max(terrain.needed - terrain.resolution / math.sqrt(2), 0.499 * terrain.resolution))
+    least = terrain.needed - squeeze - terrain.resolution / math.sqrt(2)
+    lenient = ground.needing(max(least, 0.499 * terrain.resolution))
     if likely := joined_ends(lenient, start, goal, tolerance):
         if ends := joined_ends(ground, start, goal, tolerance):
             return ground, _route(ground, ends)
@@ -32,9 +36,10 @@ def find_guide(ground: Ground, start: Floats, goal: Floats, tolerance: float) ->
         if terrain.clearance.size > _MOST_REFINED:
             route = _route(lenient, likely)
             low, high = route.min(axis=0) - _ROUND_ROUTE, route.max(axis=0) + _ROUND_ROUTE
-        ground = ground.refined(low, high)
-        if ends := joined_ends(ground, start, goal, tolerance):
-            return ground, _route(ground, ends)
+        for allowance in sorted({0.0, squeeze}):
+            fine = ground.refined(low, high, allowance)
+            if ends := joined_ends(fine, start, goal, tolerance):
+                return fine, _route(fine, ends)
     raise NavigationError(Code.NO_VALID_PATH, why_no_route(ground, start, goal, tolerance))
 
 

@@ -25,7 +25,7 @@ class Leg:
 def plan_leg(
     ground: Ground, start: Pose, goal: Floats, last: Leg | None, params: PlannerParams, flow: FlowParams
 ) -> Leg:
-    ground, guide = find_guide(ground, start.xy, goal, params.tolerance)
+    ground, guide = find_guide(ground, start.xy, goal, params.tolerance, params.squeeze)
     grid, terrain = ground.grid, ground.terrain
     if last is not None:
         guide = commit(terrain, guide, grid.to_cells(last.guide), params.commitment)

@@ -18,6 +18,9 @@ class PlannerParams(Group):
         plain="shortest",
     )
     tolerance: float = param(0.35, "How far from a goal that does not fit the robot a route may end.", "m", (0, 5))
+    squeeze: float = param(
+        0.05, "How much of `robot.margin` may be given up to the map's walls if there is no other way.", "m", (0, 1)
+    )
     wall_weight: float = param(1.0, "How strongly routes keep away from walls.", "", (0, 100))
     risk_weight: float = param(3.0, "Extra cost of a metre at a blind spot or in someone's way.", "", (0, 100))
     graded_weight: float = param(5.0, "Extra cost of a metre at the top grade of the map or the mask.", "", (0, 100))

@@ -77,6 +77,13 @@ def test_it_finds_its_way_through_a_door_ten_centimetres_wider_than_itself(setti
     assert simulate(scenario(obstacles=sides, start=(1, 1, 0), goal=(5, 3)), settings).outcome is Outcome.ARRIVED
 
 
+@both_simulators
+@pytest.mark.parametrize("middle", [2.0, 2.017, 2.034])
+def test_it_passes_such_a_door_though_the_map_draws_it_narrower(settings, middle):
+    walls = [*box(0, 0, 6, 4), *box(3, 0, 3.1, middle - 0.228), *box(3, middle + 0.228, 3.1, 4)]
+    assert simulate(scenario(walls=walls, start=(1, 1, 0), goal=(5, 3)), settings).outcome is Outcome.ARRIVED
+
+
 def test_it_waits_for_someone_to_leave_the_only_door():
     walls = [*box(0, 0, 6, 4), [3, 0, 3, 1.55], [3, 2.45, 3, 4]]
     person = {"radius": 0.25, "path": [[0, 3, 2], [6, 3, 2], [7, 3.6, 2], [9, 4, 3.5]]}

@@ -75,11 +75,27 @@ def test_in_random_clutter_it_finds_every_route_that_exists_and_touches_nothing(
 @pytest.mark.parametrize(("radius", "fits"), [(0.22, True), (0.23, False)])
 def test_a_door_is_passed_exactly_when_the_robot_fits_though_no_cells_centre_has_room(radius, fits):
     prior = blocks((4, 0, 4.3, 1.0), (4, 1.5, 4.3, 4))
-    planner = planner_on(prior, robot__radius=radius)
+    planner = planner_on(prior, robot__radius=radius, planner__squeeze=0)
     if fits:
         assert wall_distances(prior, planner.plan(START, [GOAL]).trajectory.points).min() > radius + 0.02
     else:
         assert "no way wide enough" in str(refusal(planner))
+
+
+@pytest.mark.parametrize(("radius", "fits"), [(0.23, True), (0.245, True), (0.255, False)])
+def test_with_no_other_way_the_margin_is_given_up_but_never_the_outline(radius, fits):
+    prior = blocks((4, 0, 4.3, 1.0), (4, 1.5, 4.3, 4))
+    planner = planner_on(prior, robot__radius=radius)
+    if fits:
+        assert wall_distances(prior, planner.plan(START, [GOAL]).trajectory.points).min() > radius
+    else:
+        assert "no way wide enough" in str(refusal(planner))
+
+
+def test_the_margin_is_not_given_up_to_what_has_been_sensed():
+    planner = planner_on(blocks())
+    planner.observe(scan_of([[4, 0, 4, 1.81], [4, 2.19, 4, 4]], pose=Pose(2, 2), beams=4000))
+    assert "no way wide enough" in str(refusal(planner))
 
 
 def test_a_narrow_door_is_not_overlooked_for_a_long_way_round():
