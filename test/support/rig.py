@@ -101,16 +101,17 @@ class Rig:
         self.client.wait(lambda: any(command == Twist() for _, command in self.commands[since:]))
         return next((at, n) for n, (at, command) in enumerate(self.commands[since:]) if command == Twist())
 
-    def wait_to_hear(self, name, words):
+    def has_said(self, name, words):
         """On `diagnostics`."""
-        self._diagnostics.clear()
-        self.client.wait(
-            lambda: any(
-                status.name == f"/{name}" and words in status.message and status.level != status.OK
-                for array in self._diagnostics
-                for status in array.status
-            )
+        return any(
+            status.name == f"/{name}" and words in status.message and status.level != status.OK
+            for array in self._diagnostics
+            for status in array.status
         )
+
+    def wait_to_hear(self, name, words):
+        self._diagnostics.clear()
+        self.client.wait(lambda: self.has_said(name, words))
 
 
 @contextlib.contextmanager
