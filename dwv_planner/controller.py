@@ -122,7 +122,7 @@ class Controller:
         if wanted is None:
             patience = self._params.failure_tolerance
             code = Code.PATIENCE_EXCEEDED if patience else Code.NO_VALID_CONTROL
-            return self._wait(time, math.inf if patience < 0 else patience, code, "every move would hit something")
+            return self._wait(time, math.inf if patience < 0 else patience, code, _why_stuck(scene))
         command, self._waiting_since = self._robot.clip(self._robot.towards(scene.velocity, wanted, self._period)), None
         self._pipeline.send(time, command)
         return command
@@ -162,6 +162,11 @@ class Controller:
             room_behind=world.room_behind(pose, time),
             intended=self.choice.chosen[:, :2] if self.choice else np.empty((0, 2)),
         )
+
+
+def _why_stuck(scene: Scene) -> str:
+    is_blind = scene.limits.min_speed < 0 and not scene.room_behind
+    return "every move would hit something" + is_blind * ", or reverse into space that has not been seen to be free"
 
 
 def warm_up(settings: Settings) -> None:

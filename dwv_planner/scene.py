@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cornerwise_core.costmap.sweep import ObstacleField, swept_gaps
-from cornerwise_core.geometry import Floats, Pose, Twist
+from cornerwise_core.geometry import Floats, Pose, Twist, lengths
 from cornerwise_core.grid import Grid
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.tracks import Tracks
@@ -65,6 +65,13 @@ class Scene:
         """How far the robot's outline can get from where its centre is, by each step."""
         fastest = max(self.limits.max_speed, -self.limits.min_speed, abs(self.velocity.speed))
         return fastest * self.times + self.robot.shape.circumscribed
+
+    @cached_property
+    def is_cramped(self) -> bool:
+        """Whether the robot has corners, and something still is within their swing."""
+        shape, here = self.robot.shape, self.pose.xy
+        swing = shape.circumscribed + self.robot.margin
+        return len(shape.corners) > 0 and bool(lengths(self.obstacles.points - here).min() < swing)
 
     @cached_property
     def aim(self) -> Floats:

@@ -30,7 +30,7 @@ class Manoeuvres(Generator):
     def __init__(self, settings: Settings) -> None:
         self._dt = settings[LocalPlannerParams].time_step
         self._period = 1 / settings[ControllerParams].controller_frequency
-        self._alone = repertoire.basic()
+        self._alone, self._shunts = repertoire.basic(), repertoire.shunts()
         self._in_company = np.vstack([self._alone, repertoire.evasive(_EVASIVE)])
         self._plans, self._rng = self._alone, np.random.default_rng(0)
         self._last: Floats | None = None
@@ -40,6 +40,9 @@ class Manoeuvres(Generator):
         x, y = guide.points[min(math.ceil(1.0 / guide.spacing), len(guide.points) - 1)]
         plans = (self._in_company if has_company else self._alone).copy()
         plans[:, VEERS] += np.where(plans[:, SPEEDS] < 0, pose.yaw, math.atan2(y - pose.y, x - pose.x))  # to headings
+        if scene.is_cramped:
+            plans = np.vstack([plans, self._shunts])
+            plans[-len(self._shunts) :, VEERS] += pose.yaw
         last = self._last if self._last is not None and len(scene.intended) else plans[0]
         others = repertoire.variations(last, _VARIATIONS if has_company else _FEW_VARIATIONS, self._rng)
         self._plans = np.vstack([plans, others])

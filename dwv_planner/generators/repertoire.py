@@ -19,17 +19,19 @@ _SPREADS = np.array([0.3, 0.2, 0.25, 0.4, 0.2, 0.3, 0.15, 0.08])
 
 def basic() -> Floats:
     """Enough where nothing moves."""
-
-    def both_ways(*values: float) -> list[float]:
-        return [0.0, *values, *(-value for value in values)]
-
-    offsets, veers = both_ways(0.03, 0.07, 0.13, 0.22, 0.35, 0.55, 0.8), both_ways(0.35, 0.7, 1.1, 1.6, 2.2, 2.8)
+    offsets, veers = _both_ways(0.03, 0.07, 0.13, 0.22, 0.35, 0.55, 0.8), _both_ways(0.35, 0.7, 1.1, 1.6, 2.2, 2.8)
     follow = itertools.product([0], [1], [0], [1, 0.8, 0.6, 0.4, 0.2], offsets)
     veer = itertools.product([0.6, 1.2, 2.2, 3.5], [1, 0.5], veers, [1], [0])
     sidle = itertools.product([1.5, 3], [0.2], veers, [0.4], [0])
     wait = itertools.product([0.5, 1, 1.5, 2, 3, _NEVER], [0], [0], [1], [0])
-    back = itertools.product([0.6, 1.2, 2.5], [-1, -0.4], both_ways(0.4), [1], [0])
+    back = itertools.product([0.6, 1.2, 2.5], [-1, -0.4], _both_ways(0.4), [1], [0])
     return np.array([(*plan[:3], *plan) for plan in (*follow, *veer, *sidle, *wait, *back)], float)
+
+
+def shunts() -> Floats:
+    """For a robot with no room to turn round: edge ahead or back, and stop. Veers are from its own heading."""
+    moves = itertools.product([1.2, 3], [0.3, -0.4, -1], _both_ways(0.015, 0.04, 0.1, 0.25))
+    return np.array([(end, speed, veer, _NEVER, 0, veer, 1, 0) for end, speed, veer in moves], float)
 
 
 def evasive(count: int) -> Floats:
@@ -50,6 +52,10 @@ def variations(plan: Floats, count: int, rng: np.random.Generator) -> Floats:
     plans = plan + _SPREADS * scales * rng.standard_normal((count, len(plan)))
     plans[:, SPEEDS], plans[:, LAST_SPEED] = plans[:, SPEEDS].clip(-1, 1), plans[:, LAST_SPEED].clip(0.1, 1)
     return plans
+
+
+def _both_ways(*values: float) -> list[float]:
+    return [0.0, *values, *(-value for value in values)]
 
 
 def _with_mirror(plans: Floats) -> Floats:
