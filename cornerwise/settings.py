@@ -74,12 +74,14 @@ def resolve(preset: str | None, params_file: Path | None, assignments: Sequence[
 
 def for_scenario(settings: Settings, scenario: Scenario) -> Settings:
     """Tell the stack what the scenario says about the robot and the goal. The user's own values win."""
+    # Aiming well inside the tolerance leaves room for a route that ends beside the goal.
+    aim = min(max(scenario.goal.tolerance / 4, 0.01), 0.15)
     told: dict[str, Any] = {
         **scenario.robot,
         "costmap.use_map": scenario.has_prior_map,
-        # Aiming well inside the tolerance leaves room for a route that ends beside the goal.
-        "goal_checker.xy_goal_tolerance": min(max(scenario.goal.tolerance / 4, 0.01), 0.15),
+        "goal_checker.xy_goal_tolerance": aim,
         "goal_checker.yaw_goal_tolerance": math.tau,
+        "planner.tolerance": min(max(scenario.goal.tolerance - aim, routes.PlannerParams().tolerance), 2.0),
     }
     if isinstance(task := scenario.task, WallLap):
         told |= {"wall_follow.distance": task.distance, "wall_follow.sensor": task.sensor}

@@ -30,6 +30,16 @@ def checked_points(start: Pose, goals: Sequence[Pose], velocity: Twist) -> Float
     return np.ascontiguousarray(poses[:, :2])
 
 
+def off_wall_steps(static: StaticLayer, goal: Pose) -> Pose:
+    """A slanting wall is drawn as steps, whose tips stand out from it. A goal in one moves to the next cell out."""
+    grid, place = static.grid, static.grid.to_cells(goal.xy)
+    outwards = np.where(place % 1 < 0.5, -1, 1)
+    round_it = grid.to_world(np.floor(place) + 0.5 + outwards * [[0, 0], [1, 0], [0, 1], [1, 1]])
+    is_solid = grid.lookup(static.clearance, round_it, outside=-1.0) < 0
+    x, y = round_it[-1].tolist()
+    return Pose(x, y, goal.yaw) if is_solid.tolist() == [True, False, False, False] else goal
+
+
 def check_on_map(static: StaticLayer, points: Floats) -> None:
     _check_place(static, "start", points[0], Code.START_OUTSIDE_MAP, Code.START_OCCUPIED)
     for point in points[1:]:

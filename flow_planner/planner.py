@@ -20,7 +20,7 @@ from cornerwise_core.path import Path
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
-from flow_planner.admission import check_allowed, check_on_map, check_unmapped, checked_points
+from flow_planner.admission import check_allowed, check_on_map, check_unmapped, checked_points, off_wall_steps
 from flow_planner.ground import Ground
 from flow_planner.leg import Leg
 from flow_planner.params import FlowParams, GradientParams, PlannerParams
@@ -97,6 +97,8 @@ class GlobalPlanner:
         """`method` overrides `planner.method`."""
         points, method = checked_points(start, goals, velocity), method or self._params.method
         if static := self.costmap.static:
+            goals = [off_wall_steps(static, goal) for goal in goals]
+            points[1:] = [goal.xy for goal in goals]
             check_on_map(static, points)
         costmap, risk, zones = self._layers(points, time, method)
         if zones.clearance is not None:

@@ -28,7 +28,7 @@ def simulated(arguments: Arguments) -> list[Program]:
     (scenario,) = load_scenarios(file, only=arguments.scenario or None, first=1)
     # The goals come from the user here, so the scenario's goal has no say in how closely they are met.
     told = for_scenario(Settings(), scenario).overrides
-    programs = Programs(arguments, {name: told[name] for name in told if not name.startswith("goal_checker.")})
+    programs = Programs(arguments, {name: told[name] for name in told if not name.endswith("tolerance")})
     simulator = programs.ours(SIMULATOR, autostart=arguments.autostart)
     parameters = simulator.parameters | {"scenario": str(file), "scenario_name": scenario.name}
     wiring = programs.settings(SIMULATOR)[WiringParams]

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -49,6 +50,28 @@ both_simulators = pytest.mark.parametrize(
 @pytest.mark.parametrize("yaw", [3.1, 1.57, 0.0], ids=["facing it", "along it", "back to it"])
 def test_it_drives_out_from_against_a_wall(settings, yaw):
     assert simulate(scenario(start=(0.185, 2, yaw), goal=(2, 2)), settings).outcome is Outcome.ARRIVED
+
+
+LONG = {"footprint": [[0.45, 0.25], [-0.45, 0.25], [-0.45, -0.25], [0.45, -0.25]]}
+
+
+@pytest.mark.parametrize("goal", [(4, 2), (5, 0.45)], ids=["away from it", "along it"])
+def test_a_long_robot_edges_away_from_a_wall_beside_it(goal):
+    assert simulate(scenario(robot=LONG, start=(2, 0.295, 0), goal=goal)).outcome is Outcome.ARRIVED
+
+
+def test_a_long_robot_reverses_along_an_aisle_but_only_where_it_has_seen():
+    def run(fov):
+        robot = {**LONG, "laser": {"fov_deg": fov}}
+        return simulate(scenario(robot=robot, walls=box(0, -0.5, 8, 0.5), start=(4, 0, 0), goal=(2, 0), time_limit=12))
+
+    assert run(360).outcome is Outcome.ARRIVED
+    assert run(240).trace.points[:, 0].min() > 3.99
+
+
+def test_a_large_robot_may_end_as_far_from_a_goal_by_a_wall_as_the_scenario_allows():
+    world = scenario(robot={"radius": 0.4}, start=(2, 2, 0), goal=(4, 0.06))
+    assert simulate(replace(world, goal=replace(world.goal, tolerance=0.6))).outcome is Outcome.ARRIVED
 
 
 @both_simulators

@@ -14,7 +14,7 @@ from cornerwise_core.params import Settings
 from cornerwise_core.tracks import Tracks
 from flow_planner import GlobalPlanner
 from support.routes import MARGIN, RADIUS, blocks, clutter, planner_on, wall_distances, y_at
-from support.worlds import scan_of
+from support.worlds import box, scan_of, wall_map
 
 START, GOAL = Pose(1, 2), Pose(7, 2)
 PILLAR = (3.5, 1.5, 4.5, 2.5)
@@ -235,3 +235,13 @@ def test_a_point_robot_solves_movingai_problems_of_all_lengths(shared, name):
         assert path.end.xy == pytest.approx(goal)
         assert not prior.grid.lookup(prior.cells, path.sample(0.005), 1.0).any()
         assert path.length < 1.5 * optimal * 0.05
+
+
+def test_a_goal_beside_a_slanting_wall_is_not_inside_it_but_one_within_it_is(rng):
+    for _ in range(60):
+        frame = Pose(*rng.uniform(0, 1, 2), rng.uniform(-3, 3))
+        thick = [box(0, y, 3, 3) for y in (0, -0.02, -0.04)]
+        planner = planner_on(wall_map(frame.apply(np.reshape(thick, (-1, 2))).reshape(-1, 4)))
+        start, beside, within = (frame.compose(Pose(1.5, y)) for y in (1.5, 0.05, -0.02))
+        assert 0.2 < frame.inverse().compose(planner.plan(start, [beside]).path.end).y < 0.35
+        assert refusal(planner, start, within).code == Code.GOAL_OCCUPIED
