@@ -8,7 +8,7 @@ import numpy as np
 from blind_spot_costmap import guarantee, published
 from blind_spot_costmap.memory import Memory
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
-from blind_spot_costmap.shadows import Outline, find_shadows
+from blind_spot_costmap.shadows import Outline, find_shadows, with_out_of_range
 from blind_spot_costmap.slices import slice_cloud
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.depth import Cloud, DepthImage, Intrinsics, optical_mount
@@ -51,7 +51,8 @@ class BlindSpotLayer:
             if params.method == "published":
                 places = published.from_range_jumps(scan, params.range_jump, params.person_width)
             else:
-                shadows = find_shadows(Outline.of(scan), scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
+                outline = Outline.of(with_out_of_range(scan))
+                shadows = find_shadows(outline, scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
                 self._memory.add(scan.denoised(), shadows.openings)
                 trusted = self._depth.range if scan.layer is Layer.SIGHT else math.inf
                 places = shadows.places[lengths(shadows.places - scan.pose.xy) < trusted]

@@ -1,15 +1,17 @@
 """Finds the shadows in a scan that a person could hide in and step out of."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.scan import Scan
+from cornerwise_core.scan import Layer, Scan
 
 _FADES_BEYOND = 2.0  # m; a slanted wall farther off than this may go on, but give no return
+_NEARLY_OUT_OF_RANGE = 0.75  # share of the greatest range
 _SLIT = 0.3  # m; nobody passes between two hits this close
 
 
@@ -32,6 +34,17 @@ class Outline(NamedTuple):
         sensor = scan.is_full_circle, scan.range_max, loses_beams
         keep = _outside_slits(cls(ranges, beams * scan.increment, ends, *sensor))
         return cls(ranges[keep], beams[keep] * scan.increment, ends[keep], *sensor)
+
+
+def with_out_of_range(scan: Scan) -> Scan:
+    """Some drivers spell no return as an error. Errors that begin where a surface runs out of range are that."""
+    hits = np.flatnonzero(np.isfinite(scan.ranges))
+    if scan.layer is not Layer.LASER or np.isinf(scan.ranges).any() or not 0 < len(hits) < len(scan.ranges):
+        return scan
+    is_far = scan.ranges[hits] > _NEARLY_OUT_OF_RANGE * scan.range_max
+    after = np.searchsorted(hits, np.arange(len(scan.ranges)))
+    is_lost = np.isnan(scan.ranges) & (is_far[after - 1] | is_far[after % len(hits)])
+    return replace(scan, ranges=np.where(is_lost, np.inf, scan.ranges)) if is_lost.any() else scan
 
 
 class Shadows(NamedTuple):

@@ -62,6 +62,13 @@ def test_the_edge_of_the_view_and_beams_that_say_nothing_are_no_shadows(rng):
     assert len(spots_in(replace(scan_of(ROOM), ranges=np.full(720, np.nan)))) == 0
 
 
+def test_a_corner_with_nothing_in_range_behind_it_is_found_however_that_is_spelt():
+    scan = scan_of([[-3, 1, 2, 1], [2, 1, 2, 12], *box(-3, -3, 14, 12)])
+    (place,) = spots_in(scan).centres
+    as_errors = replace(scan, ranges=np.where(np.isinf(scan.ranges), np.nan, scan.ranges))
+    assert spots_in(as_errors).centres == pytest.approx(place[None])
+
+
 def test_a_place_just_seen_empty_is_safe_until_someone_could_have_walked_there():
     layer, hall = BlindSpotLayer(), [*box(-9, -9, 9, 9), [0, 1, 0, 2]]  # a screen, end on from (0, 0)
     layer.update(scan_of(hall, pose=Pose(0, -1), reach=6))
