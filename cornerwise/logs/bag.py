@@ -77,6 +77,12 @@ class _Bag:
             self._buffer.add(self._base, self._buffer.root(frame), time, Transform(), static=True)
         # With no odometry, positions are in the laser's frame, or for cameras in the base's.
         if not self._buffer.joins(self._fixed, frame):
+            if self._has_motion:
+                _log.warning(
+                    "%s: no transform joins '%s' to '%s', so the robot is taken to stand still; "
+                    "see odom_frame and robot_base_frame",
+                    *(self._path, frame, self._fixed),
+                )
             self._fixed = frame if message.__msgtype__ == _SCAN else self._base
         fixed = self._fixed
         robot = self._buffer.lookup(fixed, self._base, time, tolerance).pose
@@ -95,6 +101,7 @@ class _Bag:
         links = [
             topic for topic, info in self._reader.topics.items() if str(info.msgtype).lower().endswith("/tfmessage")
         ]
+        self._has_motion = any(not topic.endswith("tf_static") for topic in links)
         for topic, message in self._messages(links):
             for link in message.transforms:
                 self._add(link, link.transform.translation, link.transform.rotation, static=topic.endswith("tf_static"))

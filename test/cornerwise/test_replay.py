@@ -162,3 +162,21 @@ def test_real_logs_have_blind_spots_and_few_tracks(shared, tmp_path, log):
     scans = len(set(table(tmp_path / "blind_spots.csv")["t"]))
     assert scans > 300
     assert len((tmp_path / "people.csv").read_text().splitlines()) < scans
+
+
+def test_odometry_under_other_frame_names_is_not_ignored_in_silence(tmp_path, caplog):
+    bag = Bag(tmp_path / "bag", 2)
+    with bag.writer:
+        for time, pose, ranges in scans():
+            link = bag.make("geometry_msgs/msg/TransformStamped", header=bag.header(time, "r1/odom"))
+            link.child_frame_id, link.transform.translation.x, link.transform.rotation.w = "r1/base", pose.x, 1.0
+            bag.write("/tf", time, bag.make("tf2_msgs/msg/TFMessage", transforms=[link]))
+            fan = {"angle_min": -math.pi / 2, "angle_increment": math.pi / 360, "ranges": ranges.astype("f4")}
+            header = bag.header(time, "r1/base")
+            bag.write("/scan", time, bag.make("sensor_msgs/msg/LaserScan", header=header, range_max=8.0, **fan))
+    command = ["replay", str(tmp_path / "bag"), "--out", str(tmp_path / "out")]
+    assert main([*command, "--set", "odom_frame=r1/odom", "--set", "robot_base_frame=r1/base"]) == 0
+    assert table(tmp_path / "out/people.csv")[-1]["x"] == pytest.approx(3.5, abs=0.1)
+    assert not caplog.text
+    assert main(command) == 0
+    assert caplog.text.count("see odom_frame and robot_base_frame") == 1
