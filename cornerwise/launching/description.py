@@ -1,9 +1,12 @@
 """Hands our programs to `launch`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.frontend.parse_substitution import parse_substitution
+from launch.utilities import perform_substitutions
 from launch_ros.actions import Node
 from launch_ros.utilities import prefix_namespace
 
@@ -26,13 +29,28 @@ def describe(
         # A launch file that includes this one may have pushed a namespace of its own.
         namespace = prefix_namespace(given.get("ros_namespace"), given["namespace"]) or ""
         arguments = Arguments.parse({name: given[name] for name in defaults} | {"namespace": namespace})
-        return [_action(each, arguments.namespace, _THIS_MACHINE if is_local else {}) for each in stack(arguments)]
+        return [
+            _action(_expanded(each, context), arguments.namespace, _THIS_MACHINE if is_local else {})
+            for each in stack(arguments)
+        ]
 
     declarations = [
         DeclareLaunchArgument(name, default_value=value, description=Arguments.meaning(name))
         for name, value in defaults.items()
     ]
     return LaunchDescription([*declarations, OpaqueFunction(function=start)])
+
+
+def _expanded(program: Program, context: LaunchContext) -> Program:
+    """Nav2's bringup allows substitutions in a parameter file, such as `$(find-pkg-share my_robot)`."""
+
+    def expand(value: object) -> object:
+        if isinstance(value, list):
+            return list(map(expand, value))
+        is_plain = not isinstance(value, str) or "$(" not in value
+        return value if is_plain else perform_substitutions(context, parse_substitution(value))
+
+    return replace(program, parameters={name: expand(value) for name, value in program.parameters.items()})
 
 
 def _action(program: Program, namespace: str, environment: dict[str, str]) -> Action:

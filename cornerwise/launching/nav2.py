@@ -8,8 +8,9 @@ import dataclasses
 from cornerwise.graph import CONTROLLER, GOVERNOR, LAYER, PLANNER, TRACKER, WALL_FOLLOWER
 from cornerwise.launching.nav2_limits import limits_for, safe_time_outs
 from cornerwise.launching.parameter_file import ParameterFile, Values
-from cornerwise.launching.programs import Program, Programs
+from cornerwise.launching.programs import STAMPED, Program, Programs
 from cornerwise.share import shared_file
+from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import load_map
 from cornerwise_core.robot import RobotParams
@@ -69,7 +70,13 @@ class Nav2:
         shipped = self._shipped.of(name)
         defaults = shipped | self._wired.get(name, {}) | self._limits.get(name, {})
         forced = safe_time_outs(name, shipped, self._programs.file) | (forced or {})
-        return self._programs.stock(package, executable or name, name, defaults, forced)
+        program = self._programs.stock(package, executable or name, name, defaults, forced)
+        if STAMPED in defaults and (given := program.parameters[STAMPED]) != defaults[STAMPED]:
+            raise InputError(
+                f"{self._programs.file.path}: {name}'s {STAMPED} is {given}, but the controller's is "
+                f"{defaults[STAMPED]}; set it once, under /**"
+            )
+        return program
 
 
 def _remapped(program: Program, remappings: dict[str, str]) -> Program:
@@ -81,7 +88,7 @@ def _wiring_for(wiring: WiringParams) -> dict[str, Values]:
     world, odom, base = wiring.global_frame, wiring.odom_frame, wiring.robot_base_frame
     scans = (SLICE_TOPICS[Layer.LEVEL],) if wiring.sensors == "depth" else wiring.scan_topics
     sources = {f"scan_{number}" if number > 1 else "scan": topic for number, topic in enumerate(scans, 1)}
-    twist = {"enable_stamped_cmd_vel": wiring.enable_stamped_cmd_vel}
+    twist = {STAMPED: wiring.enable_stamped_cmd_vel}
     return {
         "map_server": {"frame_id": world},
         "amcl": {"global_frame_id": world, "odom_frame_id": odom, "base_frame_id": base, "scan_topic": scans[0]},

@@ -15,6 +15,7 @@ from cornerwise_core.wiring import WiringParams
 
 # tf2 names these absolutely. Ours are relative already.
 TF = {"/tf": "tf", "/tf_static": "tf_static"}
+STAMPED = "enable_stamped_cmd_vel"
 _ABOUT_THE_ROBOT = {"preset", *RobotParams.specs(), *WiringParams.specs()}
 
 
@@ -41,7 +42,9 @@ class Programs:
             costmap = self.file.named("local_costmap/local_costmap")
             names = {"robot_radius": "robot.radius", "footprint": "robot.footprint"}
             robot |= {ours: costmap[theirs] for theirs, ours in names.items() if costmap.get(theirs)}
-        self._defaults = (defaults or {}) | robot
+        # The monitor writes to the base, so its section tells which message that takes.
+        base = {name: value for name, value in self.file.named("collision_monitor").items() if name == STAMPED}
+        self._defaults = (defaults or {}) | base | robot
         if "robot.radius" in robot and "robot.footprint" not in robot:
             self._defaults.pop("robot.footprint", None)
 

@@ -120,6 +120,13 @@ def test_gazebo_with_every_sensor_in_a_namespace(tmp_path):
     assert all(topic.text.startswith("/fleet/r1/") for topic in model.iter("topic"))
 
 
+def test_substitutions_in_a_parameter_file_are_expanded(tmp_path):
+    tree = "$(find-pkg-share nav2_bt_navigator)/tree.xml"
+    (params := tmp_path / "nav2.yaml").write_text(f"bt_navigator: {{ros__parameters: {{tree: '{tree}'}}}}")
+    told = start(tmp_path, file("robot"), 14, params_file=params)["bt_navigator"].parameters
+    assert told["tree"] == str(tmp_path / "prefix/share/nav2_bt_navigator/tree.xml")
+
+
 def test_a_robot_with_no_arguments_builds_a_map(tmp_path):
     seen = start(tmp_path, file("robot"), 14)
     assert seen.keys() == NAVIGATION | {"slam_toolbox"}

@@ -110,6 +110,15 @@ def test_no_topic_escapes_the_namespace(programs, stack):
         assert not any(str(topic).startswith("/") for topic in (*topics, *each.remappings.values()))
 
 
+def test_every_node_speaks_the_twist_type_that_the_monitor_gives_the_base(programs):
+    stamped = {"enable_stamped_cmd_vel": True}
+    found = programs(on_robot, {"collision_monitor": stamped})
+    chain = "controller_server", "wall_follow_server", "behavior_server", "velocity_smoother", "collision_monitor"
+    assert all(found[name].parameters["enable_stamped_cmd_vel"] for name in chain)
+    with pytest.raises(InputError, match="velocity_smoother's enable_stamped_cmd_vel is True, but"):
+        programs(on_robot, {"velocity_smoother": stamped})
+
+
 def test_a_map_means_amcl_and_none_means_slam(programs):
     mapped = programs(on_robot, map=MAP)
     assert mapped["lifecycle_manager_localization"].parameters["node_names"] == ["map_server", "amcl"]
