@@ -32,6 +32,7 @@ _NOT_READY = {
 }
 _SET_OFF = 0.1  # m
 _RETRY = 0.5  # s
+_NAMES_LAG = 4.0  # s by which discovery of a node's name may trail that of its actions
 
 
 class Task:
@@ -117,9 +118,23 @@ class Task:
         code = Code.of(result.error_code)
         if code == Code.INVALID_INPUT:
             return InputError(f"the robot refused the order: {result.error_msg}")
+        if status == GoalStatus.STATUS_ABORTED and code == Code.NONE and self._is_unbegun_by_nav2():
+            return NavigationError(Code.PLANNER_TF_ERROR, "bt_navigator would not begin; is the robot localised?")
         # Nav2's own servers give a code but no words.
         unsaid = f"error {result.error_code}" if result.error_code else "the goal was cancelled, replaced or given up"
         return NavigationError(code, result.error_msg or unsaid)
+
+    def _is_unbegun_by_nav2(self) -> bool:
+        """With no pose for the robot or the goal, bt_navigator aborts before any feedback, and gives no code."""
+        if self._order.server != "navigator" or self.progress != Progress():
+            return False
+        node = self._visitor.node
+
+        def is_running(name: str) -> bool:
+            return (name, node.get_namespace()) in node.get_node_names_and_namespaces()
+
+        self._visitor.spin(_NAMES_LAG, lambda: is_running("bt_navigator") or is_running("navigator"))
+        return is_running("bt_navigator")
 
     def _may_repeat(self, error: Exception) -> bool:
         """Never once the robot has set off: a route or a list of poses would begin again from the wrong place."""

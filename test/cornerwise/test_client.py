@@ -8,6 +8,7 @@ import sys
 import threading
 
 import pytest
+import rclpy
 from nav2_msgs.action import DummyBehavior, NavigateToPose
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.task import Future
@@ -20,10 +21,11 @@ from support.paths import ROOT
 
 
 class Server:
-    """Treats each goal as its script says: "reject", "drive" until cancelled, or (error code, metres driven first)."""
+    """Treats each goal as its script says: "reject", "abort", "drive" until cancelled, or (error code, metres)."""
 
     def __init__(self, client, script, kind=NavigateToPose, name="navigate_to_pose"):
         self._node, self._script, self._kind = client.node, list(script), kind
+        self.context = client.node.context
         self.goals, self.cancelled, self.is_driving = 0, threading.Event(), threading.Event()
         self.action = ActionServer(
             client.node,
@@ -55,6 +57,9 @@ class Server:
                 self.is_driving.set()
             handle.canceled()
             self.cancelled.set()
+            return result
+        if self._step == "abort":
+            handle.abort()
             return result
         result.error_code, metres = self._step
         for x in (0, 0, metres, metres):
@@ -94,6 +99,16 @@ def test_it_does_not_repeat_after_setting_off_or_a_real_failure(serve, code, met
     with Robot("/robot1/", patience=60) as robot, pytest.raises(NavigationError, match=f"error {code}") as failure:
         robot.go_to(3, 0)
     assert (failure.value.code, server.goals) == (code, 1)
+
+
+@pytest.mark.parametrize(("name", "goals"), [("bt_navigator", 2), ("navigator", 1)])
+def test_a_trip_that_ends_without_a_word_is_repeated_only_under_nav2(serve, name, goals):
+    server = serve(["abort", (0, 1)])
+    node = rclpy.create_node(name, namespace="robot1", context=server.context)
+    with Robot("robot1", patience=60) as robot, contextlib.suppress(NavigationError):
+        robot.go_to(1, 0)
+    node.destroy_node()
+    assert server.goals == goals
 
 
 def test_a_route_is_repeated_only_if_it_never_began(serve):
