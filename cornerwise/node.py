@@ -63,6 +63,8 @@ class NavigatorNode(ManagedNode):
 
     def _on_goal_pose(self, pose: PoseStamped) -> None:
         if self.is_active:
+            if self._goal:  # the controller would take the new path for part of the trip that is ending
+                self._calls.stop()
             self._begin([pose], None)
 
     def _on_follow(self, goal: Goal) -> None:

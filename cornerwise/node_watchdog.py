@@ -5,9 +5,9 @@ from typing import Any
 
 from cornerwise_core.geometry import Twist
 from cornerwise_core.ros import inputs, qos
+from cornerwise_core.ros.activity import Activity
 from cornerwise_core.ros.base import Wheels, command_type, read_command
 from cornerwise_core.ros.lifecycle import ROUND, ManagedNode
-from cornerwise_core.ros.rivals import Rivals
 from cornerwise_core.safety import Pulse
 
 _DRIVING_ACTIONS = ("follow_path", "follow_left_wall", "follow_right_wall", "follow_route")
@@ -18,7 +18,7 @@ class Watchdog:
 
     def __init__(self, node: ManagedNode, grace: float) -> None:
         self._node, self._grace = node, max(grace - ROUND, ROUND / 2)  # a command is noticed up to a round late
-        self._wheels, self._drivers = Wheels(node), Rivals(node, _DRIVING_ACTIONS)
+        self._wheels, self._drivers = Wheels(node), Activity(node, _DRIVING_ACTIONS)
         self._pulse, self._is_moving = Pulse(), False
         inputs.subscribe(node, command_type(node.wiring), "cmd_vel", qos.NEWEST, self._on_command)
         node.every(ROUND, self._check)
@@ -30,6 +30,6 @@ class Watchdog:
     def _check(self) -> None:
         if self._is_moving and self._pulse.is_late(time.monotonic(), self._grace):
             self._is_moving = False
-            if action := self._drivers.driving:
+            if action := self._drivers.busy:
                 self._wheels.stop()
                 self._node.health.warn(f"the server of {action} has stopped sending commands, so the robot is stopped")

@@ -22,7 +22,6 @@ from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.interlock import Interlock
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.limits import SpeedLimits
-from cornerwise_core.ros.peers import Peers
 from cornerwise_core.ros.process import run_node
 from cornerwise_core.safety import SafetyParams
 from cornerwise_core.tracks import Tracks
@@ -30,11 +29,12 @@ from cornerwise_core.transforms import TransformError
 from dwv_planner import params
 from dwv_planner.controller import Controller, warm_up
 from dwv_planner.node_display import Display
+from dwv_planner.node_guides import Guides
+from dwv_planner.node_monitor import MonitorAdvice
 from dwv_planner.steering import Steering
 from dwv_planner.stock_params import StockParams
 
 _CHECKERS = {"goal_checker": ("general_goal_checker", "goal_checker"), "progress_checker": ("progress_checker",)}
-_GUIDES = ("navigator", "bt_navigator", "planner_server")  # without whom a path goes out of date
 
 
 class ControllerNode(ManagedNode):
@@ -63,11 +63,13 @@ class ControllerNode(ManagedNode):
         world = self._controller.surroundings
         inputs.on_tracks(self, frames, self.wiring.odom_frame, self._on_tracks)
         inputs.on_blind_spots(self, frames, self.wiring.odom_frame, self._on_blind_spots)
-        scans = inputs.on_scans(self, frames, world.observe)
+        scans = inputs.on_scans(
+            self, frames, world.observe, on_own_body=MonitorAdvice(self).topics_showing_the_robot.add
+        )
         self._interlock = Interlock(self, frames, scans, safety, Code.CONTROLLER_TF_ERROR, Code.CONTROLLER_TIMED_OUT)
         topics = (*own.speed_limit_topics, settings[StockParams].speed_limit_topic)
         self._limits = SpeedLimits(self, topics, robot.max_speed, self.cautious_speeds(settings))
-        self._guides, self._wheels = Peers(self, _GUIDES, safety.grace), Wheels(self)
+        self._guides, self._wheels = Guides(self, safety.grace), Wheels(self)
         self._loop = self.create_timer(1 / own.controller_frequency, self._control, autostart=False)
         self.on_halt.append(lambda _: self._stop())
         self.on_rewind.append(world.clear)
@@ -136,11 +138,11 @@ class ControllerNode(ManagedNode):
             goal.succeed()
 
     def _command(self, now: float, frame: str) -> Twist:
+        self._guides.require_trip()
         with self._interlock.pausing(now):
             pose, velocity = self._interlock.motion(now)
             path_frame = self._frames.between(self.wiring.odom_frame, frame, now).pose
-            if name := self._guides.missing:
-                raise NavigationError(Code.CONTROLLER_UNKNOWN, f"{name} has fallen silent")
+            self._guides.require_alive()
         if self._interlock.is_pausing:
             self._controller.hold()
             return Twist()

@@ -15,13 +15,13 @@ from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
 from cornerwise_core.ros import convert, inputs, qos
 from cornerwise_core.ros.actions import Goal, GoalServer
+from cornerwise_core.ros.activity import Activity
 from cornerwise_core.ros.base import Wheels
 from cornerwise_core.ros.frames import Frames
 from cornerwise_core.ros.interlock import Interlock
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.limits import SpeedLimits
 from cornerwise_core.ros.process import run_node
-from cornerwise_core.ros.rivals import Rivals
 from cornerwise_core.safety import SafetyParams
 from cornerwise_core.scan import Layer
 from wall_follow_bt import Errand, FollowWall, Pilot, Side, Stop, Travelled, compile_route, params, until
@@ -51,7 +51,7 @@ class WallFollowNode(ManagedNode):
         inputs.on_blind_spots(self, frames, self.wiring.odom_frame, lambda _: None)  # only to know that they come
         cautious = {"blind_spots": safety.cautious_speed}
         self._limits = SpeedLimits(self, pilot.params.speed_limit_topics, pilot.robot.max_speed, cautious)
-        self._rivals, self._wheels = Rivals(self, pilot.params.rival_actions), Wheels(self)
+        self._rivals, self._wheels = Activity(self, pilot.params.rival_actions), Wheels(self)
         self._work: tuple[Goal, Errand] | None = None
         self._accepted_at, self._is_driving, self._said = 0.0, False, ""
         self._doing = self.create_publisher(String, "~/doing", qos.LATCHED)
@@ -99,7 +99,7 @@ class WallFollowNode(ManagedNode):
             return
         (goal, errand), now = self._work, self.now()
         try:
-            if rival := self._rivals.driving:
+            if rival := self._rivals.busy:
                 if self._is_driving or not 0 <= now - self._accepted_at < _HANDOVER:
                     raise NavigationError(Code.BEHAVIOUR_UNKNOWN, f"{rival} has the base; cancel its goal first")
                 return

@@ -53,6 +53,8 @@ class QuarryFeed:
                 self._frame = tracked_frame
         except InvalidTopicNameException as error:
             raise NavigationError(Code.FOLLOWING_UNKNOWN, " ".join(str(error).split()[:-1])) from None
+        except RuntimeError:  # all that rcl says is "invalid allocator"
+            raise NavigationError(Code.FOLLOWING_UNKNOWN, "the topic to follow has another type of message") from None
         return self._quarry
 
     def close(self) -> None:

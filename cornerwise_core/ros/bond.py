@@ -10,7 +10,7 @@ from rclpy.node import Node
 from cornerwise_core.ros.clock import STEADY
 
 _PERIOD, _TIMEOUT = 0.1, 4.0  # s
-_HUNG_AFTER = 2.0  # s
+HUNG_AFTER = 2.0  # s
 
 
 class Bond:
@@ -43,7 +43,7 @@ class Bond:
         status = Status(id=self._name, instance_id=str(uuid.uuid4()), active=True)
         status.heartbeat_timeout, status.heartbeat_period = _TIMEOUT, _PERIOD
         while status.active:
-            if time.monotonic() - self._vouched_at < _HUNG_AFTER:
+            if time.monotonic() - self._vouched_at < HUNG_AFTER:
                 status.header.stamp = STEADY.now().to_msg()
                 self._publisher.publish(status)
             status.active = not self._released.wait(_PERIOD)

@@ -57,12 +57,16 @@ def on_scans(
     only: Layer | None = None,
     *,
     urgent: bool = False,
+    on_own_body: Callable[[str], None] = lambda topic: None,
 ) -> list["Feed"]:
     """Laser scans and slices of depth images, placed in the odometry frame, while the node is active."""
 
     def deliver(topic: str, layer: Layer, message: LaserScan, sensor: Transform) -> None:
         scan = readings.read_scan(message, sensor, f"{topic} {message.header.frame_id.lstrip('/')}", layer)
-        receive(scan.without_body(shape, frames.robot_in_odom(scan.time)) if layer is Layer.LASER else scan)
+        outside = scan.without_body(shape, frames.robot_in_odom(scan.time)) if layer is Layer.LASER else scan
+        if outside is not scan:
+            on_own_body(topic)
+        receive(outside)
 
     wiring, shape = node.wiring, node.settings[RobotParams].shape
     Scan.example().without_body(shape, Pose())  # warms the kernel

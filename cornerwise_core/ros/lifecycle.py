@@ -17,12 +17,13 @@ from std_msgs.msg import Header
 from cornerwise_core.errors import InputError
 from cornerwise_core.params import Group, Settings
 from cornerwise_core.ros import heap
-from cornerwise_core.ros.bond import Bond
+from cornerwise_core.ros.bond import HUNG_AFTER, Bond
 from cornerwise_core.ros.clock import STEADY, NodeClock
 from cornerwise_core.ros.convert import to_stamp
 from cornerwise_core.ros.health import Health
 from cornerwise_core.ros.inbox import Inbox
 from cornerwise_core.ros.parameters import Parameters
+from cornerwise_core.safety import SafetyParams
 from cornerwise_core.wiring import WiringParams
 
 ROUND, _SLOW_ROUND = 0.1, 0.5  # s
@@ -59,7 +60,8 @@ class ManagedNode(LifecycleNode):
         self.on_rewind: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
         self._inboxes: list[Inbox] = []
         self._chores: list[_Chore] = []
-        self._activated_at, self._telling = 0.0, _Chore(1.0, self._publish_health)
+        self._activated_at = self._awake_at = 0.0
+        self._telling = _Chore(1.0, self._publish_health)
         self._round = self.create_timer(ROUND, self._do_round, clock=STEADY)
         self._permanent = {id(entity) for entity, _ in self._entities()}
         (service,) = (service for service in self.services if service.srv_type is ChangeState)
@@ -88,6 +90,7 @@ class ManagedNode(LifecycleNode):
         self._chores.append(_Chore(period, chore))
 
     def catch_up(self) -> None:
+        self._halt_if_thawed()
         if jump := self.time.rewound_by():
             self.health.warn(cause := f"the clock went back by {jump:.1f} s, so everything sensed is forgotten")
             if self.is_active:
@@ -123,7 +126,8 @@ class ManagedNode(LifecycleNode):
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
-        self.is_active, self._activated_at = True, monotonic()
+        self.is_active = True
+        self._activated_at = self._awake_at = monotonic()
         self._bond.form()
         return TransitionCallbackReturn.SUCCESS
 
@@ -144,7 +148,8 @@ class ManagedNode(LifecycleNode):
                 destroy(entity)
         return TransitionCallbackReturn.SUCCESS
 
-    on_shutdown = on_error = on_cleanup
+    on_error = on_cleanup
+    on_shutdown = on_deactivate  # which leaves the action servers, for they have yet to send their results
 
     def _do_round(self) -> None:
         self._bond.vouch()
@@ -157,6 +162,14 @@ class ManagedNode(LifecycleNode):
         for chore in self._chores:
             if self.is_active:
                 chore.do_if_due()
+
+    def _halt_if_thawed(self) -> None:
+        """Others have given it up by now, and DDS may take seconds to deliver the cancels that it missed."""
+        before, self._awake_at = self._awake_at, monotonic()
+        away = self._awake_at - before
+        if self.is_active and away > HUNG_AFTER and away > self.settings[SafetyParams].patience:
+            self.health.warn(cause := f"{self.get_name()} was frozen for {away:.1f} s")
+            self.halt(cause)
 
     def _publish_health(self) -> None:
         self.health.publish(self.header(""), is_active=self.is_active)

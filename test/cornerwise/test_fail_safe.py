@@ -8,6 +8,7 @@ from bond.msg import Status
 from geometry_msgs.msg import Point, Twist
 from nav2_msgs.action import DriveOnHeading
 
+from support.graph import specs
 from support.rig import rig as make_rig
 
 _CYCLES = 8  # at 20 Hz, in 0.3 s and a scan's period
@@ -88,6 +89,31 @@ def test_a_server_dies_or_freezes(rig, name, number, code):
     rig.signal(name, number)
     rig.first_stop()
     aborts(rig, handle, code, f"{name} has fallen silent")
+
+
+@pytest.mark.parametrize("name", ["controller_server", "navigator"])
+def test_a_node_that_thaws_does_not_drive_on(rig, name):
+    handle = rig.set_off()
+    rig.signal(name, signal.SIGSTOP)
+    rig.client.spin(0.5)
+    handle.cancel_goal_async()
+    rig.client.spin(3)
+    rig.client.wait(lambda: rig.speed == 0)
+    since = len(rig.commands)
+    rig.signal(name, signal.SIGCONT)
+    rig.wait_to_hear(name, "was frozen")
+    rig.client.spin(1)
+    assert all(command == Twist() for _, command in rig.commands[since:])
+
+
+def test_a_restarted_controller_does_not_keep_the_base_from_the_wall_follower(rig):
+    handle = rig.set_off()
+    rig.signal("controller_server", signal.SIGKILL)
+    aborts(rig, handle, 100, "has fallen silent")
+    rig.processes.start(*specs(["controller_server"]))
+    rig.client.wait_for_state("controller_server", "active")
+    (handle := follow_wall(rig)).cancel_goal_async()
+    assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_CANCELED
 
 
 def test_the_navigator_dies(rig):

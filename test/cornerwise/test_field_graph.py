@@ -2,15 +2,19 @@
 
 import copy
 import threading
+from array import array
 from collections import deque
 
 import pytest
+import rclpy
 from action_msgs.msg import GoalStatus
+from geometry_msgs.msg import PoseStamped
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import PointCloud2
+from sensor_msgs.msg import LaserScan, PointCloud2
 
 from cornerwise_core.ros import convert
+from support.client import pose
 from support.rig import rig as make_rig
 
 
@@ -129,3 +133,25 @@ def test_a_clock_that_jumps_back(rig):
     assert "the clock went back" in result.error_msg
     rig.wait_to_hear("people_tracker", "the clock went back")
     assert abs(arrives(rig)) < 0.2
+
+
+def test_the_robots_own_posts_do_not_stop_it_and_are_named_if_they_would_stop_nav2s_monitor(rig):
+    def with_a_post(scan):
+        scan.ranges[100:112] = array("f", [0.12] * 12)
+        return [scan]
+
+    rig.filters["scan"] = with_a_post
+    assert abs(arrives(rig)) < 0.2
+    assert not rig.has_said("controller_server", "collision_monitor")
+    monitor = rclpy.create_node("collision_monitor", context=rig.client.node.context)
+    monitor.create_subscription(LaserScan, "scan", lambda _: None, qos_profile_sensor_data)
+    rig.wait_to_hear("controller_server", "collision_monitor will hold it still")
+    monitor.destroy_node()
+
+
+def test_a_click_in_rviz_takes_over_from_a_trip(rig):
+    clicks, handle = rig.client.publisher(PoseStamped, "goal_pose"), rig.set_off()
+    goal = rig.place.x + 1.5
+    clicks.publish(pose(goal, 1.5))
+    assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_ABORTED
+    rig.client.wait(lambda: abs(rig.place.x - goal) < 0.2 and rig.speed == 0)

@@ -76,7 +76,8 @@ def test_it_succeeds_when_its_time_is_up(robot):
     assert (status, result.total_elapsed_time.sec) == (GoalStatus.STATUS_SUCCEEDED, 1)
 
 
-def test_a_bad_topic_is_refused(robot):
-    result = robot.outcome(robot.send(action.FollowObject, "follow_object", pose_topic="no spaces"))[1]
+@pytest.mark.parametrize(("topic", "cause"), [("no spaces", "no spaces"), ("cmd_vel", "another type")])
+def test_a_bad_topic_is_refused(robot, topic, cause):
+    result = robot.outcome(robot.send(action.FollowObject, "follow_object", pose_topic=topic))[1]
     assert result.error_code == 999
-    assert "no spaces" in result.error_msg
+    assert cause in result.error_msg

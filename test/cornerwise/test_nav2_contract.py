@@ -6,8 +6,9 @@ import math
 import numpy as np
 import pytest
 import yaml
-from action_msgs.msg import GoalStatus
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import PolygonStamped, Twist
+from lifecycle_msgs.msg import Transition
 from nav2_msgs import srv
 from nav2_msgs.action import ComputePathToPose, FollowPath
 from nav2_msgs.msg import Costmap
@@ -196,6 +197,19 @@ def test_each_way_of_clearing(robots, name):
         assert clear(srv.ClearEntireCostmap, "entirely")
 
 
+def test_a_path_whose_cancel_was_lost_ends_with_its_trip(robots):
+    """bt_navigator cancels the last goal to be acknowledged, even while a newer one is on its way."""
+    robot = robots[1]
+    status = robot.client.publisher(GoalStatusArray, f"{robot.prefix}navigate_to_pose/_action/status", LATCHED)
+    status.publish(GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_EXECUTING)]))
+    robot.client.spin(0.3)
+    assert robot.navigator.navigate(robot.far_end(), until=robot.is_moving) is None
+    status.publish(GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_CANCELED)]))
+    assert "trip" in robot.client.outcome(robot.navigator.following)[1].error_msg
+    robot.comes_to_rest()
+    assert robot.navigator.navigate(pose(1, 2)) == 0  # paths that belong to no trip are still followed
+
+
 def test_cancel_pause_resume_reset_and_shutdown(robots):
     robot, other = robots[::-1]
     client, manager, navigator = robot.client, robot.manager, robot.navigator
@@ -219,4 +233,13 @@ def test_cancel_pause_resume_reset_and_shutdown(robots):
     robot.bring_up()
     assert navigator.navigate(robot.far_end(), until=robot.is_moving) is None
     manager.shutdown()
+    robot.comes_to_rest()
+
+
+def test_a_shutdown_in_the_middle_of_a_goal_still_gives_its_result(robots):
+    robot = robots[0]
+    assert robot.navigator.navigate(robot.far_end(), until=robot.is_moving) is None
+    robot.manager.release()
+    assert robot.client.transition(f"{robot.prefix}controller_server", Transition.TRANSITION_ACTIVE_SHUTDOWN)
+    assert robot.client.outcome(robot.navigator.following)[1].error_code == 100
     robot.comes_to_rest()

@@ -38,8 +38,11 @@ class Manager:
             self._mine[name] = str(uuid.uuid4())
             assert self._client.spin(_BOND_TIMEOUT / 2, lambda: name in self._heard), "no bond"  # noqa: B023
 
-    def pause(self):
+    def release(self):
         self._mine.clear()
+
+    def pause(self):
+        self.release()
         self._all(SERVERS[::-1], Transition.TRANSITION_DEACTIVATE, State.PRIMARY_STATE_INACTIVE)
 
     def reset(self):
