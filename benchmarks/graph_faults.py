@@ -49,9 +49,9 @@ def _faults(rig):
         return time.monotonic()
 
     for topic, period in (("scan", 0.1), ("odom", 0.05), ("tf", 0.05), ("/clock", 0.05)):
-        yield f"`{topic}` stops", period, lambda topic=topic: cut(topic), 5
+        yield f"`{topic}` stops", period, lambda topic=topic: cut(topic), 10
     yield "The control loop throws", 0.1, lambda: now(rig.bug.touch), 3
     for name in _SERVERS:
-        yield f"`{name}` freezes", 0.1, lambda name=name: now(rig.signal, name, signal.SIGSTOP), 5
+        yield f"`{name}` freezes", 0.1, lambda name=name: now(rig.signal, name, signal.SIGSTOP), 10
     for name in _SERVERS:
         yield f"`{name}` is killed", 0.1, lambda name=name: now(rig.signal, name, signal.SIGKILL), 2

@@ -41,6 +41,6 @@ SECTIONS = {
     "ros_people": Section("over_ros:people", 10, "corners and a crowd, over ROS and in process"),
     "ros_buildings": Section("over_ros:buildings", 7, "buildings, over ROS and in process"),
     "graph": Section("graph:graph", 3, "control rate, latency, CPU, memory and start-up, over ROS"),
-    "faults": Section("graph_faults:faults", 3, "the time to stop after each fault, over ROS"),
+    "faults": Section("graph_faults:faults", 4, "the time to stop after each fault, over ROS"),
     "soak": Section("graph_soak:soak", 31, "half an hour of goals, back to back, over ROS"),
 }

@@ -26,7 +26,7 @@ class Pulse:
     """When something that recurs was last heard, and how often it comes."""
 
     def __init__(self) -> None:
-        self.last = -math.inf
+        self.last = self._stamp = -math.inf
         self._gaps: deque[float] = deque(maxlen=5)
 
     @property
@@ -38,10 +38,12 @@ class Pulse:
         """A median, so that one outage does not excuse the next."""
         return min(statistics.median_low(self._gaps or [math.inf]), _LONGEST_PERIOD)
 
-    def beat(self, time: float) -> None:
-        if self.has_begun and time > self.last:
-            self._gaps.append(time - self.last)
-        self.last = time
+    def beat(self, time: float, stamp: float | None = None) -> None:
+        """Stamps give a truer period than the times at which messages happen to be read."""
+        stamp = time if stamp is None else stamp
+        if self.has_begun and stamp > self._stamp:
+            self._gaps.append(stamp - self._stamp)
+        self.last, self._stamp = time, stamp
 
     def is_late(self, time: float, grace: float) -> bool:
         return abs(time - self.last) > self.period + grace + 1e-6

@@ -141,7 +141,7 @@ class Feed:
             if (placed := self._take_newest(frame, waiting)) and self._node.is_active:
                 with _dropping_bad_messages(self._node, self._topic):
                     self._deliver(*placed)
-                    self._pulses[frame].beat(self._node.now())
+                    self._pulses[frame].beat(self._node.now(), readings.seconds(placed[0].header.stamp))
         awaiting = self._frames.awaiting
         (awaiting.add if any(self._waiting.values()) else awaiting.discard)(self._flush)
 

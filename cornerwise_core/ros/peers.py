@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 from bond.msg import Status
 
+from cornerwise_core.ros import qos
 from cornerwise_core.ros.lifecycle import ManagedNode
 
 _USUAL_PERIOD = 0.1  # s
@@ -19,18 +20,18 @@ class Peers:
     def __init__(self, node: ManagedNode, names: Collection[str], grace: float) -> None:
         self._names, self._grace = names, grace
         self._due: dict[tuple[str, str], float] = {}  # the next beat, by name and instance
-        self._watched: list[tuple[str, str]] = []
-        node.inbox(node.create_subscription(Status, "bond", self._on_beat, 100))
+        self._watched: set[tuple[str, str]] = set()
+        node.inbox(node.create_subscription(Status, "bond", self._on_beat, qos.HEARTBEATS))
 
     def watch(self, *, even_if_silent: bool = False) -> None:
-        """Depend on those that are beating now. One that restarts has lost its goal, so it stays missing."""
+        """Depend on those that beat from now on. One that restarts has lost its goal, so it stays missing."""
         now = time.monotonic()
         self._due = {key: due for key, due in self._due.items() if now - due < _FORGOTTEN_AFTER}
-        self._watched = []
+        self._watched = set()
         for name in self._names:
             ends = {key: due for key, due in self._due.items() if key[0] == name}
             latest = max(ends.values(), default=now) if even_if_silent else now
-            self._watched += [key for key, due in ends.items() if latest - due < _TOGETHER]
+            self._watched |= {key for key, due in ends.items() if latest - due < _TOGETHER}
 
     @property
     def missing(self) -> str:
@@ -43,5 +44,6 @@ class Peers:
             key = status.id, status.instance_id
             if status.active:
                 self._due[key] = time.monotonic() + max(_USUAL_PERIOD, status.heartbeat_period)
+                self._watched.add(key)
             else:
                 self._due.pop(key, None)

@@ -8,3 +8,5 @@ STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SENSOR = QoSProfile(depth=2, reliability=ReliabilityPolicy.BEST_EFFORT)
 SHARED_SENSOR = QoSProfile(depth=8, reliability=ReliabilityPolicy.BEST_EFFORT)  # several sensors share one topic
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# On a reliable stream, one lost beat would hold up the rest until it is repaired.
+HEARTBEATS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -124,13 +124,12 @@ def test_the_navigator_dies(rig):
     rig.client.forget("navigate_to_pose")
 
 
-def test_a_stock_node_that_beats_slowly_is_missed_only_when_it_stops(rig):
+def test_a_stock_node_that_beats_slowly_and_is_heard_late_is_missed_only_when_it_stops(rig):
     bond = rig.client.publisher(Status, "bond")
     beat = Status(id="bt_navigator", instance_id="one", active=True, heartbeat_period=2.0)
-    timer = rig.client.node.create_timer(1.0, lambda: bond.publish(beat))
-    rig.client.spin(2.5)
     handle = rig.set_off()
-    rig.client.spin(3)
+    timer = rig.client.node.create_timer(1.0, lambda: bond.publish(beat))
+    rig.client.spin(3.5)
     timer.cancel()
     assert not rig.has_said("controller_server", "bt_navigator")
     aborts(rig, handle, 100, "bt_navigator has fallen silent")

@@ -18,6 +18,13 @@ def test_a_pulse_is_late_a_grace_after_its_own_period(period):
     assert pulse.is_late(11 * period + 0.151, 0.15)
 
 
+def test_reading_messages_unevenly_does_not_lengthen_their_period():
+    pulse = Pulse()
+    for step, read_at in enumerate([0.0, 0.15, 0.2, 0.35, 0.4, 0.55]):
+        pulse.beat(read_at, stamp=0.1 * step)
+    assert pulse.period == pytest.approx(0.1)
+
+
 def test_an_outage_does_not_excuse_the_next():
     assert beating([0, 0.1, 0.2, 0.3, 9.0, 9.1]).is_late(9.4, 0.15)
 

@@ -41,10 +41,13 @@ class Rig:
         self.filters, self.passed_at, self.commands = {}, {}, []
         self._truth = client.listen(Odometry, "simulator/truth")
         self._diagnostics = client.listen(DiagnosticArray, "diagnostics")
-        client.node.create_subscription(Twist, "cmd_vel", lambda m: self.commands.append((time.monotonic(), m)), 50)
+        client.node.create_subscription(Twist, "cmd_vel", self._on_command, 50)
         for topic, kind in _RELAYED.items():
             publisher = client.node.create_publisher(kind, topic, 100 if topic == "tf" else qos_profile_sensor_data)
             client.node.create_subscription(kind, f"raw/{topic.strip('/')}", self._relay(topic, publisher), 20)
+
+    def _on_command(self, message, about):
+        self.commands.append((time.monotonic() - (time.time() - about["source_timestamp"] * 1e-9), message))
 
     def _relay(self, topic, publisher):
         def relay(message):
@@ -96,7 +99,7 @@ class Rig:
         return handle
 
     def first_stop(self):
-        """Waits for a zero velocity. Gives when it came, and how many other commands came first."""
+        """Waits for a zero velocity. Gives when it was sent, and how many other commands came first."""
         since = len(self.commands)
         self.client.wait(lambda: any(command == Twist() for _, command in self.commands[since:]))
         return next((at, n) for n, (at, command) in enumerate(self.commands[since:]) if command == Twist())
