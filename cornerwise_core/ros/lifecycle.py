@@ -123,6 +123,7 @@ class ManagedNode(LifecycleNode):
             self.on_cleanup(state)
             return TransitionCallbackReturn.FAILURE
         self._is_configured = True
+        self.get_logger().info("configured")  # rclpy's first line takes 0.1 s, which must not delay a stop
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
