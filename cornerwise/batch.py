@@ -99,16 +99,14 @@ _work: tuple[Sequence[Scenario], Settings, bool]
 def _adopt(scenarios: Sequence[Scenario], settings: Settings, ros: bool) -> None:
     global _work
     _work = scenarios, settings, ros
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers ...
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # ... and they end their nodes on the way out
+    # A signal that comes just before a wait on the pool's lock is not handled until another one ends the wait.
+    signal.signal(signal.SIGALRM, lambda *_: None)
+    signal.setitimer(signal.ITIMER_REAL, 1.0, 1.0)
     end_with_parent()
 
 
 def _run_one(index: int) -> tuple[int, Run]:
     scenarios, settings, ros = _work
-    # Only while it has nodes to end. An idle worker could block on the pool's lock before a Python handler ran.
-    signal.signal(signal.SIGTERM, (lambda *_: sys.exit(1)) if ros else signal.SIG_DFL)
-    try:
-        return index, _runner(ros)(scenarios[index], settings)
-    finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    return index, _runner(ros)(scenarios[index], settings)
