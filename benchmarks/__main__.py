@@ -1,20 +1,19 @@
 """Measures the named sections, or all of them, and rewrites each one's table in docs/results.md."""
 
 import argparse
-import multiprocessing
 import pkgutil
 import sys
 import time
 import traceback
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from benchmarks import page, trials
 from benchmarks.needs import ROOT, MissingError
 from benchmarks.sections import SECTIONS
 from benchmarks.table import Table
 from cornerwise.in_process import warm_up
-from cornerwise.orphans import end_with_parent
+from cornerwise.workers import side_by_side
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.params import Settings
 
@@ -68,8 +67,7 @@ def _run(name: str, first: int | None) -> bool:
     print(f"{name}: {SECTIONS[name].about}", flush=True)
     began = time.monotonic()
     try:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), end_with_parent) as process:
-            table, judged = process.submit(_measure, name, first).result()
+        [(_, (table, judged))] = side_by_side([partial(_measure, name, first)], 1)
         print(f"\n{table.markdown()}\n\n{name}: took {time.monotonic() - began:.0f} s\n", flush=True)
     except (MissingError, ModuleNotFoundError) as error:
         print(f"{name}: {error}; its table is left as it was\n", file=sys.stderr)

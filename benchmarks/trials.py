@@ -1,13 +1,11 @@
 """Runs the scenarios of a suite, and has the referee judge each trace."""
 
 import functools
-import multiprocessing
+import os
 import runpy
-import signal
 import tempfile
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,9 +13,9 @@ import numpy as np
 
 from benchmarks.needs import shared
 from cornerwise.in_process import simulate, warm_up
-from cornerwise.orphans import end_with_parent
 from cornerwise.report.view import people_along
 from cornerwise.run import Run
+from cornerwise.workers import side_by_side
 from cornerwise_core.params import Settings
 from cornerwise_core.trace import Trace
 from cornerwise_sim.laser import cast
@@ -71,23 +69,8 @@ def judge(case: Case, trace: Trace) -> Verdict:
 
 
 def on_every_core(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Forked workers inherit the work, the maps and the warm kernels, so only the results are pickled."""
-    jobs = [functools.partial(work, item) for item in items]
-    with ProcessPoolExecutor(None, multiprocessing.get_context("fork"), _adopt, (jobs,)) as pool:
-        return list(pool.map(_do, range(len(jobs))))
-
-
-_jobs: list[Callable[[], Any]] = []
-
-
-def _adopt(jobs: list[Callable[[], Any]]) -> None:
-    _jobs[:] = jobs
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl-C would only move a worker on to its next job
-    end_with_parent()
-
-
-def _do(index: int) -> Any:
-    return _jobs[index]()
+    results = dict(side_by_side((functools.partial(work, item) for item in items), os.cpu_count() or 1))
+    return [results[index] for index in sorted(results)]
 
 
 def _speed_at_first_sight(scenario: Scenario, trace: Trace) -> float:

@@ -1,28 +1,27 @@
 """Runs scenarios, and writes their traces and the report."""
 
 import importlib.util
-import multiprocessing
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from multiprocessing.pool import IMapIterator
-from multiprocessing.process import BaseProcess
+from functools import partial
 from pathlib import Path
 
 from tqdm import tqdm
 
 from cornerwise.in_process import simulate, warm_up
-from cornerwise.orphans import end_with_parent
 from cornerwise.report.page import write_report
 from cornerwise.run import Run
 from cornerwise.settings import for_scenario
 from cornerwise.tasks import prepare_task
-from cornerwise_core.errors import GraphError, InputError
+from cornerwise.workers import side_by_side
+from cornerwise_core.errors import InputError
 from cornerwise_core.files import check_writable
 from cornerwise_core.params import Settings
 from cornerwise_sim.scenario import Scenario
 from cornerwise_sim.simulation import Simulation
+
+tqdm.monitor_interval = 0  # a fork must find no other thread
 
 
 def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, ros: bool, jobs: int) -> None:
@@ -40,7 +39,7 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
         warm_up(settings)
     finally:
         slow.cancel()
-        slow.join()  # a fork must find no other thread
+        slow.join()
 
     runs: dict[int, Run] = {}
     try:
@@ -66,23 +65,8 @@ def _run_all(scenarios: Sequence[Scenario], settings: Settings, ros: bool, jobs:
             run = _runner(ros)(scenarios[0], settings, record=True, progress=show)
         yield 0, run
         return
-    # Forked workers inherit the maps and the warm kernels.
-    others, work = set(multiprocessing.active_children()), (scenarios, settings, ros)
-    with multiprocessing.get_context("fork").Pool(min(jobs, len(scenarios)), _adopt, work) as pool:
-        workers = set(multiprocessing.active_children()) - others
-        results = pool.imap_unordered(_run_one, range(len(scenarios)))
-        for _ in tqdm(scenarios, unit="run", leave=False, disable=None):
-            yield _next_run(results, workers)
-
-
-def _next_run(results: "IMapIterator[tuple[int, Run]]", workers: set[BaseProcess]) -> tuple[int, Run]:
-    """A pool waits for ever for the work of a process that has been killed."""
-    while True:
-        try:
-            return results.next(timeout=1.0)
-        except multiprocessing.TimeoutError:
-            if codes := [worker.exitcode for worker in workers if not worker.is_alive()]:
-                raise GraphError(f"a worker died with code {codes[0]}; if memory ran out, lower --jobs") from None
+    work = [partial(_runner(ros), scenario, settings) for scenario in scenarios]
+    yield from tqdm(side_by_side(work, jobs), total=len(work), unit="run", leave=False, disable=None)
 
 
 def _runner(ros: bool) -> Callable[..., Run]:
@@ -91,22 +75,3 @@ def _runner(ros: bool) -> Callable[..., Run]:
 
         return simulate_over_ros
     return simulate
-
-
-_work: tuple[Sequence[Scenario], Settings, bool]
-
-
-def _adopt(scenarios: Sequence[Scenario], settings: Settings, ros: bool) -> None:
-    global _work
-    _work = scenarios, settings, ros
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers ...
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # ... and they end their nodes on the way out
-    # A signal that comes just before a wait on the pool's lock is not handled until another one ends the wait.
-    signal.signal(signal.SIGALRM, lambda *_: None)
-    signal.setitimer(signal.ITIMER_REAL, 1.0, 1.0)
-    end_with_parent()
-
-
-def _run_one(index: int) -> tuple[int, Run]:
-    scenarios, settings, ros = _work
-    return index, _runner(ros)(scenarios[index], settings)
