@@ -26,11 +26,9 @@ def link(parent, child, x, y):
 @pytest.mark.parametrize(("source", "target"), [("pose", (3.0, 2.0)), ("beacon", (3.8, 2.2)), ("frame", (4.6, 2.0))])
 def test_it_comes_to_the_set_distance(robot, source, target):
     truth, feedback = robot.listen(Odometry, "simulator/truth"), []
-    links = [
-        link("base_link", "left_ear", 0.0, 0.15),
-        link("base_link", "right_ear", 0.0, -0.15),
-        link("map", "trolley", *target),
-    ]
+    links = [link("base_link", "left_ear", 0.0, 0.15), link("base_link", "right_ear", 0.0, -0.15)]
+    if source == "frame":  # only then, or the navigator might still know it in an earlier case's place
+        links.append(link("map", "trolley", *target))
     robot.publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=links))
     poses = robot.node.create_publisher(PoseStamped, "leader", 1)
     ears = {

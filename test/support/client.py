@@ -1,13 +1,17 @@
 """A plain rclpy client. It imports nothing of cornerwise, so it knows only what any ROS program would."""
 
+import contextlib
+import gc
 import math
 import time
 
 import rclpy
 from geometry_msgs.msg import PoseStamped
 from lifecycle_msgs.srv import ChangeState, GetState
+from rcl_interfaces.srv import ListParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import NodeNameNonExistentError
 from rclpy.signals import SignalHandlerOptions
 
 PATIENCE = 60.0  # s; only a failing test waits this long
@@ -22,6 +26,7 @@ def pose(x, y, yaw=0.0, frame="map"):
 
 class Client:
     def __enter__(self):
+        gc.freeze()  # a collection of all that pytest holds would stall the topics that a client relays or times
         self._context, self._clients = rclpy.Context(), {}
         arguments = ["--ros-args", "--disable-external-lib-logs"]
         rclpy.init(args=arguments, context=self._context, signal_handler_options=SignalHandlerOptions.NO)
@@ -31,8 +36,11 @@ class Client:
         return self
 
     def __exit__(self, *_):
+        self.forget("")  # or its action clients would keep the DDS participant alive
+        self._executor.shutdown()
         self.node.destroy_node()
         rclpy.shutdown(context=self._context, uninstall_handlers=False)
+        gc.unfreeze()
 
     def spin(self, seconds, until=lambda: False):
         deadline = time.monotonic() + seconds
@@ -64,7 +72,7 @@ class Client:
             is_action = hasattr(kind, "Goal")
             made = ActionClient(self.node, kind, name) if is_action else self.node.create_client(kind, name)
             self.wait(made.server_is_ready if is_action else made.service_is_ready)
-            self.spin(0.2)  # the reply's way back is discovered separately
+            self._await_way_back(f"{name}/_action/send_goal" if is_action else name)
             self._clients[name] = made
         return self._clients[name]
 
@@ -89,15 +97,34 @@ class Client:
         return response.status, response.result
 
     def wait_for_state(self, node, label):
-        service = self.node.create_client(GetState, f"{node}/get_state")
-        for _ in range(int(8 * PATIENCE)):  # a request sent during discovery can be lost
-            reply = service.call_async(GetState.Request())
-            if self.spin(0.5, reply.done) and reply.result().current_state.label == label:
-                return
-            self.spin(0.1)
-        raise AssertionError(f"{node} never became {label}")
+        self.wait(lambda: self._insist(GetState, f"{node}/get_state").current_state.label == label or self.spin(0.1))
 
     def transition(self, node, number):
         request = ChangeState.Request()
         request.transition.id = number
         return self.call(ChangeState, f"{node}/change_state", transition=request.transition).success
+
+    def _await_way_back(self, service):
+        """A server drops its replies until it has discovered the client, which can take seconds.
+
+        DDS announces endpoints in order, so a reply to a newer client shows that the older ones are known.
+        """
+        self.wait(lambda: self._server_of(service))
+        self._insist(ListParameters, f"{self._server_of(service)}/list_parameters")
+
+    def _server_of(self, service):
+        for name, namespace in self.node.get_node_names_and_namespaces():
+            with contextlib.suppress(NodeNameNonExistentError):  # it has just left
+                offered = dict(self.node.get_service_names_and_types_by_node(name, namespace))
+                if self.node.resolve_service_name(service) in offered:
+                    return f"{namespace.rstrip('/')}/{name}"
+        return None
+
+    def _insist(self, kind, name):
+        """The first reply to a new client that keeps asking."""
+        service, deadline, replies = self.node.create_client(kind, name), time.monotonic() + 3 * PATIENCE, []
+        while not self.spin(0.2 if replies else 0, lambda: any(reply.done() for reply in replies)):
+            assert time.monotonic() < deadline, f"{name} does not answer"
+            replies.append(service.call_async(kind.Request()))
+        self.node.destroy_client(service)
+        return next(reply.result() for reply in replies if reply.done())
