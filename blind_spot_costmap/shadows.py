@@ -11,8 +11,10 @@ from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.scan import Layer, Scan
 
 _FADES_BEYOND = 2.0  # m; a slanted wall farther off than this may go on, but give no return
-_NEARLY_OUT_OF_RANGE = 0.75  # share of the greatest range
+_NEARLY_OUT_OF_RANGE = 0.98  # share of the greatest range
 _SLIT = 0.3  # m; nobody passes between two hits this close
+_WIDE_GAP = 4.5  # beams that say nothing, as behind the robot's own posts; two noisy hits cannot aim across them
+_BASELINE = 0.5  # m of surface that can
 
 
 class Outline(NamedTuple):
@@ -41,9 +43,13 @@ def with_out_of_range(scan: Scan) -> Scan:
     hits = np.flatnonzero(np.isfinite(scan.ranges))
     if scan.layer is not Layer.LASER or np.isinf(scan.ranges).any() or not 0 < len(hits) < len(scan.ranges):
         return scan
-    is_far = scan.ranges[hits] > _NEARLY_OUT_OF_RANGE * scan.range_max
-    after = np.searchsorted(hits, np.arange(len(scan.ranges)))
-    is_lost = np.isnan(scan.ranges) & (is_far[after - 1] | is_far[after % len(hits)])
+    ranges, after = scan.ranges[hits], np.searchsorted(hits, np.arange(len(scan.ranges)))
+    # Two beams on, were the surface straight.
+    runs_out_ahead, runs_out_behind = (
+        3 / ranges - 2 / np.roll(scan.ranges, side)[hits] < 1 / (_NEARLY_OUT_OF_RANGE * scan.range_max)
+        for side in (1, -1)
+    )
+    is_lost = np.isnan(scan.ranges) & (runs_out_ahead[after - 1] | runs_out_behind[after % len(hits)])
     return replace(scan, ranges=np.where(is_lost, np.inf, scan.ranges)) if is_lost.any() else scan
 
 
@@ -120,9 +126,25 @@ def _is_grazing(outline: Outline, edge: int, lit: int, range_jump: float) -> boo
     is_slanted = span(outline, edge - 4 * lit, edge) > 2.5 * near * _apart(outline, edge - 4 * lit, edge)
     if (is_slanted or outline.loses_beams) and far >= outline.range_max and near > _FADES_BEYOND:
         return True
+    if _apart(outline, edge, edge + lit) > _WIDE_GAP * _apart(outline, edge, edge - lit):
+        return _depth_behind(outline, edge, lit) < _SLIT
     slope = (1 / outline.ranges[edge] - 1 / _range(outline, edge - lit)) / _apart(outline, edge, edge - lit)
     expected = 1 / outline.ranges[edge] + slope * _apart(outline, edge, edge + lit)
     return expected <= 0 or _range(outline, edge + lit) - 1 / expected <= range_jump
+
+
+@inlined
+def _depth_behind(outline: Outline, edge: int, lit: int) -> float:
+    """How far the next hit lies behind the line of the surface that ends at the edge."""
+    back = edge - lit
+    while has_beam(outline, back - lit) and span(outline, back, edge) < _BASELINE:
+        if span(outline, back, back - lit) > _SLIT or abs(back - edge) > len(outline.ranges) // 4:
+            break
+        back -= lit
+    count, x, y = len(outline.ranges), outline.ends[edge, 0], outline.ends[edge, 1]
+    back_x, back_y = outline.ends[back % count, 0] - x, outline.ends[back % count, 1] - y
+    next_x, next_y = outline.ends[(edge + lit) % count, 0] - x, outline.ends[(edge + lit) % count, 1] - y
+    return lit * (back_x * next_y - back_y * next_x) / span(outline, back, edge)
 
 
 @inlined

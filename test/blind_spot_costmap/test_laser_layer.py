@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from blind_spot_costmap import BlindSpotLayer
+from cornerwise_core.footprint import Footprint
 from cornerwise_core.geometry import Pose, lengths
 from cornerwise_core.grid import Grid
 from cornerwise_core.params import Settings
@@ -36,6 +37,11 @@ def test_the_cost_is_the_published_one():
     assert risk == pytest.approx([1, math.exp(-0.5), math.exp(-1.19), 0], abs=0.01)
 
 
+def among_posts(walls, pose, rng):
+    posts = [(*pose.apply(np.array([x, y])), 0.012) for x in (-0.1, 0.1) for y in (-0.1, 0.1)]
+    return scan_of(walls, posts, pose, rng=rng).without_body(Footprint.round(0.25), pose)
+
+
 def dropped(scan, reading):
     ranges = scan.ranges.copy()
     ranges[5::23] = reading
@@ -60,6 +66,21 @@ def test_what_fools_the_published_method_hides_nobody(rng, make):
 def test_the_edge_of_the_view_and_beams_that_say_nothing_are_no_shadows(rng):
     assert len(spots_in(dropped(scan_of(ROOM, fov=2.0, rng=rng), np.nan))) == 0
     assert len(spots_in(replace(scan_of(ROOM), ranges=np.full(720, np.nan)))) == 0
+
+
+@pytest.mark.parametrize("walls", [ROOM, box(-6, -1, 6, 1), box(-40, -1, 40, 1)], ids=["room", "corridor", "endless"])
+def test_the_robots_own_posts_hide_nobody_whichever_way_it_faces(rng, walls):
+    for pose in map(Pose._make, rng.uniform([-1, -0.6, -3], [1, 0.6, 3], (40, 3))):
+        assert len(spots_in(among_posts(walls, pose, rng))) == 0
+
+
+def test_a_corner_behind_one_of_the_robots_posts_is_still_found(rng):
+    corner, half_post = math.atan2(1, 2), math.asin(0.012 / math.hypot(0.1, 0.1))
+    (place,) = spots_in(among_posts(JUNCTION, Pose(yaw=corner - math.pi / 4), rng)).centres
+    last_seen = corner + half_post
+    behind_it = 0.25 * math.sqrt(2) * np.array([math.cos(last_seen + math.pi / 4), math.sin(last_seen + math.pi / 4)])
+    # The post's edge costs a beam or two more.
+    assert place - behind_it == pytest.approx([1 / math.tan(last_seen), 1], abs=0.12)
 
 
 def test_a_corner_with_nothing_in_range_behind_it_is_found_however_that_is_spelt():
