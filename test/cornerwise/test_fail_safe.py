@@ -31,8 +31,7 @@ def aborts(rig, handle, code, cause):
     status, result = rig.client.outcome(handle)
     assert (status, result.error_code) == (GoalStatus.STATUS_ABORTED, code), result.error_msg
     assert cause in result.error_msg
-    rig.client.wait(lambda: rig.speed == 0)
-    assert rig.commands[-1][1] == Twist()
+    rig.client.wait(lambda: rig.speed == 0 and rig.commands[-1][1] == Twist())
 
 
 def follow_wall(rig):

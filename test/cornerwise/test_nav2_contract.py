@@ -201,8 +201,7 @@ def test_a_path_whose_cancel_was_lost_ends_with_its_trip(robots):
     """bt_navigator cancels the last goal to be acknowledged, even while a newer one is on its way."""
     robot = robots[1]
     status = robot.client.publisher(GoalStatusArray, f"{robot.prefix}navigate_to_pose/_action/status", LATCHED)
-    status.publish(GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_EXECUTING)]))
-    robot.client.spin(0.3)
+    robot.client.deliver(status, GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_EXECUTING)]))
     assert robot.navigator.navigate(robot.far_end(), until=robot.is_moving) is None
     status.publish(GoalStatusArray(status_list=[GoalStatus(status=GoalStatus.STATUS_CANCELED)]))
     assert "trip" in robot.client.outcome(robot.navigator.following)[1].error_msg

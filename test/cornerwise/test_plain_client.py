@@ -116,10 +116,8 @@ def test_through_poses(robot, truth):
 
 
 def test_a_click_in_rviz_under_a_speed_limit(robot, truth):
-    limit = robot.publisher(SpeedLimit, "speed_limit")
-    limit.publish(SpeedLimit(percentage=True, speed_limit=50.0))
-    robot.spin(0.5)
-    commands = robot.listen(Twist, "cmd_vel")
+    commands, limit = robot.listen(Twist, "cmd_vel"), robot.publisher(SpeedLimit, "speed_limit")
+    robot.deliver(limit, SpeedLimit(percentage=True, speed_limit=50.0))
     robot.publisher(PoseStamped, "goal_pose").publish(pose(2, 2.6, 3.0))
     robot.wait(lambda: truth.distance_to(2, 2.6) < 0.25 and truth.speed == 0)
     limit.publish(SpeedLimit())

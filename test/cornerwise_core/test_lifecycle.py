@@ -43,7 +43,8 @@ def test_two_whole_cycles_with_a_bond_and_a_last_zero_velocity(tmp_path):
         commands = client.listen(TwistStamped, "cmd_vel")
         assert client.transition(NAME, CONFIGURE)
         assert client.transition(NAME, ACTIVATE)
-        client.spin(1.0)
+        client.wait_for_state(NAME, "active")
+        client.wait(lambda: client.node.count_publishers("cmd_vel"))
         processes.running[NAME].terminate()
         client.wait(lambda: commands)
         assert commands[-1].twist == TwistStamped().twist

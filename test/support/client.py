@@ -10,6 +10,7 @@ from geometry_msgs.msg import PoseStamped
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import ListParameters
 from rclpy.action import ActionClient
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import NodeNameNonExistentError
 from rclpy.signals import SignalHandlerOptions
@@ -65,6 +66,11 @@ class Client:
         publisher = self.node.create_publisher(kind, topic, qos)
         self.wait(publisher.get_subscription_count)
         return publisher
+
+    def deliver(self, publisher, message):
+        """Returns once every reliable subscriber has it."""
+        publisher.publish(message)
+        self.wait(lambda: publisher.wait_for_all_acked(Duration(nanoseconds=1)))
 
     def connect(self, kind, name):
         """The client of a service or an action, once its server is there."""

@@ -56,8 +56,7 @@ class Robot:
 
     def assert_told_to_stop(self):
         """By a last command of zero, and not by the base's own time-out."""
-        self.client.wait(lambda: self.speed == 0)
-        assert self.commands[-1] == Twist()
+        self.client.wait(lambda: self.speed == 0 and self.commands[-1] == Twist())
 
 
 @pytest.fixture(scope="module")
@@ -95,8 +94,7 @@ def test_cancel(robot):
 
 def test_the_time_allowance_and_the_speed_limit(robot):
     limits = robot.client.publisher(SpeedLimit, "blind_spots/speed_limit")
-    limits.publish(SpeedLimit(speed_limit=20.0, percentage=True))
-    robot.client.spin(0.2)
+    robot.client.deliver(limits, SpeedLimit(speed_limit=20.0, percentage=True))
     robot.commands.clear()
     _, result = robot.client.outcome(robot.follow(9, time_allowance=Duration(sec=1)))
     limits.publish(SpeedLimit())
@@ -165,7 +163,6 @@ def test_deactivation_stops_the_robot_and_the_node_can_be_configured_again(robot
     for step in (Transition.TRANSITION_CLEANUP, Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE):
         assert client.transition("wall_follow_server", step)
     client.forget("follow_left_wall")
-    client.spin(1.0)
     assert client.outcome(robot.follow(0.1))[0] == GoalStatus.STATUS_SUCCEEDED
 
 
