@@ -78,10 +78,8 @@ class BlindSpotLayer:
             scans.popleft()
 
     def _combine(self, time: float, people: Tracks) -> BlindSpots:
-        params, fresh = (
-            self._params,
-            [places for when, places in self._found.values() if abs(time - when) <= FORGOTTEN_AFTER],
-        )
+        params = self._params
+        fresh = [places for when, places in self._found.values() if abs(time - when) <= FORGOTTEN_AFTER]
         places = np.vstack([np.empty((0, 2)), *fresh])
         radii = np.full(len(places), self._radius)  # eq. 3.7
         if params.method != "published":

@@ -76,13 +76,17 @@ def for_scenario(settings: Settings, scenario: Scenario) -> Settings:
     """Tell the stack what the scenario says about the robot and the goal. The user's own values win."""
     # Aiming well inside the tolerance leaves room for a route that ends beside the goal.
     aim = min(max(scenario.goal.tolerance / 4, 0.01), 0.15)
-    told: dict[str, Any] = {
-        **scenario.robot,
-        "costmap.use_map": scenario.has_prior_map,
+    tolerances = {
         "goal_checker.xy_goal_tolerance": aim,
         "goal_checker.yaw_goal_tolerance": math.tau,
         "planner.tolerance": min(max(scenario.goal.tolerance - aim, routes.PlannerParams().tolerance), 2.0),
     }
+    return for_scenarios_robot(settings, scenario).over(tolerances)
+
+
+def for_scenarios_robot(settings: Settings, scenario: Scenario) -> Settings:
+    """As `for_scenario`, where the goals come from the user instead."""
+    told: dict[str, Any] = {**scenario.robot, "costmap.use_map": scenario.has_prior_map}
     if isinstance(task := scenario.task, WallLap):
         told |= {"wall_follow.distance": task.distance, "wall_follow.sensor": task.sensor}
     if cameras := [f"{each.name}/depth/image_raw" for each in scenario.fixed_sensors if each.kind == "depth"]:

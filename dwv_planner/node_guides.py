@@ -6,6 +6,7 @@ from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.ros.activity import Activity
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.ros.peers import Peers
+from cornerwise_core.safety import Patience
 
 _NODES = ("navigator", "bt_navigator", "planner_server")  # without whom a path goes out of date
 _TRIPS = ("navigate_to_pose", "navigate_through_poses")
@@ -15,22 +16,22 @@ class Guides:
     """If a trip is cancelled just as bt_navigator hands over a new path, only the old path is cancelled."""
 
     def __init__(self, node: ManagedNode, grace: float) -> None:
-        self._peers, self._trips, self._grace = Peers(node, _NODES, grace), Activity(node, _TRIPS), grace
-        self._on_a_trip_at: float | None = None
+        self._peers, self._trips = Peers(node, _NODES, grace), Activity(node, _TRIPS)
+        self._is_on_a_trip, self._for_the_cancel = False, Patience(grace)
 
     def watch(self) -> None:
         """The robot is setting off. Paths that replace this one belong to the same trip, if there is one."""
         self._peers.watch()
-        self._on_a_trip_at = time.monotonic() if self._trips.busy else None
+        self._is_on_a_trip = bool(self._trips.busy)
+        self._for_the_cancel.reset()
 
     def require_alive(self) -> None:
         if name := self._peers.missing:
             raise NavigationError(Code.CONTROLLER_UNKNOWN, f"{name} has fallen silent")
 
     def require_trip(self) -> None:
-        if self._on_a_trip_at is None:
-            return
-        if self._trips.busy:
-            self._on_a_trip_at = time.monotonic()
-        elif time.monotonic() - self._on_a_trip_at > self._grace:  # in which a cancel should have come
-            raise NavigationError(Code.CONTROLLER_UNKNOWN, "the trip that this path belongs to has ended")
+        if self._is_on_a_trip and not self._trips.busy:
+            ended = NavigationError(Code.CONTROLLER_UNKNOWN, "the trip that this path belongs to has ended")
+            self._for_the_cancel.bear(ended, time.monotonic())
+        else:
+            self._for_the_cancel.reset()

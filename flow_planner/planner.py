@@ -166,10 +166,8 @@ class GlobalPlanner:
 
     def _fitting_route(self, ground: Ground, request: Request) -> Route:
         """The circle inside a polygon misses no gap, but may take one that the polygon cannot. Then wider ones try."""
-        shape, squeeze = (
-            self._robot.shape,
-            min(self._params.squeeze, self._robot.margin) if self.costmap.static else 0.0,
-        )
+        shape = self._robot.shape
+        squeeze = min(self._params.squeeze, self._robot.margin) if self.costmap.static else 0.0
         params = replace(self._params, method=request.method, squeeze=squeeze)
         route = plan_route(ground, request.start, request.goals, self._last, params, self._flow)
         # Without a map, a wider circle would only send the robot round through space that it has not seen.

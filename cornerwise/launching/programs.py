@@ -33,7 +33,7 @@ class Program:
 class Programs:
     """Makes programs. Launch arguments beat the user's file, which beats `defaults` for our nodes' parameters."""
 
-    def __init__(self, arguments: Arguments, defaults: Values | None = None) -> None:
+    def __init__(self, arguments: Arguments, defaults: Mapping[str, object] | None = None) -> None:
         self.arguments = arguments
         self.file = ParameterFile(arguments.params_file, arguments.namespace)
         # A Nav2 file describes the robot in the sections of the controller and of its costmap.
@@ -44,7 +44,7 @@ class Programs:
             robot |= {ours: costmap[theirs] for theirs, ours in names.items() if costmap.get(theirs)}
         # The monitor writes to the base, so its section tells which message that takes.
         base = {name: value for name, value in self.file.named("collision_monitor").items() if name == STAMPED}
-        self._defaults = (defaults or {}) | base | robot
+        self._defaults = {**(defaults or {}), **base, **robot}
         if "robot.radius" in robot and "robot.footprint" not in robot:
             self._defaults.pop("robot.footprint", None)
 

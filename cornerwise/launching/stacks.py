@@ -10,7 +10,7 @@ from cornerwise.launching.arguments import Arguments
 from cornerwise.launching.nav2 import Nav2
 from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.launching.programs import Program, Programs
-from cornerwise.settings import for_scenario
+from cornerwise.settings import for_scenarios_robot
 from cornerwise.share import shared_file
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.geometry import Pose
@@ -26,9 +26,7 @@ def simulated(arguments: Arguments) -> list[Program]:
     arguments.require_sim_time()
     file = _world_file(arguments.world, "worlds", ".yaml")
     (scenario,) = load_scenarios(file, only=arguments.scenario or None, first=1)
-    # The goals come from the user here, so the scenario's goal has no say in how closely they are met.
-    told = for_scenario(Settings(), scenario).overrides
-    programs = Programs(arguments, {name: told[name] for name in told if not name.endswith("tolerance")})
+    programs = Programs(arguments, for_scenarios_robot(Settings(), scenario).overrides)
     simulator = programs.ours(SIMULATOR, autostart=arguments.autostart)
     parameters = simulator.parameters | {"scenario": str(file), "scenario_name": scenario.name}
     wiring = programs.settings(SIMULATOR)[WiringParams]

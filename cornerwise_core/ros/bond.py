@@ -3,6 +3,7 @@
 import threading
 import time
 import uuid
+from collections.abc import Callable
 
 from bond.msg import Status
 from rclpy.node import Node
@@ -19,20 +20,16 @@ class Bond:
     The beats have their own thread, so a node that is busy for a moment does not pass for dead. One that hangs does.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, awake_at: Callable[[], float]) -> None:
+        """`awake_at` gives the monotonic time at which the node's own thread last turned."""
         self._name, self._publisher = node.get_name(), node.create_publisher(Status, "bond", 5)
-        self._released, self._vouched_at = threading.Event(), 0.0
+        self._released, self._awake_at = threading.Event(), awake_at
         self._thread: threading.Thread | None = None
 
     def form(self) -> None:
-        self.vouch()
         self._released.clear()
         self._thread = threading.Thread(target=self._beat, name="bond", daemon=True)
         self._thread.start()
-
-    def vouch(self) -> None:
-        """Called from the node's own thread, to show that it still turns."""
-        self._vouched_at = time.monotonic()
 
     def release(self) -> None:
         self._released.set()
@@ -43,7 +40,7 @@ class Bond:
         status = Status(id=self._name, instance_id=str(uuid.uuid4()), active=True)
         status.heartbeat_timeout, status.heartbeat_period = _TIMEOUT, _PERIOD
         while status.active:
-            if time.monotonic() - self._vouched_at < HUNG_AFTER:
+            if time.monotonic() - self._awake_at() < HUNG_AFTER:
                 status.header.stamp = STEADY.now().to_msg()
                 self._publisher.publish(status)
             status.active = not self._released.wait(_PERIOD)

@@ -55,7 +55,7 @@ class ManagedNode(LifecycleNode):
         self.is_active = self._is_configured = False
         self.settings, self.wiring = Settings(), WiringParams()
         self.parameters = Parameters(self, [WiringParams, *groups], may_change=lambda: not self._is_configured)
-        self.time, self.health, self._bond = NodeClock(self), Health(self), Bond(self)
+        self.time, self.health, self._bond = NodeClock(self), Health(self), Bond(self, lambda: self._awake_at)
         self.on_halt: list[Callable[[str], None]] = []  # told the cause
         self.on_rewind: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
         self._inboxes: list[Inbox] = []
@@ -153,7 +153,6 @@ class ManagedNode(LifecycleNode):
     on_shutdown = on_deactivate  # which leaves the action servers, for they have yet to send their results
 
     def _do_round(self) -> None:
-        self._bond.vouch()
         if self.rests:
             self._round.timer_period_ns = 1e9 * (ROUND if self.time.is_awaited() else _SLOW_ROUND)
         self._telling.do_if_due()
