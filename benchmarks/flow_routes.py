@@ -32,10 +32,8 @@ def buildings(first: int | None) -> Table:
     for variant in ("default", "default planner.method=gradient", "paper"):
         verdicts = on_every_core(partial(_judged_plan, settings_of(variant)), trips)
         detours = np.divide([each.get("length", np.nan) for each in verdicts], shortest)
-        gaps, ratio = (
-            percentiles(values(verdicts, "obstacle_gap"), [50, 0], "m"),
-            median(values(verdicts, "time_ratio")),
-        )
+        gaps = percentiles(values(verdicts, "obstacle_gap"), [50, 0], "m")
+        ratio = median(values(verdicts, "time_ratio"))
         rows.append([label(variant), rate(successes(verdicts)), percentiles(detours, [50, 100]), gaps, ratio])
     return Table(["Planner", "Passed", "Length over the shortest", "Closest approach to a wall", "Ratio"], rows)
 

@@ -62,10 +62,8 @@ def _look_behind_posts(outline: Outline, now: Fan, earlier: Fan) -> None:
         back = ranges[first : last + 1].min() + width
         for beam in range(first, last + 1 if is_post else first):
             scale = max(back / ranges[beam], 1.0)
-            ends[beam, 0], ends[beam, 1] = (
-                now.x + scale * (ends[beam, 0] - now.x),
-                now.y + scale * (ends[beam, 1] - now.y),
-            )
+            ends[beam, 0] = now.x + scale * (ends[beam, 0] - now.x)
+            ends[beam, 1] = now.y + scale * (ends[beam, 1] - now.y)
         first = last + 1
 
 

@@ -101,10 +101,8 @@ class NavigatorNode(ManagedNode):
             return
         now, goal = self.now(), self._goal
         if goal and isinstance(mission, Pursuit):
-            goal.result.total_elapsed_time, goal.result.num_retries = (
-                convert.to_duration(now - self._began),
-                mission.searches,
-            )
+            goal.result.total_elapsed_time = convert.to_duration(now - self._began)
+            goal.result.num_retries = mission.searches
         try:
             if (pose := self._locate(mission, now)) is None:
                 return

@@ -72,10 +72,8 @@ def _back_project(depths: Floats, lens: Intrinsics) -> Floats:
         for column in range(depths.shape[1]):
             if depths[row, column] > 0:
                 depth = min(depths[row, column], _BEYOND)
-                points[count, 0], points[count, 1] = (
-                    (column - lens.cx) / lens.fx * depth,
-                    (row - lens.cy) / lens.fy * depth,
-                )
+                points[count, 0] = (column - lens.cx) / lens.fx * depth
+                points[count, 1] = (row - lens.cy) / lens.fy * depth
                 points[count, 2] = depth
                 count += 1
     return points[:count]
@@ -86,10 +84,8 @@ def _transformed(points: Floats, rotation: Floats, shift: Floats) -> Floats:
     moved = np.empty((len(points), 3))
     for i in range(len(points)):
         for axis in range(3):
-            x, y, z = (
-                rotation[axis, 0] * points[i, 0],
-                rotation[axis, 1] * points[i, 1],
-                rotation[axis, 2] * points[i, 2],
-            )
+            x = rotation[axis, 0] * points[i, 0]
+            y = rotation[axis, 1] * points[i, 1]
+            z = rotation[axis, 2] * points[i, 2]
             moved[i, axis] = x + y + z + shift[axis]
     return moved

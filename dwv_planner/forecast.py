@@ -56,10 +56,8 @@ def _foresee(
 ) -> Forecast:
     discs, counts = np.empty((len(times), WAYS * len(sizes), 5)), np.zeros(len(times), np.int64)
     for i, (radius, space) in enumerate(sizes):
-        speed, distance = (
-            math.hypot(states[i, 2], states[i, 3]),
-            math.hypot(states[i, 0] - robot[0], states[i, 1] - robot[1]),
-        )
+        speed = math.hypot(states[i, 2], states[i, 3])
+        distance = math.hypot(states[i, 0] - robot[0], states[i, 1] - robot[1])
         if distance > reach[-1] + speed * times[-1] + radius + _MATTERS_WITHIN:
             continue
         ways = possible_ways(states[i], radius, times, walls, expect_turns)

@@ -78,10 +78,8 @@ class Tracker:
         others = np.delete(positions, columns, axis=0)
         table.add(others, np.full(len(others), params.detection_noise))
         believed = np.concatenate([rows, len(table.rows) - 1 - np.arange(len(others))])
-        table.rows["is_proved"][believed], table.rows["proof"][believed] = (
-            True,
-            np.maximum(table.rows["proof"][believed], _TRUST),
-        )
+        table.rows["is_proved"][believed] = True
+        table.rows["proof"][believed] = np.maximum(table.rows["proof"][believed], _TRUST)
         return self._report()
 
     def _forget(self) -> None:

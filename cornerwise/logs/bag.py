@@ -64,11 +64,9 @@ class _Bag:
             _log.warning("%s: %d messages are left out; the last was on %s", self._path, skipped.total(), cause)
 
     def _place(self, topic: str, message: Any, info: Any) -> Reading:
-        frame, time, tolerance = (
-            message.header.frame_id,
-            readings.seconds(message.header.stamp),
-            self._wiring.transform_tolerance,
-        )
+        frame = message.header.frame_id
+        time = readings.seconds(message.header.stamp)
+        tolerance = self._wiring.transform_tolerance
         if not self._buffer.joins(self._base, frame):
             if message.__msgtype__ != _SCAN:
                 raise TransformError(f"no transform joins '{frame}' to '{self._base}'; see robot_base_frame")

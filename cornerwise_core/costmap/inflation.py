@@ -21,11 +21,9 @@ def spread(cells: Floats, reach: float, resolution: float, clearance: Floats, ne
             first, end = max(math.ceil(x - half), 0), max(math.floor(x + half) + 1, 0)
             # Slices, single precision and no branch, so that the loop is vectorised.
             known, owners = clearance[row, first:end], nearest[row, first:end]
-            dx, dy, step = (
-                np.float32((first - x) * resolution),
-                np.float32((row - y) * resolution),
-                np.float32(resolution),
-            )
+            dx = np.float32((first - x) * resolution)
+            dy = np.float32((row - y) * resolution)
+            step = np.float32(resolution)
             for k in range(len(known)):
                 across = dx + np.float32(np.int32(k)) * step
                 distance = np.sqrt(across * across + dy * dy)

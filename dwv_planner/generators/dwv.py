@@ -45,12 +45,10 @@ def _bent_arcs(
     cos, sin = np.full(len(pairs), math.cos(pose.yaw)), np.full(len(pairs), math.sin(pose.yaw))
     for step in range(1, steps + 1):
         for i in range(len(pairs)):
-            x, y, yaw, last = (
-                states[i, step - 1, 0],
-                states[i, step - 1, 1],
-                states[i, step - 1, 2],
-                states[i, step - 1, 4],
-            )
+            x = states[i, step - 1, 0]
+            y = states[i, step - 1, 1]
+            yaw = states[i, step - 1, 2]
+            last = states[i, step - 1, 4]
             speed, wanted = pairs[i, 0], pairs[i, 1] if step == 1 else last
             for side in (1.0, -1.0):
                 ahead, aside = _nearest_to_arm(arm, side, x, y, cos[i], sin[i], obstacles, people, step)

@@ -94,10 +94,8 @@ def test_the_robot_is_at_rest_before_the_worst_walker_reaches_it():
 
 def test_the_whole_stack_keeps_the_guarantee_and_still_gets_past_corners():
     walls = [[-1, -1, 7, -1], [-1, 1, 2, 1], [2, 1, 2, 6], [4, 6, 4, 1], [4, 1, 7, 1]]
-    trip, settings = (
-        {"walls": walls, "start": (0, 0, 0), "goal": (4, 0)},
-        Settings(overrides={"blind_spots.strict": True}),
-    )
+    trip = {"walls": walls, "start": (0, 0, 0), "goal": (4, 0)}
+    settings = Settings(overrides={"blind_spots.strict": True})
     assert simulate(scenario(**trip), settings).outcome.value == "arrived"
     person = {
         "radius": 0.22,

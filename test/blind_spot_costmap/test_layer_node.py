@@ -30,10 +30,8 @@ def test_its_outputs_keep_to_what_nav2_can_take(tmp_path, sensors):
             client.listen(OccupancyGrid, topic, qos.LATCHED)
             for topic in ("blind_spots/costmap", "blind_spots/mask", "map")
         )
-        infos, limits = (
-            client.listen(CostmapFilterInfo, "blind_spots/filter_info", qos.LATCHED),
-            client.listen(SpeedLimit, "blind_spots/speed_limit"),
-        )
+        infos = client.listen(CostmapFilterInfo, "blind_spots/filter_info", qos.LATCHED)
+        limits = client.listen(SpeedLimit, "blind_spots/speed_limit")
         client.wait(
             lambda: infos and maps and limits and all(heard and max(heard[-1].data) > 90 for heard in (windows, masks))
         )

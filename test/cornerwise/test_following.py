@@ -22,11 +22,9 @@ WALKER = {"radius": 0.22, "path": [[0, 2.2, 1], [9.5, 6, 1], [19.5, 6, 5], [28.2
 def follow(world, seconds, gaps):
     """Fills `gaps` with the distance to the first person. Returns the last pose, the pursuit and any error."""
     settings = for_scenario(Settings(), world)
-    simulation, stack, quarry = (
-        Simulation(world, settings, trial=False),
-        Stack(settings, world.prior_map()),
-        TrackedPerson(),
-    )
+    simulation = Simulation(world, settings, trial=False)
+    stack = Stack(settings, world.prior_map())
+    quarry = TrackedPerson()
     pursuit = stack.mission = Pursuit(quarry, stack, FollowingParams(), seconds)
     base = simulation.base
     try:

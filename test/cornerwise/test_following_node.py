@@ -53,10 +53,8 @@ def test_it_comes_to_the_set_distance(robot, source, target):
         poses.publish(pose(*target))
         for side, ear in ears.items():
             message = Range(range=offset(side))
-            message.header.stamp, message.header.frame_id = (
-                truth[-1].header.stamp,
-                "left_ear" if side > 0 else "right_ear",
-            )
+            message.header.stamp = truth[-1].header.stamp
+            message.header.frame_id = "left_ear" if side > 0 else "right_ear"
             ear.publish(message)
         robot.spin(0.1)
         assert not ending.done(), ending.result().result.error_msg

@@ -73,11 +73,9 @@ def test_someone_who_stops_stays_a_track_and_someone_who_vanishes_does_not(rng):
 
 def test_two_swinging_legs_are_one_person():
     person = {"radius": 0.2, "path": [[0, 2.5, 0.5], [3, 4.9, 3.5]]}
-    simulation, tracker, found = (
-        Simulation(scenario(people=[person]), Settings(overrides={"sim.legs": True})),
-        Tracker(),
-        [],
-    )
+    simulation = Simulation(scenario(people=[person]), Settings(overrides={"sim.legs": True}))
+    tracker = Tracker()
+    found = []
     while simulation.time < 2.5:
         found.append(tracker.update(simulation.scan()))
         simulation.step()

@@ -104,10 +104,8 @@ def _as_a_command():
 
 
 def _install(prefix, package, executable, script):
-    index, program = (
-        prefix / "share/ament_index/resource_index/packages" / package,
-        prefix / "lib" / package / executable,
-    )
+    index = prefix / "share/ament_index/resource_index/packages" / package
+    program = prefix / "lib" / package / executable
     for path, text in ((index, ""), (program, script)):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)

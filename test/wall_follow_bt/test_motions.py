@@ -187,11 +187,9 @@ def test_the_covariance_is_that_of_many_noisy_drives(rng):
 @given(st.floats(-3, 3), st.sampled_from([-1, 1]), st.integers(0, 99))
 def test_a_correction_is_the_most_likely_pose(yaw, side, seed):
     root, wall = np.random.default_rng(seed).normal(0, 0.1, (3, 6)), Pose(1, 2, yaw)
-    prior, covariance, estimate = (
-        wall.compose(Pose(0.5, side * 0.6, 0.1))._replace(yaw=0.1),
-        root @ root.T,
-        PoseEstimate(),
-    )
+    prior = wall.compose(Pose(0.5, side * 0.6, 0.1))._replace(yaw=0.1)
+    covariance = root @ root.T
+    estimate = PoseEstimate()
     estimate.reset(prior, covariance)
     assert not estimate.fuse_wall(wall, 5.0, 0.04)
     assert estimate.fuse_wall(wall, 0.65, 0.04)
