@@ -16,8 +16,8 @@ from PIL.PngImagePlugin import PngInfo
 from cornerwise_core.geometry import Pose
 from cornerwise_core.limits import Limit
 from cornerwise_core.maps import FREE, OCCUPIED, UNKNOWN, OccupancyMap
-from cornerwise_sim.crowd import HEIGHT
-from cornerwise_sim.gazebo.scripts import scripts
+from cornerwise_sim.gazebo.scripts import Script, scripts
+from cornerwise_sim.gazebo.skins import skin, skin_file
 from cornerwise_sim.gazebo.solids import WALL_HEIGHT, Box, wall_boxes
 from cornerwise_sim.scenario import Scenario
 
@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 
 
 def export(scenario: Scenario) -> dict[str, bytes]:
-    """Contents by file name. A scenario with neither walls nor a map gives only the world."""
+    """Contents by file name. A scenario with neither walls nor a map gives no map."""
     files = {}
     if prior := dataclasses.replace(scenario, task=None).prior_map():
         image = f"{scenario.name}.map.png"
@@ -38,16 +38,17 @@ def export(scenario: Scenario) -> dict[str, bytes]:
     for key in ("fixed_sensors", "rough"):
         if getattr(scenario, key):
             _log.warning("%s: the world leaves out '%s'", scenario.where, key)
-    return files | {f"{scenario.name}.sdf": _world(scenario).encode()}
+    people = scripts(scenario)
+    for name, radius in {skin_file(person.radius): person.radius for person in people}.items():
+        files[name] = _render("person.dae", mesh=skin(radius))
+    return files | {f"{scenario.name}.sdf": _world(scenario, people)}
 
 
-def _world(scenario: Scenario) -> str:
+def _world(scenario: Scenario, people: list[Script]) -> bytes:
     walls = wall_boxes(scenario)
     _BOXES.check(len(walls), f"{scenario.where}: the world for its walls and map")
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, keep_trailing_newline=True)
-    environment.filters["numbers"] = _numbers
-    return environment.from_string(Path(__file__).with_name("world.sdf").read_text()).render(
-        mark=MARK,
+    return _render(
+        "world.sdf",
         # Gazebo makes topic names from it, and reserves "world".
         name="scenario_" + re.sub(r"\W", "_", scenario.name, flags=re.ASCII),
         start=scenario.start,
@@ -55,9 +56,14 @@ def _world(scenario: Scenario) -> str:
         walls=walls,
         wall_height=WALL_HEIGHT,
         obstacles=scenario.obstacles,
-        people=scripts(scenario),
-        person_height=HEIGHT,
+        people=[(skin_file(radius), legs) for radius, legs in people],
     )
+
+
+def _render(template: str, **values: object) -> bytes:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, keep_trailing_newline=True)
+    environment.filters["numbers"] = _numbers
+    return environment.from_string(Path(__file__).with_name(template).read_text()).render(mark=MARK, **values).encode()
 
 
 def _numbers(values: Iterable[float]) -> str:

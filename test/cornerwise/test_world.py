@@ -126,7 +126,7 @@ def test_a_turned_map_image_becomes_boxes_that_cover_just_its_solid_cells(export
 def test_people_keep_their_timing_and_then_start_again(export):
     scenario, world = export(**BUSY)
     actors, crowd = world.findall("actor"), Crowd(scenario.people)
-    assert [float(actor.findtext(".//radius")) for actor in actors] == [0.2, 0.3, 0.2, 0.2]  # the last is never there
+    assert len(actors) == 4  # the fifth is never there
     for time in np.arange(0.03, 20, 0.17):
         for actor, (x, y, *_) in zip(actors[:2], crowd.discs(time), strict=False):
             for lap in (0, 40):
@@ -136,6 +136,17 @@ def test_people_keep_their_timing_and_then_start_again(export):
     assert [play(actors[2], time)[1] for time in (0.5, 2.5, 6.5)] == pytest.approx([2, 3.5, 3.5])
     assert play(actors[3], 7) == pytest.approx([4, 4, 0])
     assert len(actors[0].findall(".//waypoint")) < 40  # standing takes none
+
+
+def test_people_wear_skins_of_their_size_that_face_outwards(export, tmp_path):
+    _, world = export(**BUSY)
+    assert world.find("actor/link") is None  # which would crash Gazebo
+    for actor, radius in zip(world.findall("actor"), [0.2, 0.3, 0.2, 0.2], strict=True):
+        skin = ElementTree.parse(tmp_path / "out" / actor.findtext("skin/filename"))
+        points = numbers(skin, ".//{*}source[@id='points']/{*}float_array").reshape(-1, 3)
+        triangles = points[numbers(skin, ".//{*}p").astype(int).reshape(-1, 3)]
+        assert np.linalg.det(triangles).sum() / 6 == pytest.approx(np.pi * radius**2 * 1.7, rel=0.01)  # the volume
+        assert [*points.min(axis=0), *points.max(axis=0)] == pytest.approx([-radius, -radius, 0, radius, radius, 1.7])
 
 
 def test_a_task_has_a_map_but_open_ground_has_none(export, tmp_path, caplog):
@@ -189,9 +200,9 @@ def test_the_shipped_worlds_are_fresh_exports_and_fetch_nothing(tmp_path):
         else:
             assert file.read_text() == (tmp_path / file.name).read_text()
         if file.suffix == ".sdf":
-            tags = {each.tag for each in ElementTree.parse(file).iter()}
-            assert "actor" in tags
-            assert not tags & {"include", "uri", "filename", "mesh"}
+            world = ElementTree.parse(file)
+            assert not {each.tag for each in world.iter()} & {"include", "uri", "mesh"}
+            assert {each.text for each in world.iter("filename")} == {"person_220mm.dae"}
 
 
 @needs_sdformat
