@@ -9,7 +9,8 @@
     </joint>
   </xacro:macro>
 
-  <xacro:macro name="solid" params="name mass ixx iyy izz x z colour *shape">
+  <!-- With a `contact` radius it collides as a ball of that size. -->
+  <xacro:macro name="solid" params="name mass ixx iyy izz x z colour contact:=0 *shape">
     <link name="${name}">
       <inertial>
         <origin xyz="${x} 0 ${z}"/>
@@ -23,14 +24,17 @@
       </visual>
       <collision>
         <origin xyz="${x} 0 ${z}"/>
-        <geometry><xacro:insert_block name="shape"/></geometry>
+        <geometry>
+          <xacro:if value="${contact > 0}"><sphere radius="${contact}"/></xacro:if>
+          <xacro:unless value="${contact > 0}"><xacro:insert_block name="shape"/></xacro:unless>
+        </geometry>
       </collision>
     </link>
   </xacro:macro>
 
-  <xacro:macro name="cylinder" params="name mass radius length z:=0 colour:=dark">
+  <xacro:macro name="cylinder" params="name mass radius length z:=0 colour:=dark contact:=0">
     <xacro:property name="across" value="${mass * (3 * radius**2 + length**2) / 12}"/>
-    <xacro:solid name="${name}" mass="${mass}" x="0" z="${z}" colour="${colour}"
+    <xacro:solid name="${name}" mass="${mass}" x="0" z="${z}" colour="${colour}" contact="${contact}"
                  ixx="${across}" iyy="${across}" izz="${mass * radius**2 / 2}">
       <cylinder radius="${radius}" length="${length}"/>
     </xacro:solid>

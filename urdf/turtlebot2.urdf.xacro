@@ -39,7 +39,8 @@
       <origin xyz="0 ${y} ${wheel_radius}" rpy="${-pi / 2} 0 0"/>
       <axis xyz="0 0 1"/>
     </joint>
-    <xacro:cylinder name="wheel_${side}" mass="0.1" radius="${wheel_radius}" length="0.0206"/>
+    <!-- In Gazebo a cylinder rides on one of its rims, which makes odometry miscount turns by up to 9 %. -->
+    <xacro:cylinder name="wheel_${side}" mass="0.1" radius="${wheel_radius}" length="0.0206" contact="${wheel_radius}"/>
     <gazebo reference="wheel_${side}"><mu1>1.0</mu1><mu2>1.0</mu2></gazebo>
   </xacro:macro>
   <xacro:wheel side="left" y="${track / 2}"/>

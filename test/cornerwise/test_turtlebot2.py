@@ -82,7 +82,7 @@ def test_inertias_equal_a_sum_over_small_cubes(robot):
     links = robot.findall("link[inertial]")
     assert len(links) == len(robot.findall("link[collision]")) > 5
     for link in links:
-        (shape,) = link.find("collision/geometry")
+        (shape,) = link.find("visual/geometry")
         if shape.tag == "box":
             points = cube * numbers(shape.get("size"))
         else:
