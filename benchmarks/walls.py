@@ -43,8 +43,8 @@ def laps(first: int | None) -> Table:
 
 
 def studies(first: int | None) -> Table:
-    def error(sensor: str, preset: str) -> str:
-        errors = on_every_core(partial(straight_error, sensor, Settings(preset)), range(first or 10))
+    def error(sensor: str, preset: str, overrides: dict[str, bool]) -> str:
+        errors = on_every_core(partial(straight_error, sensor, Settings(preset, overrides)), range(first or 10))
         return f"{100 * np.mean(errors):.1f} cm"
 
     def box(sensor: str, preset: str, overrides: dict[str, float]) -> str:
@@ -55,7 +55,9 @@ def studies(first: int | None) -> Table:
         "The same by sonar": ("sonar", {}),
         "The same with `sim.sonar.edge_gain=-4`": ("sonar", {"sim.sonar.edge_gain": -4.0}),
     }
-    rows = [[f"RMS error along a straight wall, by {by}", *(error(by, each) for each in PRESETS)] for by in SENSORS]
+    walls = {f"RMS error along a straight wall, by {by}": (by, {}) for by in SENSORS}
+    walls["The same with `sim.sonar.scatter=true`"] = ("sonar", {"sim.sonar.scatter": True})
+    rows = [[name, *(error(by, each, overrides) for each in PRESETS)] for name, (by, overrides) in walls.items()]
     rows += [[name, *(box(by, each, overrides) for each in PRESETS)] for name, (by, overrides) in boxes.items()]
     draws = product(worlds.SHAPES, SENSORS, range(first or 5))
     fresh = _outcomes(lambda draw: simulate_task(worlds.random_lap(*draw)), draws)

@@ -13,6 +13,7 @@ from cornerwise_core.echo import Echo
 from cornerwise_core.geometry import Floats, Pose, segment_distance, wrap
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.params import Group, param
+from cornerwise_sim import laser
 
 # In order round the ring, so that every other one makes a set in which no two are neighbours.
 BEARINGS = {
@@ -28,6 +29,7 @@ _GLANCE = math.radians(8)  # a wall's echo falls to the threshold this far off i
 _CORNER_LEVEL = -12.0  # dB, from a square inside corner
 _CORNER_SKEW = math.radians(15)  # an inside corner this far from square loses another 30 dB
 _JOINED = 1e-6  # m
+_RAYS = 11
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class SonarParams(Group):
     fading: float = param(3.0, "Standard deviation of the level of each ping.", "dB", (0, 20))
     dropouts: float = param(0.05, "Share of pings that are lost.", "", (0, 1))
     edge_gain: float = param(0.0, "Added to the echo from an edge; -60 silences edges.", "dB", (-60, 30))
+    scatter: bool = param(False, "Surfaces echo at any slant, as rough ones do, and as in Gazebo.")
 
 
 class SonarRing:
@@ -60,11 +63,18 @@ class SonarRing:
         for name, mount in list(self.mounts.items())[self._turn :: 2]:
             threshold = _THRESHOLD + rng.normal(0, params.fading)
             reading = first_echo(*pose.compose(mount), params.beam_width, threshold, params.edge_gain, segments, discs)
+            if params.scatter:
+                reading = min(reading, self._nearest_in_beam(pose.compose(mount), segments, discs))
             reading = math.inf if rng.random() < params.dropouts else reading + rng.normal(0, params.noise)
             limits = params.min_range, params.max_range
             echoes.append(Echo.from_driver(time, odometry, mount, params.beam_width, reading, limits, name))
         self._turn = 1 - self._turn
         return echoes
+
+    def _nearest_in_beam(self, transducer: Pose, segments: Floats, discs: Floats) -> float:
+        (x, y, yaw), width = transducer, self.params.beam_width
+        fan = laser.cast(x, y, yaw - width / 2, width / (_RAYS - 1), _RAYS, math.inf, self.height, segments, discs)
+        return float(fan.min())
 
 
 @kernel

@@ -168,7 +168,7 @@ def test_it_follows_a_wall_round_a_corner(tmp_path, sensor):
     rows = driven(
         tmp_path, tmp_path / "room.sdf", fitted, parameters, lambda robot: robot.follow_wall("right", 5, wait=False)
     )
-    assert 3 < rows[-1, 1] < 3.8
+    assert rows[rows[:, 2] > 2, 1] == pytest.approx(3.49, abs=0.05)  # the wall is 2 cm thick
     assert rows[-1, 2] > 2.5
     assert rows[-1, 3] == pytest.approx(np.pi / 2, abs=0.15)
     assert not touches_anything(load_scenarios(file)[0], rows)

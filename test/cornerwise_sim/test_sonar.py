@@ -33,6 +33,11 @@ def test_a_wall_is_heard_within_25_degrees_of_its_normal(degrees, share):
     assert heard([(1, -9, 1, 9)], yaw=math.radians(degrees), dropouts=0) == pytest.approx(share, abs=0.07)
 
 
+def test_a_wall_that_scatters_is_heard_at_the_edge_of_the_beam():
+    readings = front([(1, -9, 1, 9)], yaw=math.radians(70), dropouts=0, scatter=True)
+    assert readings.mean() == pytest.approx(math.sqrt(2), abs=0.002)
+
+
 def test_what_is_too_near_too_far_too_low_too_high_or_hidden_is_not_heard():
     screen, wall = (-1.5, -2, 2.5, 2), (1.9, -9, 1.9, 1)
     assert heard([(0.15, -9, 0.15, 9)]) == heard([(2.1, -9, 2.1, 9)]) == heard([(1, -9, 1, 9, 0.2, 0)]) == 0

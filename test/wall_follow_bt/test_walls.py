@@ -38,6 +38,10 @@ def test_the_error_along_a_straight_wall(sensor, allowed):
     assert straight_error(sensor, Settings(), 0) < allowed
 
 
+def test_slanting_echoes_from_a_rough_wall_do_not_make_it_weave():
+    assert straight_error("sonar", Settings(overrides={"sim.sonar.scatter": True}), 20) < 0.02
+
+
 @pytest.mark.parametrize(("shape", "sensor", "side"), [("box", "sonar", "left"), ("room", "laser", "right")])
 def test_the_published_rule_laps_what_the_thesis_lapped(shape, sensor, side):
     corners = worlds.regular([0.53 if shape == "box" else 2.0], 4)

@@ -15,6 +15,7 @@ _STEADY_ECHOES, _STEADY_GAP = 3, 0.25  # so many echoes, at most so many seconds
 _SETTLES_IN, _PASSED_AFTER, _FORGOTTEN_AFTER = 2.0, 0.5, 60.0  # s
 _MISSES = 6  # pings in a row that a face must fail to answer
 _SURELY = 0.03  # m
+_SKEW = 0.15  # rad by which a face's direction may be out
 _CLOSE = 0.15  # m above the least range
 REACH = 0.4  # m; a face is taken to go on this far to each side
 
@@ -66,6 +67,15 @@ class Reflector:
                 self._drowned_at = echo.time
         elif distance < echo.range - _SURELY and aside < _SURELY:
             self._misses += 1
+
+    def is_grazed_by(self, echo: Echo) -> bool:
+        """Whether the beam misses this face's normal, but its edge meets the face at the echo's range."""
+        if not self.is_face(echo.time):
+            return False
+        x, _, yaw = Pose(self.point[0], self.point[1], float(self._state[1])).inverse().compose(echo.transducer)
+        slant = abs(wrap(yaw)) - echo.beam_width / 2
+        beyond, doubt = x + echo.range * math.cos(slant), _SURELY + _SKEW * echo.range * math.sin(slant)
+        return slant > _SKEW and echo.range > -x and abs(beyond) < doubt
 
     def surprise(self, echo: Echo) -> float:
         """The squared Mahalanobis distance of the echo from what this surface would return."""

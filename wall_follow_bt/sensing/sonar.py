@@ -40,7 +40,9 @@ class SonarSenses:
     def observe(self, echo: Echo) -> None:
         self._travelled += echo.robot.distance_to(self._pose or echo.robot)
         self._latest[echo.source], self._time, self._pose = echo, echo.time, echo.robot
-        heard = self._explain(echo) if math.isfinite(echo.range) else None
+        # A rough wall also echoes at a slant. Taken for another surface, that would lean in ahead of the robot.
+        is_news = math.isfinite(echo.range) and not any(each.is_grazed_by(echo) for each in self._reflectors)
+        heard = self._explain(echo) if is_news else None
         if heard:
             self._reflectors[heard] = self._travelled
         walker_recedes_at = self._movers.observe(echo)
