@@ -11,7 +11,7 @@ from cornerwise.tasks import simulate_task
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.params import Settings
-from cornerwise_sim.scenario import Laser
+from cornerwise_sim.scenario import Laser, WallLap
 from cornerwise_sim.simulation import Outcome
 from support.errands import bin_at, perform, person
 from support.worlds import box
@@ -40,6 +40,15 @@ def test_the_error_along_a_straight_wall(sensor, allowed):
 
 def test_slanting_echoes_from_a_rough_wall_do_not_make_it_weave():
     assert straight_error("sonar", Settings(overrides={"sim.sonar.scatter": True}), 20) < 0.02
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_slanting_echoes_at_a_corner_leave_no_phantom_in_the_way(seed):
+    walls, task = np.array([[-1, 0, 3, 0], [3, 0, 3, 6]]), WallLap("right", 0.5, "sonar")
+    scenario = worlds.scenario(walls, task, Pose(1, 0.5), name=f"rough_{seed}", stops=[(2.5, 4)])
+    points = simulate_task(scenario, Settings(overrides={"sim.sonar.scatter": True})).trace.points
+    assert points[points[:, 1] > 1.2, 0] == pytest.approx(2.5, abs=0.05)
+    assert points[-1, 1] > 3.5
 
 
 @pytest.mark.parametrize(("shape", "sensor", "side"), [("box", "sonar", "left"), ("room", "laser", "right")])

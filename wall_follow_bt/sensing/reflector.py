@@ -16,6 +16,7 @@ _SETTLES_IN, _PASSED_AFTER, _FORGOTTEN_AFTER = 2.0, 0.5, 60.0  # s
 _MISSES = 6  # pings in a row that a face must fail to answer
 _SURELY = 0.03  # m
 _SKEW = 0.15  # rad by which a face's direction may be out
+_ROUGH = 3  # sonars that hear a face at a slant together; fewer may be hearing other things
 _CLOSE = 0.15  # m above the least range
 REACH = 0.4  # m; a face is taken to go on this far to each side
 
@@ -29,12 +30,13 @@ class Reflector:
     """
 
     def __init__(self, echo: Echo) -> None:
-        self._origin = echo.robot
+        self._origin, self._last_echo = echo.robot, echo
         heard = echo.robot.inverse().compose(echo.middle)
         self._state = np.array([math.hypot(heard.x, heard.y), echo.robot.yaw + math.atan2(heard.y, heard.x)])
         self._covariance = np.diag([_RANGE_NOISE**2, (_BEARING_NOISE * echo.beam_width) ** 2])
         self.appeared_at = self.heard_at = self._drowned_at = echo.time
         self._streak, self._misses, self.is_suspect = 1, 0, False
+        self._grazed_at: dict[str, float] = {}  # by sonar
         self.is_close = echo.range < echo.min_range + _CLOSE
         self.point = self._origin.xy + self._state[0] * self.normal
 
@@ -68,14 +70,16 @@ class Reflector:
         elif distance < echo.range - _SURELY and aside < _SURELY:
             self._misses += 1
 
-    def is_grazed_by(self, echo: Echo) -> bool:
-        """Whether the beam misses this face's normal, but its edge meets the face at the echo's range."""
-        if not self.is_face(echo.time):
-            return False
-        x, _, yaw = Pose(self.point[0], self.point[1], float(self._state[1])).inverse().compose(echo.transducer)
-        slant = abs(wrap(yaw)) - echo.beam_width / 2
-        beyond, doubt = x + echo.range * math.cos(slant), _SURELY + _SKEW * echo.range * math.sin(slant)
-        return slant > _SKEW and echo.range > -x and abs(beyond) < doubt
+    def graze(self, echo: Echo) -> bool:
+        """Whether the echo could be this face's, heard at a slant; and if so, take note of it."""
+        if is_grazed := self._is_grazed_by(echo):
+            self._grazed_at[echo.source] = echo.time
+        return is_grazed
+
+    def is_phantom_of(self, face: "Reflector") -> bool:
+        """Whether it has fallen silent, and its last echo turns out to have come from that rough face, at a slant."""
+        is_rough = sum(face.heard_at - time <= _STEADY_GAP for time in face._grazed_at.values()) >= _ROUGH
+        return is_rough and not (self.is_close or self.is_face(face.heard_at)) and face._is_grazed_by(self._last_echo)
 
     def surprise(self, echo: Echo) -> float:
         """The squared Mahalanobis distance of the echo from what this surface would return."""
@@ -90,9 +94,18 @@ class Reflector:
         gain = covariance @ jacobian.T @ np.linalg.inv(spread)
         self._state, self._covariance = state + gain @ error, covariance - gain @ spread @ gain.T
         self._streak = self._streak + 1 if echo.time - max(self.heard_at, self._drowned_at) <= _STEADY_GAP else 1
-        self._origin, self.heard_at, self._misses = echo.robot, echo.time, 0
+        self._origin, self._last_echo, self.heard_at, self._misses = echo.robot, echo, echo.time, 0
         self.is_close = echo.range < echo.min_range + _CLOSE
         self.point = self._origin.xy + self._state[0] * self.normal
+
+    def _is_grazed_by(self, echo: Echo) -> bool:
+        """Whether the beam misses this face's normal, but its edge meets the face at the echo's range."""
+        if math.isinf(echo.range) or not self.is_face(echo.time):
+            return False
+        x, _, yaw = Pose(self.point[0], self.point[1], float(self._state[1])).inverse().compose(echo.transducer)
+        slant = abs(wrap(yaw)) - echo.beam_width / 2
+        beyond, doubt = x + echo.range * math.cos(slant), _SURELY + _SKEW * echo.range * math.sin(slant)
+        return slant > _SKEW and echo.range > -x and abs(beyond) < doubt
 
     def _predict(self, echo: Echo) -> tuple[Floats, Floats]:
         distance, direction = self._state.tolist()

@@ -41,8 +41,8 @@ class SonarSenses:
         self._travelled += echo.robot.distance_to(self._pose or echo.robot)
         self._latest[echo.source], self._time, self._pose = echo, echo.time, echo.robot
         # A rough wall also echoes at a slant. Taken for another surface, that would lean in ahead of the robot.
-        is_news = math.isfinite(echo.range) and not any(each.is_grazed_by(echo) for each in self._reflectors)
-        heard = self._explain(echo) if is_news else None
+        grazed = [each for each in self._reflectors if each.graze(echo)]
+        heard = self._explain(echo) if math.isfinite(echo.range) and not grazed else None
         if heard:
             self._reflectors[heard] = self._travelled
         walker_recedes_at = self._movers.observe(echo)
@@ -53,7 +53,8 @@ class SonarSenses:
                 each.is_close = False
             if walker_recedes_at or each.appeared_at == echo.time:
                 each.is_suspect |= self._movers.is_about(each.appeared_at, each.point.tolist())
-            if each.is_gone(echo.time) or self._travelled - travelled > _REMEMBERED_FOR:
+            is_stale = each.is_gone(echo.time) or self._travelled - travelled > _REMEMBERED_FOR
+            if is_stale or (heard and each.is_phantom_of(heard)):
                 del self._reflectors[each]
 
     def is_sure_of(self, point: Floats) -> bool:
