@@ -81,7 +81,8 @@ def test_the_simulator_drives_to_a_goal_in_a_namespace(tmp_path):
         for node in (SIMULATOR, *STACK):
             client.wait_for_state(f"r1/{node.name}", "active")
         truth = client.listen(Odometry, "r1/simulator/truth")
-        for _ in range(5):  # active nodes may not have discovered each other yet
+        for _ in range(30):  # active nodes may not have discovered each other yet
+            client.spin(1.0)
             status, result = client.outcome(client.send(NavigateToPose, "r1/navigate_to_pose", pose=pose(3, 1)))
             if status == GoalStatus.STATUS_SUCCEEDED:
                 break
