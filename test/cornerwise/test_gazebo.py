@@ -8,6 +8,9 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import CameraInfo, Image, Imu, JointState, LaserScan, Range
 
+pytest.importorskip("xacro")
+pytest.importorskip("google.protobuf")
+
 from cornerwise import Robot
 from cornerwise.cli import main
 from cornerwise.graph import STACK
@@ -30,7 +33,7 @@ from support.worlds import box, document, write_scenario
 
 pytestmark = needs_gazebo
 
-LONGEST = 600  # s of real time; without a GPU, Gazebo may run far slower than that
+LONGEST = 600  # s of real time; without a GPU, Gazebo may be slow
 FOOTPRINT = RobotParams().shape
 
 
