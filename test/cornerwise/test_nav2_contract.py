@@ -19,7 +19,7 @@ from visualization_msgs.msg import MarkerArray
 
 from cornerwise.over_ros.isolation import private_domain
 from support.client import Client, pose
-from support.graph import specs, started
+from support.graph import inputs, specs, started
 from support.nav2 import SERVERS, Manager, Navigator
 from support.paths import ROOT
 from support.worlds import box, document, write_scenario
@@ -45,7 +45,8 @@ class Robot:
     def bring_up(self):
         self.manager.startup()
         self.navigator.load()
-        self.client.wait(lambda: self.plan(pose(1, 1)).poses)  # Nav2's costmaps wait for the transforms too
+        self.client.wait_until_fed(inputs(SERVERS), self.prefix)  # as Nav2's costmaps wait for the transforms
+        self.client.wait(lambda: self.plan(pose(1, 1)).poses)
 
     def plan(self, goal):
         return self.client.outcome(

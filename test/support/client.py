@@ -6,6 +6,7 @@ import math
 import time
 
 import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import ListParameters
@@ -104,6 +105,18 @@ class Client:
 
     def wait_for_state(self, node, label):
         self.wait(lambda: self._insist(GetState, f"{node}/get_state").current_state.label == label or self.spin(0.1))
+
+    def wait_until_fed(self, inputs, prefix="/"):
+        """Until each node has heard its topics. Finding them can take seconds, and goals fail meanwhile."""
+        unheard = {prefix + name: set(topics) for name, topics in inputs.items()}
+
+        def tick_off(message):
+            for status in message.status:
+                unheard.get(status.name, set()).difference_update(each.key for each in status.values)
+
+        subscription = self.node.create_subscription(DiagnosticArray, f"{prefix}diagnostics", tick_off, 50)
+        assert self.spin(PATIENCE, lambda: not any(unheard.values())), f"still unheard: {unheard}"
+        self.node.destroy_subscription(subscription)
 
     def transition(self, node, number):
         request = ChangeState.Request()

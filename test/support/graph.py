@@ -8,7 +8,15 @@ from cornerwise.in_process import warm_up
 from cornerwise.over_ros.isolation import private_domain
 from cornerwise.over_ros.processes import Processes
 from cornerwise_core.params import Settings
+from support import logs
 from support.client import Client
+
+_SERVERS = ("planner_server", "controller_server", "wall_follow_server")
+
+
+def inputs(names):
+    """What these nodes need from the simulator before a goal can work. The clock and `tf` are announced sooner."""
+    return {name: ("odom", "scan") for name in names if name in _SERVERS}
 
 
 def specs(names, remappings=None):
@@ -23,22 +31,20 @@ def specs(names, remappings=None):
 
 @contextlib.contextmanager
 def started(folder, nodes, parameters):
-    """The processes, whose logs are printed at the end."""
+    """The processes, whose logs are shown with any test that fails."""
     # Or each node would compile the same kernels.
     warm_up(Settings(overrides={"sensors": parameters.get("sensors", "laser")}))
-    with Processes(nodes, parameters, folder) as processes:
-        try:
-            yield processes
-        finally:
-            for node in nodes:
-                print(f"--- {node.name}\n{processes.log(node.name)}")
+    with Processes(nodes, parameters, folder) as processes, logs.shown_on_failure(processes):
+        yield processes
 
 
 @contextlib.contextmanager
 def graph(folder, names, parameters, remappings=None):
-    """Yields a client, and the processes. With `autostart` it first waits until every node is active."""
+    """Yields a client, and the processes. With `autostart` it first waits until the nodes are ready for a goal."""
     nodes = specs(names, remappings)
     with private_domain(), started(folder, nodes, parameters) as processes, Client() as client:
         for node in nodes:
             client.wait_for_state(node.name, "active" if parameters.get("autostart") else "unconfigured")
+        if parameters.get("autostart") and "simulator" in names and not remappings:
+            client.wait_until_fed(inputs(names))
         yield client, processes
