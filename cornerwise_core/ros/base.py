@@ -33,6 +33,8 @@ class Wheels:
     def drive(self, command: Twist) -> None:
         if not all(map(math.isfinite, command)):
             raise ArithmeticError(f"the command {command} is not finite")
+        if self._node.has_just_thawed:
+            command = Twist()
         message, wiring, self._last = geometry.Twist(), self._node.wiring, command
         message.linear.x, message.angular.z = map(float, command)
         if wiring.enable_stamped_cmd_vel:

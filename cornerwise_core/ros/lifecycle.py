@@ -105,6 +105,11 @@ class ManagedNode(LifecycleNode):
         """Whether it has been active for long enough to complain of inputs that never came."""
         return self.is_active and monotonic() - self._activated_at >= _SETTLING
 
+    @property
+    def has_just_thawed(self) -> bool:
+        """Whether it froze after it last caught up. What it has worked out since is stale, and it is about to halt."""
+        return self._is_a_freeze(monotonic() - self._awake_at)
+
     def now(self) -> float:
         return self.time.now()
 
@@ -166,10 +171,12 @@ class ManagedNode(LifecycleNode):
     def _halt_if_thawed(self) -> None:
         """Others have given it up by now, and DDS may take seconds to deliver the cancels that it missed."""
         before, self._awake_at = self._awake_at, monotonic()
-        away = self._awake_at - before
-        if self.is_active and away > HUNG_AFTER and away > self.settings[SafetyParams].patience:
+        if self.is_active and self._is_a_freeze(away := self._awake_at - before):
             self.health.warn(cause := f"{self.get_name()} was frozen for {away:.1f} s")
             self.halt(cause)
+
+    def _is_a_freeze(self, away: float) -> bool:
+        return away > HUNG_AFTER and away > self.settings[SafetyParams].patience
 
     def _publish_health(self) -> None:
         self.health.publish(self.header(""), is_active=self.is_active)

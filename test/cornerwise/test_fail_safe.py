@@ -93,7 +93,11 @@ def test_a_server_dies_or_freezes(rig, name, number, code):
 @pytest.mark.parametrize("name", ["controller_server", "navigator"])
 def test_a_node_that_thaws_does_not_drive_on(rig, name):
     handle = rig.set_off()
-    rig.signal(name, signal.SIGSTOP)
+    if name == "controller_server":
+        rig.frost.touch()  # the worst moment: a command is half made
+        rig.client.wait(lambda: not rig.frost.exists())
+    else:
+        rig.signal(name, signal.SIGSTOP)
     rig.client.spin(0.5)
     handle.cancel_goal_async()
     rig.client.spin(3)

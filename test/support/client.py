@@ -60,8 +60,19 @@ class Client:
     def listen(self, kind, topic, qos=50):
         """A list that grows with every message."""
         heard = []
-        self.node.create_subscription(kind, topic, heard.append, qos)
+        self.subscribe(kind, topic, lambda message, _: heard.append(message), qos)
         return heard
+
+    def subscribe(self, kind, topic, receive, qos=50):
+        """`receive` gets each message and its info. Taking one a turn, as rclpy does, lags on a busy machine."""
+
+        def drain(message, about):
+            receive(message, about)
+            with subscription.handle:
+                while taken := subscription.handle.take_message(kind, False):
+                    receive(*taken)
+
+        subscription = self.node.create_subscription(kind, topic, drain, qos)
 
     def publisher(self, kind, topic, qos=10):
         publisher = self.node.create_publisher(kind, topic, qos)

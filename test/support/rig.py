@@ -23,12 +23,16 @@ from support.worlds import box, document, write_scenario
 NAMES = [node.name for node in (SIMULATOR, *STACK)]
 _RELAYED = {"scan": LaserScan, "odom": Odometry, "tf": TFMessage, "/clock": Clock}
 _CRITIC = """
-import pathlib
+import os
+import signal
 import numpy as np
 
 def cost(candidates):
-    if pathlib.Path({flag!r}).exists():
+    if os.path.exists({bug!r}):
         raise ZeroDivisionError("a bug")
+    if os.path.exists({frost!r}):
+        os.remove({frost!r})
+        os.kill(os.getpid(), signal.SIGSTOP)
     return np.zeros(len(candidates))
 """
 
@@ -36,21 +40,21 @@ def cost(candidates):
 class Rig:
     """`filters[topic]` turns each message into the list of those to pass on. Sensors go out as best effort."""
 
-    def __init__(self, client, processes, bug):
-        self.client, self.processes, self.bug = client, processes, bug
+    def __init__(self, client, processes, bug, frost):
+        self.client, self.processes, self.bug, self.frost = client, processes, bug, frost
         self.filters, self.passed_at, self.commands = {}, {}, []
         self._truth = client.listen(Odometry, "simulator/truth")
         self._diagnostics = client.listen(DiagnosticArray, "diagnostics")
-        client.node.create_subscription(Twist, "cmd_vel", self._on_command, 50)
+        client.subscribe(Twist, "cmd_vel", self._on_command)
         for topic, kind in _RELAYED.items():
             publisher = client.node.create_publisher(kind, topic, 100 if topic == "tf" else qos_profile_sensor_data)
-            client.node.create_subscription(kind, f"raw/{topic.strip('/')}", self._relay(topic, publisher), 20)
+            client.subscribe(kind, f"raw/{topic.strip('/')}", self._relay(topic, publisher), 20)
 
     def _on_command(self, message, about):
         self.commands.append((time.monotonic() - (time.time() - about["source_timestamp"] * 1e-9), message))
 
     def _relay(self, topic, publisher):
-        def relay(message):
+        def relay(message, _):
             for each in self.filters.get(topic, lambda m: [m])(message):
                 self.passed_at[topic] = time.monotonic()
                 publisher.publish(each)
@@ -119,13 +123,17 @@ class Rig:
 
 @contextlib.contextmanager
 def rig(folder):
-    """In a corridor 80 m long, so that the robot can always set off again. While `bug` exists, a critic raises."""
+    """In a corridor 80 m long, so that the robot can always set off again.
+
+    While the file `bug` exists, a critic raises. Once `frost` does, the controller freezes in mid-cycle.
+    """
     world = write_scenario(folder, document(start=(1, 1.5, 0), goal=(78, 1.5), walls=box(0, 0, 80, 3)))
-    (critic := folder / "critic.py").write_text(_CRITIC.format(flag=str(bug := folder / "bug")))
+    critic, bug, frost = folder / "critic.py", folder / "bug", folder / "frost"
+    critic.write_text(_CRITIC.format(bug=str(bug), frost=str(frost)))
     parameters = {"scenario": str(world), "use_sim_time": True, "autostart": True, "navigator.recoveries": 0}
     parameters |= {"critics.plugins": (str(critic),), "sim.command_timeout": 60.0}  # as in Gazebo, it drives on
     remappings = {"simulator": {topic: f"raw/{topic.strip('/')}" for topic in _RELAYED}}
     with graph(folder, NAMES, parameters, remappings) as (client, processes):
-        made = Rig(client, processes, bug)
+        made = Rig(client, processes, bug, frost)
         made.mend()
         yield made
