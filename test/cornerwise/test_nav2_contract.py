@@ -98,7 +98,7 @@ def robots(tmp_path_factory):
             client.wait_for_state(f"{robot.prefix}simulator", "active")
             robot.bring_up()
         yield both
-        assert not any(robot.manager.broken for robot in both)
+        assert [robot.manager.broken for robot in both] == [set(), set()]
 
 
 def cost_at(message, x, y):

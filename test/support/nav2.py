@@ -21,8 +21,9 @@ class Manager:
     def __init__(self, client, prefix=""):
         self._client, self._prefix = client, prefix
         self._mine, self._heard, self.broken = {}, {}, set()
+        self._ends, self._past_ends = set(), set()
         self._publisher = client.node.create_publisher(Status, f"{prefix}bond", 5)
-        client.node.create_subscription(Status, f"{prefix}bond", self._on_beat, 100)
+        client.subscribe(Status, f"{prefix}bond", self._on_beat, 100)
         client.node.create_timer(0.1, self._beat)
 
     def startup(self):
@@ -39,7 +40,9 @@ class Manager:
             assert self._client.spin(_BOND_TIMEOUT / 2, lambda: name in self._heard), "no bond"  # noqa: B023
 
     def release(self):
+        """Each of Nav2's bonds subscribes afresh, so it never hears a late word from an earlier one."""
         self._mine.clear()
+        self._past_ends |= self._ends
 
     def pause(self):
         self.release()
@@ -58,16 +61,18 @@ class Manager:
             self._client.transition(self._prefix + name, transition)
             assert self._client.call(GetState, f"{self._prefix}{name}/get_state").current_state.id == state
 
-    def _on_beat(self, status):
-        if self._mine.get(status.id, status.instance_id) != status.instance_id:
+    def _on_beat(self, status, _):
+        is_theirs = self._mine.get(status.id, status.instance_id) != status.instance_id
+        if is_theirs and status.instance_id not in self._past_ends:
+            self._ends.add(status.instance_id)
             self._heard[status.id] = time.monotonic()
-            self.broken |= set() if status.active else {status.id}
+            self.broken |= set() if status.active else {f"{status.id} has left"}
 
     def _beat(self):
         for name, instance in self._mine.items():
             self._publisher.publish(Status(id=name, instance_id=instance, active=True))
             if time.monotonic() - self._heard.get(name, time.monotonic()) > _BOND_TIMEOUT:
-                self.broken.add(name)
+                self.broken.add(f"{name} has timed out")
 
 
 class Navigator:
