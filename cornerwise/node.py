@@ -3,7 +3,6 @@
 import math
 import sys
 import time
-from collections.abc import Sequence
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
@@ -45,7 +44,7 @@ class NavigatorNode(ManagedNode):
         self._following = settings[FollowingParams]
         self._feed = QuarryFeed(self, self._frames, self._following)
         self._mission: Mission | Pursuit | None = None
-        self._goal: Goal | None = None  # stays None for a goal from RViz
+        self._goal: Goal | None = None
         safety, self._began, self._has_begun = settings[SafetyParams], 0.0, False
         self._peers, self._patience = Peers(self, _SERVERS, safety.grace), Patience(safety.patience)
         Watchdog(self, safety.grace)
@@ -55,17 +54,15 @@ class NavigatorNode(ManagedNode):
             GoalServer(self, kind, name, Code.CONTROLLER_UNKNOWN, self._on_goal, lambda _: self._end())
         if kind := getattr(action, "FollowObject", None):  # from Nav2 1.3.13
             GoalServer(self, kind, "follow_object", Code.FOLLOWING_UNKNOWN, self._on_follow, lambda _: self._end())
+        # Not an action client, which would wake the node for its own feedback.
+        self._own_goals = self.create_client(NavigateToPose.Impl.SendGoalService, "navigate_to_pose/_action/send_goal")
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 1)
         self.every(0.1, self._tick)
 
-    def _on_goal(self, goal: Goal) -> None:
-        self._begin(goal.request.poses if goal.is_through_poses else [goal.request.pose], goal)
-
     def _on_goal_pose(self, pose: PoseStamped) -> None:
-        if self.is_active:
-            if self._goal:  # the controller would take the new path for part of the trip that is ending
-                self._calls.stop()
-            self._begin([pose], None)
+        """As in Nav2, a click becomes a goal of the action, so that others can see the trip and cancel it."""
+        goal = NavigateToPose.Goal(pose=pose)
+        self._own_goals.call_async(self._own_goals.srv_type.Request(goal_id=convert.new_goal_id(), goal=goal))
 
     def _on_follow(self, goal: Goal) -> None:
         self._replace(goal)
@@ -74,7 +71,7 @@ class NavigatorNode(ManagedNode):
         duration = convert.seconds(goal.request.max_duration)
         self._mission = Pursuit(quarry, self._calls, self._following, duration if duration > 0 else math.inf)
 
-    def _replace(self, goal: Goal | None) -> None:
+    def _replace(self, goal: Goal) -> None:
         if self._goal:
             self._goal.preempt()
         self._feed.close()
@@ -83,8 +80,9 @@ class NavigatorNode(ManagedNode):
         self._peers.watch(even_if_silent=True)
         self._patience.reset()
 
-    def _begin(self, poses: Sequence[PoseStamped], goal: Goal | None) -> None:
+    def _on_goal(self, goal: Goal) -> None:
         self._replace(goal)
+        poses = goal.request.poses if goal.is_through_poses else [goal.request.pose]
         try:
             WAYPOINTS.check(len(poses), f"a list of {len(poses):,} goals", Code.NO_VALID_PATH)
             goals = [self._frames.in_map(pose, self._began) for pose in poses]
@@ -97,10 +95,11 @@ class NavigatorNode(ManagedNode):
             self._tick()
 
     def _tick(self) -> None:
-        if (mission := self._mission) is None:
+        mission, goal = self._mission, self._goal
+        if mission is None or goal is None:
             return
-        now, goal = self.now(), self._goal
-        if goal and isinstance(mission, Pursuit):
+        now = self.now()
+        if isinstance(mission, Pursuit):
             goal.result.total_elapsed_time = convert.to_duration(now - self._began)
             goal.result.num_retries = mission.searches
         try:
@@ -114,8 +113,9 @@ class NavigatorNode(ManagedNode):
             if arrived:
                 self._end()
                 self.get_logger().info("done")
-            if goal:
-                goal.succeed() if arrived else self._report(goal, mission, pose, now)
+                goal.succeed()
+            else:
+                self._report(goal, mission, pose, now)
 
     def _may_begin(self, now: float) -> bool:
         """Just after a launch the servers may still be starting, and failing would only use up the recoveries."""
@@ -160,8 +160,6 @@ class NavigatorNode(ManagedNode):
             error = NavigationError(Code.FOLLOWING_TF_ERROR if lost else Code.FAILED_TO_CONTROL, str(error))
         if self._goal:
             self._goal.fail(error)
-        else:
-            self.get_logger().warning(str(error))
         self._end()
 
     def _end(self) -> None:

@@ -1,6 +1,5 @@
 """The connection to one action server."""
 
-import uuid
 from collections.abc import Callable
 from time import monotonic
 from typing import Any
@@ -11,12 +10,9 @@ from rclpy.action import ActionClient
 from unique_identifier_msgs.msg import UUID
 
 from cornerwise.visitor import Visitor
+from cornerwise_core.ros.convert import new_goal_id
 
 _ASK_AGAIN = 0.5  # s
-
-
-def new_goal_id() -> UUID:
-    return UUID(uuid=list(uuid.uuid4().bytes))
 
 
 class Channel:

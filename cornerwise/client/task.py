@@ -11,7 +11,7 @@ from typing import Any
 from action_msgs.msg import GoalStatus
 from std_msgs.msg import String
 
-from cornerwise.client.channel import Channel, new_goal_id
+from cornerwise.client.channel import Channel
 from cornerwise.client.orders import Order
 from cornerwise.client.progress import Progress
 from cornerwise.visitor import Visitor
@@ -87,7 +87,7 @@ class Task:
             self._visitor.spin(_RETRY, self._stopping.is_set)
 
     def _attempt(self, channel: Channel) -> Exception | None:
-        self._open_goal = new_goal_id()
+        self._open_goal = convert.new_goal_id()
         reply = channel.action.send_goal_async(self._order.goal, self._on_feedback, self._open_goal)
         self._heard_at = monotonic()
         if not self._visitor.spin(self._patience, reply.done):

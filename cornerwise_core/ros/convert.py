@@ -2,6 +2,7 @@
 
 import array
 import math
+import uuid
 
 import numpy as np
 from builtin_interfaces.msg import Duration, Time
@@ -9,6 +10,7 @@ from geometry_msgs import msg as geometry
 from nav_msgs import msg as nav
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
+from unique_identifier_msgs.msg import UUID
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Ints, Pose
@@ -21,6 +23,10 @@ from cornerwise_core.transforms import Transform, TransformError
 
 # Nav2's costs, 0 to 255, on an OccupancyGrid's scale.
 _COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
+
+
+def new_goal_id() -> UUID:
+    return UUID(uuid=list(uuid.uuid4().bytes))
 
 
 def to_stamp(time: float) -> Time:

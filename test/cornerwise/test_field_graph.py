@@ -7,13 +7,13 @@ from collections import deque
 
 import pytest
 import rclpy
-from action_msgs.msg import GoalStatus
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import PoseStamped
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan, PointCloud2
 
-from cornerwise_core.ros import convert
+from cornerwise_core.ros import convert, qos
 from support.client import pose
 from support.rig import rig as make_rig
 
@@ -86,7 +86,7 @@ def test_localisation_that_is_dated_ahead_and_jumps(rig):
 def test_a_clock_at_a_kilohertz(rig):
     """One command for each twentieth of the clock's seconds, however many ticks there are."""
     publisher, done = rig.client.node.create_publisher(Clock, "/clock", qos_profile_sensor_data), threading.Event()
-    latest = []
+    latest, twentieths = [], set()  # on a busy machine this thread skips some
 
     def tick():
         sent = 0.0
@@ -94,14 +94,15 @@ def test_a_clock_at_a_kilohertz(rig):
             if latest:
                 sent = min(max(sent + 0.001, latest[-1]), latest[-1] + 0.049)
                 publisher.publish(Clock(clock=convert.to_stamp(sent)))
+                twentieths.add(latest[-1])
 
     rig.filters["/clock"] = lambda message: latest.append(convert.seconds(message.clock)) or []
     (thread := threading.Thread(target=tick)).start()
     try:
         handle = rig.set_off()
-        commands, ticks = len(rig.commands), len(latest)
-        rig.client.wait(lambda: len(latest) >= ticks + 40)
-        assert 30 <= len(rig.commands) - commands <= 50
+        commands, ticks, seen = len(rig.commands), len(latest), len(twentieths)
+        rig.client.wait(lambda: len(twentieths) >= seen + 40)
+        assert 25 <= len(rig.commands) - commands <= len(latest) - ticks + 10
         handle.cancel_goal_async()
     finally:
         done.set()
@@ -149,9 +150,17 @@ def test_the_robots_own_posts_do_not_stop_it_and_are_named_if_they_would_stop_na
     monitor.destroy_node()
 
 
+def since(handle, trips):
+    """The latest status of each goal that came after this one."""
+    goals = trips[-1].status_list if trips else []
+    return [each.status for each in goals if convert.seconds(each.goal_info.stamp) > convert.seconds(handle.stamp)]
+
+
 def test_a_click_in_rviz_takes_over_from_a_trip(rig):
     clicks, handle = rig.client.publisher(PoseStamped, "goal_pose"), rig.set_off()
-    goal = rig.place.x + 1.5
+    trips, goal = rig.client.listen(GoalStatusArray, "navigate_to_pose/_action/status", qos.LATCHED), rig.place.x + 1.5
     clicks.publish(pose(goal, 1.5))
     assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_ABORTED
-    rig.client.wait(lambda: abs(rig.place.x - goal) < 0.2 and rig.speed == 0)
+    # It is a trip like any other. Otherwise the controller may end its path along with the trip that it replaced.
+    rig.client.wait(lambda: GoalStatus.STATUS_SUCCEEDED in since(handle, trips))
+    assert rig.place.x == pytest.approx(goal, abs=0.2)
