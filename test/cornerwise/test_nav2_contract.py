@@ -162,7 +162,7 @@ def test_a_replanned_trip_with_a_recovery_moves_only_its_own_robot(robots):
     assert robot.navigator.navigate(pose(4, 2)) == 0
     assert robot.distance_to(4, 2) < 0.25
     assert len(robot.navigator.replaced) >= 3
-    for ending in robot.navigator.replaced:
+    for ending in robot.navigator.replaced[:-1]:  # the last may have arrived while its successor was on the way
         response = robot.client.answer(ending)
         assert (response.status, response.result.error_code) == (GoalStatus.STATUS_ABORTED, 0)
     assert max(each.speed for each in robot.navigator.feedback) > 0.4
