@@ -100,7 +100,7 @@ class ControllerNode(ManagedNode):
         self._goal = goal
         try:
             self._check_ids(goal.request)
-            self._interlock.require_clock()
+            self._interlock.admit_goal()
             path, steering = convert.to_path(goal.request.path), self._others.get(goal.request.controller_id)
             self._controller.follow(path, steering)
             if steering:

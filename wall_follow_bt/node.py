@@ -84,7 +84,7 @@ class WallFollowNode(ManagedNode):
             errand = make(goal.request)
         except InputError as error:
             raise NavigationError(Code.INVALID_INPUT, str(error)) from None
-        self._interlock.require_clock()
+        self._interlock.admit_goal()
         if self._work:
             self._work[0].result.error_msg = "a newer goal took its place"
             self._work[0].preempt()

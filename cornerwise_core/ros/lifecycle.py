@@ -1,5 +1,6 @@
 """The base of every cornerwise node."""
 
+import math
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -61,6 +62,7 @@ class ManagedNode(LifecycleNode):
         self._inboxes: list[Inbox] = []
         self._chores: list[_Chore] = []
         self._activated_at = self._awake_at = 0.0
+        self.thawed_at = -math.inf  # in monotonic time
         self._telling = _Chore(1.0, self._publish_health)
         self._round = self.create_timer(ROUND, self._do_round, clock=STEADY)
         self._permanent = {id(entity) for entity, _ in self._entities()}
@@ -172,6 +174,7 @@ class ManagedNode(LifecycleNode):
         """Others have given it up by now, and DDS may take seconds to deliver the cancels that it missed."""
         before, self._awake_at = self._awake_at, monotonic()
         if self.is_active and self._is_a_freeze(away := self._awake_at - before):
+            self.thawed_at = self._awake_at
             self.health.warn(cause := f"{self.get_name()} was frozen for {away:.1f} s")
             self.halt(cause)
 

@@ -6,8 +6,10 @@ import pytest
 from action_msgs.msg import GoalStatus
 from bond.msg import Status
 from geometry_msgs.msg import Point, Twist
-from nav2_msgs.action import DriveOnHeading
+from nav2_msgs.action import DriveOnHeading, FollowPath
+from nav_msgs.msg import Path
 
+from support.client import pose
 from support.graph import specs
 from support.rig import rig as make_rig
 
@@ -109,14 +111,31 @@ def test_a_node_that_thaws_does_not_drive_on(rig, name):
     assert all(command == Twist() for _, command in rig.commands[since:])
 
 
+def test_a_path_that_was_sent_to_a_frozen_controller_is_not_driven(rig):
+    """Its sender has given up by now, but cannot cancel a goal that was never acknowledged."""
+    server, path = rig.client.connect(FollowPath, "follow_path"), Path(header=pose(0, 0).header)
+    path.poses = [pose(rig.place.x + ahead, 1.5) for ahead in (0, 1)]
+    rig.signal("controller_server", signal.SIGSTOP)
+    rig.client.spin(0.5)
+    sent = server.send_goal_async(FollowPath.Goal(path=path))
+    rig.client.spin(2)
+    rig.signal("controller_server", signal.SIGCONT)
+    aborts(rig, rig.client.answer(sent), 107, "while controller_server was frozen")
+
+
 def test_a_restarted_controller_does_not_keep_the_base_from_the_wall_follower(rig):
     handle = rig.set_off()
     rig.signal("controller_server", signal.SIGKILL)
     aborts(rig, handle, 100, "has fallen silent")
     rig.processes.start(*specs(["controller_server"]))
     rig.client.wait_for_state("controller_server", "active")
-    (handle := follow_wall(rig)).cancel_goal_async()
-    assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_CANCELED
+
+    def follows_a_wall():
+        handle = rig.client.send(DriveOnHeading, "follow_left_wall", target=Point(x=0.1))
+        return rig.client.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
+
+    # Long enough to discover the new controller, but not for DDS to forget the old one.
+    assert rig.client.spin(7, follows_a_wall)
 
 
 def test_the_navigator_dies(rig):
