@@ -11,7 +11,7 @@ from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from blind_spot_costmap.shadows import Outline, find_shadows, with_out_of_range
 from blind_spot_costmap.slices import slice_cloud
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.depth import Cloud, DepthImage, Intrinsics, optical_mount
+from cornerwise_core.depth import Cloud, DepthImage
 from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.params import Settings
 from cornerwise_core.robot import RobotParams
@@ -34,8 +34,7 @@ class BlindSpotLayer:
             self.speed_limit(self.update(Scan.example(time)), Pose())
         self._memory.rules_out(np.ones((1, 2)), 0.0)
         if settings[WiringParams].sensors != "laser":
-            image = DepthImage(0.0, np.ones((20, 20)), Intrinsics(20, 20, 10, 10), optical_mount(0, 0, 0.3, 0))
-            self.update_depth(image.cloud(), Pose())
+            self.update_depth(DepthImage.example().cloud(), Pose())
         self._forget()
 
     def _forget(self) -> None:

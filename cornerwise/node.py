@@ -16,7 +16,7 @@ from cornerwise.node_clients import RosServers
 from cornerwise.node_watchdog import Watchdog
 from cornerwise.params import FollowingParams, NavigatorParams
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.geometry import Pose, wrap
+from cornerwise_core.geometry import Pose
 from cornerwise_core.limits import WAYPOINTS
 from cornerwise_core.params import Settings
 from cornerwise_core.path import Path
@@ -38,7 +38,7 @@ class NavigatorNode(ManagedNode):
         super().__init__("navigator", [RobotParams, SafetyParams, NavigatorParams, FollowingParams])
 
     def build(self, settings: Settings) -> None:
-        Path(np.eye(2)).locate(np.zeros(2), end=wrap(1.0))  # warms the kernels
+        Path(np.eye(2)).locate(np.zeros(2), end=1.0)  # warms the kernel
         self._params, self._robot = settings[NavigatorParams], settings[RobotParams]
         self._frames, self._calls = Frames(self, self.wiring), RosServers(self, self._params, self._tick)
         self._following = settings[FollowingParams]

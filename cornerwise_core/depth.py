@@ -48,6 +48,11 @@ class DepthImage:
     mount: Transform
     source: str = ""
 
+    @classmethod
+    def example(cls) -> DepthImage:
+        """A wall ahead, to warm kernels with."""
+        return cls(0.0, np.ones((20, 20)), Intrinsics(20, 20, 10, 10), optical_mount(0, 0, 0.3, 0))
+
     def thinned(self, most_columns: int = 320) -> DepthImage:
         stride = math.ceil(self.depths.shape[1] / most_columns)
         intrinsics = Intrinsics(*(value / stride for value in self.intrinsics))

@@ -14,6 +14,7 @@ class SteadyFrame:
 
     def __init__(self) -> None:
         self._time, self._frame = -math.inf, Pose()
+        approach(0.0, wrap(1.0), 1.0)  # warms the kernels
 
     def update(self, time: float, reported: Pose, robot: Pose) -> Pose:
         """`robot` is in the odometry frame. Errors are measured there, as that frame's origin may be far away."""

@@ -15,9 +15,7 @@ from dwv_planner.ways import WAYS, possible_ways
 
 _MATTERS_WITHIN = 1.0  # m of anywhere that the robot can be
 _LEAST_SPREAD, _MOST_SPREAD = 0.025, 0.3  # m
-_BELIEVED = (
-    0.2  # share of the tracker's doubt about a velocity that lasts; the rest is noise, which the next scan undoes
-)
+_BELIEVED = 0.2  # share of the tracker's doubt about a velocity that lasts; the next scan undoes the rest
 _SPACE_BY_SPEED = (0.2, 1.0), (0.4, 1.0)  # m/s, and share: people leave less room for someone standing
 
 
@@ -36,9 +34,9 @@ def foresee(
     people: Tracks, times: Floats, walls: ObstacleField, robot: Floats, reach: Floats, params: LocalPlannerParams
 ) -> Forecast:
     """`reach` is how far from `robot` the outline can be at each of the times."""
-    doubts = np.sqrt(np.abs(people.covariances[:, [0, 2], [0, 2]] + people.covariances[:, [1, 3], [1, 3]]) / 2)
-    speeds = lengths(people.states[:, 2:])
-    doubts[:, 1] = _BELIEVED * doubts[:, 1] + params.wander * speeds**2
+    variances, speeds = people.covariances.diagonal(axis1=1, axis2=2), lengths(people.states[:, 2:])
+    of_place, of_velocity = np.sqrt(np.abs(variances[:, ::2] + variances[:, 1::2]) / 2).T
+    doubts = np.column_stack([of_place, _BELIEVED * of_velocity + params.wander * speeds**2])
     sizes = np.column_stack([people.radii, params.personal_space * np.interp(speeds, *_SPACE_BY_SPEED)])
     return _foresee(people.states, sizes, doubts, times, walls, robot, reach, params.expect_turns)
 

@@ -21,6 +21,7 @@ class FixedCamera:
         self._background: Floats = np.empty((0, 0))
         self._agreed: Floats = np.empty((0, 0))  # when each pixel last matched the background
         self._began = 0.0
+        DepthImage.example().cloud().placed()  # warms the kernels
 
     def detect(self, image: DepthImage) -> Floats:
         """People's positions, in the frame that the camera is mounted in."""

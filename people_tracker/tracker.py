@@ -7,8 +7,9 @@ import numpy as np
 
 from cornerwise_core.costmap.static import StaticLayer
 from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.grid import Grid
 from cornerwise_core.limits import TRACKS
-from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.maps import OCCUPIED, OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
@@ -38,9 +39,14 @@ class Tracker:
         self._params = (settings or Settings())[TrackerParams]
         self._walls: StaticLayer | None = None
         self._table, self._sensor, self._warned = Table(self._params), Pose(), -np.inf
+        self._warm_up()
+
+    def _warm_up(self) -> None:
         self._forget()
-        for time in (0.0, 0.1):  # warms the kernels
-            self.update(Scan.example(time))
+        self.set_map(OccupancyMap(Grid(Pose(), 0.05, (1, 1)), np.full((1, 1), OCCUPIED, np.int8)))
+        for time in (0.0, 0.1):
+            self.update(Scan.example(time), Pose())
+        self._walls = None
         self._forget()
 
     def set_map(self, prior: OccupancyMap) -> None:

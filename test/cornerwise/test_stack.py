@@ -134,7 +134,9 @@ def versions():
 
 in_process.warm_up(Settings("{preset}"))
 before = versions()
-in_process.simulate(dataclasses.replace(load_scenarios("worlds/demo.yaml")[0], time_limit=14), Settings("{preset}"))
+for world, seconds in (("demo", 14), ("crowd", 5)):
+    scenario = load_scenarios(f"worlds/{{world}}.yaml")[0]
+    in_process.simulate(dataclasses.replace(scenario, time_limit=seconds), Settings("{preset}"))
 assert before and versions() == before, versions() - before
 """
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

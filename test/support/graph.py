@@ -1,7 +1,9 @@
 """Starts real node processes on a DDS domain of their own."""
 
 import contextlib
+import os
 from dataclasses import replace
+from unittest import mock
 
 from cornerwise.graph import NODES
 from cornerwise.in_process import warm_up
@@ -31,11 +33,16 @@ def specs(names, remappings=None):
 
 @contextlib.contextmanager
 def started(folder, nodes, parameters):
-    """The processes, whose logs are shown with any test that fails."""
+    """The processes, whose logs are shown with any test that fails. None may wait for a kernel once configured."""
     # Or each node would compile the same kernels.
     warm_up(Settings(overrides={"sensors": parameters.get("sensors", "laser")}))
-    with Processes(nodes, parameters, folder) as processes, logs.shown_on_failure(processes):
-        yield processes
+    with contextlib.ExitStack() as stack:
+        with mock.patch.dict(os.environ, logs.NAMING_KERNELS):
+            processes = stack.enter_context(Processes(nodes, parameters, folder))
+        with logs.shown_on_failure(processes):
+            yield processes
+    late = logs.late_kernels(processes)
+    assert not late, f"not warmed: {late}"
 
 
 @contextlib.contextmanager

@@ -1,7 +1,9 @@
-"""Puts the nodes' logs beside a failing test, also when a fixture keeps the nodes running after it."""
+"""Reads the nodes' logs, and puts them beside a failing test, also when a fixture keeps the nodes running."""
 
 import contextlib
+import re
 
+NAMING_KERNELS = {"NUMBA_DEBUG_CACHE": "1", "PYTHONUNBUFFERED": "1"}  # Numba then logs each that it loads or compiles
 _running = []
 
 
@@ -19,5 +21,16 @@ def shown_on_failure(processes):
         print(_text(processes))
 
 
+def late_kernels(processes):
+    """Those that a node got after configuring. With an empty cache, each would have stalled it for seconds."""
+    afterwards = {name: processes.log(name).split(": configured\n")[1:][-1:] for name in processes.running}
+    return [
+        f"{name}: {kernel}"
+        for name, texts in afterwards.items()
+        for kernel in re.findall(r"\[cache\] data .*/([\w.]+)", "".join(texts))
+    ]
+
+
 def _text(processes):
-    return "".join(f"--- {name}\n{processes.log(name)}\n" for name in processes.running)
+    text = "".join(f"--- {name}\n{processes.log(name)}\n" for name in processes.running)
+    return re.sub(r"\[cache\] .*\n", "", text)
