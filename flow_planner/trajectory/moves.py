@@ -69,7 +69,11 @@ def brake(start: Motion, limits: Limits, step: float) -> Floats:
 def _forward(start: Motion, limits: Limits, step: float) -> Axis:
     accel = _SPARE * limits.accel
     window = math.ceil(2 * accel / (_FORWARD_JERK * limits.jerk) / step)
-    return Axis(float(start.velocity.speed), float(start.accel.speed), accel, window, step)
+    speed, change, ramp = float(start.velocity.speed), float(start.accel.speed), (window + 1) * step
+    if speed * change < 0:  # an emergency stop is let off at once, or easing it off would run on into reverse
+        hardest = max(2 * abs(speed) / ramp, math.sqrt(2 * abs(speed) * accel / (window * step)))
+        change = math.copysign(min(abs(change), hardest), change)
+    return Axis(speed, change, accel, window, step)
 
 
 def _first_caps(curve: CubicSpline, along: Floats, limits: Limits, cruise: float) -> Floats:
@@ -101,6 +105,8 @@ def _lower_caps(caps: Floats, places: Floats, factors: Floats, window: int, to_s
             to_speed * max((places[last] - places[first]) / (last - first), 0.8 * top) * 0.97 / min(factors[piece], 1.5)
         )
         low, high = max(int(places[first]), 0), min(max(int(places[last]), 0) + 2, len(caps))
-        helps &= cap < before[low:high].max() * 1.5 if low < high else False
+        if low >= high:  # it has overshot the end, where there are no caps
+            return False
+        helps &= cap < before[low:high].max() * 1.5
         caps[low:high] = np.minimum(caps[low:high], np.minimum(cap, 0.97 * before[low:high].max()))
     return helps

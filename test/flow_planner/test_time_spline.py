@@ -88,6 +88,22 @@ def test_a_moving_robot_swings_onto_the_route_and_keeps_its_acceleration():
     assert spline.trace().speeds[:-60].min() > 0.25
 
 
+@pytest.mark.parametrize("routes", [[], [STRAIGHT]], ids=["to rest", "onwards"])
+def test_an_emergency_stop_that_is_under_way_does_not_carry_on_into_reverse(rng, routes):
+    for speed, braking in rng.uniform([0.01, 0], [LIMITS.speed, 3], (100, 2)):
+        spline = timed(Trip(Motion(Pose(), Twist(speed, 0), Twist(-braking, 0)), routes, None, LIMITS))
+        travelled = spline.at(np.arange(0, spline.duration, DT))[:, 0]
+        assert (np.maximum.accumulate(travelled) - travelled).max() < 0.01
+        assert spline.motion(0).velocity.speed == pytest.approx(speed)
+
+
+def test_a_gentle_stop_that_is_timed_again_keeps_its_deceleration():
+    stop = timed(Trip(Motion(Pose(), Twist(0.6, 0)), [], None, LIMITS))
+    for start in map(stop.motion, np.arange(0, stop.duration - 0.2, 0.03)):
+        again = timed(Trip(start, [STRAIGHT + start.pose.xy], None, LIMITS))
+        assert again.motion(0).accel.speed == pytest.approx(start.accel.speed, abs=0.005)
+
+
 def test_it_brakes_harder_than_is_comfortable_when_a_wall_demands_it():
     plan = planner_on(blocks()).plan(Pose(7.45, 2), [Pose(1, 2)], velocity=Twist(0.65, 0))
     assert plan.least_gap > 0
