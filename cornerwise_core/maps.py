@@ -44,6 +44,11 @@ class OccupancyMap:
             raise InputError(f"the map's resolution is {resolution:g}; expected {FINEST:g} to {COARSEST:g} m")
         limits.MAGNITUDE.check(math.hypot(*self.grid.origin), "the map's origin")
 
+    @classmethod
+    def example(cls) -> OccupancyMap:
+        """One occupied cell, off to the right, to warm kernels with."""
+        return cls(Grid(Pose(1.0, -0.9), 0.1, (1, 1)), np.full((1, 1), OCCUPIED, np.int8))
+
 
 def load_map(path: Path | str) -> OccupancyMap:
     """Read a map_server YAML file and its image."""

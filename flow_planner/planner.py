@@ -187,6 +187,6 @@ def warm_up() -> None:
         overrides = {"costmap.use_map": False, "planner.unmapped_margin": 1, "planner.method": method}
         planner = GlobalPlanner(Settings(preset, overrides))
         planner.observe(Scan.example())
-        planner.set_keepout(OccupancyMap(Grid(Pose(1.0, -0.9), 0.1, (1, 1)), np.full((1, 1), 100, np.int8)))
+        planner.set_keepout(OccupancyMap.example())
         for velocity in (Twist(), Twist(-0.1, 0.0)):
             _ = planner.plan(Pose(), [Pose(2.0, 0.0, 1.0)], velocity=velocity).spline

@@ -7,9 +7,8 @@ import numpy as np
 
 from cornerwise_core.costmap.static import StaticLayer
 from cornerwise_core.geometry import Floats, Pose, lengths
-from cornerwise_core.grid import Grid
 from cornerwise_core.limits import TRACKS
-from cornerwise_core.maps import OCCUPIED, OccupancyMap
+from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.params import Settings
 from cornerwise_core.scan import Scan
 from cornerwise_core.tracks import Tracks
@@ -43,7 +42,7 @@ class Tracker:
 
     def _warm_up(self) -> None:
         self._forget()
-        self.set_map(OccupancyMap(Grid(Pose(), 0.05, (1, 1)), np.full((1, 1), OCCUPIED, np.int8)))
+        self.set_map(OccupancyMap.example())
         for time in (0.0, 0.1):
             self.update(Scan.example(time), Pose())
         self._walls = None
