@@ -37,7 +37,7 @@ def started(folder, nodes, parameters):
     # Or each node would compile the same kernels.
     warm_up(Settings(overrides={"sensors": parameters.get("sensors", "laser")}))
     with contextlib.ExitStack() as stack:
-        with mock.patch.dict(os.environ, logs.NAMING_KERNELS):
+        with mock.patch.dict(os.environ, logs.NAMING_KERNELS):  # only now, or other children would log kernels too
             processes = stack.enter_context(Processes(nodes, parameters, folder))
         with logs.shown_on_failure(processes):
             yield processes

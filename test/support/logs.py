@@ -23,12 +23,12 @@ def shown_on_failure(processes):
 
 def late_kernels(processes):
     """Those that a node got after configuring. With an empty cache, each would have stalled it for seconds."""
-    afterwards = {name: processes.log(name).split(": configured\n")[1:][-1:] for name in processes.running}
-    return [
-        f"{name}: {kernel}"
-        for name, texts in afterwards.items()
-        for kernel in re.findall(r"\[cache\] data .*/([\w.]+)", "".join(texts))
-    ]
+    late = []
+    for name in processes.running:
+        _, configured, afterwards = processes.log(name).rpartition(": configured\n")
+        if configured:
+            late += [f"{name}: {kernel}" for kernel in re.findall(r"\[cache\] data .*/([\w.]+)", afterwards)]
+    return late
 
 
 def _text(processes):
