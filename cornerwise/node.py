@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+from functools import partial
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
@@ -50,10 +51,11 @@ class NavigatorNode(ManagedNode):
         Watchdog(self, safety.grace)
         self.on_halt.append(lambda _: self._end())
         served = [(NavigateToPose, "navigate_to_pose"), (NavigateThroughPoses, "navigate_through_poses")]
+        serve = partial(GoalServer, self, on_cancel=lambda _: self._end())
         for kind, name in served:
-            GoalServer(self, kind, name, Code.CONTROLLER_UNKNOWN, self._on_goal, lambda _: self._end())
+            serve(kind, name, Code.CONTROLLER_UNKNOWN, self._on_goal, overdue=Code.CONTROLLER_TIMED_OUT)
         if kind := getattr(action, "FollowObject", None):  # from Nav2 1.3.13
-            GoalServer(self, kind, "follow_object", Code.FOLLOWING_UNKNOWN, self._on_follow, lambda _: self._end())
+            serve(kind, "follow_object", Code.FOLLOWING_UNKNOWN, self._on_follow, overdue=Code.FOLLOWING_UNKNOWN)
         # Not an action client, which would wake the node for its own feedback.
         self._own_goals = self.create_client(NavigateToPose.Impl.SendGoalService, "navigate_to_pose/_action/send_goal")
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 1)

@@ -73,7 +73,8 @@ class ControllerNode(ManagedNode):
         self._loop = self.create_timer(1 / own.controller_frequency, self._control, autostart=False)
         self.on_halt.append(lambda _: self._stop())
         self.on_rewind.append(world.clear)
-        GoalServer(self, FollowPath, "follow_path", Code.CONTROLLER_UNKNOWN, self._on_goal, lambda _: self._stop())
+        fault, overdue = Code.CONTROLLER_UNKNOWN, Code.CONTROLLER_TIMED_OUT
+        GoalServer(self, FollowPath, "follow_path", fault, self._on_goal, lambda _: self._stop(), overdue=overdue)
         CostmapServer(self, frames, "local_costmap", robot.shape, world.layers.obstacles, self._costs, world.clear)
         Display(self, self._controller)
 
@@ -100,7 +101,7 @@ class ControllerNode(ManagedNode):
         self._goal = goal
         try:
             self._check_ids(goal.request)
-            self._interlock.admit_goal()
+            self._interlock.require_clock()
             path, steering = convert.to_path(goal.request.path), self._others.get(goal.request.controller_id)
             self._controller.follow(path, steering)
             if steering:

@@ -63,8 +63,9 @@ class WallFollowNode(ManagedNode):
         self._loop = self.create_timer(_PERIOD, self._control, autostart=False)
         self.on_halt.append(lambda _: self._stop())
         self.on_rewind.append(pilot.forget)
+        fault = Code.BEHAVIOUR_UNKNOWN
         for action, name, make in actions:
-            GoalServer(self, action, name, Code.BEHAVIOUR_UNKNOWN, partial(self._on_goal, make), lambda _: self._stop())
+            GoalServer(self, action, name, fault, partial(self._on_goal, make), lambda _: self._stop(), overdue=fault)
 
     def _wall_errand(self, side: Side, request: DriveOnHeading.Goal) -> Errand:
         pilot, target, allowed = self._pilot, request.target, convert.seconds(request.time_allowance)
@@ -84,7 +85,7 @@ class WallFollowNode(ManagedNode):
             errand = make(goal.request)
         except InputError as error:
             raise NavigationError(Code.INVALID_INPUT, str(error)) from None
-        self._interlock.admit_goal()
+        self._interlock.require_clock()
         if self._work:
             self._work[0].result.error_msg = "a newer goal took its place"
             self._work[0].preempt()

@@ -2,6 +2,7 @@
 
 import concurrent.futures
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
@@ -12,6 +13,7 @@ from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.ros.lifecycle import ManagedNode
 
 _RESULTS_KEPT = 30  # s; with a new goal every second, rclpy's 15 minutes would bloat every status message
+_REDELIVERY = 4.0  # s; Fast DDS offers a lost message again every 3 s
 
 
 def awaitable(node: ManagedNode, work: concurrent.futures.Future[Any]) -> Future:
@@ -70,7 +72,8 @@ class Goal:
 class GoalServer:
     """Rejects goals while the node is inactive, and ends them with the code `fault` when it halts.
 
-    `on_cancel` stops the work; the goal then ends as cancelled.
+    `on_cancel` stops the work; the goal then ends as cancelled. An action that moves the robot names an `overdue` code,
+    for goals that may have been sent while the node was frozen: a sender that gave up had nothing yet to cancel.
     """
 
     def __init__(
@@ -81,8 +84,11 @@ class GoalServer:
         fault: Code,
         on_goal: Callable[[Goal], None],
         on_cancel: Callable[[Goal], None] = lambda goal: None,
+        *,
+        overdue: Code | None = None,
     ) -> None:
-        self._node, self._action, self._on_goal, self._on_cancel = node, action, on_goal, on_cancel
+        self._node, self._action, self._overdue = node, action, overdue
+        self._on_goal, self._on_cancel = on_goal, on_cancel
         self._goals: dict[bytes, Goal] = {}
         node.on_halt.append(lambda cause: self._fail_all(NavigationError(fault, cause)))
         ActionServer(
@@ -101,14 +107,21 @@ class GoalServer:
             goal.fail(error)
 
     def _accepted(self, handle: ServerGoalHandle) -> None:
-        goal = self._goals[bytes(handle.goal_id.uuid)] = Goal(self._node, self._action, handle)
-        handle.execute()
-        self._node.catch_up()
         try:
-            if goal.is_open:
-                self._on_goal(goal)
+            self._node.catch_up()  # first, for a halt that it brings on is meant for older goals
+        finally:  # if it throws, the goal must be there to fail
+            goal = self._goals[bytes(handle.goal_id.uuid)] = Goal(self._node, self._action, handle)
+            handle.execute()
+        try:
+            self._refuse_if_overdue()
+            self._on_goal(goal)
         except NavigationError as error:
             goal.fail(error)
+
+    def _refuse_if_overdue(self) -> None:
+        if self._overdue and monotonic() - self._node.thawed_at < _REDELIVERY:
+            cause = f"the goal may have been sent while {self._node.get_name()} was frozen"
+            raise NavigationError(self._overdue, f"{cause}; send it again in a few seconds")
 
     async def _execute(self, handle: ServerGoalHandle) -> Any:
         result = await self._goals[bytes(handle.goal_id.uuid)].outcome()

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from time import monotonic
 
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
@@ -12,8 +11,6 @@ from cornerwise_core.ros.inputs import Feed
 from cornerwise_core.ros.lifecycle import ManagedNode
 from cornerwise_core.safety import Patience, SafetyParams
 from cornerwise_core.transforms import TransformError
-
-_REDELIVERY = 4.0  # s; Fast DDS offers a lost message again every 3 s
 
 
 class Interlock:
@@ -30,14 +27,10 @@ class Interlock:
         self._patience.reset()
         self.is_pausing = False
 
-    def admit_goal(self) -> None:
-        """Raises if no goal may start now."""
-        node = self._node
-        if not node.now():  # the control loop would never run, not even to give up
-            raise NavigationError(self._lost, node.time.stoppage)
-        if monotonic() - node.thawed_at < _REDELIVERY:  # its sender may have given up, with nothing yet to cancel
-            cause = f"the goal may have been sent while {node.get_name()} was frozen; send it again in a few seconds"
-            raise NavigationError(self._stale, cause)
+    def require_clock(self) -> None:
+        """With no clock the control loop would never run, not even to give up."""
+        if not self._node.now():
+            raise NavigationError(self._lost, self._node.time.stoppage)
 
     @contextlib.contextmanager
     def pausing(self, time: float) -> Iterator[None]:

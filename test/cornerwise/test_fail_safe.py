@@ -6,7 +6,7 @@ import pytest
 from action_msgs.msg import GoalStatus
 from bond.msg import Status
 from geometry_msgs.msg import Point, Twist
-from nav2_msgs.action import DriveOnHeading, FollowPath
+from nav2_msgs.action import DriveOnHeading, FollowPath, NavigateToPose
 from nav_msgs.msg import Path
 
 from support.client import pose
@@ -111,16 +111,30 @@ def test_a_node_that_thaws_does_not_drive_on(rig, name):
     assert all(command == Twist() for _, command in rig.commands[since:])
 
 
-def test_a_path_that_was_sent_to_a_frozen_controller_is_not_driven(rig):
+@pytest.mark.parametrize(
+    ("name", "action", "code"),
+    [
+        ("controller_server", "follow_path", 107),
+        ("navigator", "navigate_to_pose", 107),
+        ("wall_follow_server", "follow_left_wall", 720),
+    ],
+)
+def test_a_goal_that_was_sent_to_a_frozen_node_is_not_driven(rig, name, action, code):
     """Its sender has given up by now, but cannot cancel a goal that was never acknowledged."""
-    server, path = rig.client.connect(FollowPath, "follow_path"), Path(header=pose(0, 0).header)
-    path.poses = [pose(rig.place.x + ahead, 1.5) for ahead in (0, 1)]
-    rig.signal("controller_server", signal.SIGSTOP)
+    here, ahead = (pose(rig.place.x + metres, 1.5) for metres in (0, 1))
+    kind, fields = {
+        "follow_path": (FollowPath, {"path": Path(header=here.header, poses=[here, ahead])}),
+        "navigate_to_pose": (NavigateToPose, {"pose": ahead}),
+        "follow_left_wall": (DriveOnHeading, {"target": Point(x=1.0)}),
+    }[action]
+    server = rig.client.connect(kind, action)
+    rig.signal(name, signal.SIGSTOP)
     rig.client.spin(0.5)
-    sent = server.send_goal_async(FollowPath.Goal(path=path))
+    since, sent = len(rig.commands), server.send_goal_async(kind.Goal(**fields))
     rig.client.spin(2)
-    rig.signal("controller_server", signal.SIGCONT)
-    aborts(rig, rig.client.answer(sent), 107, "while controller_server was frozen")
+    rig.signal(name, signal.SIGCONT)
+    aborts(rig, rig.client.answer(sent), code, f"while {name} was frozen")
+    assert all(command == Twist() for _, command in rig.commands[since:])
 
 
 def test_a_restarted_controller_does_not_keep_the_base_from_the_wall_follower(rig):
