@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 from cornerwise_core.geometry import Floats, lengths, wrap
 from cornerwise_core.kernels import kernel
 from flow_planner.trajectory.limits import Limits, excess
-from flow_planner.trajectory.profile import Axis, averaged, fastest, stopping
+from flow_planner.trajectory.profile import Axis, averaged, fastest, stopping_together
 from flow_planner.trajectory.spline import Motion
 
 _CAP_SPACING = 0.04  # m
@@ -45,21 +45,16 @@ def drive(curve: CubicSpline, start: Motion, limits: Limits, cruise: float, step
 
 def turn(start: Motion, yaw: float, limits: Limits, step: float) -> Floats:
     """On the spot, the short way round."""
-    rate, accel = start.velocity.turn_rate, start.accel.turn_rate
-    axis = Axis(float(rate), float(accel), _SPARE * limits.turn_accel, math.ceil(_TURN_RAMP / step), step)
+    axis = _turning(start, limits, step)
     angles = fastest(axis, wrap(float(yaw - start.pose.yaw)), np.full(2, _SPARE * limits.turn_rate))
     return np.array(start.pose) + np.outer(averaged(angles, axis.window), [0, 0, 1])
 
 
 def brake(start: Motion, limits: Limits, step: float) -> Floats:
     """To rest along the arc that the robot is on."""
-    forward = _forward(start, limits, step)
-    turning = forward._replace(
-        speed=float(start.velocity.turn_rate), accel=float(start.accel.turn_rate), max_accel=_SPARE * limits.turn_accel
-    )
-    lead = (forward.window + 1) * step / 2
-    steps = math.ceil(max(abs(axis.speed + axis.accel * lead) / axis.max_accel for axis in (forward, turning)) / step)
-    travelled, turned = (averaged(stopping(axis, steps + 1), axis.window) for axis in (forward, turning))
+    forward, turning = _forward(start, limits, step), _turning(start, limits, step)
+    turning = turning._replace(window=min(turning.window, forward.window))  # an emergency stop has no time for a ramp
+    travelled, turned = stopping_together(forward, turning)
     yaws = start.pose.yaw + turned
     places = np.cumsum(np.append(0, np.diff(travelled) * np.exp(0.5j * (yaws[1:] + yaws[:-1]))))
     places += complex(*start.pose[:2]) - places[:3] @ [1 / 6, 4 / 6, 1 / 6]
@@ -74,6 +69,11 @@ def _forward(start: Motion, limits: Limits, step: float) -> Axis:
         hardest = max(2 * abs(speed) / ramp, math.sqrt(2 * abs(speed) * accel / (window * step)))
         change = math.copysign(min(abs(change), hardest), change)
     return Axis(speed, change, accel, window, step)
+
+
+def _turning(start: Motion, limits: Limits, step: float) -> Axis:
+    rate, change = float(start.velocity.turn_rate), float(start.accel.turn_rate)
+    return Axis(rate, change, _SPARE * limits.turn_accel, math.ceil(_TURN_RAMP / step), step)
 
 
 def _first_caps(curve: CubicSpline, along: Floats, limits: Limits, cruise: float) -> Floats:

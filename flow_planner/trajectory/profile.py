@@ -41,19 +41,30 @@ def fastest(axis: Axis, distance: float, caps: Floats) -> Floats:
     return np.array(places)
 
 
+def stopping_together(*axes: Axis) -> list[Floats]:
+    """Controls that slow all axes evenly to one end. An axis that is carried through zero stops as soon as it can."""
+    coasting = [axis.speed + axis.accel * (axis.window + 1) * axis.step / 2 for axis in axes]
+    least = [math.ceil(abs(speed) / axis.max_accel / axis.step) + 1 for axis, speed in zip(axes, coasting, strict=True)]
+    end, controls = max(axis.window + steps for axis, steps in zip(axes, least, strict=True)), []
+    for axis, speed, soonest in zip(axes, coasting, least, strict=True):
+        steps = soonest if axis.speed * speed < 0 else end - axis.window
+        controls.append(np.pad(averaged(_stopping(axis, steps), axis.window), (0, end - axis.window - steps), "edge"))
+    return controls
+
+
+def averaged(places: Floats, window: int) -> Floats:
+    """Controls of a time spline, which starts as the axis does and ends at rest."""
+    return np.convolve(np.concatenate([places, np.full(window + 1, places[-1])]), np.full(window, 1 / window), "valid")
+
+
 @kernel
-def stopping(axis: Axis, steps: int) -> Floats:
+def _stopping(axis: Axis, steps: int) -> Floats:
     """Places at each step, before averaging, while slowing evenly to rest in so many steps."""
     places = _run_up(axis)
     first = places[-1] - places[-2]
     for count in range(1, steps + 1):
         places.append(places[-1] + first * (1 - count / steps))
     return np.array(places)
-
-
-def averaged(places: Floats, window: int) -> Floats:
-    """Controls of a time spline, which starts as the axis does and ends at rest."""
-    return np.convolve(np.concatenate([places, np.full(window + 1, places[-1])]), np.full(window, 1 / window), "valid")
 
 
 @kernel

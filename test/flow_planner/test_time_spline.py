@@ -97,6 +97,17 @@ def test_an_emergency_stop_that_is_under_way_does_not_carry_on_into_reverse(rng,
         assert spline.motion(0).velocity.speed == pytest.approx(speed)
 
 
+def test_a_stop_from_any_moment_of_a_winding_trip_is_smooth_and_does_not_swing_the_other_way(rng):
+    for trip in (timed(Trip(Motion(Pose()), [wiggle(rng)], None, LIMITS)) for _ in range(10)):
+        for start in map(trip.motion, rng.uniform(0, trip.duration, 20)):
+            if start.velocity.speed > 0.01:
+                stop = timed(Trip(start, [], None, LIMITS))
+                turned = stop.at(np.arange(0, stop.duration, DT))[:, 2] * np.sign(start.velocity.turn_rate)
+                assert (np.maximum.accumulate(turned) - turned).max() < 0.1
+                assert stop.motion(0).accel.turn_rate == pytest.approx(start.accel.turn_rate)
+                assert max(shares_of_limits(stop, LIMITS).values()) < 1.01
+
+
 def test_a_gentle_stop_that_is_timed_again_keeps_its_deceleration():
     stop = timed(Trip(Motion(Pose(), Twist(0.6, 0)), [], None, LIMITS))
     for start in map(stop.motion, np.arange(0, stop.duration - 0.2, 0.03)):
