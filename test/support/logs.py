@@ -22,13 +22,17 @@ def shown_on_failure(processes):
 
 
 def late_kernels(processes):
-    """Those that a node got after configuring. With an empty cache, each would have stalled it for seconds."""
+    """Those that a node got only after configuring. With an empty cache, each would have stalled it for seconds."""
     late = []
     for name in processes.running:
-        _, configured, afterwards = processes.log(name).rpartition(": configured\n")
-        if configured:
-            late += [f"{name}: {kernel}" for kernel in re.findall(r"\[cache\] data .*/([\w.]+)", afterwards)]
+        before, _, afterwards = processes.log(name).partition(": configured\n")
+        # A node that is started again loads the same ones again.
+        late += [f"{name}: {kernel}" for kernel in sorted(_kernels(afterwards) - _kernels(before))]
     return late
+
+
+def _kernels(log):
+    return set(re.findall(r"\[cache\] data .*/(.+)\.nbc", log))
 
 
 def _text(processes):
