@@ -32,8 +32,15 @@ class _Call:
 
     def cancel(self) -> None:
         self._cancelled = True
-        if self._handle and not self.future.done():
+        if self._handle:
             self._handle.cancel_goal_async()
+
+    def inherit_failure(self, replaced: Future[Any]) -> None:
+        """The goal that this one replaces may have failed meanwhile. The server would then start afresh."""
+        error = replaced.exception()
+        if isinstance(error, NavigationError) and error.code and not self.future.done():
+            self.cancel()
+            self.future.set_exception(error)
 
     def _on_feedback(self, _: Any) -> None:
         self.is_heard_from = True
@@ -49,6 +56,9 @@ class _Call:
 
     def _on_result(self, response: Any) -> None:
         status, result = response.result().status, response.result().result
+        self._handle = None
+        if self.future.done():
+            return
         if status == GoalStatus.STATUS_SUCCEEDED:
             self.future.set_result(self._read(result))
         elif code := Code.of(result.error_code):
@@ -58,7 +68,8 @@ class _Call:
             self.future.set_exception(NavigationError(Code.NONE, f"{self._server} was given another order"))
 
     def _fail(self, state: str) -> None:
-        self.future.set_exception(NavigationError(self._unknown, f"{self._server} {state}"))
+        if not self.future.done():
+            self.future.set_exception(NavigationError(self._unknown, f"{self._server} {state}"))
 
 
 class RosServers:
@@ -99,8 +110,11 @@ class RosServers:
         if self._following is None:
             self._last_heard = self._node.now()
         goal = FollowPath.Goal(path=message, controller_id=self._controller_id)
-        self._following = _Call(self._follow, goal, "controller_server", Code.CONTROLLER_UNKNOWN, lambda _: None)
-        return self._watch(self._following)
+        call = _Call(self._follow, goal, "controller_server", Code.CONTROLLER_UNKNOWN, lambda _: None)
+        if self._following and not self._following.future.done():
+            self._following.future.add_done_callback(call.inherit_failure)
+        self._following = call
+        return self._watch(call)
 
     def stop(self) -> None:
         if self._following:
