@@ -10,7 +10,7 @@ from nav2_msgs.action import DriveOnHeading, FollowPath, NavigateToPose
 from nav_msgs.msg import Path
 
 from support.client import pose
-from support.graph import specs
+from support.graph import restart
 from support.rig import rig as make_rig
 
 _CYCLES = 8  # at 20 Hz, in 0.3 s and a scan's period
@@ -141,7 +141,7 @@ def test_a_restarted_controller_does_not_keep_the_base_from_the_wall_follower(ri
     handle = rig.set_off()
     rig.signal("controller_server", signal.SIGKILL)
     aborts(rig, handle, 100, "has fallen silent")
-    rig.processes.start(*specs(["controller_server"]))
+    restart(rig.processes, "controller_server")
     rig.client.wait_for_state("controller_server", "active")
 
     def follows_a_wall():

@@ -1,9 +1,7 @@
 """Starts real node processes on a DDS domain of their own."""
 
 import contextlib
-import os
 from dataclasses import replace
-from unittest import mock
 
 from cornerwise.graph import NODES
 from cornerwise.in_process import warm_up
@@ -31,13 +29,18 @@ def specs(names, remappings=None):
     ]
 
 
+def restart(processes, name):
+    with logs.naming_kernels():
+        processes.start(*specs([name]))
+
+
 @contextlib.contextmanager
 def started(folder, nodes, parameters):
     """The processes, whose logs are shown with any test that fails. None may wait for a kernel once configured."""
     # Or each node would compile the same kernels.
     warm_up(Settings(overrides={"sensors": parameters.get("sensors", "laser")}))
     with contextlib.ExitStack() as stack:
-        with mock.patch.dict(os.environ, logs.NAMING_KERNELS):  # only now, or other children would log kernels too
+        with logs.naming_kernels():
             processes = stack.enter_context(Processes(nodes, parameters, folder))
         with logs.shown_on_failure(processes):
             yield processes

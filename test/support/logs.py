@@ -1,10 +1,16 @@
 """Reads the nodes' logs, and puts them beside a failing test, also when a fixture keeps the nodes running."""
 
 import contextlib
+import os
 import re
+from unittest import mock
 
-NAMING_KERNELS = {"NUMBA_DEBUG_CACHE": "1", "PYTHONUNBUFFERED": "1"}  # Numba then logs each that it loads or compiles
 _running = []
+
+
+def naming_kernels():
+    """A node that is started within this block logs each kernel that it loads or compiles."""
+    return mock.patch.dict(os.environ, NUMBA_DEBUG_CACHE="1", PYTHONUNBUFFERED="1")
 
 
 def so_far():

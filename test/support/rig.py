@@ -17,7 +17,7 @@ from tf2_msgs.msg import TFMessage
 
 from cornerwise.graph import SIMULATOR, STACK
 from support.client import pose
-from support.graph import graph, specs
+from support.graph import graph, restart
 from support.worlds import box, document, write_scenario
 
 NAMES = [node.name for node in (SIMULATOR, *STACK)]
@@ -82,7 +82,7 @@ class Rig:
         for name, process in self.processes.running.items():
             process.send_signal(signal.SIGCONT)
             if process.poll() is not None:
-                self.processes.start(*specs([name]))
+                restart(self.processes, name)
                 self.client.wait_for_state(name, "active")
         self.client.wait(lambda: self._truth and self.speed == 0)
         self.client.spin(0.3)
