@@ -17,6 +17,8 @@ from cornerwise_core.ros import convert, qos
 from support.client import pose
 from support.rig import rig as make_rig
 
+_NEAR = 0.27  # m: the goal checker's 0.25 for a robot that was in place and ran on, and the last of its braking
+
 
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
@@ -50,7 +52,7 @@ def test_frames_with_a_leading_slash(rig):
         return [message]
 
     rig.filters |= dict.fromkeys(("scan", "odom", "tf"), slashed)
-    assert abs(arrives(rig)) < 0.2
+    assert abs(arrives(rig)) < _NEAR
 
 
 def test_localisation_that_is_a_second_late(rig):
@@ -62,7 +64,7 @@ def test_localisation_that_is_a_second_late(rig):
         return [message]
 
     rig.filters["tf"] = delayed
-    assert abs(arrives(rig)) < 0.2
+    assert abs(arrives(rig)) < _NEAR
 
 
 def test_localisation_that_is_dated_ahead_and_jumps(rig):
@@ -78,7 +80,7 @@ def test_localisation_that_is_dated_ahead_and_jumps(rig):
     rig.client.wait(lambda: rig.speed > 0.2)
     jumps.append(0.4)
     assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
-    assert rig.place.y == pytest.approx(1.1, abs=0.2)
+    assert rig.place.y == pytest.approx(1.1, abs=_NEAR)
     assert tracks
     assert not any(cloud.width for cloud in tracks)
 
@@ -133,7 +135,7 @@ def test_a_clock_that_jumps_back(rig):
     assert (status, result.error_code) == (GoalStatus.STATUS_ABORTED, 100)
     assert "the clock went back" in result.error_msg
     rig.wait_to_hear("people_tracker", "the clock went back")
-    assert abs(arrives(rig)) < 0.2
+    assert abs(arrives(rig)) < _NEAR
 
 
 def test_the_robots_own_posts_do_not_stop_it_and_are_named_if_they_would_stop_nav2s_monitor(rig):
@@ -142,7 +144,7 @@ def test_the_robots_own_posts_do_not_stop_it_and_are_named_if_they_would_stop_na
         return [scan]
 
     rig.filters["scan"] = with_a_post
-    assert abs(arrives(rig)) < 0.2
+    assert abs(arrives(rig)) < _NEAR
     assert not rig.has_said("controller_server", "collision_monitor")
     monitor = rclpy.create_node("collision_monitor", context=rig.client.node.context)
     monitor.create_subscription(LaserScan, "scan", lambda _: None, qos_profile_sensor_data)
@@ -163,4 +165,4 @@ def test_a_click_in_rviz_takes_over_from_a_trip(rig):
     assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_ABORTED
     # It is a trip like any other. Otherwise the controller may end its path along with the trip that it replaced.
     rig.client.wait(lambda: GoalStatus.STATUS_SUCCEEDED in since(handle, trips))
-    assert rig.place.x == pytest.approx(goal, abs=0.2)
+    assert rig.place.x == pytest.approx(goal, abs=_NEAR)
