@@ -48,6 +48,10 @@ class Pulse:
     def is_late(self, time: float, grace: float) -> bool:
         return abs(time - self.last) > self.period + grace + 1e-6
 
+    def describe(self, time: float) -> str:
+        age = round(time - self.last, 1)  # a stamp can round to just before the instant it stands for
+        return f"heard {abs(age)} s ago" if age >= 0 else "heard before the clock went back"
+
 
 class Patience:
     """A fault that clears in time costs a pause instead of the goal."""

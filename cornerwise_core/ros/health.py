@@ -48,8 +48,7 @@ class Health:
             message="; ".join(message for _, message in shown) or "OK",
         )
         for topic, pulse in self.inputs.items():
-            age = f"heard {seconds(header.stamp) - pulse.last:.1f} s ago"
-            status.values.append(KeyValue(key=topic, value=age))
+            status.values.append(KeyValue(key=topic, value=pulse.describe(seconds(header.stamp))))
         self._publisher.publish(DiagnosticArray(header=header, status=[status]))
 
     def _note(self, level: bytes, message: str) -> bool:

@@ -124,7 +124,7 @@ class Feed:
             return f"nothing usable has come on {self._topic}"
         for frame, pulse in self._pulses.items():
             if pulse.is_late(time, grace):
-                return f"nothing usable has come on {self._topic} from '{frame}' for {time - pulse.last:.1f} s"
+                return f"nothing usable has come on {self._topic} from '{frame}' (last {pulse.describe(time)})"
         return ""
 
     def _complain(self) -> None:

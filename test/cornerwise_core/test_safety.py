@@ -34,6 +34,13 @@ def test_what_was_never_heard_or_comes_from_the_future_is_late():
     assert beating([100, 100.1]).is_late(5.0, 0.15)
 
 
+def test_a_rewind_gives_no_negative_age():
+    pulse = beating([100, 100.1])
+    assert pulse.describe(102.6) == "heard 2.5 s ago"
+    assert pulse.describe(100.1 - 1e-9) == "heard 0.0 s ago"
+    assert pulse.describe(5.0) == "heard before the clock went back"
+
+
 def test_patience_runs_out_only_on_an_unbroken_fault():
     patience, fault = Patience(2.0), NavigationError(Code.CONTROLLER_TIMED_OUT, "no scan")
     patience.bear(fault, 0.0)
