@@ -93,7 +93,9 @@ class GoalCheckerParams(Group):
 
     prefix = "goal_checker."
 
-    xy_goal_tolerance: float = param(0.15, "Distance from the end of the path.", "m", (0.01, 10))
+    xy_goal_tolerance: float = param(
+        0.15, "Distance from the end of the path. Once within it, the robot may drift 0.1 m further.", "m", (0.01, 10)
+    )
     yaw_goal_tolerance: float = param(0.1, "Angle from its final heading.", "rad", (0.01, 7))
 
 
