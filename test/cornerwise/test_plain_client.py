@@ -78,7 +78,7 @@ def test_a_new_goal_in_mid_run(robot, truth):
 def test_a_navigator_that_was_held_up_carries_on(robot, truth):
     handle = set_off(robot, truth)
     robot.processes["navigator"].send_signal(signal.SIGSTOP)
-    robot.spin(1.5)
+    robot.spin(1.2)
     robot.processes["navigator"].send_signal(signal.SIGCONT)
     status, result = robot.outcome(handle)
     assert (status, result.error_msg) == (GoalStatus.STATUS_SUCCEEDED, "")
