@@ -20,7 +20,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(exclude=["benchmarks", "bootstrap", "test", "test.*"]),
-    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.sdf", "*.dae"]},
+    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.sdf", "*.dae", "*.xml"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/cornerwise"]),
         (SHARE, ["package.xml"]),

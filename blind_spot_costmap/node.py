@@ -90,7 +90,7 @@ class BlindSpotNode(ManagedNode):
 
 
 def main() -> int:
-    return run_node(BlindSpotNode)
+    return run_node(BlindSpotNode, handles_images=True)
 
 
 if __name__ == "__main__":

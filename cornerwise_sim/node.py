@@ -130,7 +130,7 @@ def _load(run: SimNodeParams, settings: Settings) -> Simulation:
 
 
 def main() -> int:
-    return run_node(SimulatorNode)
+    return run_node(SimulatorNode, handles_images=True)
 
 
 if __name__ == "__main__":

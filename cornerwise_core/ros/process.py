@@ -15,13 +15,19 @@ from rclpy.signals import SignalHandlerOptions
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.ros.lifecycle import ManagedNode
+from cornerwise_core.ros.transport import avoid_shared_memory
 from cornerwise_core.wiring import WiringParams
 
 _LAST_WORDS = 0.15  # s for the final zero velocity and results to get out
 
 
-def run_node(make: Callable[[], ManagedNode]) -> int:
-    """Spin until SIGINT, SIGTERM or SIGHUP. A callback that raises halts the node's work, but the node lives on."""
+def run_node(make: Callable[[], ManagedNode], *, handles_images: bool = False) -> int:
+    """Spin until SIGINT, SIGTERM or SIGHUP. A callback that raises halts the node's work, but the node lives on.
+
+    Only a node that handles images uses shared memory, for they overflow a UDP socket's usual buffer.
+    """
+    if not handles_images:
+        avoid_shared_memory(rclpy.get_rmw_implementation_identifier())
     stopping: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup

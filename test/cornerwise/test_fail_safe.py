@@ -10,6 +10,7 @@ from nav2_msgs.action import DriveOnHeading, FollowPath, NavigateToPose
 from nav_msgs.msg import Path
 
 from support.client import pose
+from support.dds import uses_shared_memory
 from support.graph import restart
 from support.rig import rig as make_rig
 
@@ -67,6 +68,11 @@ def test_a_short_gap_costs_only_a_pause(rig):
     rig.first_stop()
     rig.filters.clear()
     assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_no_frozen_node_can_block_those_that_stop_the_robot(rig):
+    sharing = {name for name, process in rig.processes.running.items() if uses_shared_memory(process.pid)}
+    assert sharing == {"simulator", "blind_spot_layer"}
 
 
 def test_the_loop_throws(rig):

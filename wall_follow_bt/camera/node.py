@@ -93,7 +93,7 @@ def brightness(message: Image) -> Floats:
 
 
 def main() -> int:
-    return run_node(CameraRangeNode)
+    return run_node(CameraRangeNode, handles_images=True)
 
 
 if __name__ == "__main__":
