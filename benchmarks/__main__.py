@@ -12,10 +12,10 @@ from benchmarks import page, trials
 from benchmarks.needs import ROOT, MissingError
 from benchmarks.sections import SECTIONS
 from benchmarks.table import Table
-from cornerwise.in_process import warm_up
-from cornerwise.workers import side_by_side
+from cornerwise.runner.in_process import warm_up
+from cornerwise.runner.workers import side_by_side
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError, suggest
-from cornerwise_core.params import Settings
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

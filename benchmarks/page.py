@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.table import Table
 from cornerwise_core.errors import InputError
-from cornerwise_core.files import read_text, write_whole
+from cornerwise_core.io.files import read_text, write_whole
 
 RESULTS, README = "docs/results.md", "README.md"
 

@@ -12,16 +12,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from benchmarks.needs import shared
-from cornerwise.in_process import simulate, warm_up
 from cornerwise.report.view import people_along
-from cornerwise.run import Run
-from cornerwise.workers import side_by_side
-from cornerwise_core.params import Settings
-from cornerwise_core.trace import Trace
-from cornerwise_sim.laser import cast
-from cornerwise_sim.scenario import Scenario
-from cornerwise_sim.scenario_file import load_scenarios
-from cornerwise_sim.world import World
+from cornerwise.runner.in_process import simulate, warm_up
+from cornerwise.runner.result import Run
+from cornerwise.runner.workers import side_by_side
+from cornerwise_core.config.params import Settings
+from cornerwise_core.spatial.trace import Trace
+from cornerwise_sim.scenarios.loader import load_scenarios
+from cornerwise_sim.scenarios.scenario import Scenario
+from cornerwise_sim.scenarios.world import World
+from cornerwise_sim.sensors.laser import cast
 
 Verdict = dict[str, Any]  # the referee's, with `name`, `simulated`, `spent` and `at_sight`
 Case = tuple[Scenario, dict[str, Any]]  # as we read it, and as the referee does

@@ -1,7 +1,7 @@
 """A variant is a preset and then any `--set` values, in one string: "paper sensors=both"."""
 
 from cornerwise.settings import resolve
-from cornerwise_core.params import Settings
+from cornerwise_core.config.params import Settings
 
 
 def settings_of(variant: str) -> Settings:

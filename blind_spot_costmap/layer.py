@@ -5,19 +5,19 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from blind_spot_costmap import guarantee, published
+from blind_spot_costmap import paper_method, strict_limit
 from blind_spot_costmap.memory import Memory
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from blind_spot_costmap.shadows import Outline, find_shadows, with_out_of_range
 from blind_spot_costmap.slices import slice_cloud
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.depth import Cloud, DepthImage
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Pose, lengths
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Layer, Scan
+from cornerwise_core.sensors.depth import Cloud, DepthImage
+from cornerwise_core.sensors.scan import Layer, Scan
 from cornerwise_core.tracks import FORGOTTEN_AFTER, Tracks
-from cornerwise_core.wiring import WiringParams
 
 _BEHIND_A_PERSON = 0.5  # share of the radius that their shadow's spots get
 
@@ -48,7 +48,7 @@ class BlindSpotLayer:
         if params.enabled and (params.use_laser or scan.layer is Layer.SIGHT):
             self._remember(scan)
             if params.method == "published":
-                places = published.from_range_jumps(scan, params.range_jump, params.person_width)
+                places = paper_method.from_range_jumps(scan, params.range_jump, params.person_width)
             else:
                 outline = Outline.of(with_out_of_range(scan))
                 shadows = find_shadows(outline, scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
@@ -64,7 +64,7 @@ class BlindSpotLayer:
         if slices is None:
             return self._combine(cloud.time, people or Tracks()), []
         if params.enabled and params.method == "published":
-            places = robot.apply(published.from_clusters(cloud, params.person_width, self._depth))
+            places = robot.apply(paper_method.from_clusters(cloud, params.person_width, self._depth))
             self._remember(slices.sight)
             self._found[cloud.source] = cloud.time, places
             return self._combine(cloud.time, Tracks()), [slices.level, slices.low]
@@ -73,7 +73,7 @@ class BlindSpotLayer:
     def _remember(self, scan: Scan) -> None:
         scans = self._scans[scan.source]
         scans.append(scan)
-        while not 0 <= scan.time - scans[0].time <= guarantee.STILL_FOR:
+        while not 0 <= scan.time - scans[0].time <= strict_limit.STILL_FOR:
             scans.popleft()
 
     def _combine(self, time: float, people: Tracks) -> BlindSpots:
@@ -111,7 +111,7 @@ class BlindSpotLayer:
         params, limits = self._params, []
         for scans in self._scans.values():
             scan = scans[-1]
-            gap = guarantee.nearest_possible_person(scan, scans[0], pose.xy) - self._robot.shape.circumscribed
+            gap = strict_limit.nearest_possible_person(scan, scans[0], pose.xy) - self._robot.shape.circumscribed
             reaction = params.reaction_time + abs(time - scan.time)
-            limits.append(guarantee.safe_speed(gap, params.walking_speed, reaction, self._robot))
+            limits.append(strict_limit.safe_speed(gap, params.walking_speed, reaction, self._robot))
         return min(limits, default=0.0)

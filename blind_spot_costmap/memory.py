@@ -7,7 +7,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, segment_distance
 from cornerwise_core.kernels import kernel
-from cornerwise_core.scan import Fan, Scan, passes
+from cornerwise_core.sensors.scan import Fan, Scan, passes
 
 _EVERY, _KEPT = 0.25, 4.0  # s
 _SIMULTANEOUS = 0.15  # s within which two sensors count as looking together

@@ -8,7 +8,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Layer, Scan
 
 _FADES_BEYOND = 2.0  # m; a slanted wall farther off than this may go on, but give no return
 _NEARLY_OUT_OF_RANGE = 0.98  # share of the greatest range

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from blind_spot_costmap.params import DepthParams
-from cornerwise_core.depth import Cloud
 from cornerwise_core.geometry import Floats, Pose, bearing
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.scan import Layer, Scan
+from cornerwise_core.sensors.depth import Cloud
+from cornerwise_core.sensors.scan import Layer, Scan
 
 _BINS = 512  # round the circle
 _RIM = 4  # bins

@@ -11,15 +11,15 @@ class NodeSpec:
     remappings: Mapping[str, str] = field(default_factory=dict)
 
 
-SIMULATOR = NodeSpec("simulator", "cornerwise_sim.node")
-TRACKER = NodeSpec("people_tracker", "people_tracker.node")
+SIMULATOR = NodeSpec("simulator", "cornerwise_sim.ros.node")
+TRACKER = NodeSpec("people_tracker", "people_tracker.ros.node")
 # On `speed_limit` the last message wins, so the layer would lift limits that others have set.
-LAYER = NodeSpec("blind_spot_layer", "blind_spot_costmap.node", {"speed_limit": "blind_spots/speed_limit"})
-PLANNER = NodeSpec("planner_server", "flow_planner.node")
-CONTROLLER = NodeSpec("controller_server", "cornerwise.node_controller")
-WALL_FOLLOWER = NodeSpec("wall_follow_server", "wall_follow_bt.node")
-NAVIGATOR = NodeSpec("navigator", "cornerwise.node")  # stands in for Nav2's bt_navigator
-GOVERNOR = NodeSpec("ride_governor", "flow_planner.comfort.node")  # for robots that meet rough ground
+LAYER = NodeSpec("blind_spot_layer", "blind_spot_costmap.ros.node", {"speed_limit": "blind_spots/speed_limit"})
+PLANNER = NodeSpec("planner_server", "flow_planner.ros.node")
+CONTROLLER = NodeSpec("controller_server", "cornerwise.controller_server.node")
+WALL_FOLLOWER = NodeSpec("wall_follow_server", "wall_follow_bt.ros.node")
+NAVIGATOR = NodeSpec("navigator", "cornerwise.navigator.ros.node")  # stands in for Nav2's bt_navigator
+GOVERNOR = NodeSpec("ride_governor", "flow_planner.ros.governor_node")  # for robots that meet rough ground
 
 STACK = (TRACKER, LAYER, PLANNER, CONTROLLER, WALL_FOLLOWER, NAVIGATOR)
 NODES = (SIMULATOR, *STACK, GOVERNOR)

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from blind_spot_costmap import BlindSpotLayer
-from cornerwise.logs.reading import Reading
+from cornerwise.replay.reading import Reading
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.depth import Cloud
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
+from cornerwise_core.sensors.depth import Cloud
+from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.tracks import Tracks
-from cornerwise_core.wiring import WiringParams
 from people_tracker import Tracker
 
 

@@ -8,18 +8,18 @@ from typing import Any
 
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from cornerwise.graph import NODES
-from cornerwise.params import FollowingParams, NavigatorParams
+from cornerwise.navigator.params import FollowingParams, NavigatorParams
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.params import PRESETS, Group, Settings, Spec
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import InputError, nearest, suggest
-from cornerwise_core.params import PRESETS, Group, Settings, Spec
-from cornerwise_core.robot import RobotParams
+from cornerwise_core.io.yaml_files import parse_yaml, read_yaml
 from cornerwise_core.safety import SafetyParams
-from cornerwise_core.wiring import WiringParams
-from cornerwise_core.yaml_files import parse_yaml, read_yaml
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.rough import SeatParams
-from cornerwise_sim.scenario import Scenario, WallLap
-from cornerwise_sim.sonar import SonarParams
+from cornerwise_sim.scenarios.scenario import Scenario, WallLap
+from cornerwise_sim.sensors.sonar import SonarParams
 from dwv_planner import params as local
 from dwv_planner.stock_params import StockParams
 from flow_planner import params as routes

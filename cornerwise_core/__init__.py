@@ -1,12 +1,12 @@
 """Types, geometry, maps and parameters that every part shares. Only the names here are public."""
 
-from cornerwise_core.echo import Echo
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import GraphError, InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.maps import load_map
-from cornerwise_core.params import Settings
-from cornerwise_core.path import Path
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.echo import Echo
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.path import Path
 
 __all__ = [
     "Echo",

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose
-from cornerwise_core.grid import Grid
 from cornerwise_core.kernels import kernel
+from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import FORGOTTEN_AFTER
 
 

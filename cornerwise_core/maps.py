@@ -12,13 +12,13 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from cornerwise_core import limits
 from cornerwise_core.errors import InputError, nearest
-from cornerwise_core.fields import Fields
-from cornerwise_core.files import cause_of
 from cornerwise_core.geometry import Bools, Floats, Ints, Pose
-from cornerwise_core.grid import Grid
-from cornerwise_core.yaml_files import read_yaml
+from cornerwise_core.io import size_limits
+from cornerwise_core.io.files import cause_of
+from cornerwise_core.io.yaml_fields import Fields
+from cornerwise_core.io.yaml_files import read_yaml
+from cornerwise_core.spatial.grid import Grid
 
 UNKNOWN, FREE, OCCUPIED = -1, 0, 100
 FINEST, COARSEST = 0.001, 100.0  # m, the side of a cell
@@ -37,12 +37,12 @@ class OccupancyMap:
 
     def __post_init__(self) -> None:
         (rows, columns), resolution = self.grid.shape, self.grid.resolution
-        limits.MAP_CELLS.check(self.grid.size, f"a map of {columns:,} x {rows:,} cells")
+        size_limits.MAP_CELLS.check(self.grid.size, f"a map of {columns:,} x {rows:,} cells")
         if not self.cells.size or self.cells.shape != self.grid.shape:
             raise InputError(f"the map's cells are {self.cells.shape}; expected {self.grid.shape}, and at least one")
         if not FINEST <= resolution <= COARSEST:
             raise InputError(f"the map's resolution is {resolution:g}; expected {FINEST:g} to {COARSEST:g} m")
-        limits.MAGNITUDE.check(math.hypot(*self.grid.origin), "the map's origin")
+        size_limits.MAGNITUDE.check(math.hypot(*self.grid.origin), "the map's origin")
 
     @classmethod
     def example(cls) -> OccupancyMap:
@@ -132,10 +132,10 @@ def _read_image(image_path: Path, path: Path) -> tuple[Ints, Bools]:
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             image = Image.open(image_path, formats=_FORMATS)
         with image:
-            limits.MAP_CELLS.check(image.width * image.height, "it")
+            size_limits.MAP_CELLS.check(image.width * image.height, "it")
             return _grey_and_opaque(image)
     except Image.DecompressionBombError:
-        cause = f"it is over the limit of {limits.MAP_CELLS}"
+        cause = f"it is over the limit of {size_limits.MAP_CELLS}"
     except UnidentifiedImageError:
         cause = "expected a PGM, PNG or BMP image"
     except (OSError, ValueError, SyntaxError) as error:

@@ -5,8 +5,8 @@ import statistics
 from collections import deque
 from dataclasses import dataclass
 
+from cornerwise_core.config.params import Group, param
 from cornerwise_core.errors import NavigationError
-from cornerwise_core.params import Group, param
 
 _LONGEST_PERIOD = 1.0  # s; also assumed until one has been measured
 

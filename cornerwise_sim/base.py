@@ -4,8 +4,8 @@ from collections import deque
 
 import numpy as np
 
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Pose, Twist, drive, wrap
-from cornerwise_core.robot import RobotParams
 from cornerwise_sim.params import SimParams
 
 

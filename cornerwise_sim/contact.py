@@ -2,9 +2,9 @@
 
 import math
 
-from cornerwise_core.footprint import Footprint, point_gap
 from cornerwise_core.geometry import Floats, segment_distance
 from cornerwise_core.kernels import kernel
+from cornerwise_core.spatial.footprint import Footprint, point_gap
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from cornerwise_core.geometry import Bools, Floats, Ints, Pose
 from cornerwise_core.kernels import kernel
 from cornerwise_sim.contact import crosses
-from cornerwise_sim.scenario import Person
+from cornerwise_sim.scenarios.scenario import Person
 
 HEIGHT = 1.7  # m
 _LEG_RADIUS, _HIP = 0.06, 0.09  # m

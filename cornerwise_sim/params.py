@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cornerwise_core.params import Group, param
+from cornerwise_core.config.params import Group, param
 
 _HARSH = {"range_noise": 0.03, "dropped_beams": 0.05, "least_delay": 0.15, "localisation_jitter": 0.05}
 

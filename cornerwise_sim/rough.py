@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cornerwise_core.config.params import Group, param
 from cornerwise_core.errors import InputError
-from cornerwise_core.fields import Fields
 from cornerwise_core.geometry import Floats
-from cornerwise_core.params import Group, param
+from cornerwise_core.io.yaml_fields import Fields
 
 GRAVITY = 9.81  # m/s²
 _SUBSTEP = 0.001  # s

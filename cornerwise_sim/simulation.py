@@ -6,25 +6,25 @@ from enum import Enum
 
 import numpy as np
 
-from cornerwise_core import trace
-from cornerwise_core.depth import DepthImage
-from cornerwise_core.echo import Echo
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Pose, Twist
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.depth import DepthImage
+from cornerwise_core.sensors.echo import Echo
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial import trace
 from cornerwise_core.tracks import Tracks
-from cornerwise_sim import laser
 from cornerwise_sim.base import Base
 from cornerwise_sim.contact import gap_to_discs
 from cornerwise_sim.crowd import Crowd
-from cornerwise_sim.depth_sensors import DepthSensors
 from cornerwise_sim.params import SimParams
-from cornerwise_sim.placement import check_placement
 from cornerwise_sim.rough import Seat, SeatParams
-from cornerwise_sim.scenario import FixedSensor, Route, Scenario
-from cornerwise_sim.sonar import SonarParams, SonarRing
-from cornerwise_sim.world import World
+from cornerwise_sim.scenarios.placement import check_placement
+from cornerwise_sim.scenarios.scenario import FixedSensor, Route, Scenario
+from cornerwise_sim.scenarios.world import World
+from cornerwise_sim.sensors import laser
+from cornerwise_sim.sensors.depth_sensors import DepthSensors
+from cornerwise_sim.sensors.sonar import SonarParams, SonarRing
 
 STEP = trace.PERIOD
 _TICKS_PER_STEP = 5

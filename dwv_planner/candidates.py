@@ -7,8 +7,8 @@ import numpy as np
 
 from cornerwise_core.costmap.sweep import swept_gaps
 from cornerwise_core.geometry import Bools, Floats, lengths
-from dwv_planner.forecast import gaps_to_people
-from dwv_planner.guide import measure
+from dwv_planner.path_handler import measure
+from dwv_planner.prediction.people import gaps_to_people
 from dwv_planner.scene import Scene
 
 _REJOIN = 0.5  # m ahead at which a robot beside the path is taken to rejoin it

@@ -5,24 +5,24 @@ import math
 import numpy as np
 
 from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
-from cornerwise_core.localisation import SteadyFrame
-from cornerwise_core.params import Settings
-from cornerwise_core.path import Path
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.localisation_filter import SteadyFrame
+from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
 from dwv_planner.checkers import GoalChecker, ProgressChecker
-from dwv_planner.choice import Choice, Chooser
-from dwv_planner.delay import Pipeline
-from dwv_planner.guide import PathProgress
+from dwv_planner.controller_plugin import Steering
+from dwv_planner.delay_compensator import Pipeline
+from dwv_planner.local_planner import Choice, Chooser
+from dwv_planner.local_world import Surroundings
 from dwv_planner.params import ControllerParams, GoalCheckerParams, LocalPlannerParams, ProgressCheckerParams
+from dwv_planner.path_handler import PathProgress
+from dwv_planner.rotate_to_goal import turn_to
 from dwv_planner.scene import Limits, Scene
-from dwv_planner.spin import turn_to
-from dwv_planner.steering import Steering
-from dwv_planner.surroundings import Surroundings
 
 _SCAN_AGE = 0.2  # s
 

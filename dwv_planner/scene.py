@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.sweep import ObstacleField, swept_gaps
 from cornerwise_core.geometry import Floats, Pose, Twist, lengths
-from cornerwise_core.grid import Grid
-from cornerwise_core.robot import RobotParams
+from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import Tracks
-from dwv_planner.forecast import Forecast, foresee
-from dwv_planner.guide import Guide
 from dwv_planner.params import LocalPlannerParams
+from dwv_planner.path_handler import Guide
+from dwv_planner.prediction.people import Forecast, foresee
 
 _NEAREST_AIM = 6  # points along the guide
 _AIM_MARGIN = 0.15  # m

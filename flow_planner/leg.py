@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose
-from flow_planner.cell_curves import through_cells
+from flow_planner.cost.cost_map import Ground
 from flow_planner.flow.stream import stream_along
-from flow_planner.gradient import descend, navigation_function
-from flow_planner.ground import Ground
-from flow_planner.guide import commit, find_guide
+from flow_planner.paper_smoothers import through_cells
 from flow_planner.params import FlowParams, PlannerParams
+from flow_planner.search.gradient import descend, navigation_function
+from flow_planner.search.seed_path import commit, find_guide
 from flow_planner.smoothing import smooth
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from cornerwise_core.costmap.layered import Costmap
 from cornerwise_core.geometry import Floats, Ints, Pose, Twist
-from cornerwise_core.path import Path
-from cornerwise_core.trace import Trace
+from cornerwise_core.spatial.path import Path
+from cornerwise_core.spatial.trace import Trace
 from flow_planner.trajectory.spline import TimeSpline
 from flow_planner.trajectory.timing import Trip, arriving_after, timed
 

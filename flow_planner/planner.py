@@ -7,31 +7,31 @@ from functools import partial
 
 import numpy as np
 
-from cornerwise_core import limits
 from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.layered import Costmap, LayeredCostmap
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats, Ints, Pose, Twist
-from cornerwise_core.grid import Grid
+from cornerwise_core.io import size_limits
 from cornerwise_core.maps import OccupancyMap
-from cornerwise_core.params import Settings
-from cornerwise_core.path import Path
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.grid import Grid
+from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
-from flow_planner.admission import check_allowed, check_on_map, check_unmapped, checked_points, off_wall_steps
-from flow_planner.ground import Ground
+from flow_planner.cost.cost_grid import Terrain
+from flow_planner.cost.cost_map import Ground
+from flow_planner.cost.people_risk import add_kawano_risk, add_people
+from flow_planner.cost.zones import Zones, zones_on
 from flow_planner.leg import Leg
 from flow_planner.params import FlowParams, GradientParams, PlannerParams
-from flow_planner.people_risk import add_kawano_risk, add_people
 from flow_planner.plan import Plan, Request, shown_risk
 from flow_planner.route import Route, heading_of, plan_route
-from flow_planner.terrain import Terrain
 from flow_planner.trajectory.limits import Limits
 from flow_planner.trajectory.spline import Motion
 from flow_planner.trajectory.timing import Trip
-from flow_planner.zones import Zones, zones_on
+from flow_planner.validation import check_allowed, check_on_map, check_unmapped, checked_points, off_wall_steps
 
 _AT_REST = Twist()
 
@@ -113,7 +113,7 @@ class GlobalPlanner:
     def solve(self, request: Request) -> Plan:
         ground = self._ground(request)
         route = self._fitting_route(ground, request)
-        limits.PATH_LENGTH.check(Path(route.points).length, "the route", Code.NO_VALID_PATH)
+        size_limits.PATH_LENGTH.check(Path(route.points).length, "the route", Code.NO_VALID_PATH)
         self._last = route.legs
         # A robot that starts short of room may keep as little while it swings onto the route.
         least = min(ground.terrain.needed, ground.clearance(request.start.xy[None])[0] - 0.002)

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cornerwise_core.footprint import Footprint
 from cornerwise_core.geometry import Floats, Pose, wrap
-from flow_planner.ground import Ground
+from cornerwise_core.spatial.footprint import Footprint
+from flow_planner.cost.cost_map import Ground
 from flow_planner.leg import Leg, plan_leg
 from flow_planner.params import FlowParams, PlannerParams
 from flow_planner.smoothing import smooth

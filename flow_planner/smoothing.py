@@ -8,8 +8,8 @@ from scipy.linalg import solveh_banded
 
 from cornerwise_core.geometry import Bools, Floats
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.path import Path
-from flow_planner.terrain import Terrain, clearance_at, clearances
+from cornerwise_core.spatial.path import Path
+from flow_planner.cost.cost_grid import Terrain, clearance_at, clearances
 
 SPACING = 0.05  # m between the points of a finished route
 _ROOM_KEPT = 0.8  # share of the room beside a route that smoothing must leave

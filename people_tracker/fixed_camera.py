@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from cornerwise_core.depth import DepthImage
 from cornerwise_core.geometry import Bools, Floats, lengths
+from cornerwise_core.sensors.depth import DepthImage
 
 _LEARNING, _ABSORBED_AFTER = 1.0, 120.0  # s; what has stood that long is furniture
 _CHANGED, _CHANGED_PER_METRE = 0.1, 0.04  # m of depth

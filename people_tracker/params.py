@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cornerwise_core.params import Group, param
+from cornerwise_core.config.params import Group, param
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.scan import Fan, Scan, reading
+from cornerwise_core.sensors.scan import Fan, Scan, reading
 
 _JOIN = 0.1  # m between neighbouring hits on one thing, beyond twice the spacing of the beams
 _CHORD, _DENT = 0.12, 0.045  # m: a dent this deep, within this distance either way, lies between two things

@@ -5,19 +5,19 @@ from collections import deque
 
 import numpy as np
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.costmap.static import StaticLayer
 from cornerwise_core.geometry import Floats, Pose, lengths
-from cornerwise_core.limits import TRACKS
+from cornerwise_core.io.size_limits import TRACKS
 from cornerwise_core.maps import OccupancyMap
-from cornerwise_core.params import Settings
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.tracks import Tracks
-from people_tracker.evidence import Witnesses
+from people_tracker.association import Sightings
+from people_tracker.motion_detection import Witnesses
 from people_tracker.params import TrackerParams
 from people_tracker.predictors import grey
 from people_tracker.segmentation import segment
-from people_tracker.sightings import Sightings
-from people_tracker.table import Table, pair_up
+from people_tracker.track_table import Table, pair_up
 
 _ON_A_WALL = 0.08  # m
 _BRIEFLY = 0.35  # s for which a track may be missing from a place in plain view

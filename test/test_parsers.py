@@ -14,15 +14,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from cornerwise.logs import read_log
+from cornerwise.replay import read_log
+from cornerwise.runner.tasks import prepare_task
 from cornerwise.settings import SPECS, resolve
-from cornerwise.tasks import prepare_task
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
-from cornerwise_core.files import read_text
+from cornerwise_core.io.files import read_text
 from cornerwise_core.maps import load_map
-from cornerwise_core.params import Settings
-from cornerwise_core.trace import Trace
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_core.spatial.trace import Trace
+from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.simulation import Simulation
 from support.worlds import document
 from wall_follow_bt.route.language import parse_route

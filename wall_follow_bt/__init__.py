@@ -1,16 +1,16 @@
 """Wall following, corridor following and written routes, as py_trees behaviours. They need no map."""
 
-from wall_follow_bt.behaviour import until
+from wall_follow_bt.behaviours.base import until
+from wall_follow_bt.behaviours.conditions import Passed, Travelled
+from wall_follow_bt.behaviours.correction import CorrectPose
+from wall_follow_bt.behaviours.motions import FollowArc, FollowLine, Spin, Stop, StopAt
 from wall_follow_bt.camera.lens import Lens
-from wall_follow_bt.conditions import Passed, Travelled
-from wall_follow_bt.correction import CorrectPose
 from wall_follow_bt.corridors.follow import FollowCorridor
-from wall_follow_bt.detour import DriveTo
-from wall_follow_bt.errand import Errand
-from wall_follow_bt.motions import FollowArc, FollowLine, Spin, Stop, StopAt
+from wall_follow_bt.drive_to import DriveTo
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.route.tree import compile_route
 from wall_follow_bt.side import Side
+from wall_follow_bt.tree_runner import Errand
 from wall_follow_bt.walls.follow import FollowWall
 
 __all__ = [

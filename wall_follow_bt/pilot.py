@@ -6,15 +6,15 @@ import numpy as np
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from cornerwise_core.echo import Echo
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats, Pose, Twist, approach
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
-from wall_follow_bt import steering
-from wall_follow_bt.estimate import PoseEstimate
-from wall_follow_bt.guard import safe_share
+from cornerwise_core.sensors.echo import Echo
+from cornerwise_core.sensors.scan import Scan
+from wall_follow_bt.control import pure_pursuit
+from wall_follow_bt.control.collision_guard import safe_share
+from wall_follow_bt.control.pose_estimate import PoseEstimate
 from wall_follow_bt.params import CorridorParams, WallFollowParams
 from wall_follow_bt.sensing.laser import LaserSenses
 from wall_follow_bt.sensing.senses import Senses
@@ -104,7 +104,7 @@ class Pilot:
 
     def steer_for(self, subgoal: Floats, speed: float) -> None:
         self.subgoal = subgoal
-        self.drive(steering.pursue(self.robot, self.odometry, subgoal, min(speed, self.robot.max_speed)))
+        self.drive(pure_pursuit.pursue(self.robot, self.odometry, subgoal, min(speed, self.robot.max_speed)))
 
     def _safe_share(self, command: Twist) -> float:
         robot, pose, senses = self.robot, self.odometry, self._senses
@@ -120,7 +120,7 @@ class Pilot:
         self._held_since = min(self._held_since, self.time) if share < _HELD_BELOW else math.inf
         if share < _HELD_BELOW and self.subgoal is not None:  # the arc is blocked, but the straight way may not be
             dx, dy = self.subgoal - self.odometry.xy
-            command = steering.turn_to(self.robot, self.odometry, math.atan2(dy, dx))
+            command = pure_pursuit.turn_to(self.robot, self.odometry, math.atan2(dy, dx))
             share = self._safe_share(command)
         if command.speed > 0:
             # Speeding up is ramped here, so that a change of behaviour keeps to the arc that the guard has checked.

@@ -3,7 +3,7 @@
 import dataclasses
 
 from cornerwise_core.geometry import Pose, Twist
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.scan import Scan
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.route.tree import compile_route
 

@@ -6,11 +6,11 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from sensor_msgs.msg import CameraInfo, Image, LaserScan, PointCloud2, Range
 
 from blind_spot_costmap.params import DepthParams
-from cornerwise.check.survey import Input
+from cornerwise.check.snapshot import Input
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.params import Settings
 from cornerwise_core.costmap.params import CostmapParams
-from cornerwise_core.params import Settings
-from cornerwise_core.readings import info_topic
-from cornerwise_core.wiring import WiringParams
+from cornerwise_core.sensors.from_messages import info_topic
 from wall_follow_bt.params import WallFollowParams
 
 # Every parameter that a finding depends on. Running nodes are asked for theirs.

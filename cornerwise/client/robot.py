@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
 from typing import TYPE_CHECKING, Literal
 
+from cornerwise.client.node import Visitor
 from cornerwise.client.progress import Progress
-from cornerwise.visitor import Visitor
 from cornerwise_core.errors import GraphError, InputError
 from cornerwise_core.geometry import Pose
 
 if TYPE_CHECKING:
-    from cornerwise.client import orders
-    from cornerwise.client.task import Task
+    from cornerwise.client import goals
+    from cornerwise.client.goal_runner import Task
 
 
 class Robot:
@@ -39,17 +39,17 @@ class Robot:
 
     def go_to(self, x: float, y: float, yaw: float = 0.0, *, wait: bool = True) -> None:
         """Metres and radians, in the robot's `frame`."""
-        from cornerwise.client import orders
+        from cornerwise.client import goals
 
-        self._give(orders.go_to(_pose((x, y, yaw)), self._frame), wait)
+        self._give(goals.go_to(_pose((x, y, yaw)), self._frame), wait)
 
     def go_through(self, poses: Iterable[Sequence[float]], *, wait: bool = True) -> None:
         """Pass each (x, y) or (x, y, yaw) in turn, and stop at the last."""
-        from cornerwise.client import orders
+        from cornerwise.client import goals
 
         if not (checked := [_pose(pose) for pose in poses]):
             raise InputError("there are no poses to go through")
-        self._give(orders.go_through(checked, self._frame), wait)
+        self._give(goals.go_through(checked, self._frame), wait)
 
     def follow_wall(
         self,
@@ -60,26 +60,26 @@ class Robot:
         wait: bool = True,
     ) -> None:
         """For `distance` metres. The speed, in m/s, is `wall_follow.speed` unless given."""
-        from cornerwise.client import orders
+        from cornerwise.client import goals
 
         if side not in ("left", "right"):
             raise InputError(f"side is {side!r}; expected 'left' or 'right'")
-        self._give(orders.follow_wall(side, float(distance), 0.0 if speed is None else _positive("speed", speed)), wait)
+        self._give(goals.follow_wall(side, float(distance), 0.0 if speed is None else _positive("speed", speed)), wait)
 
     def run_route(self, text: str, *, on_step: Callable[[str], None] | None = None, wait: bool = True) -> None:
         """Follow written directions. `on_step` is told each step as it begins, on another thread."""
-        from cornerwise.client import orders
+        from cornerwise.client import goals
 
-        self._give(orders.run_route(text, on_step), wait)
+        self._give(goals.run_route(text, on_step), wait)
 
     def follow_person(
         self, duration: float | None = None, *, frame: str = "", topic: str = "", wait: bool = True
     ) -> None:
         """For `duration` seconds, or until cancelled. The nearest one ahead, unless `frame` or `topic` names them."""
-        from cornerwise.client import orders
+        from cornerwise.client import goals
 
         seconds = 0.0 if duration is None else _positive("duration", duration)
-        self._give(orders.follow_person(frame, topic, seconds), wait)
+        self._give(goals.follow_person(frame, topic, seconds), wait)
 
     @property
     def progress(self) -> Progress:
@@ -122,8 +122,8 @@ class Robot:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _give(self, order: orders.Order, wait: bool) -> None:
-        from cornerwise.client.task import Task
+    def _give(self, order: goals.Order, wait: bool) -> None:
+        from cornerwise.client.goal_runner import Task
 
         self.cancel()
         if not self._visitor.is_connected:

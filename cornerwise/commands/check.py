@@ -3,15 +3,15 @@
 from argparse import Namespace
 from contextlib import closing
 
+from cornerwise.client.node import Visitor
 from cornerwise.settings import resolve
-from cornerwise.visitor import Visitor
 from cornerwise_core.errors import InputError
 
 
 def run(options: Namespace) -> int:
     settings = resolve(options.preset, options.params, options.set)
     with closing(Visitor("check", options.namespace)) as visitor:  # which first makes sure that there is a ROS
-        from cornerwise.check.examination import STEADY, examine
+        from cornerwise.check.run import STEADY, examine
 
         if options.wait < STEADY:
             raise InputError(f"--wait is {options.wait:g}; expected at least {STEADY:g} s")

@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
-from cornerwise.batch import run_batch
+from cornerwise.commands.batch import run_batch
 from cornerwise.settings import resolve
 from cornerwise.share import shared_file
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
 
 
 def run(options: Namespace) -> int:

@@ -6,11 +6,11 @@ import os
 from argparse import Namespace
 
 from cornerwise.settings import resolve
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError, NavigationError
-from cornerwise_core.files import check_writable
 from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.io.files import check_writable
 from cornerwise_core.maps import load_map, map_files
-from cornerwise_core.robot import RobotParams
 from flow_planner import GlobalPlanner
 
 _log = logging.getLogger(__name__)

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator
 
 from tqdm import tqdm
 
-from cornerwise.logs import read_log
-from cornerwise.logs.reading import Reading
 from cornerwise.perception import perceive
+from cornerwise.replay import read_log
+from cornerwise.replay.reading import Reading
 from cornerwise.report.corridors import corridor_drawing
 from cornerwise.report.log_page import write_log_report
 from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError
-from cornerwise_core.files import check_writable, write_whole
-from cornerwise_core.scan import Scan
-from wall_follow_bt.corridors.logbook import Logbook
+from cornerwise_core.io.files import check_writable, write_whole
+from cornerwise_core.sensors.scan import Scan
+from wall_follow_bt.corridors.offline_detector import Logbook
 from wall_follow_bt.params import CorridorParams
 
 

@@ -10,7 +10,7 @@ from py_trees.behaviour import Behaviour
 
 from cornerwise.client import Robot
 from cornerwise_core.errors import GraphError, InputError, NavigationError
-from cornerwise_core.files import read_text
+from cornerwise_core.io.files import read_text
 from wall_follow_bt import Pilot, compile_route
 
 

@@ -3,9 +3,9 @@
 import os
 from argparse import Namespace
 
-from cornerwise.batch import run_batch
+from cornerwise.commands.batch import run_batch
 from cornerwise.settings import resolve
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
 
 _CORES_PER_GRAPH = 2  # a graph runs in real time, so it must not be starved
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from tqdm import tqdm
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.files import check_writable, write_whole
+from cornerwise_core.io.files import check_writable, write_whole
 from cornerwise_sim.gazebo.export import MARK, export
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
 
 
 def run(options: Namespace) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.fields import as_number
+from cornerwise_core.io.yaml_fields import as_number
 
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}  # as in launch's own conditions
 

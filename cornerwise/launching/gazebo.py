@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 from cornerwise.launching.programs import Program, Programs
 from cornerwise.launching.turtlebot2 import fitted
 from cornerwise.share import shared_file
+from cornerwise_core.config.frames_and_topics import WiringParams
 from cornerwise_core.errors import InputError
-from cornerwise_core.fields import as_number
 from cornerwise_core.geometry import Pose
-from cornerwise_core.wiring import WiringParams
+from cornerwise_core.io.yaml_fields import as_number
 
 _DROP = 0.01  # m; a robot that is spawned touching the floor may be thrown off it
 

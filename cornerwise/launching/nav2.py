@@ -10,13 +10,13 @@ from cornerwise.launching.nav2_limits import limits_for, safe_time_outs
 from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.launching.programs import STAMPED, Program, Programs
 from cornerwise.share import shared_file
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import load_map
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.ros.inputs import SLICE_TOPICS
-from cornerwise_core.scan import Layer
-from cornerwise_core.wiring import WiringParams
+from cornerwise_core.ros.io.subscriptions import SLICE_TOPICS
+from cornerwise_core.sensors.scan import Layer
 
 _BEFORE_SMOOTHING = {"cmd_vel": "cmd_vel_nav"}
 

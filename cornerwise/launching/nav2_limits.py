@@ -3,9 +3,9 @@
 import logging
 
 from cornerwise.launching.parameter_file import ParameterFile, Values
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
-from cornerwise_core.fields import as_number
-from cornerwise_core.robot import RobotParams
+from cornerwise_core.io.yaml_fields import as_number
 
 _SMOOTHED_STOP = 0.1  # s; the base does its own braking, and a ramp could be cut short by deactivation
 _MONITOR_REACTION = 0.2  # s

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.yaml_files import read_yaml
+from cornerwise_core.io.yaml_files import read_yaml
 
 Values = dict[str, Any]
 

@@ -8,10 +8,10 @@ from cornerwise.launching.arguments import Arguments
 from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.settings import GROUPS, SPECS
 from cornerwise.share import shared_file
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.params import Settings, for_ros
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
-from cornerwise_core.params import Settings, for_ros
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.wiring import WiringParams
 
 # tf2 names these absolutely. Ours are relative already.
 TF = {"/tf": "tf", "/tf_static": "tf_static"}

@@ -12,12 +12,12 @@ from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.launching.programs import Program, Programs
 from cornerwise.settings import for_scenarios_robot
 from cornerwise.share import shared_file
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.geometry import Pose
-from cornerwise_core.params import Settings
-from cornerwise_core.wiring import WiringParams
 from cornerwise_sim.gazebo.export import MAP_SUFFIX
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
 
 _log = logging.getLogger(__name__)
 

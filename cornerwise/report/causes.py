@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cornerwise.run import Frame, Run
+from cornerwise.runner.result import Frame, Run
 
 _TEXT = {
     "people": "Giving way to a person, by where they are predicted to walk",

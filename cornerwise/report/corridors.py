@@ -3,7 +3,7 @@
 import numpy as np
 
 from cornerwise.report.drawing import polyline
-from wall_follow_bt.corridors.logbook import Logbook
+from wall_follow_bt.corridors.offline_detector import Logbook
 
 _ACROSS = np.array([[0.0, -0.5], [0.0, 0.5]])
 _ARROW = 0.6  # m

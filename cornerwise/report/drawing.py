@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image
 
 from cornerwise_core.geometry import Floats, Ints
-from cornerwise_core.grid import Grid
 from cornerwise_core.maps import UNKNOWN
+from cornerwise_core.spatial.grid import Grid
 
 
 def shades(cells: Ints) -> Ints:

@@ -10,7 +10,7 @@ from cornerwise.perception import Percept
 from cornerwise.report.drawing import map_image, polyline, rounded
 from cornerwise.report.templates import render
 from cornerwise_core.geometry import lengths
-from cornerwise_core.grid import Grid
+from cornerwise_core.spatial.grid import Grid
 
 _MOST_FRAMES, _MOST_BEAMS, _MOST_PIXELS = 500, 360, 1500
 _DRAWN_RANGE = 12.0  # m

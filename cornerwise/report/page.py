@@ -6,11 +6,11 @@ from pathlib import Path
 
 from cornerwise.report.templates import render
 from cornerwise.report.view import view
-from cornerwise.run import Run
+from cornerwise.runner.result import Run
 from cornerwise.settings import for_scenario
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
-from cornerwise_sim.scenario import Scenario
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
+from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.simulation import Outcome
 
 

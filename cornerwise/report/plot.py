@@ -12,9 +12,9 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from cornerwise.report.drawing import shades
-from cornerwise_core.files import write_whole
-from cornerwise_core.grid import Grid
+from cornerwise_core.io.files import write_whole
 from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.spatial.grid import Grid
 from flow_planner import Plan
 
 _MARGIN = 2.0  # m

@@ -5,7 +5,7 @@ from pathlib import Path
 import jinja2
 
 from cornerwise.report.drawing import polyline
-from cornerwise_core.files import write_whole
+from cornerwise_core.io.files import write_whole
 
 
 def render(file: Path, template: str, **values: object) -> None:

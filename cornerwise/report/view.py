@@ -9,13 +9,13 @@ import numpy as np
 
 from cornerwise.report.causes import episodes
 from cornerwise.report.drawing import map_image, polyline, rounded
-from cornerwise.run import Frame, Run
+from cornerwise.runner.result import Frame, Run
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Pose
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.trace import Trace
+from cornerwise_core.spatial.trace import Trace
 from cornerwise_sim.contact import gap_to_discs
 from cornerwise_sim.crowd import Crowd
-from cornerwise_sim.scenario import Scenario
+from cornerwise_sim.scenarios.scenario import Scenario
 
 _MARGIN = 2.0  # m
 _WHOLE_WORLD = 25.0  # m; walls that span less are shown whole

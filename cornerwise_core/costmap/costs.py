@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cornerwise_core.costmap.inflation import INSCRIBED, LETHAL
-from cornerwise_core.footprint import Footprint
 from cornerwise_core.geometry import Bools, Floats, Ints, Pose
-from cornerwise_core.grid import Grid
+from cornerwise_core.spatial.footprint import Footprint
+from cornerwise_core.spatial.grid import Grid
 
 
 class Costs(NamedTuple):

@@ -9,11 +9,11 @@ from cornerwise_core.costmap.distance import FAR
 from cornerwise_core.costmap.obstacles import ObstacleLayer
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.costmap.static import StaticLayer
-from cornerwise_core.footprint import Footprint
 from cornerwise_core.geometry import Floats, Ints
-from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OccupancyMap
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.footprint import Footprint
+from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import Tracks
 
 

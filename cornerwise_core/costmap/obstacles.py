@@ -7,7 +7,7 @@ import numpy as np
 from cornerwise_core.costmap.static import StaticLayer
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.kernels import kernel
-from cornerwise_core.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Layer, Scan
 from cornerwise_core.tracks import Tracks
 
 _LAYERS = {layer: number for number, layer in enumerate(Layer)}

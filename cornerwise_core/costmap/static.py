@@ -6,8 +6,8 @@ import numpy as np
 
 from cornerwise_core.costmap.distance import distances_to
 from cornerwise_core.geometry import Bools, Floats
-from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OCCUPIED, UNKNOWN, OccupancyMap
+from cornerwise_core.spatial.grid import Grid
 
 _COARSEST = 0.075  # m; with larger cells, no cell's centre may lie where the robot fits through a door
 _MOST_SPLIT = 20_000_000  # cells; splitting a large map further would cost seconds and gigabytes

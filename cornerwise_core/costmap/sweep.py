@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cornerwise_core.costmap.layered import Costmap
-from cornerwise_core.footprint import PROBE_SPACING, Footprint, polygon_gap
 from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.kernels import inlined, kernel
+from cornerwise_core.spatial.footprint import PROBE_SPACING, Footprint, polygon_gap
 
 _EXACT_WITHIN = 0.3  # m; farther off, a bound will do
 _SWEEP_STEP = 0.03  # m that any part of the robot may move between checks, close to an obstacle

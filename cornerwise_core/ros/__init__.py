@@ -1,1 +1,1 @@
-"""The glue between the algorithms and rclpy. Only `node.py` files and their helpers import it."""
+"""The glue between the algorithms and rclpy. Each folder imports only those before it: messages, node, io, safety."""

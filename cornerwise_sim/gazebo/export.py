@@ -14,12 +14,12 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from cornerwise_core.geometry import Pose
-from cornerwise_core.limits import Limit
+from cornerwise_core.io.size_limits import Limit
 from cornerwise_core.maps import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 from cornerwise_sim.gazebo.scripts import Script, scripts
 from cornerwise_sim.gazebo.skins import skin, skin_file
 from cornerwise_sim.gazebo.solids import WALL_HEIGHT, Box, wall_boxes
-from cornerwise_sim.scenario import Scenario
+from cornerwise_sim.scenarios.scenario import Scenario
 
 MARK = "Written by cornerwise world"  # near the start of every file
 MAP_SUFFIX = ".map.yaml"  # not plain .yaml, which the scenario's own file may be called

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cornerwise_core.geometry import Floats
-from cornerwise_core.limits import Limit
-from cornerwise_sim.scenario import Person, Scenario
+from cornerwise_core.io.size_limits import Limit
+from cornerwise_sim.scenarios.scenario import Person, Scenario
 
 # Gazebo joins waypoints with a Catmull-Rom spline, which keeps a steady speed only if they are evenly spaced in time.
 _STEP = 0.25  # s

@@ -7,7 +7,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, Pose
 from cornerwise_core.maps import FREE, OccupancyMap
-from cornerwise_sim.scenario import Scenario
+from cornerwise_sim.scenarios.scenario import Scenario
 
 WALL_HEIGHT, WALL_THICKNESS = 2.0, 0.02  # m; a scenario's walls have no thickness, so take little from its gaps
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from cornerwise_core.costmap.sweep import swept_gaps
-from cornerwise_core.footprint import Footprint
 from cornerwise_core.geometry import Floats
+from cornerwise_core.spatial.footprint import Footprint
 from dwv_planner.candidates import Candidates
 
 _PER_RADIAN = 0.2  # m lost by ending with the wrong heading

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cornerwise_core.params import Settings
+from cornerwise_core.config.params import Settings
 from dwv_planner.generators.base import Generator
 from dwv_planner.generators.dwa import Dwa
 from dwv_planner.generators.dwv import Dwv

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
 from cornerwise_core.kernels import kernel
-from cornerwise_core.params import Settings
 from dwv_planner.generators.base import Generator, blank_states, record
 from dwv_planner.params import LocalPlannerParams
 from dwv_planner.scene import Scene

@@ -5,15 +5,15 @@ import math
 
 import numpy as np
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.costmap.sweep import ObstacleField, nearest_obstacle
 from cornerwise_core.geometry import Floats, Pose, Twist, approach
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.params import Settings
-from dwv_planner.forecast import Forecast
 from dwv_planner.generators.arms import Arm, turn_from
 from dwv_planner.generators.base import Generator, blank_states, record, turned
 from dwv_planner.generators.dwa import dynamic_window
 from dwv_planner.params import ArmParams, LocalPlannerParams
+from dwv_planner.prediction.people import Forecast
 from dwv_planner.scene import Limits, Scene
 
 

@@ -9,14 +9,14 @@ import math
 
 import numpy as np
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, bearing, wrap
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.params import Settings
-from dwv_planner.generators import repertoire
+from dwv_planner.generators import primitives
 from dwv_planner.generators.base import Generator, blank_states, record, turned
-from dwv_planner.generators.repertoire import ENDS, SPEEDS, VEERS
-from dwv_planner.guide import Guide, follow_index
+from dwv_planner.generators.primitives import ENDS, SPEEDS, VEERS
 from dwv_planner.params import ControllerParams, LocalPlannerParams
+from dwv_planner.path_handler import Guide, follow_index
 from dwv_planner.scene import Limits, Scene
 
 _LOOKAHEAD, _LOOKAHEAD_TIME = 0.2, 0.45  # m at rest, and s of travel
@@ -30,8 +30,8 @@ class Manoeuvres(Generator):
     def __init__(self, settings: Settings) -> None:
         self._dt = settings[LocalPlannerParams].time_step
         self._period = 1 / settings[ControllerParams].controller_frequency
-        self._alone, self._shunts = repertoire.basic(), repertoire.shunts()
-        self._in_company = np.vstack([self._alone, repertoire.evasive(_EVASIVE)])
+        self._alone, self._shunts = primitives.basic(), primitives.shunts()
+        self._in_company = np.vstack([self._alone, primitives.evasive(_EVASIVE)])
         self._plans, self._rng = self._alone, np.random.default_rng(0)
         self._last: Floats | None = None
 
@@ -44,7 +44,7 @@ class Manoeuvres(Generator):
             plans = np.vstack([plans, self._shunts])
             plans[-len(self._shunts) :, VEERS] += pose.yaw
         last = self._last if self._last is not None and len(scene.intended) else plans[0]
-        others = repertoire.variations(last, _VARIATIONS if has_company else _FEW_VARIATIONS, self._rng)
+        others = primitives.variations(last, _VARIATIONS if has_company else _FEW_VARIATIONS, self._rng)
         self._plans = np.vstack([plans, others])
         return _roll_out(pose, scene.velocity, scene.limits, guide, self._plans, scene.steps, self._dt)
 

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from flow_planner.comfort.params import RideParams
 from flow_planner.comfort.weighting import Spectrum
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from cornerwise_core.config.params import Group, param
 from cornerwise_core.errors import InputError
-from cornerwise_core.params import Group, param
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.path import Path
-from flow_planner.terrain import SIDES, Terrain, cell_cost, is_linked, is_open
+from cornerwise_core.spatial.path import Path
+from flow_planner.cost.cost_grid import SIDES, Terrain, cell_cost, is_linked, is_open
 
 
 class Band(NamedTuple):

@@ -7,10 +7,10 @@ import numpy as np
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.kernels import inlined, kernel
+from flow_planner.cost.cost_grid import SIDES
 from flow_planner.flow.band import Band
 from flow_planner.flow.pressure import Flow, drain
 from flow_planner.params import FlowParams
-from flow_planner.terrain import SIDES
 
 _VELOCITY_RELAXATION, _PRESSURE_RELAXATION = 0.8, 0.2
 _SWEEPS = 4

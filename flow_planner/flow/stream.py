@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cornerwise_core.geometry import Floats, lengths
+from flow_planner.cost.cost_grid import Terrain, route_cost
 from flow_planner.flow import darcy, navier_stokes
 from flow_planner.flow.band import Band, band_around
 from flow_planner.flow.pressure import Flow
 from flow_planner.flow.streamlines import streamlines
 from flow_planner.params import FlowParams
 from flow_planner.smoothing import off_the_walls
-from flow_planner.terrain import Terrain, route_cost
 
 Solver = Callable[[Band, float, FlowParams], Flow]
 SOLVERS: dict[str, Solver] = {"darcy": darcy.solve, "navier_stokes": navier_stokes.solve}

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Twist
-from cornerwise_core.robot import RobotParams
 
 _MOST_CORRECTED = 0.5  # share of the top speeds; a stalled base must not wind the estimate up
 _DROOP_STEP = 0.1

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats, Pose, Twist, lengths, wrap
-from cornerwise_core.params import Settings
-from cornerwise_core.path import Path
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.trace import PERIOD
+from cornerwise_core.spatial.path import Path
+from cornerwise_core.spatial.trace import PERIOD
 from cornerwise_core.tracks import Tracks
 from flow_planner.smoothing import SPACING, fair
-from flow_planner.tracking.lookout import Lookout, open_ground
+from flow_planner.tracking.collision_checker import Lookout, open_ground
 from flow_planner.tracking.observer import VelocityServo
 from flow_planner.tracking.params import TrackingParams
 from flow_planner.tracking.preview import preview

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from cornerwise_core.geometry import Floats, lengths, wrap
-from cornerwise_core.path import Path
+from cornerwise_core.spatial.path import Path
 from flow_planner.smoothing import SPACING
 from flow_planner.trajectory.spline import Motion
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Twist
 from cornerwise_core.kernels import kernel
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
 from flow_planner.params import TrajectoryParams
 
 _CREDIBLE = Twist(20.0, 80.0)  # four times the most that `robot.max_speed` and `robot.max_turn_rate` accept

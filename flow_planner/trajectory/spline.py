@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from cornerwise_core.geometry import Floats, Pose, Twist
-from cornerwise_core.trace import PERIOD, Trace
+from cornerwise_core.spatial.trace import PERIOD, Trace
 
 _BASIS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 

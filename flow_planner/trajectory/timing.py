@@ -8,8 +8,8 @@ import numpy as np
 
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats, Pose, Twist, wrap
-from cornerwise_core.path import Path
-from cornerwise_core.trace import PERIOD
+from cornerwise_core.spatial.path import Path
+from cornerwise_core.spatial.trace import PERIOD
 from flow_planner.smoothing import SPACING
 from flow_planner.trajectory.curves import curve_through, merges, split_at_cusps
 from flow_planner.trajectory.limits import Limits

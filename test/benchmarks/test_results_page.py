@@ -8,7 +8,7 @@ from benchmarks import __main__ as command
 from benchmarks import needs, trials
 from benchmarks.sections import SECTIONS, Section
 from benchmarks.table import Table, percentiles, rate
-from cornerwise_core.params import Settings
+from cornerwise_core.config.params import Settings
 from support.paths import ROOT
 
 PAGE = "# Results\n\n<!-- one -->\nold one\n<!-- end -->\n\nProse.\n\n<!-- two -->\nold two\n<!-- end -->\n"

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from blind_spot_costmap import BlindSpotLayer
-from blind_spot_costmap.published import require_open3d
-from cornerwise.in_process import simulate
+from blind_spot_costmap.paper_method import require_open3d
+from cornerwise.runner.in_process import simulate
+from cornerwise_core.config.params import Settings
 from cornerwise_core.costmap.obstacles import ObstacleLayer
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, lengths
-from cornerwise_core.params import Settings
 from cornerwise_core.tracks import Tracks
 from support.cameras import image_of
 from support.worlds import box, scenario

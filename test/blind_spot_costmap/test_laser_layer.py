@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from blind_spot_costmap import BlindSpotLayer
-from cornerwise_core.footprint import Footprint
+from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose, lengths
-from cornerwise_core.grid import Grid
-from cornerwise_core.params import Settings
+from cornerwise_core.spatial.footprint import Footprint
+from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import Tracks
 from support.worlds import box, scan_of
 

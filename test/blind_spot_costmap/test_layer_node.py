@@ -5,7 +5,7 @@ import pytest
 from nav2_msgs.msg import CostmapFilterInfo, SpeedLimit
 from nav_msgs.msg import OccupancyGrid
 
-from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.messages import convert, qos
 from support.graph import graph
 from support.worlds import document, write_scenario
 

@@ -3,9 +3,9 @@ import signal
 
 import pytest
 
-from cornerwise import batch
+from cornerwise.commands import batch
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import GraphError
-from cornerwise_core.params import Settings
 from support.worlds import scenario
 
 

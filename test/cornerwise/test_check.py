@@ -16,10 +16,10 @@ from rclpy.qos import QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan, PointCloud2
 from tf2_msgs.msg import TFMessage
 
-from cornerwise.check.examination import diagnose
-from cornerwise.check.listener import Listener
+from cornerwise.check.collector import Listener
+from cornerwise.check.run import diagnose
 from cornerwise.cli import main
-from cornerwise.over_ros.isolation import private_domain
+from cornerwise.runner.ros.isolation import private_domain
 from cornerwise_core import Settings
 from support import command
 from support.client import Client

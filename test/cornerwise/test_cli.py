@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from cornerwise.cli import main
-from cornerwise_core.trace import Trace
+from cornerwise_core.spatial.trace import Trace
 from support.command import start, succeed
 from support.worlds import document, write_map, write_scenario
 

@@ -14,7 +14,7 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.task import Future
 
 from cornerwise import Robot
-from cornerwise.over_ros.isolation import private_domain
+from cornerwise.runner.ros.isolation import private_domain
 from cornerwise_core import GraphError, InputError, NavigationError, Pose
 from support.client import Client, pose
 from support.paths import ROOT

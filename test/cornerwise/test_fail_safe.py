@@ -1,4 +1,4 @@
-"""Faults in mid-drive, on real processes. benchmarks/graph_faults.py times the same stops."""
+"""Faults in mid-drive, on real processes. benchmarks/ros/faults.py times the same stops."""
 
 import signal
 

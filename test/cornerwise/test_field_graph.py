@@ -13,7 +13,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan, PointCloud2
 
-from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.messages import convert, qos
 from support.client import pose
 from support.rig import rig as make_rig
 

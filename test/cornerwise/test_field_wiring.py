@@ -5,7 +5,7 @@ from geometry_msgs.msg import TwistStamped
 from nav2_msgs.action import ComputePathToPose, FollowPath
 from nav_msgs.msg import OccupancyGrid, Path
 
-from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.messages import convert, qos
 from support.client import pose
 from support.graph import graph
 from support.worlds import box, wall_map, write_scenario

@@ -3,14 +3,14 @@ import math
 import numpy as np
 import pytest
 
-from cornerwise.following.pursuit import Phase, Pursuit
-from cornerwise.following.quarry import Quarry, TrackedPerson, locate_beacon
-from cornerwise.params import FollowingParams
+from cornerwise.navigator.follow_target import Quarry, TrackedPerson, locate_beacon
+from cornerwise.navigator.follow_task import Phase, Pursuit
+from cornerwise.navigator.params import FollowingParams
+from cornerwise.runner.stack import Stack
 from cornerwise.settings import for_scenario
-from cornerwise.stack import Stack
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import lengths
-from cornerwise_core.params import Settings
 from cornerwise_sim.simulation import Simulation
 from support.worlds import box, scenario
 

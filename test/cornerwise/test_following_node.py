@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Range
 from tf2_msgs.msg import TFMessage
 
-from cornerwise_core.ros import qos
+from cornerwise_core.ros.messages import qos
 from support.client import pose
 
 pytestmark = pytest.mark.skipif(not hasattr(action, "FollowObject"), reason="needs Nav2 1.3.13")

@@ -14,16 +14,16 @@ pytest.importorskip("google.protobuf")
 from cornerwise import Robot
 from cornerwise.cli import main
 from cornerwise.graph import STACK
-from cornerwise.over_ros.isolation import private_domain
+from cornerwise.runner.ros.isolation import private_domain
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Pose
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.ros.convert import seconds, to_transform
+from cornerwise_core.ros.messages.convert import seconds, to_transform
 from cornerwise_sim.contact import gap_to_discs
 from cornerwise_sim.crowd import Crowd
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
+from cornerwise_sim.scenarios.world import World
 from cornerwise_sim.simulation import Simulation
-from cornerwise_sim.world import World
 from support.client import Client
 from support.gazebo import Surroundings, gazebo, needs_gazebo
 from support.graph import graph

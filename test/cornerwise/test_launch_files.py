@@ -13,9 +13,9 @@ from nav_msgs.msg import Odometry
 from rclpy.signals import SignalHandlerOptions
 
 from cornerwise.graph import SIMULATOR, STACK
-from cornerwise.in_process import warm_up
-from cornerwise.over_ros.isolation import private_domain
-from cornerwise_core.params import Settings
+from cornerwise.runner.in_process import warm_up
+from cornerwise.runner.ros.isolation import private_domain
+from cornerwise_core.config.params import Settings
 from support.client import PATIENCE, Client, pose
 from support.launching import launched
 from support.paths import ROOT

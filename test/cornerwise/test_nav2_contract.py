@@ -17,7 +17,7 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from visualization_msgs.msg import MarkerArray
 
-from cornerwise.over_ros.isolation import private_domain
+from cornerwise.runner.ros.isolation import private_domain
 from support.client import Client, pose
 from support.graph import inputs, specs, started
 from support.nav2 import SERVERS, Manager, Navigator

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cornerwise.in_process import simulate
 from cornerwise.report.page import write_report
-from cornerwise.run import Run
-from cornerwise_core.params import Settings
-from cornerwise_core.trace import Trace
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise.runner.in_process import simulate
+from cornerwise.runner.result import Run
+from cornerwise_core.config.params import Settings
+from cornerwise_core.spatial.trace import Trace
+from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.simulation import Outcome
 from support.paths import ROOT
 from support.worlds import scenario

@@ -1,9 +1,9 @@
 import pytest
 
-from cornerwise.reference import parameter_page
+from cornerwise.docgen.parameters import parameter_page
 from cornerwise.settings import resolve
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
-from cornerwise_core.robot import RobotParams
 from support.paths import ROOT
 
 
@@ -30,7 +30,7 @@ def test_the_shipped_robot_is_the_default_one():
 
 def test_the_parameter_page_is_up_to_date():
     page = (ROOT / "docs/parameters.md").read_text()
-    assert page == parameter_page(), "run: .venv/bin/python -m cornerwise.reference > docs/parameters.md"
+    assert page == parameter_page(), "run: .venv/bin/python -m cornerwise.docgen.parameters > docs/parameters.md"
 
 
 def test_set_takes_ros_s_spelling_a_bare_list_and_the_preset():

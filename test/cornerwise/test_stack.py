@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cornerwise.in_process import simulate
-from cornerwise_core.params import Settings
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise.runner.in_process import simulate
+from cornerwise_core.config.params import Settings
+from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.simulation import Outcome
 from support.paths import ROOT
 from support.worlds import box, scenario
@@ -125,8 +125,8 @@ def test_no_kernel_is_left_to_compile_once_the_parts_are_warm(preset):
     code = f"""
 import dataclasses, gc, numba
 from cornerwise import in_process
-from cornerwise_core.params import Settings
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_core.config.params import Settings
+from cornerwise_sim.scenarios.loader import load_scenarios
 
 def versions():
     kernels = [each for each in gc.get_objects() if isinstance(each, numba.core.dispatcher.Dispatcher)]

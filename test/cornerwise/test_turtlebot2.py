@@ -11,11 +11,11 @@ import yaml
 from scipy.spatial.transform import Rotation
 
 from blind_spot_costmap.params import DepthParams
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.wiring import WiringParams
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_sim.params import SimParams
-from cornerwise_sim.scenario import Laser
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
+from cornerwise_sim.scenarios.scenario import Laser
 from cornerwise_sim.simulation import Simulation
 from support.paths import ROOT
 from support.sdformat import needs_sdformat, sdformat

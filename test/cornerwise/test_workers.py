@@ -8,8 +8,8 @@ from functools import partial
 
 import pytest
 
-from cornerwise import workers
-from cornerwise.workers import side_by_side
+from cornerwise.runner import workers
+from cornerwise.runner.workers import side_by_side
 from cornerwise_core.errors import InputError
 
 

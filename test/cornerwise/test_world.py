@@ -12,7 +12,7 @@ from cornerwise.cli import main
 from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import load_map
 from cornerwise_sim.crowd import Crowd
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
 from support.paths import ROOT
 from support.sdformat import needs_sdformat, sdformat
 

@@ -6,8 +6,8 @@ from std_msgs.msg import Header
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
-from cornerwise_core.ros import clouds
-from cornerwise_core.ros.convert import to_stamp
+from cornerwise_core.ros.messages import clouds
+from cornerwise_core.ros.messages.convert import to_stamp
 from cornerwise_core.tracks import Tracks
 
 

@@ -4,9 +4,9 @@ import pytest
 from cornerwise_core.costmap.layered import LayeredCostmap
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.costmap.sweep import ObstacleField, swept_gaps
-from cornerwise_core.footprint import Footprint, point_gap
 from cornerwise_core.geometry import Pose, lengths
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.footprint import Footprint, point_gap
 from cornerwise_core.tracks import Tracks
 from support.worlds import box, scan_of, wall_map
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.files import check_writable, write_whole
-from cornerwise_core.yaml_files import parse_yaml, read_yaml
+from cornerwise_core.io.files import check_writable, write_whole
+from cornerwise_core.io.yaml_files import parse_yaml, read_yaml
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])

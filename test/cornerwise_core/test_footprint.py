@@ -4,8 +4,8 @@ from matplotlib.path import Path as Polygon
 from scipy.spatial import ConvexHull
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.footprint import Footprint, point_gap
 from cornerwise_core.geometry import Pose
+from cornerwise_core.spatial.footprint import Footprint, point_gap
 
 
 def test_the_gap_to_a_polygon_equals_a_search_along_its_outline(rng):

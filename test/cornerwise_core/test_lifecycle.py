@@ -10,7 +10,7 @@ from rclpy.parameter import Parameter
 
 from cornerwise.settings import GROUPS, SPECS
 from cornerwise_core.errors import nearest
-from cornerwise_core.ros.parameters import _ALIKE
+from cornerwise_core.ros.node.parameters import _ALIKE
 from support.graph import graph
 
 NAME = "controller_server"

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.walls_worlds import distances
+from benchmarks.walls.worlds import distances
 from cornerwise_core.geometry import Pose
-from cornerwise_core.lines import fit_segments
+from cornerwise_core.sensors.line_fitting import fit_segments
 from support.worlds import box, scan_of
 
 

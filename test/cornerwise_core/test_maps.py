@@ -6,8 +6,8 @@ from PIL import Image
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
-from cornerwise_core.grid import Grid
 from cornerwise_core.maps import draw_walls, load_map
+from cornerwise_core.spatial.grid import Grid
 from support.worlds import write_map
 
 GREYS = np.array([[0, 89, 128, 205, 206, 255]], np.uint8)

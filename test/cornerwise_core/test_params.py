@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cornerwise_core.config.params import Group, Settings, param
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import Code, InputError
-from cornerwise_core.params import Group, Settings, param
-from cornerwise_core.robot import RobotParams
 
 
 @dataclass(frozen=True)

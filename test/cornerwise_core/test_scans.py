@@ -8,11 +8,11 @@ from sensor_msgs.msg import LaserScan
 
 from blind_spot_costmap import BlindSpotLayer
 from cornerwise_core.costmap.obstacles import ObstacleLayer
-from cornerwise_core.footprint import Footprint
 from cornerwise_core.geometry import Pose, lengths, segment_distance
-from cornerwise_core.readings import read_scan
-from cornerwise_core.transforms import Transform
-from cornerwise_sim.laser import cast
+from cornerwise_core.sensors.from_messages import read_scan
+from cornerwise_core.spatial.footprint import Footprint
+from cornerwise_core.spatial.transforms import Transform
+from cornerwise_sim.sensors.laser import cast
 from people_tracker import Tracker
 from support.worlds import scan_of
 

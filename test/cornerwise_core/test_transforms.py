@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation, Slerp
 
-from cornerwise_core.transforms import Transform, TransformBuffer, TransformError
+from cornerwise_core.spatial.transforms import Transform, TransformBuffer, TransformError
 
 
 def random_transform(rng):

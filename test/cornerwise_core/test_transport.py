@@ -6,13 +6,13 @@ import sys
 
 import pytest
 
-from cornerwise.over_ros.isolation import private_domain
-from cornerwise_core.ros.transport import avoid_shared_memory
+from cornerwise.runner.ros.isolation import private_domain
+from cornerwise_core.ros.node.transport import avoid_shared_memory
 from support.dds import udp_ports, uses_shared_memory
 
 _NODE = """
 import rclpy
-from cornerwise_core.ros.transport import avoid_shared_memory
+from cornerwise_core.ros.node.transport import avoid_shared_memory
 
 avoid_shared_memory(rclpy.get_rmw_implementation_identifier())
 rclpy.init(args=["--ros-args", "--disable-external-lib-logs"])

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose, Twist
-from cornerwise_core.params import Settings
 from cornerwise_sim.simulation import Outcome, Simulation
 from support.worlds import scan_of, scenario, write_map
 

@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from cornerwise_core.echo import Echo
 from cornerwise_core.geometry import Pose
-from cornerwise_sim.sonar import SonarParams, SonarRing
+from cornerwise_core.sensors.echo import Echo
+from cornerwise_sim.sensors.sonar import SonarParams, SonarRing
 
 
 def front(walls=(), discs=(), yaw=0.0, pings=300, **params):

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from cornerwise.in_process import simulate
+from cornerwise.runner.in_process import simulate
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, Twist, lengths
-from cornerwise_core.params import Settings
-from cornerwise_core.path import Path
+from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
 from dwv_planner import Controller
 from support.paths import ROOT
 from support.worlds import scan_of, scenario

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, lengths, wrap
-from cornerwise_core.params import Settings
-from cornerwise_core.path import Path
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.path import Path
 from cornerwise_sim.simulation import Simulation
 from dwv_planner.controller import Controller
 from support.worlds import box, scan_of, scenario

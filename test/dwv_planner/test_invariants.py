@@ -6,11 +6,11 @@ import itertools
 import numpy as np
 import pytest
 
+from cornerwise_core.config.params import PRESETS, Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Pose, Twist
-from cornerwise_core.params import PRESETS, Settings
-from cornerwise_core.path import Path
-from cornerwise_core.robot import RobotParams
+from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
 from dwv_planner import Controller
 from support.worlds import scan_of

@@ -5,7 +5,7 @@ from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 from nav2_msgs.srv import ClearEntireCostmap
 from nav_msgs.msg import OccupancyGrid
 
-from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.messages import convert, qos
 from support.client import pose
 from support.graph import graph
 from support.worlds import box, wall_map

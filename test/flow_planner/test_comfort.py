@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from cornerwise.in_process import simulate
-from cornerwise.wheelchair_trials import SAMPLE, bump_trial
+from benchmarks.planning.wheelchair_trials import SAMPLE, bump_trial
+from cornerwise.runner.in_process import simulate
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
-from cornerwise_core.params import Settings
 from cornerwise_sim.rough import RoughPatch, Seat, SeatParams
 from cornerwise_sim.simulation import Outcome
 from flow_planner import Governor

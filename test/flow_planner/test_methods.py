@@ -10,18 +10,18 @@ from scipy.stats import multivariate_normal
 
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
-from cornerwise_core.grid import Grid
+from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import Tracks
 from flow_planner.comfort.weighting import ride_score
+from flow_planner.cost.cost_grid import Terrain, route_cost
+from flow_planner.cost.people_risk import add_kawano_risk
 from flow_planner.flow import darcy, navier_stokes
 from flow_planner.flow.band import band_around
 from flow_planner.flow.stream import SOLVERS
 from flow_planner.flow.streamlines import streamlines
-from flow_planner.gradient import descend, navigation_function
 from flow_planner.params import FlowParams, GradientParams
-from flow_planner.people_risk import add_kawano_risk
-from flow_planner.search import cheapest_route
-from flow_planner.terrain import Terrain, route_cost
+from flow_planner.search.gradient import descend, navigation_function
+from flow_planner.search.grid_search import cheapest_route
 from support.routes import blocks, planner_on
 
 WIDTH, LENGTH = 15, 130

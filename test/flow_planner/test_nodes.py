@@ -12,7 +12,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64, Header
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.messages import convert, qos
 from support.client import pose
 from support.graph import graph
 from support.routes import blocks

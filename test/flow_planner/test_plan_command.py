@@ -8,7 +8,7 @@ from PIL import Image
 
 from cornerwise.cli import main
 from cornerwise_core.geometry import lengths
-from cornerwise_core.trace import Trace
+from cornerwise_core.spatial.trace import Trace
 from support.worlds import write_map
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, lengths
-from cornerwise_core.params import Settings
 from flow_planner.planner import GlobalPlanner
 from support.worlds import box, scan_of, wall_map
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Pose, Twist, lengths
-from cornerwise_core.params import Settings
-from cornerwise_core.path import Path
+from cornerwise_core.spatial.path import Path
 from flow_planner.trajectory.limits import Limits
 from flow_planner.trajectory.spline import Motion
 from flow_planner.trajectory.timing import Trip, arriving_after, timed

@@ -5,20 +5,20 @@ import math
 import numpy as np
 import pytest
 
-from cornerwise.in_process import simulate
-from cornerwise.steering import TrackingSteering
-from cornerwise.wheelchair_trials import SAMPLE, Driver, track
+from benchmarks.planning import wheelchair
+from benchmarks.planning.wheelchair import Wheelchair
+from benchmarks.planning.wheelchair_trials import SAMPLE, Driver, track
+from cornerwise.controller_server.tracking_plugin import TrackingSteering
+from cornerwise.runner.in_process import simulate
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import Code, InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist, lengths
-from cornerwise_core.params import Settings
-from cornerwise_core.path import Path
+from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
-from cornerwise_sim import wheelchair
 from cornerwise_sim.simulation import Outcome, Simulation
-from cornerwise_sim.wheelchair import Wheelchair
 from dwv_planner import Controller
 from flow_planner import TrajectoryTracker
-from flow_planner.tracking.lookout import open_ground
+from flow_planner.tracking.collision_checker import open_ground
 from support.routes import blocks, planner_on
 from support.worlds import box, scenario
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cornerwise.in_process import simulate
-from cornerwise.over_ros.trial import simulate_over_ros
-from cornerwise_core.params import Settings
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise.runner.in_process import simulate
+from cornerwise.runner.ros.trial import simulate_over_ros
+from cornerwise_core.config.params import Settings
+from cornerwise_sim.scenarios.loader import load_scenarios
 from people_tracker.fixed_camera import FixedCamera
 from support.cameras import image_of
 from support.paths import ROOT

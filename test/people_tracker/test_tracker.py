@@ -3,9 +3,9 @@ import runpy
 import numpy as np
 import pytest
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, lengths
-from cornerwise_core.params import Settings
 from cornerwise_sim.simulation import Simulation
 from people_tracker import Tracker
 from support.paths import ROOT
@@ -104,7 +104,7 @@ def test_a_clock_that_jumps_back_starts_afresh(rng):
 
 
 def test_a_real_person_is_followed_outdoors(shared):
-    share, changes = runpy.run_path(str(ROOT / "benchmarks/tracker.py"))["following"]()
+    share, changes = runpy.run_path(str(ROOT / "benchmarks/people/tracker.py"))["following"]()
     assert share >= 0.95
     assert changes <= 5
 

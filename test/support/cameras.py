@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from cornerwise_core.depth import DepthImage, optical_mount
-from cornerwise_sim import camera
-from cornerwise_sim.world import World
+from cornerwise_core.sensors.depth import DepthImage, optical_mount
+from cornerwise_sim.scenarios.world import World
+from cornerwise_sim.sensors import camera
 from support.worlds import scenario
 
 

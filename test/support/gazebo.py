@@ -17,7 +17,7 @@ from tf2_msgs.msg import TFMessage
 
 from cornerwise.launching.gazebo import start_in
 from cornerwise_core.maps import load_map
-from cornerwise_core.ros.convert import grid_message, link_message, seconds, to_transform
+from cornerwise_core.ros.messages.convert import grid_message, link_message, seconds, to_transform
 from support.driver import LATCHED, header
 from support.paths import ROOT
 from support.turtlebot2 import urdf

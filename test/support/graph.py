@@ -4,10 +4,10 @@ import contextlib
 from dataclasses import replace
 
 from cornerwise.graph import NODES
-from cornerwise.in_process import warm_up
-from cornerwise.over_ros.isolation import private_domain
-from cornerwise.over_ros.processes import Processes
-from cornerwise_core.params import Settings
+from cornerwise.runner.in_process import warm_up
+from cornerwise.runner.ros.isolation import private_domain
+from cornerwise.runner.ros.processes import Processes
+from cornerwise_core.config.params import Settings
 from support import logs
 from support.client import Client
 

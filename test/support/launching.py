@@ -9,7 +9,7 @@ import sys
 import time
 
 from cornerwise.graph import NODES
-from cornerwise.orphans import end_with_parent
+from cornerwise.runner.parent_death import end_with_parent
 from support.client import PATIENCE
 from support.paths import ROOT
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose
-from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OccupancyMap
-from cornerwise_core.params import Settings
+from cornerwise_core.spatial.grid import Grid
 from flow_planner import GlobalPlanner
 
 RADIUS, MARGIN = 0.178, 0.025

@@ -9,11 +9,11 @@ import yaml
 from PIL import Image
 
 from cornerwise_core.geometry import Pose
-from cornerwise_core.grid import Grid
 from cornerwise_core.maps import OccupancyMap, draw_walls
-from cornerwise_core.scan import Scan
-from cornerwise_sim import laser
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.grid import Grid
+from cornerwise_sim.scenarios.loader import load_scenarios
+from cornerwise_sim.sensors import laser
 
 ORIGIN = Pose()
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks import walls_camera as rig
+from benchmarks.walls import camera_laps as rig
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import ring_segments
-from cornerwise_core.transforms import Transform
+from cornerwise_core.spatial.transforms import Transform
 from wall_follow_bt.camera.lens import Lens
 from wall_follow_bt.camera.params import CameraRangeParams
 from wall_follow_bt.camera.scanner import RadialScanner, Sighting, merge

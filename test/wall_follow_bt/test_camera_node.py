@@ -7,15 +7,15 @@ from sensor_msgs.msg import Image, LaserScan
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from benchmarks import walls_camera as rig
+from benchmarks.walls import camera_laps as rig
 from cornerwise.graph import NodeSpec
-from cornerwise.over_ros.isolation import private_domain
-from cornerwise.over_ros.processes import Processes
+from cornerwise.runner.ros.isolation import private_domain
+from cornerwise.runner.ros.processes import Processes
 from cornerwise_core.errors import InputError
-from cornerwise_core.ros import convert, qos
+from cornerwise_core.ros.messages import convert, qos
 from support.client import Client
 from support.worlds import box
-from wall_follow_bt.camera.node import brightness
+from wall_follow_bt.ros.camera_node import brightness
 
 CAMERAS = ("camera_left", "camera_front", "camera_right")
 
@@ -54,7 +54,7 @@ def test_an_unknown_encoding_and_a_short_image_are_refused():
 
 
 def test_three_images_become_one_scan_and_two_become_none(tmp_path, rng):
-    walls, node = np.array(box(-1, -1.2, 1.8, 0.9)), NodeSpec("camera_range_sensor", "wall_follow_bt.camera.node")
+    walls, node = np.array(box(-1, -1.2, 1.8, 0.9)), NodeSpec("camera_range_sensor", "wall_follow_bt.ros.camera_node")
     images, links = [rig.render(walls, mount, rng) for mount in rig.MOUNTS], []
     for name, (position, rotation) in zip(CAMERAS, rig.MOUNTS, strict=True):
         links.append(TransformStamped(header=Header(frame_id="fan_laser"), child_frame_id=name))

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cornerwise.cli import main
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
-from cornerwise_core.params import Settings
 from wall_follow_bt import Pilot, compile_route
 from wall_follow_bt.route.language import ACTIONS, JOBS, Condition, Step, parse_route
 

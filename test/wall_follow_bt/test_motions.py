@@ -7,14 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from py_trees.composites import Sequence
 
-from cornerwise_core.echo import Echo
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, drive, lengths
-from cornerwise_core.params import Settings
-from cornerwise_core.robot import RobotParams
-from cornerwise_core.scan import Scan
-from support.errands import bin_at, perform
+from cornerwise_core.sensors.echo import Echo
+from cornerwise_core.sensors.scan import Scan
 from support.paths import ROOT
+from support.trees import bin_at, perform
 from support.worlds import box, scan_of
 from wall_follow_bt import (
     CorrectPose,
@@ -31,8 +31,8 @@ from wall_follow_bt import (
     Travelled,
     until,
 )
-from wall_follow_bt.estimate import PoseEstimate
-from wall_follow_bt.guard import safe_share
+from wall_follow_bt.control.collision_guard import safe_share
+from wall_follow_bt.control.pose_estimate import PoseEstimate
 
 EXACT = {"sim.odometry_drift": 0}
 SENSORS = pytest.mark.parametrize("sensor", ["laser", "sonar"])

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.walls_worlds import floor_plan, random_route
-from cornerwise.in_process import simulate
+from benchmarks.walls.worlds import floor_plan, random_route
+from cornerwise.runner.in_process import simulate
 from cornerwise_core.geometry import Pose
-from cornerwise_sim.scenario import Laser
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise_sim.scenarios.loader import load_scenarios
+from cornerwise_sim.scenarios.scenario import Laser
 from cornerwise_sim.simulation import Outcome
-from support.errands import bin_at, perform, person
 from support.paths import ROOT
+from support.trees import bin_at, perform, person
 from support.worlds import scan_of
 from wall_follow_bt.corridors.corridor import Corridor
 from wall_follow_bt.params import CorridorParams

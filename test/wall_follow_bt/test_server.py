@@ -14,9 +14,9 @@ from nav2_msgs.msg import SpeedLimit
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import Header, String
 
-from cornerwise.over_ros.trial import simulate_over_ros
-from cornerwise_core.params import Settings
-from cornerwise_sim.scenario_file import load_scenarios
+from cornerwise.runner.ros.trial import simulate_over_ros
+from cornerwise_core.config.params import Settings
+from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.simulation import Outcome
 from support import command
 from support.client import pose

@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks import walls_worlds as worlds
-from benchmarks.walls import moving_box, straight_error
-from cornerwise.tasks import simulate_task
+from benchmarks.walls import worlds as worlds
+from benchmarks.walls.laps import moving_box, straight_error
+from cornerwise.runner.tasks import simulate_task
+from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
-from cornerwise_core.params import Settings
-from cornerwise_sim.scenario import Laser, WallLap
+from cornerwise_sim.scenarios.scenario import Laser, WallLap
 from cornerwise_sim.simulation import Outcome
-from support.errands import bin_at, perform, person
+from support.trees import bin_at, perform, person
 from support.worlds import box
 from wall_follow_bt import FollowWall, Pilot, Side, Travelled, until
 from wall_follow_bt.walls.contour import contour_bearing

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from cornerwise_core.config.params import Group, param
 from cornerwise_core.errors import InputError
-from cornerwise_core.fields import parse_table
-from cornerwise_core.params import Group, param
+from cornerwise_core.io.yaml_fields import parse_table
 from wall_follow_bt.camera.lens import Lens
 
 

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats, lengths
-from cornerwise_core.transforms import Transform
+from cornerwise_core.spatial.transforms import Transform
 from wall_follow_bt.camera.lens import Lens
 from wall_follow_bt.camera.params import CameraRangeParams
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, Pose, lengths
-from cornerwise_core.lines import fit_segments
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.line_fitting import fit_segments
+from cornerwise_core.sensors.scan import Scan
 from wall_follow_bt.params import CorridorParams
 from wall_follow_bt.side import Side
 

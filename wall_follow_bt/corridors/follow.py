@@ -7,11 +7,11 @@ from py_trees.common import Status
 
 from cornerwise_core.errors import Code
 from cornerwise_core.geometry import Pose
-from wall_follow_bt import steering
-from wall_follow_bt.behaviour import Piloted
+from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.behaviours.motions import is_at_rest
+from wall_follow_bt.control import pure_pursuit
 from wall_follow_bt.corridors.corridor import Corridor
 from wall_follow_bt.corridors.gaps import Lane, choose_lane
-from wall_follow_bt.motions import is_at_rest
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.side import Side
 
@@ -42,7 +42,7 @@ class FollowCorridor(Piloted):
         if corridor.unseen_for > pilot.params.search_distance:
             return self.fail(f"no wall of a corridor has been seen for {pilot.params.search_distance:g} m")
         if (room := corridor.axis.inverse().compose(self._end).x) > _SLACK:
-            pilot.steer_for(self._lane.xy, min(params.speed, steering.arrival_speed(pilot.robot, room)))
+            pilot.steer_for(self._lane.xy, min(params.speed, pure_pursuit.arrival_speed(pilot.robot, room)))
             self._moved_at = pilot.time
         elif is_at_rest(pilot) and corridor.distance_to_end(2 * pilot.robot.shape.inscribed) < self._least + 1.0:
             return self.fail(f"the corridor ends after {corridor.station:.1f} m")

@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 
 from lark import Lark, Token, UnexpectedInput
 
-from cornerwise_core import limits
 from cornerwise_core.errors import InputError, suggest
+from cornerwise_core.io import size_limits
 
 JOBS = ("going_along_corridor", "following_left_wall", "following_right_wall")
 WALLS = ("left_wall", "no_left_wall", "right_wall", "no_right_wall", "front_wall", "no_front_wall")
@@ -69,7 +69,7 @@ class Step:
 
 def parse_route(text: str) -> list[Step]:
     """Raises InputError, with the line, the column and the words expected."""
-    limits.ROUTE_TEXT.check(len(text), "the text")
+    size_limits.ROUTE_TEXT.check(len(text), "the text")
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
     parser = _parser().parse_interactive(text)
     try:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from cornerwise_core.geometry import Pose, wrap
-from wall_follow_bt.corridors.survey import NEW_CORRIDOR, Junction, Survey
+from wall_follow_bt.corridors.junctions import NEW_CORRIDOR, Junction, Survey
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.side import Side
 

@@ -8,9 +8,9 @@ from py_trees.composites import Sequence
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
-from wall_follow_bt.behaviour import until
+from wall_follow_bt.behaviours.base import until
+from wall_follow_bt.behaviours.motions import Placed, Stop, StopAt
 from wall_follow_bt.corridors.follow import FollowCorridor
-from wall_follow_bt.motions import Placed, Stop, StopAt
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.route.language import Step, parse_route
 from wall_follow_bt.route.when import When

@@ -3,7 +3,7 @@
 from py_trees.common import Status
 
 from cornerwise_core.geometry import Pose
-from wall_follow_bt.behaviour import Piloted
+from wall_follow_bt.behaviours.base import Piloted
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.route.language import Condition, ordinal_word
 from wall_follow_bt.route.places import Place, Places

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from cornerwise_core.geometry import Bools, Floats, Pose, lengths
-from cornerwise_core.scan import Scan
+from cornerwise_core.sensors.scan import Scan
 from wall_follow_bt.sensing.senses import RING
 
 _REMEMBERED_WITHIN, _REMEMBERED_FOR = 2.0, 10.0  # m, s

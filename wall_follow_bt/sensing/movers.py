@@ -4,8 +4,8 @@ import math
 from collections import defaultdict, deque
 from itertools import pairwise
 
-from cornerwise_core.echo import Echo
 from cornerwise_core.geometry import Pose
+from cornerwise_core.sensors.echo import Echo
 
 _WALKING = (0.35, 2.5)  # m/s of range, beyond what the robot's own motion explains
 _ABOUT = 1.0  # m, and seconds, from a walker within which anything new is taken for them

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cornerwise_core.echo import Echo
 from cornerwise_core.geometry import Floats, Pose, wrap
+from cornerwise_core.sensors.echo import Echo
 
 _RANGE_NOISE = 0.015  # m
 _BEARING_NOISE = 0.3  # of the beam's width

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cornerwise_core.echo import Echo
 from cornerwise_core.geometry import Floats, Pose, wrap
+from cornerwise_core.sensors.echo import Echo
 from wall_follow_bt.sensing.movers import Movers
 from wall_follow_bt.sensing.reflector import REACH, Reflector
 from wall_follow_bt.sensing.senses import RING, RING_STEP

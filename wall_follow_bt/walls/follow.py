@@ -7,7 +7,7 @@ from py_trees.common import Status
 
 from cornerwise_core.errors import Code, InputError
 from cornerwise_core.geometry import Pose, lengths
-from wall_follow_bt.behaviour import Piloted
+from wall_follow_bt.behaviours.base import Piloted
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.side import Side
 from wall_follow_bt.walls.rules import RULES

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose, lengths
-from wall_follow_bt import steering
-from wall_follow_bt.motions import spin
+from wall_follow_bt.behaviours.motions import spin
+from wall_follow_bt.control import pure_pursuit
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.sensing.senses import RING
 from wall_follow_bt.side import Side
@@ -70,10 +70,10 @@ class FourCases:
             self._is_spinning = not spin(pilot, self._course.yaw)
             self._course, self._decided_at = pose._replace(yaw=self._course.yaw), pilot.travelled
         elif self.case < 4:
-            pilot.steer_for(steering.along_line(pose, self._course, pilot.params.lookahead), speed)
+            pilot.steer_for(pure_pursuit.along_line(pose, self._course, pilot.params.lookahead), speed)
         elif pilot.travelled - self._arc_began < math.tau * self._distance:
             pilot.steer_for(
-                steering.along_arc(pose, self._course, side * self._distance, pilot.params.lookahead), speed
+                pure_pursuit.along_arc(pose, self._course, side * self._distance, pilot.params.lookahead), speed
             )
         else:
             return False

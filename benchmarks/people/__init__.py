@@ -1,0 +1,1 @@
+"""Benchmarks of perception and of driving among people."""

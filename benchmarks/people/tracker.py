@@ -1,0 +1,80 @@
+"""The tracker on real logs, and the predictors on recorded pedestrians."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from benchmarks.needs import shared
+from benchmarks.table import Table
+from cornerwise.replay import read_log
+from cornerwise_core.config.params import Settings
+from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.sensors.scan import Scan
+from people_tracker import Tracker
+from people_tracker.predictors import constant_velocity, grey
+
+UNLABELLED = {
+    "A TurtleBot 4, by Paul Ruvolo": "bags/macfirst_floor_take_2",
+    "Freiburg 079, by Cyrill Stachniss": "laser_logs/freiburg-079-corrected.log.gz",
+}
+SCENES = {"ETH": "eth", "Zara 1": "zara1", "Students 1": "students1", "Students 3": "students3"}
+
+
+def logs(first: int | None) -> Table:
+    share, changes = following()
+    rows = [
+        [
+            "Following a person outdoors, with no odometry; recorded and labelled by Leigh, Pineau, Olmedo and Zhang",
+            f"A track within 0.4 m in {100 * share:.1f} % of labelled scans, with {changes} changes of identity",
+        ]
+    ]
+    for name, log in list(UNLABELLED.items())[:first]:
+        tracks, fast = _tracks_per_scan(log)
+        rows.append([name, f"{tracks:.2f} tracks per scan, {fast:.2f} of them faster than 0.3 m/s"])
+    return Table(["Log", "Result"], rows)
+
+
+def predictors(first: int | None) -> Table:
+    rows = [
+        [scene, *(f"{error:.2f} m" for error in _prediction_errors(name))]
+        for scene, name in list(SCENES.items())[:first]
+    ]
+    return Table(["Mean error 2 s ahead, from 1.2 s of past", "Constant velocity", "Grey"], rows)
+
+
+def _recorded(name: str) -> tuple[list[Scan], dict[str, Floats]]:
+    """The scans of an archive, which has no odometry."""
+    log = dict(np.load(shared(f"data/laser_people/{name}.npz")))
+    angles, limits = (log["angle_min"], float(log["angle_increment"])), (log["range_min"], log["range_max"])
+    scans = [
+        Scan.from_driver(t, Pose(), *angles, ranges, limits) for t, ranges in zip(log["t"], log["ranges"], strict=True)
+    ]
+    return scans, log
+
+
+def following() -> tuple[float, int]:
+    """The share of labelled scans with a track within 0.4 m of the label, and how often that track's id changes."""
+    (scans, log), tracker = _recorded("following_outdoor"), Tracker()
+    found, ids = [tracker.update(scan) for scan in scans], []
+    for index, _, *place in log["people"]:
+        tracks = found[int(index)]
+        distances = lengths(tracks.states[:, :2] - place)
+        if distances.min(initial=np.inf) <= 0.4:
+            ids.append(tracks.ids[distances.argmin()])
+    return len(ids) / len(log["people"]), int(np.count_nonzero(np.diff(ids)))
+
+
+def _tracks_per_scan(log: str) -> tuple[float, float]:
+    """All tracks, and those faster than 0.3 m/s. No map is given."""
+    tracker = Tracker()
+    found = [tracker.update(reading.data) for reading in read_log(shared(f"data/{log}"), Settings())]
+    speeds = np.concatenate([lengths(tracks.states[:, 2:]) for tracks in found])
+    return len(speeds) / len(found), np.count_nonzero(speeds > 0.3) / len(found)
+
+
+def _prediction_errors(name: str, seen: int = 4, ahead: int = 5) -> list[float]:
+    """Mean error 2 s ahead, over every stretch of every recorded pedestrian."""
+    rows = np.loadtxt(shared(f"data/pedestrians/{name}.csv"), delimiter=",", skiprows=1)
+    walks = [walk for person in np.unique(rows[:, 2]) if len(walk := rows[rows[:, 2] == person, 3:]) >= seen + ahead]
+    stretches = np.vstack([sliding_window_view(walk, (seen + ahead, 2))[:, 0] for walk in walks])
+    past, truth = stretches[:, :seen], stretches[:, -1]
+    return [lengths(predict(past, ahead)[:, -1] - truth).mean() for predict in (constant_velocity, grey)]

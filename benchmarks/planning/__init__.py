@@ -1,0 +1,1 @@
+"""Benchmarks of the global planner and of ride comfort."""

@@ -1,0 +1,80 @@
+"""Miyata's trials, repeated: the simulated wheelchair under torque control at 1 kHz, with the paper's gains."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.planning.wheelchair import TRACK, WHEEL_RADIUS, Wheelchair
+from cornerwise_core.config.params import Settings
+from cornerwise_core.geometry import Floats, Pose
+from cornerwise_core.spatial.trace import Trace
+from cornerwise_sim.rough import RoughPatch, Seat, SeatParams
+from flow_planner.comfort.governor import Governor
+from flow_planner.comfort.params import RideParams, WheelParams
+from flow_planner.comfort.sensing import ReactionObserver
+from flow_planner.tracking.observer import TorqueServo
+from flow_planner.tracking.preview import preview
+from flow_planner.trajectory.limits import Limits
+from flow_planner.trajectory.spline import Motion, TimeSpline
+from flow_planner.trajectory.timing import Trip, timed
+
+SAMPLE = 0.001  # s
+_BANDWIDTH, _CUTOFF = 30.0, 200.0  # rad/s
+_PAPER = {"robot.max_speed": 2.0, "robot.max_accel": 2.0, "trajectory.max_accel": 2.0, "trajectory.max_jerk": 8.0}
+_RUN_UP, _RUN_OUT = 4.0, 20.0  # m of smooth floor before and after the bumps
+
+
+class Driver:
+    """Knows only the empty wheelchair's inertia."""
+
+    def __init__(self, chair: Wheelchair, cutoff: float = _CUTOFF) -> None:
+        self._chair = chair
+        self._servo = TorqueServo(WHEEL_RADIUS, TRACK, float(Wheelchair(Pose()).inertia[0, 0]), cutoff)
+
+    def step(self, spline: TimeSpline, time: float) -> None:
+        chair = self._chair
+        accel = preview(spline, time, SAMPLE, chair.pose, chair.velocity, _BANDWIDTH)
+        chair.advance(self._servo.torques(accel, chair.wheel_speeds, chair.torques, SAMPLE), SAMPLE)
+
+
+def track(spline: TimeSpline, *, load: float = 0.0, slope: float = 0.0, cutoff: float = _CUTOFF) -> Trace:
+    """What the wheelchair does, from rest, at every sample."""
+    chair = Wheelchair(spline.motion(0).pose, load=load, slope=slope)
+    driver, rows = Driver(chair, cutoff), []
+    for time in np.arange(0, spline.duration + 0.2, SAMPLE).tolist():
+        rows.append((time, *chair.pose, *chair.velocity))
+        driver.step(spline, time)
+    return Trace(np.array(rows))
+
+
+class BumpRun(NamedTuple):
+    """One entry for each sample."""
+
+    places: Floats  # m past the first bump
+    speeds: Floats
+    limits: Floats
+    seat_accels: Floats  # the truth, whichever source the governor reads
+
+
+def bump_trial(settings: Settings, length: float, *, spacing: float = 0.9, governed: bool = True) -> BumpRun:
+    """At 2 m/s onto `length` metres of half-round bumps 5 cm high, and off them again."""
+    settings, bumps = settings.over(_PAPER), [RoughPatch(0j, complex(length), 2.0, 0.05, spacing)]
+    chair, limits = Wheelchair(Pose(-_RUN_UP), rough=bumps), Limits.of(settings)
+    driver, seat = Driver(chair), Seat(bumps, settings[SeatParams], complex(-_RUN_UP))
+    governor, observer = Governor(settings), ReactionObserver(settings[WheelParams])
+    reads_wheels, end = settings[RideParams].source == "wheels", np.array([length + 2 * _RUN_OUT, 0.0])
+
+    def timing(start: Motion, limit: float) -> TimeSpline:
+        return timed(Trip(start, [np.array([start.pose.xy, end])], None, limits), limit)
+
+    spline, began, limit, rows = timing(Motion(chair.pose), math.inf), 0.0, math.inf, list[tuple[float, ...]]()
+    while chair.pose.x < length + _RUN_OUT:
+        time = len(rows) * SAMPLE
+        driver.step(spline, time - began)
+        felt = float(seat.ride_to(complex(*chair.pose[:2]), SAMPLE)[2])
+        sensed = observer.vertical(time, chair.torques, chair.wheel_speeds) if reads_wheels else felt
+        if governed and governor.feel(time, sensed, chair.velocity.speed) and governor.limit != limit:
+            spline, began, limit = timing(spline.motion(time - began), governor.limit), time, governor.limit
+        rows.append((chair.pose.x, chair.velocity.speed, limit, felt))
+    return BumpRun(*np.array(rows).T)

@@ -1,0 +1,1 @@
+"""Benchmarks of wall and corridor following."""

@@ -1,0 +1,55 @@
+"""Kobayashi's two ways of finding blind spots, as published (sections 3.3 and 3.4)."""
+
+from typing import Any
+
+import numpy as np
+
+from blind_spot_costmap.params import DepthParams
+from cornerwise_core.errors import InputError
+from cornerwise_core.geometry import Floats, lengths
+from cornerwise_core.sensors.depth import Cloud
+from cornerwise_core.sensors.scan import Scan
+
+# The thesis gives no values for these.
+_VOXEL, _CLUSTER_GAP, _CLUSTER_POINTS, _CEILING = 0.05, 0.15, 5, 2.0
+_TALL = 0.6  # share of a person's height; a low camera sees no more of something near
+
+
+def from_range_jumps(scan: Scan, range_jump: float, person_width: float) -> Floats:
+    """A spot behind every jump. Eq. 3.3 is unbounded abeam, so the offset is along the shadow's normal instead."""
+    beams = np.flatnonzero(~np.isnan(scan.ranges))
+    ranges = np.minimum(scan.ranges[beams], scan.range_max)
+    jumps = np.diff(ranges, append=ranges[:1] if scan.is_full_circle else ranges[-1:])
+    (before,) = np.nonzero(np.abs(jumps) > range_jump)
+    near = (before + (jumps[before] < 0)) % max(len(beams), 1)
+    out = scan.directions[beams[near]]
+    dark = np.sign(jumps[before])[:, None] * out[:, ::-1] * [1, -1]
+    return scan.pose.xy + out * ranges[near, None] + (out + dark) * person_width / 2
+
+
+def from_clusters(cloud: Cloud, person_width: float, params: DepthParams) -> Floats:
+    """A spot for each cluster that is tall and wide enough to hide someone, in the base frame."""
+    open3d, points = require_open3d(), cloud.placed()
+    points = points[lengths(points) < params.range]
+    voxels = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points)).voxel_down_sample(_VOXEL)
+    heights = np.asarray(voxels.points)[:, 2]
+    standing = voxels.select_by_index(np.flatnonzero((heights > params.min_height + _VOXEL) & (heights < _CEILING)))
+    if standing.is_empty():
+        return np.empty((0, 2))
+    labels, edges = np.asarray(standing.cluster_dbscan(_CLUSTER_GAP, _CLUSTER_POINTS)), []
+    for label in range(labels.max() + 1):
+        cluster = np.asarray(standing.points)[labels == label]
+        low, high = cluster.min(axis=0), cluster.max(axis=0)
+        if high[2] >= _TALL * params.person_height and lengths(high - low) >= person_width:
+            edges.append([high[0] + person_width / 2, (low[1] + high[1]) / 2])  # just behind the edge of eq. 3.10
+    return np.array(edges).reshape(-1, 2)
+
+
+def require_open3d() -> Any:
+    try:
+        import open3d
+    except ImportError as error:
+        raise InputError(
+            f"the published RGB-D method needs Open3D ({error}); pip install open3d-cpu, and apt install libusb-1.0-0"
+        ) from None
+    return open3d

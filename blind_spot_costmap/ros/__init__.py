@@ -1,0 +1,1 @@
+"""The `blind_spot_layer` node."""

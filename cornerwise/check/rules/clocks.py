@@ -1,0 +1,71 @@
+"""Nodes that disagree on the time, and stamps that disagree with the nodes."""
+
+from collections.abc import Iterator, Sequence
+
+from cornerwise.check.rules import frames
+from cornerwise.check.snapshot import SILENCE, Arrival, Finding, Survey, listed
+from dwv_planner.params import ControllerParams
+
+_ANOTHER_CLOCK = 3600.0  # s; no delay is this long
+
+
+def find(survey: Survey) -> Iterator[Finding]:
+    voters, ticks = _voters(survey), survey.arrivals.get("/clock", ())
+    simulated, wall = (", ".join(node for node in sorted(voters) if voters[node] is each) for each in (True, False))
+    is_ticking = len(ticks) > 1 and survey.now - ticks[-1].wall < SILENCE
+    sources = survey.publishers.get("/clock", ())
+    if simulated and wall:
+        yield Finding(
+            f"use_sim_time is true for {simulated}, but false for {wall}",
+            "set it true for all, as /clock is running" if is_ticking else "set it false for all, or start /clock",
+        )
+    elif simulated and not is_ticking:
+        yield Finding(
+            f"use_sim_time is true for {simulated}, but /clock is not running",
+            "unpause the simulator and bridge its clock; on a real robot, set use_sim_time to false",
+        )
+    elif len(sources) > 1 and not wall:
+        yield Finding(f"/clock has {len(sources)} publishers: {listed(sources)}", "stop all but one")
+    else:
+        yield from _stamps(survey, on_simulated_time=is_ticking and not wall)
+
+
+def _voters(survey: Survey) -> dict[str, bool]:
+    """use_sim_time of the nodes that navigate. A bridge or a driver is judged by its stamps instead."""
+    tf = survey.resolve("tf")
+    read = (tf, *(each.topic for each in survey.inputs))
+    readers = {end.node for topic in read for end in survey.subscribers.get(topic, ())}
+    writers = {end.node for topic in (tf, *survey.velocity_topics) for end in survey.publishers.get(topic, ())}
+    timekeepers = {end.node for end in survey.publishers.get("/clock", ())}
+    voters = survey.our_nodes | (readers & {*writers, *survey.states}) - timekeepers
+    return {node: uses for node, uses in survey.use_sim_time.items() if node in voters}
+
+
+def _stamps(survey: Survey, *, on_simulated_time: bool) -> Iterator[Finding]:
+    timeout = survey.settings[ControllerParams].costmap_update_timeout
+    streams = [(each.topic, survey.arrivals.get(each.topic, ()), timeout) for each in survey.inputs if each.is_stream]
+    streams += [(frames.describe(link), survey.links[link], limit) for link, limit in frames.used_links(survey).items()]
+    clock = "/clock" if on_simulated_time else "the wall clock"
+    for name, arrivals, tolerance in streams:
+        age = _age(arrivals, on_simulated_time)
+        if abs(age) <= tolerance:
+            continue
+        if arrivals[-1].stamp == 0:
+            yield Finding(f"{name} has no stamp", "have its publisher stamp it, and see that its clock is running")
+        elif abs(age) > _ANOTHER_CLOCK:
+            yield Finding(
+                f"{name} is stamped {arrivals[-1].stamp:.0f} s, which is not the time on {clock}",
+                "give its publisher and the nodes the same use_sim_time, or set its computer's clock",
+            )
+        else:
+            yield Finding(
+                f"{name} is {abs(age):.1f} s {'behind' if age > 0 else 'ahead of'} {clock}; {tolerance:g} s is allowed",
+                "synchronise the computers' clocks, as chrony does" + ", or find what delays it" * (age > 0),
+            )
+
+
+def _age(arrivals: Sequence[Arrival], on_simulated_time: bool) -> float:
+    """The best of the latest arrivals, since a busy listener makes some look worse than they are."""
+    times = [(each.simulated if on_simulated_time else each.wall, each.stamp) for each in arrivals]
+    recent = [pair for pair, each in zip(times, arrivals, strict=True) if arrivals[-1].wall - each.wall < SILENCE]
+    return min((now - stamp for now, stamp in recent if now is not None), key=abs, default=0.0)

@@ -1,0 +1,46 @@
+"""Inputs that are missing, of the wrong type, silent or too slow."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from cornerwise.check.snapshot import SILENCE, Arrival, Finding, Input, Survey, listed
+from dwv_planner.params import ControllerParams
+
+
+def find(survey: Survey) -> Iterator[Finding]:
+    timeout = survey.settings[ControllerParams].costmap_update_timeout
+    for needed in survey.inputs:
+        topic = needed.topic
+        publishers, arrivals = survey.publishers.get(topic, ()), survey.arrivals.get(topic, ())
+        if not publishers:
+            yield Finding(f"nothing publishes {topic}", needed.remedy + _candidates(survey, needed))
+        elif all(end.type != needed.type for end in publishers):
+            yield Finding(
+                f"{topic} is a {publishers[0].type} from {listed(publishers)}, but must be a {needed.type}",
+                f"remap that publisher, then {needed.remedy}",
+            )
+        elif not arrivals or (needed.is_stream and survey.now - arrivals[-1].wall > timeout + SILENCE):
+            yield Finding(
+                f"{topic} is silent, though {listed(publishers)} offers it",
+                "see that node's log: it may be inactive, or cut off from its device",
+            )
+        elif needed.is_stream and (period := _shortest_period(arrivals)) > timeout:
+            yield Finding(
+                f"{topic} comes every {period:.1f} s, but the robot stops after {timeout:g} s without it",
+                "raise its rate, or costmap_update_timeout",
+            )
+
+
+def _candidates(survey: Survey, needed: Input) -> str:
+    taken = {each.topic for each in survey.inputs}
+    alike = [
+        topic
+        for topic, publishers in survey.publishers.items()
+        if topic not in taken and any(end.type == needed.type for end in publishers)
+    ]
+    return f" (of this type there is {', '.join(sorted(alike)[:4])})" if alike else ""
+
+
+def _shortest_period(arrivals: Sequence[Arrival]) -> float:
+    """By the stamps, so that neither lost messages nor a slow simulator count against the sensor."""
+    return min((later.stamp - earlier.stamp for earlier, later in pairwise(arrivals)), default=0.0)

@@ -1,0 +1,65 @@
+"""Each order as a goal for one of Nav2's actions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from geometry_msgs.msg import Point
+from nav2_msgs import action
+from std_msgs.msg import Header, String
+
+from cornerwise.client.progress import Progress
+from cornerwise_core.errors import GraphError
+from cornerwise_core.geometry import Pose
+from cornerwise_core.ros.messages.convert import pose_message, seconds, to_duration, to_transform
+
+
+@dataclass(frozen=True)
+class Order:
+    server: str
+    name: str
+    kind: Any
+    goal: Any
+    read_feedback: Callable[[Any], Progress] = lambda _: Progress()
+    on_step: Callable[[str], None] | None = None
+
+
+def go_to(pose: Pose, frame: str) -> Order:
+    goal = action.NavigateToPose.Goal(pose=pose_message(Header(frame_id=frame), pose))
+    return Order("navigator", "navigate_to_pose", action.NavigateToPose, goal, _read_trip)
+
+
+def go_through(poses: Sequence[Pose], frame: str) -> Order:
+    goal = action.NavigateThroughPoses.Goal(poses=[pose_message(Header(frame_id=frame), pose) for pose in poses])
+    return Order("navigator", "navigate_through_poses", action.NavigateThroughPoses, goal, _read_trip)
+
+
+def follow_wall(side: str, distance: float, speed: float) -> Order:
+    goal = action.DriveOnHeading.Goal(target=Point(x=distance), speed=speed)
+    return Order("wall_follow_server", f"follow_{side}_wall", action.DriveOnHeading, goal, _read_wall)
+
+
+def run_route(text: str, on_step: Callable[[str], None] | None) -> Order:
+    goal = action.DummyBehavior.Goal(command=String(data=text))
+    return Order("wall_follow_server", "follow_route", action.DummyBehavior, goal, on_step=on_step)
+
+
+def follow_person(frame: str, topic: str, duration: float) -> Order:
+    if not hasattr(action, "FollowObject"):
+        raise GraphError("following a person needs nav2_msgs 1.3.13 or later")
+    goal = action.FollowObject.Goal(tracked_frame=frame, pose_topic=topic, max_duration=to_duration(duration))
+    return Order("navigator", "follow_object", action.FollowObject, goal, _read_following)
+
+
+def _read_trip(feedback: Any) -> Progress:
+    place = feedback.current_pose.pose
+    pose = to_transform(place.position, place.orientation).pose
+    return Progress(seconds(feedback.navigation_time), pose, remaining=feedback.distance_remaining)
+
+
+def _read_wall(feedback: Any) -> Progress:
+    return Progress(travelled=feedback.distance_traveled)
+
+
+def _read_following(feedback: Any) -> Progress:
+    return Progress(seconds(feedback.following_time))

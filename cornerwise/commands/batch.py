@@ -1,0 +1,77 @@
+"""Runs scenarios, and writes their traces and the report."""
+
+import importlib.util
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from tqdm import tqdm
+
+from cornerwise.report.page import write_report
+from cornerwise.runner.in_process import simulate, warm_up
+from cornerwise.runner.result import Run
+from cornerwise.runner.tasks import prepare_task
+from cornerwise.runner.workers import side_by_side
+from cornerwise.settings import for_scenario
+from cornerwise_core.config.params import Settings
+from cornerwise_core.errors import InputError
+from cornerwise_core.io.files import check_writable
+from cornerwise_sim.scenarios.scenario import Scenario
+from cornerwise_sim.simulation import Simulation
+
+tqdm.monitor_interval = 0  # a fork must find no other thread
+
+
+def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, ros: bool, jobs: int) -> None:
+    """Everything that can be refused is refused before the first run. A lone scenario is recorded for replay."""
+    if ros and not all(map(importlib.util.find_spec, ("rclpy", "nav2_msgs", "tf2_msgs", "bond"))):
+        raise InputError("this needs rclpy, nav2_msgs, tf2_msgs and bond; source ROS 2 Jazzy with Nav2, or use ./run")
+    for scenario in scenarios:
+        if scenario.task:
+            prepare_task(scenario, settings)
+        Simulation(scenario, for_scenario(settings, scenario))
+    check_writable(out / "report.html")
+    slow = threading.Timer(5.0, print, ["Compiling the kernels, once (two or three minutes) ..."], {"file": sys.stderr})
+    slow.start()
+    try:
+        warm_up(settings)
+    finally:
+        slow.cancel()
+        slow.join()
+
+    runs: dict[int, Run] = {}
+    try:
+        for index, run in _run_all(scenarios, settings, ros, jobs):
+            runs[index] = run
+            run.trace.save(out / f"{scenarios[index].name}.csv")
+            why = f": {run.note}" if run.note else ""
+            tqdm.write(f"{scenarios[index].name}: {run.outcome.value} after {run.trace.duration:.1f} s{why}")
+    finally:  # an interrupted suite keeps what it has done
+        if runs:
+            write_report(out / "report.html", [(scenarios[i], runs[i]) for i in sorted(runs)], settings, ros=ros)
+            print(f"Report: {(out / 'report.html').resolve().as_uri()}")
+
+
+def _run_all(scenarios: Sequence[Scenario], settings: Settings, ros: bool, jobs: int) -> Iterator[tuple[int, Run]]:
+    if len(scenarios) == 1:
+        with tqdm(total=0, bar_format="Driving {bar} {n:.1f} of {total:.1f} m", leave=False, disable=None) as bar:
+
+            def show(remaining: float) -> None:
+                bar.total = max(bar.total, remaining, 0.1)
+                bar.update(max(bar.total - remaining - bar.n, 0) if remaining else 0)
+
+            run = _runner(ros)(scenarios[0], settings, record=True, progress=show)
+        yield 0, run
+        return
+    work = [partial(_runner(ros), scenario, settings) for scenario in scenarios]
+    yield from tqdm(side_by_side(work, jobs), total=len(work), unit="run", leave=False, disable=None)
+
+
+def _runner(ros: bool) -> Callable[..., Run]:
+    if ros:
+        from cornerwise.runner.ros.trial import simulate_over_ros
+
+        return simulate_over_ros
+    return simulate

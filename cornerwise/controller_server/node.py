@@ -1,0 +1,37 @@
+"""The `controller_server` node, with the trajectory tracker beside the local planner."""
+
+import sys
+from collections.abc import Mapping
+
+from blind_spot_costmap.params import BlindSpotParams
+from cornerwise.controller_server.tracking_plugin import TRACKING_ID, TrackingSteering
+from cornerwise_core.config.params import Settings
+from cornerwise_core.ros.node.main import run_node
+from cornerwise_core.ros.safety.speed_limits import STANDSTILL
+from dwv_planner.controller_plugin import Steering
+from dwv_planner.ros.server import ControllerNode
+from flow_planner.params import TrajectoryParams
+from flow_planner.tracking.params import TrackingParams
+from flow_planner.tracking.tracker import warm_up
+
+
+class ControllerServer(ControllerNode):
+    def __init__(self) -> None:
+        super().__init__([TrajectoryParams, TrackingParams, BlindSpotParams], [TRACKING_ID])
+
+    def other_controllers(self, settings: Settings) -> Mapping[str, Steering]:
+        warm_up()
+        return {TRACKING_ID: TrackingSteering(settings)}
+
+    def cautious_speeds(self, settings: Settings) -> dict[str, float]:
+        # Under the strict guarantee, no speed is safe while nobody looks for blind spots.
+        strict = {"blind_spots": STANDSTILL} if settings[BlindSpotParams].strict else {}
+        return super().cautious_speeds(settings) | strict
+
+
+def main() -> int:
+    return run_node(ControllerServer)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,154 @@
+"""One navigation request, from goal to result: plan, follow, replan, recover."""
+
+import contextlib
+import logging
+import math
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import Future
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from cornerwise.navigator.params import NavigatorParams
+from cornerwise_core.errors import Code, NavigationError
+from cornerwise_core.geometry import Pose
+from cornerwise_core.spatial.path import Path
+
+_T = TypeVar("_T")
+_Steps = Generator[None, None, _T]
+
+# The codes on which Nav2's default trees recover.
+_RECOVERABLE = {
+    Code.CONTROLLER_UNKNOWN,
+    Code.PATIENCE_EXCEEDED,
+    Code.FAILED_TO_MAKE_PROGRESS,
+    Code.NO_VALID_CONTROL,
+    Code.PLANNER_UNKNOWN,
+    Code.PLANNER_TIMEOUT,
+    Code.NO_VALID_PATH,
+}
+_FAILED_REPLANS = 3  # in a row; fewer may be just someone passing through a doorway
+_CLEARLY_CLOSER = 1.0  # m
+
+_log = logging.getLogger(__name__)
+
+
+class Servers(Protocol):
+    """The planner and the controller, in this process or over ROS. Futures fail with NavigationError."""
+
+    def plan(self, goals: Sequence[Pose]) -> Future[Path]: ...
+
+    def follow(self, path: Path) -> Future[None]:
+        """Replaces the path being followed."""
+
+    def stop(self) -> None: ...
+
+    def clear_costmaps(self) -> None: ...
+
+
+class Mission:
+    """Never blocks: call `tick` often. Recoveries are paths too, so only the controller ever drives the base."""
+
+    def __init__(self, goals: Sequence[Pose], servers: Servers, params: NavigatorParams) -> None:
+        self.goals, self.recoveries = list(goals), 0
+        self.path: Path | None = None
+        self.recovery = ""  # the one under way
+        self._servers, self._params = servers, params
+        self._time, self._pose = 0.0, Pose()
+        self._trail: deque[Pose] = deque(maxlen=200)
+        self._steps = self._navigate()
+
+    @property
+    def distance_remaining(self) -> float:
+        return self.path.length - self.path.locate(self._pose.xy, end=5.0) if self.path else 0.0
+
+    def tick(self, time: float, pose: Pose) -> bool:
+        """True once the robot has arrived. Raises NavigationError on giving up."""
+        self._time, self._pose = time, pose
+        if not self.recovery and (not self._trail or pose.distance_to(self._trail[-1]) > 0.05):
+            self._trail.append(pose)
+        while len(self.goals) > 1 and pose.distance_to(self.goals[0]) < self._params.waypoint_radius:
+            self.goals.pop(0)
+        return next(self._steps, True) is True
+
+    def _navigate(self) -> _Steps[None]:
+        recoveries = {"clear": self._clear, "wait": self._wait, "look round": self._spin, "retreat": self._retreat}
+        in_a_row, closest = 0, math.inf
+        while True:
+            try:
+                yield from self._drive()
+                return
+            except NavigationError as error:
+                self._servers.stop()
+                if self.path and self.distance_remaining < closest - _CLEARLY_CLOSER:
+                    in_a_row, closest = 0, self.distance_remaining
+                if error.code not in _RECOVERABLE or in_a_row >= self._params.recoveries:
+                    raise
+                self.recovery = list(recoveries)[in_a_row % len(recoveries)]
+                _log.info("%s; recovery: %s", error, self.recovery)
+            in_a_row, self.recoveries = in_a_row + 1, self.recoveries + 1
+            try:
+                yield from recoveries[self.recovery]()
+            except NavigationError as error:
+                _log.info("recovery failed: %s", error)
+            self.recovery = ""
+
+    def _drive(self) -> _Steps[None]:
+        following: Future[None] | None = None
+        failures = 0
+        while True:
+            next_plan = self._time + self._params.replan_period
+            try:
+                path = yield from self._await_plan()
+            except NavigationError as error:
+                failures += 1
+                if following is None or error.code not in _RECOVERABLE or failures >= _FAILED_REPLANS:
+                    raise
+            else:
+                if not (following and following.done()):
+                    self.path, following, failures = path, self._servers.follow(path), 0
+            assert following
+            while not following.done() and 0 < next_plan - self._time - 1e-6 <= self._params.replan_period:
+                yield
+            if following.done():
+                return following.result()
+
+    def _await_plan(self) -> _Steps[Path]:
+        plan, asked = self._servers.plan(list(self.goals)), self._time
+        while not plan.done():
+            if abs(self._time - asked) > self._params.server_timeout:
+                raise NavigationError(Code.PLANNER_TIMEOUT, f"no plan within {self._params.server_timeout:g} s")
+            yield
+        return plan.result()
+
+    def _clear(self) -> _Steps[None]:
+        self._servers.clear_costmaps()
+        yield from self._pause(0.3)  # for a scan to refill them
+
+    def _wait(self) -> _Steps[None]:
+        """For someone to leave a doorway, so it ends as soon as there is a way."""
+        began = self._time
+        while abs(self._time - began) < self._params.wait_time:
+            yield from self._pause(self._params.replan_period)
+            with contextlib.suppress(NavigationError):
+                yield from self._await_plan()
+                return
+
+    def _spin(self) -> _Steps[None]:
+        yield from self._follow(Path(self._pose.xy[None], self._pose.yaw + math.pi / 2))
+
+    def _retreat(self) -> _Steps[None]:
+        way_back = Path(np.array([pose.xy for pose in (self._pose, *reversed(self._trail))]))
+        yield from self._follow(Path(way_back.sample(0.05, end=self._params.retreat_distance), self._pose.yaw))
+
+    def _pause(self, duration: float) -> _Steps[None]:
+        began = self._time
+        while abs(self._time - began) < duration:
+            yield
+
+    def _follow(self, path: Path) -> _Steps[None]:
+        following = self._servers.follow(path)
+        while not following.done():
+            yield
+        following.result()

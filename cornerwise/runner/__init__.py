@@ -1,0 +1,1 @@
+"""Runs the stack, in one process or over ROS."""

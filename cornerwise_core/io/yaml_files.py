@@ -1,0 +1,116 @@
+"""YAML as people mean it, within limits on nesting and aliases."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.io import size_limits
+from cornerwise_core.io.files import read_text
+
+_TAG = "tag:yaml.org,2002:"
+_FastLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+def read_yaml(path: Path) -> list[Any]:
+    return parse_yaml(read_text(path), path)
+
+
+def parse_yaml(text: str, source: object) -> list[Any]:
+    """Every document in the text that is not empty."""
+    try:
+        _check_shape(text, source)
+        return [document for document in yaml.load_all(text, _Loader) if document is not None]
+    except InputError:
+        raise
+    except yaml.MarkedYAMLError as error:
+        mark, cause = error.problem_mark, error.problem
+        if mark and text[mark.index : mark.index + 1] == "\t":
+            cause = "it is indented with a tab; use spaces"
+        elif "\u00a0" in text:  # it looks like a space, and comes with text that is pasted from a page
+            line = text.count("\n", 0, text.index("\u00a0")) + 1
+            cause = f"{cause}; line {line} has a no-break space"
+        raise InputError(f"{source}{f', line {mark.line + 1}' if mark else ''}: is not valid YAML ({cause})") from None
+    except (yaml.YAMLError, ValueError, IndexError) as error:
+        raise InputError(f"{source}: is not valid YAML ({str(error).splitlines()[0]})") from None
+
+
+def _error(problem: str, culprit: Any) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=culprit.start_mark)
+
+
+class _Loader(_FastLoader):
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._flattened: set[yaml.Node] = set()
+
+    def flatten_mapping(self, node: yaml.MappingNode) -> None:
+        # PyYAML keeps the last of two equal keys without a word, which would lose walls or people.
+        if node not in self._flattened:  # after that it also holds the keys that it overrides
+            self._flattened.add(node)
+            seen = set()
+            for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
+                if key.value in seen:
+                    raise _error(f"{key.value!r} is given twice", key)
+                seen.add(key.value)
+        super().flatten_mapping(node)
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        self._flattened.clear()
+        return super().construct_document(node)
+
+
+# YAML 1.1 reads 1e-2 as text, 010 as 8, 1:30 as 90 and 2024-01-31 as a date. Here the last three stay text.
+_Loader.yaml_implicit_resolvers = {
+    first: [(tag, pattern) for tag, pattern in resolvers if tag.removeprefix(_TAG) in ("bool", "null", "merge")]
+    for first, resolvers in _FastLoader.yaml_implicit_resolvers.items()
+}
+for _kind, _pattern in {
+    "int": r"0|[1-9][0-9]{0,17}|0x[0-9a-fA-F]{1,15}",
+    "float": r"([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+|\.(?i:inf|nan)",
+}.items():
+    _Loader.add_implicit_resolver(_TAG + _kind, re.compile(f"[-+]?({_pattern})$"), list("-+0123456789."))
+
+
+@dataclass(slots=True)
+class _Extent:
+    """Of a value, with its aliases written out."""
+
+    characters: int = 1
+    depth: int = 0
+    anchor: str | None = None
+
+
+def _check_shape(text: str, source: object) -> None:
+    """Before anything is built, because deep nesting crashes the parser and aliases can multiply without bound."""
+    unfinished, anchored, aliased = [_Extent()], dict[str, _Extent](), 0
+    event: Any
+    for event in yaml.parse(text, _Loader):
+        if getattr(event, "tag", None) not in (None, "!", _TAG + "str", _TAG + "float"):
+            raise _error(f"the tag {event.tag!r} is not read", event)
+        if isinstance(event, yaml.ScalarEvent):
+            value = _Extent(len(event.value) + 1, 0, event.anchor)
+        elif isinstance(event, yaml.CollectionStartEvent):
+            size_limits.YAML_DEPTH.check(len(unfinished), f"{source}: the nesting")
+            unfinished.append(_Extent(1, 1, event.anchor))
+            anchored.pop(event.anchor or "", None)
+            continue
+        elif isinstance(event, yaml.CollectionEndEvent):
+            value = unfinished.pop()
+        elif isinstance(event, yaml.AliasEvent):
+            if event.anchor not in anchored:
+                raise _error(f"*{event.anchor} names no value that ends before it", event)
+            value = anchored[event.anchor]
+            aliased += value.characters
+            size_limits.YAML_ALIASES.check(aliased, f"{source}: what its aliases repeat")
+            size_limits.YAML_DEPTH.check(len(unfinished) - 1 + value.depth, f"{source}: the nesting")
+        else:
+            continue
+        if value.anchor:
+            anchored[value.anchor] = value
+        parent = unfinished[-1]
+        parent.characters += value.characters
+        parent.depth = max(parent.depth, value.depth + 1)

@@ -1,0 +1,1 @@
+"""The publishers, subscribers and services that several nodes share."""

@@ -1,0 +1,122 @@
+"""Between standard ROS messages and the core's types."""
+
+import array
+import math
+import uuid
+
+import numpy as np
+from builtin_interfaces.msg import Duration, Time
+from geometry_msgs import msg as geometry
+from nav_msgs import msg as nav
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Header
+from unique_identifier_msgs.msg import UUID
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.geometry import Ints, Pose
+from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.sensors.from_messages import seconds as seconds
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.grid import Grid
+from cornerwise_core.spatial.path import Path
+from cornerwise_core.spatial.transforms import Transform, TransformError
+
+# Nav2's costs, 0 to 255, on an OccupancyGrid's scale.
+_COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
+
+
+def new_goal_id() -> UUID:
+    return UUID(uuid=list(uuid.uuid4().bytes))
+
+
+def to_stamp(time: float) -> Time:
+    sec, nanosec = divmod(round(time * 1e9), 10**9)
+    return Time(sec=sec, nanosec=nanosec)
+
+
+def to_duration(time: float) -> Duration:
+    stamp = to_stamp(time)
+    return Duration(sec=stamp.sec, nanosec=stamp.nanosec)
+
+
+def to_transform(position: geometry.Point | geometry.Vector3, orientation: geometry.Quaternion) -> Transform:
+    """Raises TransformError for NaN, or for a quaternion that is not a rotation."""
+    p, q = position, orientation
+    return Transform.checked((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
+
+
+def fill(position: geometry.Point | geometry.Vector3, orientation: geometry.Quaternion, pose: Pose) -> None:
+    """In place, because making a message's parts twice is what makes long paths slow."""
+    position.x, position.y = float(pose.x), float(pose.y)
+    orientation.z, orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+
+
+def pose_message(header: Header, pose: Pose) -> geometry.PoseStamped:
+    message = geometry.PoseStamped(header=header)
+    fill(message.pose.position, message.pose.orientation, pose)
+    return message
+
+
+def link_message(header: Header, child: str, place: Pose | Transform) -> geometry.TransformStamped:
+    link = geometry.TransformStamped(header=header, child_frame_id=child)
+    shift, turn = link.transform.translation, link.transform.rotation
+    if isinstance(place, Pose):
+        fill(shift, turn, place)
+    else:
+        (shift.x, shift.y, shift.z), (turn.x, turn.y, turn.z, turn.w) = map(float, place[0]), map(float, place[1])
+    return link
+
+
+def scan_message(header: Header, scan: Scan) -> LaserScan:
+    message = LaserScan(header=header, range_min=float(scan.blind_range), range_max=float(scan.range_max))
+    message.angle_min, message.angle_increment = scan.angle_min, scan.increment
+    message.angle_max = scan.angle_min + scan.increment * (len(scan.ranges) - 1)
+    message.ranges = array.array("f", scan.ranges.astype(np.float32).tobytes())
+    return message
+
+
+def path_message(header: Header, path: Path, stride: int = 1) -> nav.Path:
+    """Every `stride`th point and the last, each facing the next."""
+    points = np.vstack([path.points[:-1:stride], path.points[-1:]])
+    steps = np.diff(points, axis=0)
+    poses = np.column_stack([points, [*np.arctan2(steps[:, 1], steps[:, 0]), path.final_yaw]])
+    return nav.Path(header=header, poses=[pose_message(header, Pose(*pose)) for pose in poses.tolist()])
+
+
+def to_path(message: nav.Path) -> Path:
+    """Raises TransformError if the last pose is not valid."""
+    poses = [stamped.pose for stamped in message.poses]
+    points = np.array([(pose.position.x, pose.position.y) for pose in poses]).reshape(-1, 2)
+    return Path(points, to_transform(poses[-1].position, poses[-1].orientation).pose.yaw if poses else 0.0)
+
+
+def to_poses(message: nav.Path) -> list[Pose]:
+    """Raises TransformError if any is not valid."""
+    return [to_transform(each.pose.position, each.pose.orientation).pose for each in message.poses]
+
+
+def grid_message(header: Header, grid: Grid, cells: Ints) -> nav.OccupancyGrid:
+    message = nav.OccupancyGrid(header=header)
+    info = message.info
+    info.map_load_time, info.resolution, (info.height, info.width) = header.stamp, grid.resolution, grid.shape
+    fill(info.origin.position, info.origin.orientation, grid.origin)
+    message.data = array.array("b", cells.astype(np.int8).tobytes())
+    return message
+
+
+def costmap_message(header: Header, grid: Grid, costs: Ints) -> nav.OccupancyGrid:
+    return grid_message(header, grid, _COST_TO_OCCUPANCY[costs])
+
+
+def to_map(message: nav.OccupancyGrid) -> OccupancyMap:
+    info = message.info
+    if not 0 < len(message.data) == info.width * info.height or not 0 < info.resolution < math.inf:
+        raise InputError(
+            f"the map says {info.width} x {info.height} cells of {info.resolution:g} m, but has {len(message.data)}"
+        )
+    try:
+        origin = to_transform(info.origin.position, info.origin.orientation).pose
+    except TransformError as error:
+        raise InputError(f"the map's origin is not valid: {error}") from None
+    cells = np.frombuffer(message.data, np.int8).reshape(info.height, info.width)
+    return OccupancyMap(Grid(origin, float(f"{info.resolution:.7g}"), (info.height, info.width)), cells)

@@ -1,0 +1,1 @@
+"""The lifecycle node that all our nodes build on."""

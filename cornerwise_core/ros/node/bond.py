@@ -1,0 +1,47 @@
+"""This node's end of the bond, which Nav2's lifecycle manager and our other nodes watch."""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable
+
+from bond.msg import Status
+from rclpy.node import Node
+
+from cornerwise_core.ros.node.clock import STEADY
+
+_PERIOD, _TIMEOUT = 0.1, 4.0  # s
+HUNG_AFTER = 2.0  # s
+
+
+class Bond:
+    """It only publishes: the manager needs nothing but the beats, and stock servers ignore its silence too.
+
+    The beats have their own thread, so a node that is busy for a moment does not pass for dead. One that hangs does.
+    """
+
+    def __init__(self, node: Node, awake_at: Callable[[], float]) -> None:
+        """`awake_at` gives the monotonic time at which the node's own thread last turned."""
+        self._name, self._publisher = node.get_name(), node.create_publisher(Status, "bond", 5)
+        self._released, self._awake_at = threading.Event(), awake_at
+        self._thread: threading.Thread | None = None
+
+    def form(self) -> None:
+        self._released.clear()
+        self._thread = threading.Thread(target=self._beat, name="bond", daemon=True)
+        self._thread.start()
+
+    def release(self) -> None:
+        self._released.set()
+        if self._thread:
+            self._thread.join()
+
+    def _beat(self) -> None:
+        status = Status(id=self._name, instance_id=str(uuid.uuid4()), active=True)
+        status.heartbeat_timeout, status.heartbeat_period = _TIMEOUT, _PERIOD
+        while status.active:
+            if time.monotonic() - self._awake_at() < HUNG_AFTER:
+                status.header.stamp = STEADY.now().to_msg()
+                self._publisher.publish(status)
+            status.active = not self._released.wait(_PERIOD)
+        self._publisher.publish(status)

@@ -1,0 +1,212 @@
+"""The base of every cornerwise node."""
+
+import math
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any
+
+from lifecycle_msgs.srv import ChangeState
+from rclpy.action import ActionClient, ActionServer
+from rclpy.event_handler import PublisherEventCallbacks
+from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
+from rclpy.subscription import Subscription
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header
+
+from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.params import Group, Settings
+from cornerwise_core.errors import InputError
+from cornerwise_core.ros.messages.convert import to_stamp
+from cornerwise_core.ros.node import gc_freeze
+from cornerwise_core.ros.node.bond import HUNG_AFTER, Bond
+from cornerwise_core.ros.node.clock import STEADY, NodeClock
+from cornerwise_core.ros.node.diagnostics import Health
+from cornerwise_core.ros.node.parameters import Parameters
+from cornerwise_core.ros.node.rclpy_internals import Inbox
+from cornerwise_core.safety import SafetyParams
+
+ROUND, _SLOW_ROUND = 0.1, 0.5  # s
+_SETTLING = 3.0  # s after activation, in which inputs may still be finding the node
+
+
+@dataclass
+class _Chore:
+    period: float
+    do: Callable[[], None]
+    done_at: float = 0.0
+
+    def do_if_due(self) -> None:
+        if monotonic() - self.done_at >= self.period - ROUND / 2 or self.period <= ROUND:
+            self.done_at = monotonic()
+            self.do()
+
+
+class ManagedNode(LifecycleNode):
+    """A lifecycle node with Nav2's bond, and diagnostics. Subclasses write `build`.
+
+    Ten times a second, whatever the ROS clock does, it reads its inboxes and does its chores.
+    """
+
+    rests = False  # whether twice a second will do while it has no control loop running
+
+    def __init__(self, name: str, groups: Sequence[type[Group]]) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        self.is_active = self._is_configured = False
+        self.settings, self.wiring = Settings(), WiringParams()
+        self.parameters = Parameters(self, [WiringParams, *groups], may_change=lambda: not self._is_configured)
+        self.time, self.health, self._bond = NodeClock(self), Health(self), Bond(self, lambda: self._awake_at)
+        self.on_halt: list[Callable[[str], None]] = []  # told the cause
+        self.on_rewind: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
+        self._inboxes: list[Inbox] = []
+        self._chores: list[_Chore] = []
+        self._activated_at = self._awake_at = 0.0
+        self.thawed_at = -math.inf  # in monotonic time
+        self._telling = _Chore(1.0, self._publish_health)
+        self._round = self.create_timer(ROUND, self._do_round, clock=STEADY)
+        self._permanent = {id(entity) for entity, _ in self._entities()}
+        (service,) = (service for service in self.services if service.srv_type is ChangeState)
+        service.callback = self._refusing_illegal_transitions(service.callback)
+
+    def build(self, settings: Settings) -> None:
+        """Make the algorithms, warm their kernels, and create the ROS entities. Cleanup destroys the entities."""
+        raise NotImplementedError
+
+    def halt(self, cause: str) -> None:
+        """Stop whatever is under way: on deactivation, on exit, and after any fault."""
+        for stop in self.on_halt:
+            stop(cause)
+
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        """Without rclpy's two default event handlers, which the executor would handle at every turn."""
+        quiet = PublisherEventCallbacks(use_default_callbacks=False)
+        return super().create_publisher(*arguments, **{"event_callbacks": quiet, **options})
+
+    def inbox(self, subscription: Subscription) -> None:
+        """Leave its messages for `catch_up`, which reads inboxes in the order that they were made."""
+        self._inboxes.append(Inbox(subscription))
+
+    def every(self, period: float, chore: Callable[[], None]) -> None:
+        """While active, in wall time, to the nearest round."""
+        self._chores.append(_Chore(period, chore))
+
+    def catch_up(self) -> None:
+        self._halt_if_thawed()
+        if jump := self.time.rewound_by():
+            self.health.warn(cause := f"the clock went back by {jump:.1f} s, so everything sensed is forgotten")
+            if self.is_active:
+                self.halt(cause)
+            for forget in self.on_rewind:
+                forget()
+        for inbox in self._inboxes:
+            inbox.drain()
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether it has been active for long enough to complain of inputs that never came."""
+        return self.is_active and monotonic() - self._activated_at >= _SETTLING
+
+    @property
+    def has_just_thawed(self) -> bool:
+        """Whether it froze after it last caught up. What it has worked out since is stale, and it is about to halt."""
+        return self._is_a_freeze(monotonic() - self._awake_at)
+
+    def now(self) -> float:
+        return self.time.now()
+
+    def header(self, frame: str, time: float | None = None) -> Header:
+        return Header(stamp=to_stamp(self.now() if time is None else time), frame_id=frame)
+
+    def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
+        try:
+            self.time.adopt()
+            self.settings = self.parameters.settings()
+            self.wiring = self.settings[WiringParams]
+            with gc_freeze.lasting():
+                self.build(self.settings)
+        except Exception as error:  # rclpy would swallow it without a word
+            self.get_logger().error(str(error) if isinstance(error, InputError) else traceback.format_exc())
+            self.on_cleanup(state)
+            return TransitionCallbackReturn.FAILURE
+        self._is_configured = True
+        self.get_logger().info("configured")  # rclpy's first line takes 0.1 s, which must not delay a stop
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.is_active = True
+        self._activated_at = self._awake_at = monotonic()
+        self._bond.form()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_deactivate(self, state: LifecycleState | None = None) -> TransitionCallbackReturn:
+        if self.is_active:
+            self.is_active = False
+            self.halt(f"{self.get_name()} is stopping")
+            self._bond.release()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_cleanup(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.on_deactivate()
+        self._is_configured = False
+        self.on_halt, self.on_rewind, self._inboxes, self._chores = [], [], [], []
+        self.health.inputs.clear()
+        for entity, destroy in self._entities():
+            if id(entity) not in self._permanent:
+                destroy(entity)
+        return TransitionCallbackReturn.SUCCESS
+
+    on_error = on_cleanup
+    on_shutdown = on_deactivate  # which leaves the action servers, for they have yet to send their results
+
+    def _do_round(self) -> None:
+        if self.rests:
+            self._round.timer_period_ns = 1e9 * (ROUND if self.time.is_awaited() else _SLOW_ROUND)
+        self._telling.do_if_due()
+        self.catch_up()
+        if self.has_settled and (stoppage := self.time.stoppage):
+            self.health.warn(stoppage)
+        for chore in self._chores:
+            if self.is_active:
+                chore.do_if_due()
+
+    def _halt_if_thawed(self) -> None:
+        """Others have given it up by now, and DDS may take seconds to deliver the cancels that it missed."""
+        before, self._awake_at = self._awake_at, monotonic()
+        if self.is_active and self._is_a_freeze(away := self._awake_at - before):
+            self.thawed_at = self._awake_at
+            self.health.warn(cause := f"{self.get_name()} was frozen for {away:.1f} s")
+            self.halt(cause)
+
+    def _is_a_freeze(self, away: float) -> bool:
+        return away > HUNG_AFTER and away > self.settings[SafetyParams].patience
+
+    def _publish_health(self) -> None:
+        self.health.publish(self.header(""), is_active=self.is_active)
+
+    def _entities(self) -> list[tuple[Any, Callable[[Any], Any]]]:
+        kinds = [
+            (self.timers, self.destroy_timer),
+            ([each for each in self.subscriptions if each.msg_type is not Clock], self.destroy_subscription),
+            (self.publishers, self.destroy_publisher),
+            (self.services, self.destroy_service),
+            (self.clients, self.destroy_client),
+            # Actions only: the other waitables belong to publishers and subscriptions, and go with them.
+            (
+                [each for each in self.waitables if isinstance(each, ActionServer | ActionClient)],
+                lambda action: action.destroy(),
+            ),
+        ]
+        return [(entity, destroy) for entities, destroy in kinds for entity in entities]
+
+    def _refusing_illegal_transitions(self, change_state: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+        """Nav2's manager sends transitions without checking the state, and rclpy would raise and never answer."""
+
+        def guarded(request: ChangeState.Request, response: ChangeState.Response) -> ChangeState.Response:
+            try:
+                return change_state(request, response)
+            except RuntimeError:
+                self.get_logger().warning(f"transition {request.transition.id} is not possible from this state")
+                return ChangeState.Response(success=False)
+
+        return guarded

@@ -1,0 +1,1 @@
+"""What a node needs to drive the robot safely."""

@@ -1,0 +1,49 @@
+"""Tells whether the nodes that a goal depends on are still alive."""
+
+import math
+import time
+from collections.abc import Collection
+
+from bond.msg import Status
+
+from cornerwise_core.ros.messages import qos
+from cornerwise_core.ros.node.lifecycle import ManagedNode
+
+_USUAL_PERIOD = 0.1  # s
+_TOGETHER = 0.5  # s; a bond has two ends that beat under one name
+_FORGOTTEN_AFTER = 30.0  # s; by then DDS itself has noticed
+
+
+class Peers:
+    """Listens to their bonds, which stock Nav2 servers have too. A node that is not in use is never missed."""
+
+    def __init__(self, node: ManagedNode, names: Collection[str], grace: float) -> None:
+        self._names, self._grace = names, grace
+        self._due: dict[tuple[str, str], float] = {}  # the next beat, by name and instance
+        self._watched: set[tuple[str, str]] = set()
+        node.inbox(node.create_subscription(Status, "bond", self._on_beat, qos.HEARTBEATS))
+
+    def watch(self, *, even_if_silent: bool = False) -> None:
+        """Depend on those that beat from now on. One that restarts has lost its goal, so it stays missing."""
+        now = time.monotonic()
+        self._due = {key: due for key, due in self._due.items() if now - due < _FORGOTTEN_AFTER}
+        self._watched = set()
+        for name in self._names:
+            ends = {key: due for key, due in self._due.items() if key[0] == name}
+            latest = max(ends.values(), default=now) if even_if_silent else now
+            self._watched |= {key for key, due in ends.items() if latest - due < _TOGETHER}
+
+    @property
+    def missing(self) -> str:
+        """The name of one that has fallen silent or left, or empty."""
+        now = time.monotonic()
+        return next((key[0] for key in self._watched if now > self._due.get(key, -math.inf) + self._grace), "")
+
+    def _on_beat(self, status: Status) -> None:
+        if status.id in self._names:
+            key = status.id, status.instance_id
+            if status.active:
+                self._due[key] = time.monotonic() + max(_USUAL_PERIOD, status.heartbeat_period)
+                self._watched.add(key)
+            else:
+                self._due.pop(key, None)

@@ -1,0 +1,1 @@
+"""Sensor readings in standard forms, and their filters."""

@@ -1,0 +1,95 @@
+"""Reads sensor messages, whether they come from rclpy or out of a bag. Each reader raises InputError."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.geometry import Floats
+from cornerwise_core.io.size_limits import CLOUD_POINTS, DEPTH_PIXELS, LASER_BEAMS, Limit
+from cornerwise_core.sensors.depth import Cloud, DepthImage, Intrinsics
+from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.spatial.transforms import Transform
+
+FIELD_FORMATS = {5: "i4", 6: "u4", 7: "f4", 8: "f8"}  # by PointField's datatype
+_DEPTH_ENCODINGS = {"16UC1": ("u2", 1e-3), "mono16": ("u2", 1e-3), "32FC1": ("f4", 1.0)}
+_NARROWEST_VIEW = 0.01  # rad
+_ENOUGH_POINTS = 80_000  # more add time, but nothing at 5 cm
+
+
+def seconds(stamp: Any) -> float:
+    return stamp.sec + stamp.nanosec * 1e-9
+
+
+def read_scan(message: Any, laser: Transform, source: str, layer: Layer = Layer.LASER) -> Scan:
+    """A LaserScan. In a slice of a depth image `range_min` is the blind range, and nearer hits are real."""
+    count, increment = len(message.ranges), abs(message.angle_increment)
+    LASER_BEAMS.check(count, f"a scan of {count:,} beams")
+    if not (count > 2 and math.isfinite(message.angle_min) and message.range_max > 0):
+        raise InputError("it needs ranges, a finite angle_min and a range_max")
+    if not _NARROWEST_VIEW / count < increment < 1:
+        raise InputError(
+            f"its {count} beams are {increment:g} rad apart; expected under 1, and over {_NARROWEST_VIEW} in all"
+        )
+    sense, is_slice = -1 if laser.is_upside_down else 1, layer is not Layer.LASER
+    angles = sense * message.angle_min, sense * message.angle_increment
+    limits = 0.0 if is_slice else message.range_min, message.range_max
+    scan = Scan.from_driver(
+        seconds(message.header.stamp), laser.pose, *angles, np.asarray(message.ranges), limits, source
+    )
+    return replace(scan, layer=layer, blind_range=float(message.range_min)) if is_slice else scan
+
+
+def info_topic(image_topic: str) -> str:
+    """Where image_transport puts an image's CameraInfo."""
+    return "".join(image_topic.rpartition("/")[:2]) + "camera_info"
+
+
+def read_depth_image(message: Any, info: Any, mount: Transform, source: str) -> DepthImage:
+    if message.encoding not in _DEPTH_ENCODINGS:
+        raise InputError(f"its encoding is '{message.encoding}'; expected one of {', '.join(_DEPTH_ENCODINGS)}")
+    DEPTH_PIXELS.check(message.width * message.height, f"an image of {message.width:,} x {message.height:,}")
+    fx, _, cx, _, fy, cy, *_ = map(float, info.k if hasattr(info, "k") else info.K)  # ROS 1 has capitals
+    if not (fx > 0 and fy > 0 and math.isfinite(fx + fy + cx + cy)):
+        raise InputError("its CameraInfo has no focal length; calibrate the camera")
+    code, unit = _DEPTH_ENCODINGS[message.encoding]
+    kind, shape = np.dtype((">" if message.is_bigendian else "<") + code), (message.height, message.width)
+    if not (
+        min(shape)
+        and message.step >= message.width * kind.itemsize
+        and len(message.data) >= message.height * message.step
+    ):
+        raise InputError(f"its {len(message.data)} bytes are not {message.height} rows of {message.width} pixels")
+    pixels = np.ndarray(shape, kind, message.data, strides=(message.step, kind.itemsize))
+    across, down = message.width / (info.width or message.width), message.height / (info.height or message.height)
+    lens = Intrinsics(fx * across, fy * down, (cx + 0.5) * across - 0.5, (cy + 0.5) * down - 0.5)  # it may be scaled
+    image = DepthImage(seconds(message.header.stamp), pixels, lens, mount, source).thinned()
+    return replace(image, depths=image.depths.astype(np.float32) * np.float32(unit))
+
+
+def read_cloud(message: Any, mount: Transform, source: str) -> Cloud:
+    points = read_fields(message, ("x", "y", "z"), every=math.ceil(message.width * message.height / _ENOUGH_POINTS) | 1)
+    return Cloud(seconds(message.header.stamp), points.astype(np.float32), mount, source)
+
+
+def read_fields(message: Any, names: Sequence[str], every: int = 1, limit: Limit = CLOUD_POINTS) -> Floats:
+    """The named columns of a PointCloud2, in the rows that are finite."""
+    limit.check(message.width * message.height, f"a cloud of {message.width:,} x {message.height:,}")
+    fields = {field.name: field for field in message.fields if field.datatype in FIELD_FORMATS}
+    if missing := [name for name in names if name not in fields]:
+        raise InputError(f"the cloud lacks the fields {', '.join(missing)}")
+    order = ">" if message.is_bigendian else "<"
+    formats = [order + FIELD_FORMATS[fields[name].datatype] for name in names]
+    offsets = [fields[name].offset for name in names]
+    strides = max(message.row_step, message.width * message.point_step), message.point_step
+    try:
+        layout = np.dtype({"names": names, "formats": formats, "offsets": offsets, "itemsize": message.point_step})
+        shape = message.height, message.width
+        rows = np.ndarray(shape, layout, message.data, strides=strides) if min(shape) else np.empty(shape, layout)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"the cloud's size and fields disagree ({error})") from None
+    table = np.column_stack([rows[name].ravel()[::every] for name in names]).astype(float)
+    return table[np.isfinite(table).all(axis=1)]

@@ -1,0 +1,1 @@
+"""Footprints, grids, paths, traces and transforms."""

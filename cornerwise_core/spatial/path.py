@@ -1,0 +1,76 @@
+"""A route as a line of poses, measured by distance along it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cornerwise_core.errors import Code, NavigationError
+from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.io import size_limits
+from cornerwise_core.kernels import kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """`points` are rows of x, y. Only the heading at the end matters to a robot that follows it."""
+
+    points: Floats
+    final_yaw: float = 0.0
+
+    @cached_property
+    def distances(self) -> Floats:
+        return np.concatenate([[0.0], np.cumsum(lengths(np.diff(self.points, axis=0)))])
+
+    @cached_property
+    def _complex(self) -> Floats:
+        return np.ascontiguousarray(self.points, float).view(complex).ravel()
+
+    @property
+    def length(self) -> float:
+        return float(self.distances[-1])
+
+    @property
+    def end(self) -> Pose:
+        return Pose(float(self.points[-1, 0]), float(self.points[-1, 1]), self.final_yaw)
+
+    def check(self) -> None:
+        """Raises NavigationError if no robot could follow this path."""
+        size_limits.PATH_POINTS.check(len(self.points), "the path", Code.INVALID_PATH)
+        if not (len(self.points) and np.isfinite(self.points).all() and math.isfinite(self.final_yaw)):
+            raise NavigationError(Code.INVALID_PATH, "the path is empty or not finite")
+        size_limits.MAGNITUDE.check(np.abs(self.points).max(), "a point of the path", Code.INVALID_PATH)
+        size_limits.PATH_LENGTH.check(self.length, "the path", Code.INVALID_PATH)
+
+    def at(self, distances: Floats) -> Floats:
+        """The points at these distances along the path, which is held at its ends."""
+        return np.interp(distances, self.distances, self._complex).view(float).reshape(-1, 2)
+
+    def sample(self, spacing: float, start: float = 0.0, end: float = math.inf) -> Floats:
+        """Evenly spaced points, at most `spacing` apart, that include both ends."""
+        end = min(end, self.length)
+        return self.at(np.linspace(start, end, max(math.ceil((end - start) / spacing), 1) + 1))
+
+    def locate(self, point: Floats, start: float = 0.0, end: float = math.inf) -> float:
+        """The distance along the path, between `start` and `end`, that comes nearest to the point."""
+        return _locate(np.ascontiguousarray(self.points, float), self.distances, *map(float, (*point, start, end)))
+
+
+@kernel
+def _locate(points: Floats, distances: Floats, x: float, y: float, start: float, end: float) -> float:
+    best, found = math.inf, min(max(distances[-1], start), end)
+    for i in range(max(int(np.searchsorted(distances, start)), 1), len(points)):
+        begins, length = distances[i - 1], distances[i] - distances[i - 1]
+        if begins > end:
+            break
+        if length > 0:
+            dx, dy = (points[i, 0] - points[i - 1, 0]) / length, (points[i, 1] - points[i - 1, 1]) / length
+            off_x, off_y = x - points[i - 1, 0], y - points[i - 1, 1]
+            along = min(max(off_x * dx + off_y * dy, start - begins, 0.0), end - begins, length)
+            squared = (off_x - along * dx) ** 2 + (off_y - along * dy) ** 2
+            if squared < best:
+                best, found = squared, begins + along
+    return found

@@ -1,0 +1,76 @@
+"""What the `simulator` node's sensors publish, and where they are mounted."""
+
+import array
+
+import numpy as np
+from geometry_msgs import msg as geometry
+from sensor_msgs.msg import CameraInfo, Image, LaserScan, PointCloud2
+from tf2_msgs.msg import TFMessage
+
+from cornerwise_core.geometry import Pose
+from cornerwise_core.ros.messages import clouds, convert, qos
+from cornerwise_core.ros.node.lifecycle import ManagedNode
+from cornerwise_core.sensors.depth import DepthImage
+from cornerwise_core.spatial.transforms import Transform
+from cornerwise_sim.params import SimParams
+from cornerwise_sim.simulation import Simulation
+
+_LASER_FRAME = "laser"
+
+
+class Sensors:
+    def __init__(self, node: ManagedNode, simulation: Simulation, params: SimParams) -> None:
+        self._node, self._simulation, wiring = node, simulation, node.wiring
+        self._fixed, self._period = simulation.scenario.fixed_sensors, 1 / params.laser_rate
+        self._scan = node.create_publisher(LaserScan, wiring.scan_topics[0], 5) if wiring.sensors != "depth" else None
+        self._tracks = node.create_publisher(PointCloud2, "tracks", 2) if params.true_tracks else None
+        self._detections = node.create_publisher(geometry.PoseArray, "detections", 10) if self._fixed else None
+        on_robot, in_building = self._images()
+        self._cameras = {
+            image.source: (
+                node.create_publisher(Image, f"{image.source}/depth/image_raw", 2),
+                node.create_publisher(CameraInfo, f"{image.source}/depth/camera_info", 2),
+            )
+            for image in (*on_robot, *in_building)
+        }
+        base, world = node.header(wiring.robot_base_frame), node.header(wiring.global_frame)
+        links = [convert.link_message(base, _LASER_FRAME, Transform((0.0, 0.0, params.laser_height)))]
+        links += [convert.link_message(base, _optical(image), image.mount) for image in on_robot]
+        links += [convert.link_message(world, _optical(image), image.mount) for image in in_building]
+        links += [convert.link_message(world, sensor.name, sensor.pose) for sensor in self._fixed]
+        node.create_publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=links))
+
+    def publish(self) -> None:
+        node, simulation = self._node, self._simulation
+        if self._tracks and (people := simulation.true_tracks()) is not None:
+            self._tracks.publish(clouds.tracks_message(node.header(node.wiring.odom_frame), people))
+        if self._scan:
+            message = convert.scan_message(node.header(_LASER_FRAME), simulation.scan())
+            message.scan_time = self._period
+            self._scan.publish(message)
+        for images in self._images():
+            for image in images:
+                self._publish_image(image)
+        for sensor in self._fixed:
+            if self._detections and sensor.kind == "detections":
+                header = node.header(sensor.name)
+                poses = [convert.pose_message(header, Pose(*place)).pose for place in simulation.detections(sensor)]
+                self._detections.publish(geometry.PoseArray(header=header, poses=poses))
+
+    def _images(self) -> tuple[list[DepthImage], list[DepthImage]]:
+        on_robot = self._simulation.depth_images() if self._node.wiring.sensors != "laser" else []
+        return on_robot, [self._simulation.fixed_image(sensor) for sensor in self._fixed if sensor.kind == "depth"]
+
+    def _publish_image(self, image: DepthImage) -> None:
+        (pictures, infos), (fx, fy, cx, cy) = self._cameras[image.source], image.intrinsics
+        header, (height, width) = self._node.header(_optical(image)), image.depths.shape
+        infos.publish(
+            CameraInfo(header=header, height=height, width=width, k=[fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0])
+        )
+        message = Image(header=header, height=height, width=width, encoding="32FC1", step=4 * width)
+        message.data = array.array("B", image.depths.astype(np.float32).tobytes())
+        pictures.publish(message)
+
+
+def _optical(image: DepthImage) -> str:
+    return f"{image.source}_optical"

@@ -1,0 +1,1 @@
+"""Scenarios: their file format, and the world that each describes."""

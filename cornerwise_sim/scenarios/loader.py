@@ -1,0 +1,162 @@
+"""Reading scenario files, whose format is described in docs/scenarios.md."""
+
+import functools
+import itertools
+import math
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from cornerwise_core.config.params import Settings, Value
+from cornerwise_core.config.robot import RobotParams
+from cornerwise_core.errors import InputError, suggest
+from cornerwise_core.geometry import Pose
+from cornerwise_core.io import size_limits
+from cornerwise_core.io.yaml_fields import Fields
+from cornerwise_core.io.yaml_files import read_yaml
+from cornerwise_core.maps import OccupancyMap, load_map
+from cornerwise_sim.rough import RoughPatch
+from cornerwise_sim.scenarios.scenario import FixedSensor, Goal, Laser, Obstacle, Person, Route, Scenario, WallLap
+
+_KEYS = (
+    "format",
+    "name",
+    "time_limit",
+    "reference_time",
+    "robot",
+    "goal",
+    "map",
+    "walls",
+    "obstacles",
+    "people",
+    "rough",
+    "task",
+    "fixed_sensors",
+)
+_ROBOT_KEYS = ("radius", "footprint", "max_speed", "min_speed", "max_turn_rate", "max_accel", "max_turn_accel")
+_OBSTACLE_KEYS = ("center", "radius", "polygon", "height", "elevation")
+_TASK_KEYS = ("route", "follow_wall", "distance", "sensor")
+_SENSOR_KEYS = ("kind", "pose", "height", "fov_deg", "range")
+_SEGMENT = "x1, y1, x2, y2"
+_NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")  # Unicode's controls, surrogates and line breaks
+
+
+def load_scenarios(path: Path | str, *, only: str | None = None, first: int | None = None) -> list[Scenario]:
+    """The scenarios in a YAML file, with their maps: all, the one named `only`, or the `first` few."""
+    path, read_map = Path(path), functools.cache(load_map)
+    named = _by_name(path)
+    if only is not None and only not in named:
+        raise InputError(f"{path}: has no scenario named '{only}'; {suggest(only, named)}")
+    return [_scenario(name, named[name], path, read_map) for name in ([only] if only else list(named))[:first]]
+
+
+def _by_name(path: Path) -> dict[str, Fields]:
+    if not (documents := read_yaml(path)):
+        raise InputError(f"{path}: is empty; expected a scenario")
+    size_limits.SCENARIOS.check(len(documents), path)
+    named, file_names = dict[str, Fields](), set[str]()
+    for number, document in enumerate(documents, 1):
+        fields = Fields(document, f"{path}: scenario {number}", _KEYS)
+        if fields.number("format") != 1:
+            fields.refuse("format", "1, the only format that this version reads")
+        name = _name(fields)
+        # Many file systems ignore letter case, and how an accent is encoded.
+        if (file_name := unicodedata.normalize("NFD", name).casefold()) in file_names:
+            raise InputError(f"{path}: two scenarios are named '{name}'; each needs its own name, whatever the case")
+        file_names.add(file_name)
+        named[name], fields.where = fields, f"{path}: {name}"
+    return named
+
+
+def _name(fields: Fields) -> str:
+    name = fields.text("name")
+    size_limits.NAME_SIZE.check(len(name.encode(errors="replace")), f"{fields.where}: name")
+    if name.startswith(".") or any(each in "/\\" or unicodedata.category(each) in _NOT_TEXT for each in name):
+        fields.refuse("name", "a file name, with no slash, no control character and no leading dot")
+    return name
+
+
+def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], OccupancyMap]) -> Scenario:
+    robot = fields.section("robot", ("start", "laser", *_ROBOT_KEYS))
+    goal = fields.section("goal", ("position", "tolerance", "checkpoints"))
+    sensors = fields.sections("fixed_sensors", _SENSOR_KEYS, size_limits.FIXED_SENSORS)
+    try:
+        prior = read_map(path.parent / fields.text("map")) if "map" in fields else None
+    except InputError as error:
+        raise InputError(f"{fields.where}: map {error}") from None
+    return Scenario(
+        file=path,
+        name=name,
+        time_limit=fields.positive("time_limit", limit=size_limits.RUN_TIME),
+        reference_time=fields.positive("reference_time") if "reference_time" in fields else None,
+        start=Pose(*robot.vector("start", "x, y, yaw").tolist()),
+        robot=_robot(robot, fields.where),
+        laser=_laser(robot.section("laser", ("fov_deg", "beams", "range"))) if "laser" in robot else Laser(),
+        goal=Goal(goal.vector("position", "x, y"), goal.positive("tolerance", 0.25), goal.table("checkpoints", "x, y")),
+        map=prior,
+        walls=fields.table("walls", _SEGMENT, limit=size_limits.WALLS),
+        obstacles=tuple(map(_obstacle, fields.sections("obstacles", _OBSTACLE_KEYS, size_limits.OBSTACLES))),
+        people=tuple(map(_person, fields.sections("people", ("radius", "path", "trigger"), size_limits.PEOPLE))),
+        rough=tuple(map(RoughPatch.read, fields.sections("rough", RoughPatch.KEYS, size_limits.ROUGH_STRIPS))),
+        task=_task(fields.section("task", _TASK_KEYS)) if "task" in fields else None,
+        fixed_sensors=tuple(map(_fixed_sensor, sensors, itertools.count(1))),
+    )
+
+
+def _robot(fields: Fields, where: str) -> dict[str, Value]:
+    if "radius" in fields and "footprint" in fields:
+        raise InputError(f"{fields.where}: has both radius and footprint; expected one of them")
+    given = [key for key in _ROBOT_KEYS if key in fields]
+    try:
+        robot = Settings(overrides={f"robot.{key}": fields[key] for key in given})[RobotParams]
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    return {f"robot.{key}": getattr(robot, key) for key in given}
+
+
+def _laser(fields: Fields) -> Laser:
+    fov = fields.positive("fov_deg", Laser.fov_deg)
+    beams = fields.positive("beams", float(Laser.beams), size_limits.LASER_BEAMS)
+    if fov > 360:
+        fields.refuse("fov_deg", "at most 360")
+    if not (beams.is_integer() and beams >= 2):
+        fields.refuse("beams", "a whole number from 2")
+    return Laser(fov, int(beams), fields.positive("range", Laser.range, size_limits.SENSOR_RANGE))
+
+
+def _obstacle(fields: Fields) -> Obstacle:
+    height, elevation = fields.positive("height", 1.0), fields.number("elevation", 0.0)
+    if not 0 <= elevation < height:
+        fields.refuse("elevation", f"a number from 0 to below the height, {height:g}")
+    if ("polygon" in fields) == ("center" in fields or "radius" in fields):
+        raise InputError(f"{fields.where}: expected either center and radius, or polygon")
+    if "polygon" in fields:
+        return Obstacle(fields.table("polygon", "x, y", 3, size_limits.OUTLINE_CORNERS), 0.0, height, elevation)
+    return Obstacle(fields.vector("center", "x, y")[None], fields.positive("radius"), height, elevation)
+
+
+def _fixed_sensor(fields: Fields, number: int) -> FixedSensor:
+    kind, fov = fields.choice("kind", ("detections", "depth"), "detections"), fields.positive("fov_deg", 87.0)
+    if fov > (widest := 140 if kind == "depth" else 360):
+        fields.refuse("fov_deg", f"at most {widest}")
+    pose, height = Pose(*fields.vector("pose", "x, y, yaw").tolist()), fields.positive("height", 1.5)
+    reach = fields.positive("range", 8.0, size_limits.SENSOR_RANGE)
+    return FixedSensor(f"fixed_sensor_{number}", kind, pose, height, math.radians(fov), reach)
+
+
+def _person(fields: Fields) -> Person:
+    path = fields.table("path", "t, x, y", at_least=1)
+    if (np.diff(path[:, 0]) < 0).any():
+        fields.refuse("path", "times in rising order")
+    return Person(fields.positive("radius"), path, fields.vector("trigger", _SEGMENT) if "trigger" in fields else None)
+
+
+def _task(fields: Fields) -> Route | WallLap:
+    if ("route" in fields) == ("follow_wall" in fields):
+        raise InputError(f"{fields.where}: expected either route or follow_wall")
+    if "route" in fields:
+        return Route(fields.text("route"))
+    side, sensor = fields.choice("follow_wall", ("left", "right")), fields.choice("sensor", ("sonar", "laser"))
+    return WallLap(side, fields.positive("distance"), sensor)

@@ -1,0 +1,112 @@
+"""What a scenario is."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cornerwise_core.config.params import Value
+from cornerwise_core.geometry import Floats, Pose
+from cornerwise_core.io import size_limits
+from cornerwise_core.maps import OccupancyMap, draw_walls
+from cornerwise_core.spatial.grid import Grid
+from cornerwise_sim.rough import RoughPatch
+
+_WALL_MAP_RESOLUTION, _WALL_MAP_MARGIN = 0.05, 4.0  # m
+
+
+@dataclass(frozen=True)
+class Laser:
+    fov_deg: float = 240.0
+    beams: int = 667
+    range: float = 5.6
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    position: Floats
+    tolerance: float
+    checkpoints: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Obstacle:
+    """A disc (one point and a radius) or a polygon (its corners and no radius)."""
+
+    points: Floats
+    radius: float
+    height: float  # of its top
+    elevation: float = 0.0  # of its underside
+
+
+@dataclass(frozen=True)
+class FixedSensor:
+    name: str
+    kind: str  # "detections" or "depth"
+    pose: Pose
+    height: float
+    fov: float
+    range: float
+
+
+@dataclass(frozen=True, eq=False)
+class Person:
+    radius: float
+    path: Floats  # rows of t, x, y
+    trigger: Floats | None
+
+
+@dataclass(frozen=True)
+class Route:
+    text: str
+
+
+@dataclass(frozen=True)
+class WallLap:
+    side: str
+    distance: float
+    sensor: str
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    file: Path
+    name: str
+    time_limit: float
+    reference_time: float | None
+    start: Pose
+    robot: Mapping[str, Value]  # parameter overrides, by full name
+    laser: Laser
+    goal: Goal
+    map: OccupancyMap | None
+    walls: Floats
+    obstacles: tuple[Obstacle, ...]
+    people: tuple[Person, ...]
+    task: Route | WallLap | None
+    fixed_sensors: tuple[FixedSensor, ...] = ()
+    rough: tuple[RoughPatch, ...] = ()
+
+    @property
+    def where(self) -> str:
+        return f"{self.file}: {self.name}"
+
+    @property
+    def has_prior_map(self) -> bool:
+        return self.task is None and (self.map is not None or len(self.walls) > 0)
+
+    def prior_map(self) -> OccupancyMap | None:
+        """What the robot knows beforehand: the map and the walls, but no obstacles."""
+        if not self.has_prior_map:
+            return None
+        if self.map:
+            grid, cells = self.map.grid, self.map.cells.copy()
+        else:
+            extent = np.vstack([self.walls.reshape(-1, 2), self.start.xy, self.goal.position])
+            grid = Grid.covering(extent, _WALL_MAP_MARGIN, _WALL_MAP_RESOLUTION)
+            size_limits.MAP_CELLS.check(grid.size, f"{self.where}: the map of its walls, {grid.describe()},")
+            cells = np.zeros(grid.shape, np.int8)
+        draw_walls(grid, self.walls, cells)
+        return OccupancyMap(grid, cells)

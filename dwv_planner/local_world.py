@@ -1,0 +1,88 @@
+"""What the local planner knows of the world round the robot, in the odometry frame."""
+
+from collections import deque
+
+import numpy as np
+
+from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
+from cornerwise_core.costmap.layered import Costmap, LayeredCostmap
+from cornerwise_core.costmap.params import CostmapParams
+from cornerwise_core.geometry import Floats, Pose, lengths, wrap
+from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.tracks import Tracks
+from dwv_planner.params import LocalPlannerParams
+
+_BEHIND = np.arange(0.1, 1.0, 0.1)  # m behind the robot at which free space is looked for
+_NEW_VIEW = 0.25  # m or rad of motion after which a scan is worth keeping
+_REMEMBERED_FOR = 30.0  # s
+
+
+class Surroundings:
+    def __init__(self, settings: Settings) -> None:
+        self._robot, costmap = settings[RobotParams], settings[CostmapParams]
+        self.layers = LayeredCostmap(costmap, self._robot.shape, costmap.local_inflation_radius)
+        self._radius = (
+            self._robot.max_speed * settings[LocalPlannerParams].horizon + self._robot.shape.circumscribed + 0.5
+        )
+        self.people, self.blind_spots = Tracks(), BlindSpots()
+        self.scan_times: dict[str, float] = {}
+        self.sensing_range = 0.0  # of the sensor that sees farthest
+        self._obstacle_range = costmap.obstacle_range
+        self._views: deque[Scan] = deque(maxlen=16)
+        self._costmap: Costmap | None = None
+        self._built_from = self.layers.obstacles.points
+        self._room_behind: float | None = None
+
+    def observe(self, scan: Scan) -> None:
+        if scan.layer is Layer.LASER and np.isnan(scan.ranges).all():  # a covered laser is no better than a silent one
+            self.scan_times.setdefault(scan.source, -np.inf)
+            return
+        self.layers.observe(scan, self.people)
+        self.layers.obstacles.keep(lengths(self.layers.obstacles.points - scan.pose.xy) < 1.5 * self._radius)
+        self.scan_times[scan.source], self._room_behind = scan.time, None
+        if scan.layer is Layer.LOW:  # it says nothing of what is taller
+            return
+        self.sensing_range = max(self.sensing_range, min(scan.range_max, self._obstacle_range))
+        last = next((view for view in self._views if view.source == scan.source), None)
+        if (
+            last is None
+            or max(last.pose.distance_to(scan.pose), abs(wrap(last.pose.yaw - scan.pose.yaw))) > _NEW_VIEW
+            or abs(scan.time - last.time) > _REMEMBERED_FOR / 2
+        ):
+            self._views.appendleft(scan.denoised())
+
+    def clear(self) -> None:
+        """Forget the obstacles. The robot does not move again until it has a new scan."""
+        self.layers.obstacles.clear()
+        self._views.clear()
+        self.scan_times.clear()
+        self._room_behind = None
+
+    def costmap(self, pose: Pose) -> Costmap:
+        """Built again only when the obstacles have changed."""
+        if self._costmap is None or self._built_from is not self.layers.obstacles.points:
+            self._built_from = self.layers.obstacles.points
+            self._costmap = self.layers.combine(pose.xy[None], self._radius)
+        return self._costmap
+
+    def risk(self, costmap: Costmap, time: float) -> Floats | None:
+        spots = self.blind_spots.known_at(time)
+        return spots.risk(costmap.grid) if len(spots) else None
+
+    def room_behind(self, pose: Pose, time: float) -> float:
+        """How far the robot can reverse through space that a laser has lately seen to be free."""
+        if self._room_behind is None:
+            shape = self._robot.shape
+            depths = _BEHIND + shape.inscribed
+            probes = pose.apply(
+                np.column_stack([-depths.repeat(3), np.tile([-0.8, 0, 0.8], len(depths)) * shape.inscribed])
+            )
+            seen = np.zeros(len(probes), bool)
+            for view in self._views:
+                if abs(time - view.time) <= _REMEMBERED_FOR and not seen.all():
+                    seen |= view.sees_past(probes)
+            free = np.logical_and.accumulate(seen.reshape(-1, 3).all(axis=1))
+            self._room_behind = float(_BEHIND[free].max(initial=0.0))
+        return self._room_behind

@@ -1,0 +1,1 @@
+"""Predicts where people will be."""

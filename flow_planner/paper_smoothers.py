@@ -1,0 +1,49 @@
+"""The four published smoothers (Miyata 2007, section 4.6). Each draws a curve through the cells that the flow takes."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline, CubicSpline, make_interp_spline
+
+from cornerwise_core.geometry import Floats, lengths
+from cornerwise_core.spatial.path import Path
+from flow_planner.cost.cost_grid import Terrain, clearances
+from flow_planner.flow.stream import Stream
+from flow_planner.smoothing import spacing_on
+
+Curve = Callable[[Floats], Floats]
+_GIVE = 0.25  # share of the way back to the streamline that a knot moves each time the curve is short of room
+
+
+def through_cells(terrain: Terrain, stream: Stream, start: Floats, end: Floats, smoother: str) -> Floats | None:
+    """Where the curve would cut into an obstacle, its knots move back to the streamline. None if that fails."""
+    crossings = stream.lines[0] / stream.cell_size
+    centres = np.floor((crossings[1:] + crossings[:-1]) / 2) + 0.5
+    safe: Floats
+    if smoother in ("fine_cells", "cell_centres"):
+        knots, safe = centres, (stream.route[1:] + stream.route[:-1]) / 2
+    else:
+        on_side = np.abs(crossings - np.rint(crossings)) < 1e-9
+        knots, safe = np.where(on_side, crossings, np.floor(crossings) + 0.5), stream.route
+    knots, safe = np.vstack([start, knots * stream.cell_size, end]), np.vstack([start, safe, end])
+    least = min(terrain.needed, clearances(terrain, safe).min()) - 0.002
+    flow = np.gradient(safe, axis=0)
+    for _ in range(round(3 / _GIVE)):
+        along = Path(knots).distances + 1e-6 * np.arange(len(knots))
+        places = np.linspace(0, along[-1], int(along[-1] / spacing_on(terrain)) + 2)
+        points = np.ascontiguousarray(_curve(smoother, along, knots, flow)(places))
+        cramped = np.searchsorted(along, places[clearances(terrain, points) < least])
+        if not len(cramped):
+            return points
+        near = np.unique(np.clip(cramped[:, None] + np.arange(-2, 2), 0, len(knots) - 1))
+        offsets = safe[near] - knots[near]
+        knots[near] += offsets * np.minimum(_GIVE * stream.cell_size / (lengths(offsets) + 1e-9), 1)[:, None]
+    return None
+
+
+def _curve(smoother: str, along: Floats, knots: Floats, flow: Floats) -> Curve:
+    if smoother == "fine_cells":
+        return make_interp_spline(along, knots, k=1)
+    if smoother == "ferguson_coons":
+        return CubicHermiteSpline(along, knots, flow / (lengths(flow)[:, None] + 1e-9))
+    return CubicSpline(along, knots, bc_type="natural")

@@ -1,0 +1,1 @@
+"""The `planner_server` and `ride_governor` nodes."""

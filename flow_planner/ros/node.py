@@ -1,0 +1,168 @@
+"""The `planner_server` node: Nav2's planning actions."""
+
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
+from nav_msgs.msg import OccupancyGrid, Path
+
+from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.config.params import Settings
+from cornerwise_core.config.robot import RobotParams
+from cornerwise_core.costmap.costs import Costs
+from cornerwise_core.costmap.params import CostmapParams
+from cornerwise_core.errors import Code, InputError, NavigationError
+from cornerwise_core.geometry import Pose, Twist, lengths
+from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.ros.io import subscriptions
+from cornerwise_core.ros.io.cmd_vel_odom import Speedometer
+from cornerwise_core.ros.io.costmap_server import CostmapServer
+from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.messages import convert, qos
+from cornerwise_core.ros.node.action_server import Goal, GoalServer
+from cornerwise_core.ros.node.lifecycle import ManagedNode
+from cornerwise_core.ros.node.main import run_node
+from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.spatial.transforms import TransformError
+from cornerwise_core.tracks import Tracks
+from flow_planner import params
+from flow_planner.plan import Plan, Request
+from flow_planner.planner import GlobalPlanner, warm_up
+from flow_planner.ros.visualizer import Display
+
+# The method for each planner id. Nav2's trees send the first.
+_METHODS = {"GridBased": None, "Flow": "flow", "Gradient": "gradient", "Shortest": "shortest"}
+_STALE = 0.5  # s, after which odometry no longer says how the robot is moving
+
+
+class PlannerNode(ManagedNode):
+    """All work that grows with the map is done in turn on one other thread, so that goals are acknowledged at once."""
+
+    def __init__(self) -> None:
+        super().__init__("planner_server", [RobotParams, CostmapParams, *params.GROUPS])
+        self.parameters.announce("planner_plugins", list(_METHODS))
+        self._worker = ThreadPoolExecutor(1)
+
+    def build(self, settings: Settings) -> None:
+        warm_up()
+        self._planner, self._frames = GlobalPlanner(settings), Frames(self, self.wiring)
+        self._params, self._shape = settings[params.PlannerParams], settings[RobotParams].shape
+        self._speedometer, self._display = Speedometer(self), Display(self)
+        self._newest: dict[str, OccupancyMap] = {}
+        if settings[CostmapParams].use_map:
+            subscriptions.on_map(self, partial(self._adopt, "map", self._planner.set_map))
+        subscriptions.subscribe(self, OccupancyGrid, "keepout_filter_mask", qos.LATCHED, self._on_mask, urgent=True)
+        subscriptions.on_tracks(self, self._frames, self.wiring.global_frame, self._on_tracks)
+        subscriptions.on_blind_spots(self, self._frames, self.wiring.global_frame, self._on_blind_spots)
+        subscriptions.on_scans(self, self._frames, self._on_scan)
+        obstacles = self._planner.costmap.obstacles
+        self.on_rewind.append(obstacles.clear)
+        costmap = CostmapServer(
+            self, self._frames, "global_costmap", self._shape, obstacles, self._costs, obstacles.clear
+        )
+        costmap.serve("IsPathValid", "is_path_valid", self._check_path)
+        GoalServer(self, ComputePathToPose, "compute_path_to_pose", Code.PLANNER_UNKNOWN, self._on_goal)
+        GoalServer(self, ComputePathThroughPoses, "compute_path_through_poses", Code.PLANNER_UNKNOWN, self._on_goal)
+
+    def _later(self, work: Callable[[], Any], then: Callable[[Future[Any]], None]) -> None:
+        """`work` runs on the worker, and `then` back on the node's thread."""
+        self._worker.submit(work).add_done_callback(lambda done: self.executor.create_task(then, done))
+
+    def _adopt(self, topic: str, use: Callable[[OccupancyMap], None], given: OccupancyMap) -> None:
+        def report(done: Future[None]) -> None:
+            try:
+                done.result()
+            except InputError as error:
+                self.health.error(f"a message on {topic} is ignored: {error}")
+
+        self._newest[topic] = given  # SLAM may send maps faster than they can be used
+        self._later(lambda: use(given) if self._newest.get(topic) is given else None, report)
+
+    def _on_mask(self, message: OccupancyGrid) -> None:
+        if message.header.frame_id.lstrip("/") != (frame := self.wiring.global_frame.lstrip("/")):
+            raise InputError(f"its frame is '{message.header.frame_id}'; expected '{frame}'")
+        self._adopt("keepout_filter_mask", self._planner.set_keepout, convert.to_map(message))
+
+    def _on_scan(self, scan: Scan) -> None:
+        self._planner.observe(scan.moved(self._frames.odom_in_map(scan.time)))
+
+    def _on_tracks(self, people: Tracks) -> None:
+        self._planner.people = people
+
+    def _on_blind_spots(self, spots: BlindSpots) -> None:
+        self._planner.blind_spots = spots
+
+    def _costs(self, robot: Pose, now: float) -> Future[Costs]:
+        return self._worker.submit(lambda: Costs(*self._planner.costs(robot.xy[None], now)))
+
+    def _check_path(self, request: Any, response: Any, robot: Pose, costs: Costs) -> None:
+        """Only what is still ahead counts."""
+        frame = request.path.header.frame_id or self.wiring.global_frame
+        origin = self._frames.between(self.wiring.global_frame, frame, self.now()).pose
+        if poses := [origin.compose(pose) for pose in convert.to_poses(request.path)]:
+            nearest = int(lengths(np.array(poses)[:, :2] - robot.xy).argmin())
+            blocked = nearest + np.flatnonzero(costs.blocks(self._shape, poses[nearest:]))
+            response.is_valid, response.invalid_pose_indices = not len(blocked), blocked.tolist()
+
+    def _on_goal(self, goal: Goal) -> None:
+        asked, now = goal.request, self.now()
+        if asked.planner_id not in ("", *_METHODS):
+            raise NavigationError(
+                Code.INVALID_PLANNER, f"planner_id is '{asked.planner_id}'; expected one of {', '.join(_METHODS)}"
+            )
+        poses = asked.goals if goal.is_through_poses else [asked.goal]
+        try:
+            start = self._frames.in_map(asked.start, now) if asked.use_start else self._frames.robot_in_map(now)
+            goals = [self._frames.in_map(pose, now) for pose in poses]
+        except TransformError as error:
+            raise NavigationError(Code.PLANNER_TF_ERROR, str(error)) from None
+        is_moving = not (asked.use_start or self._speedometer.staleness(now, _STALE))
+        request = partial(
+            self._planner.request,
+            start,
+            goals,
+            now,
+            velocity=self._speedometer.velocity if is_moving else Twist(),
+            arrive_in=self._time_to_arrive(poses[-1], now) if poses else None,
+            method=_METHODS.get(asked.planner_id),
+        )
+        self._later(partial(self._plan, goal, request, now), partial(self._answer, goal, time.monotonic()))
+
+    def _time_to_arrive(self, goal: PoseStamped, now: float) -> float | None:
+        ahead = convert.seconds(goal.header.stamp) - now
+        return ahead if self._params.arrive_at_goal_stamp and ahead > 0 else None
+
+    def _plan(self, goal: Goal, make_request: Callable[[], Request], now: float) -> tuple[Path, Plan] | None:
+        if not goal.is_open:
+            return None
+        plan, header = self._planner.solve(request := make_request()), self.header(self.wiring.global_frame, now)
+        path = convert.path_message(header, plan.path, stride=2)
+        if request.arrive_in is not None:  # the stamp tells a trajectory tracker
+            path.poses[-1].header = self.header(header.frame_id, now + request.arrive_in)
+        return path, plan
+
+    def _answer(self, goal: Goal, began: float, planning: Future[tuple[Path, Plan]]) -> None:
+        if not goal.is_open:
+            return
+        try:
+            goal.result.path, plan = planning.result()
+        except NavigationError as error:
+            goal.fail(error)
+        else:
+            goal.result.planning_time = convert.to_duration(time.monotonic() - began)
+            goal.succeed()
+            self._later(partial(self._display.show, goal.result.path, plan), Future.result)
+
+
+def main() -> int:
+    return run_node(PlannerNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Grid searches, which give the flow its seed path."""

@@ -1,0 +1,1 @@
+"""The `people_tracker` node."""

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+from cornerwise_core.errors import InputError
+from cornerwise_sim.scenarios.loader import load_scenarios
+from cornerwise_sim.simulation import Simulation
+from support.paths import ROOT
+from support.worlds import document, scenario, write_map, write_scenario
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"format": 2}, "format is 2; expected 1"),
+        ({"wals": []}, "unknown key 'wals'; did you mean 'walls'"),
+        ({"name": "../escape"}, "no slash"),
+        ({"time_limit": -1}, "above 0"),
+        ({"walls": [[0, 0, 1]]}, r"walls\[0\] is \[0, 0, 1\]; expected numbers \[x1, y1, x2, y2\]"),
+        ({"map": "gone.yaml"}, "gone.yaml: cannot be read"),
+        ({"robot": {"max_speed": 50}}, "robot.max_speed is 50; expected a number from"),
+        ({"robot": {"radius": 1, "footprint": []}}, "both radius and footprint"),
+        ({"robot": {"laser": {"beams": 1.5}}}, "whole number"),
+        ({"obstacles": [{"center": [1, 1]}]}, r"obstacles\[0\]: 'radius' is missing"),
+        ({"people": [{"radius": 0.2, "path": [[1, 0, 0], [0, 1, 1]]}]}, "rising order"),
+        ({"task": {"follow_wall": "up"}}, "one of left, right"),
+    ],
+)
+def test_a_bad_scenario_is_refused_with_its_cause(keys, message):
+    with pytest.raises(InputError, match=f"scenario.yaml.*{message}"):
+        scenario(**keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"start": (50, 2, 0)}, r"start \(50, 2\) is off the map"),
+        ({"goal": (5, -40)}, r"goal \(5, -40\) is off the map"),
+        ({"goal": (6.0, 2)}, "inside a wall"),
+        ({"start": (0.1, 2, 0)}, "overlaps a wall"),
+        ({"obstacles": [{"polygon": [[0.3, 1], [2, 1], [2, 3], [0.3, 3]]}]}, "overlaps a wall or an obstacle"),
+    ],
+)
+def test_an_impossible_start_or_goal_is_refused(tmp_path, keys, message):
+    with pytest.raises(InputError, match=message):
+        Simulation(scenario(map=str(write_map(tmp_path, np.full((100, 140), 255))), **keys))
+
+
+def test_choosing_from_a_suite(tmp_path):
+    file = write_scenario(tmp_path, *(document(name=name) for name in ("one", "two", "three")))
+    assert [each.name for each in load_scenarios(file, first=2)] == ["one", "two"]
+    assert [each.name for each in load_scenarios(file, only="three")] == ["three"]
+    with pytest.raises(InputError, match="did you mean 'three'"):
+        load_scenarios(file, only="tree")
+    with pytest.raises(InputError, match="two scenarios are named 'room'"):
+        load_scenarios(write_scenario(tmp_path, document(), document()))
+
+
+def test_the_prior_map_has_the_walls_but_not_the_obstacles():
+    plain, cluttered = scenario(), scenario(obstacles=[{"center": [3, 2], "radius": 0.5}])
+    assert plain.prior_map().cells.any()
+    assert (plain.prior_map().cells == cluttered.prior_map().cells).all()
+    assert scenario(walls=[]).prior_map() is None
+
+
+@pytest.mark.parametrize("file", sorted((ROOT / "worlds").glob("*.yaml")), ids=lambda file: file.name)
+def test_every_shipped_world_can_start(file):
+    assert all(Simulation(each).outcome is None for each in load_scenarios(file))
+
+
+def test_the_first_scenario_of_every_suite_can_start(shared):
+    files = sorted((shared / "suites").glob("*.yaml"))
+    assert files
+    assert all(Simulation(load_scenarios(file, first=1)[0]).outcome is None for file in files)
+
+
+@pytest.mark.parametrize("name", ["../up", "/root", "a/b", "a\\b", "..", "a\nb", "a\x1b[2J", "a\x9bb", "a\u2028b"])
+def test_a_name_is_only_ever_a_file_name(name):
+    with pytest.raises(InputError, match="expected a file name"):
+        scenario(name=name)
+
+
+@pytest.mark.parametrize("names", [("Hall", "hall"), ("caf\u00e9", "cafe\u0301"), (7, "7"), ("a", " a ")])
+def test_names_that_could_share_a_file_are_refused(tmp_path, names):
+    with pytest.raises(InputError, match="two scenarios are named"):
+        load_scenarios(write_scenario(tmp_path, *(document(name=name) for name in names)))

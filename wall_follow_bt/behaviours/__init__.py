@@ -1,0 +1,1 @@
+"""Basic motions and conditions, as py_trees behaviours."""

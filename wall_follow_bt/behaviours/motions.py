@@ -1,0 +1,115 @@
+"""Driving by position: the thesis's Spur commands (table 3.1).
+
+Places are in the frame of `pilot.estimate`. With `relative=True` they are in the robot's frame as the behaviour begins.
+"""
+
+import math
+
+from py_trees.common import Status
+
+from cornerwise_core.errors import InputError
+from cornerwise_core.geometry import Pose, Twist, wrap
+from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.control import pure_pursuit
+from wall_follow_bt.pilot import Pilot
+
+_THERE, _FACING = 0.02, 0.03  # m, rad
+_AT_REST = 0.03, 0.15  # m/s, rad/s
+
+
+def is_at_rest(pilot: Pilot) -> bool:
+    return abs(pilot.velocity.speed) < _AT_REST[0] and abs(pilot.velocity.turn_rate) < _AT_REST[1]
+
+
+class Placed(Piloted):
+    """A behaviour about one place."""
+
+    def __init__(self, name: str, pilot: Pilot, place: Pose, relative: bool) -> None:
+        if not all(map(math.isfinite, place)):
+            raise InputError(f"cannot {name} at {tuple(place)}; expected finite numbers")
+        super().__init__(name, pilot)
+        self.given, self._relative = place, relative
+
+    def initialise(self) -> None:
+        self._place = self.pilot.estimate.pose.compose(self.given) if self._relative else self.given
+
+    @property
+    def place(self) -> Pose:
+        """In the odometry frame. It shifts when the estimate is corrected."""
+        return self.pilot.odometry.compose(self.pilot.estimate.pose.inverse().compose(self._place))
+
+
+class FollowLine(Placed):
+    """Join the line through `line` along its heading, and keep to it."""
+
+    def __init__(self, pilot: Pilot, line: Pose, *, relative: bool = False) -> None:
+        super().__init__("follow a line", pilot, line, relative)
+
+    def update(self) -> Status:
+        pilot = self.pilot
+        pilot.steer_for(pure_pursuit.along_line(pilot.odometry, self.place, pilot.params.lookahead), pilot.params.speed)
+        return self.keep_going()
+
+
+class FollowArc(Placed):
+    """Join the circle that touches `tangent`, and keep to it. A positive radius turns left."""
+
+    def __init__(self, pilot: Pilot, tangent: Pose, radius: float, *, relative: bool = False) -> None:
+        if not 0 < abs(radius) < math.inf:
+            raise InputError(f"an arc's radius is {radius}; expected a finite number other than 0")
+        super().__init__("follow an arc", pilot, tangent, relative)
+        self._radius = radius
+
+    def update(self) -> Status:
+        pilot, params = self.pilot, self.pilot.params
+        pilot.steer_for(
+            pure_pursuit.along_arc(pilot.odometry, self.place, self._radius, params.lookahead), params.speed
+        )
+        return self.keep_going()
+
+
+class StopAt(Placed):
+    """Come to rest at a point, and turn to its heading."""
+
+    def __init__(self, pilot: Pilot, pose: Pose, *, relative: bool = False) -> None:
+        super().__init__("stop at a point", pilot, pose, relative)
+
+    def initialise(self) -> None:
+        super().initialise()
+        self._is_there = False
+
+    def update(self) -> Status:
+        pilot, place = self.pilot, self.place
+        distance = pilot.odometry.distance_to(place)
+        self._is_there |= distance < _THERE
+        if self._is_there:
+            return Status.SUCCESS if spin(pilot, place.yaw) else self.keep_going()
+        pilot.steer_for(place.xy, min(pilot.params.speed, pure_pursuit.arrival_speed(pilot.robot, distance)))
+        return self.keep_going()
+
+
+class Spin(Placed):
+    """Stop, and turn the short way to a heading."""
+
+    def __init__(self, pilot: Pilot, heading: float, *, relative: bool = False) -> None:
+        super().__init__("spin", pilot, Pose(yaw=heading), relative)
+
+    def update(self) -> Status:
+        return Status.SUCCESS if spin(self.pilot, self.place.yaw) else self.keep_going()
+
+
+class Stop(Piloted):
+    """Brake to rest."""
+
+    def __init__(self, pilot: Pilot) -> None:
+        super().__init__("stop", pilot)
+
+    def update(self) -> Status:
+        self.pilot.drive(Twist())
+        return Status.SUCCESS if is_at_rest(self.pilot) else Status.RUNNING
+
+
+def spin(pilot: Pilot, heading: float) -> bool:
+    """One tick of turning to a heading in the odometry frame. True when the robot is at rest there."""
+    pilot.drive(pure_pursuit.turn_to(pilot.robot, pilot.odometry, heading))
+    return abs(wrap(heading - pilot.odometry.yaw)) < _FACING and is_at_rest(pilot)

@@ -1,0 +1,1 @@
+"""Steering, the pose estimate and the collision guard."""
