@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.needs import shared
 from cornerwise.report.view import people_along
 from cornerwise.runner.in_process import simulate, warm_up
-from cornerwise.runner.result import Run
+from cornerwise.runner.result import RunResult
 from cornerwise.runner.workers import side_by_side
 from cornerwise_core.config.params import Settings
 from cornerwise_core.spatial.trace import Trace
@@ -52,7 +52,7 @@ def run_suite(suite: str, settings: Settings, first: int | None = None) -> list[
     return [JUDGED[key] for key in wanted]
 
 
-def trial(case: Case, settings: Settings, drive: Callable[[Scenario, Settings], Run] = simulate) -> Verdict:
+def trial(case: Case, settings: Settings, drive: Callable[[Scenario, Settings], RunResult] = simulate) -> Verdict:
     scenario, began = case[0], time.process_time()
     trace = drive(scenario, settings).trace
     spent = time.process_time() - began

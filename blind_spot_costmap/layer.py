@@ -11,12 +11,12 @@ from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from blind_spot_costmap.shadows import Outline, find_shadows, with_out_of_range
 from blind_spot_costmap.slices import slice_cloud
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.sensors.depth import Cloud, DepthImage
-from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import FORGOTTEN_AFTER, Tracks
 
 _BEHIND_A_PERSON = 0.5  # share of the radius that their shadow's spots get
@@ -33,7 +33,7 @@ class BlindSpotLayer:
         for time in (0.0, 1.5):  # warms the kernels
             self.speed_limit(self.update(Scan.example(time)), Pose())
         self._memory.rules_out(np.ones((1, 2)), 0.0)
-        if settings[WiringParams].sensors != "laser":
+        if settings[FrameAndTopicParams].sensors != "laser":
             self.update_depth(DepthImage.example().cloud(), Pose())
         self._forget()
 
@@ -45,7 +45,7 @@ class BlindSpotLayer:
     def update(self, scan: Scan, people: Tracks | None = None) -> BlindSpots:
         """Take in a laser scan."""
         params = self._params
-        if params.enabled and (params.use_laser or scan.layer is Layer.SIGHT):
+        if params.enabled and (params.use_laser or scan.layer is ScanKind.SIGHT):
             self._remember(scan)
             if params.method == "published":
                 places = paper_method.from_range_jumps(scan, params.range_jump, params.person_width)
@@ -53,7 +53,7 @@ class BlindSpotLayer:
                 outline = Outline.of(with_out_of_range(scan))
                 shadows = find_shadows(outline, scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
                 self._memory.add(scan.denoised(), shadows.openings)
-                trusted = self._depth.range if scan.layer is Layer.SIGHT else math.inf
+                trusted = self._depth.range if scan.layer is ScanKind.SIGHT else math.inf
                 places = shadows.places[lengths(shadows.places - scan.pose.xy) < trusted]
             self._found[scan.source] = scan.time, places
         return self._combine(scan.time, people or Tracks())

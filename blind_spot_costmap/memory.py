@@ -7,7 +7,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, segment_distance
 from cornerwise_core.kernels import kernel
-from cornerwise_core.sensors.scan import Fan, Scan, passes
+from cornerwise_core.sensors.scan import Scan, ScanArrays, passes
 
 _EVERY, _KEPT = 0.25, 4.0  # s
 _SIMULTANEOUS = 0.15  # s within which two sensors count as looking together
@@ -42,7 +42,7 @@ class Memory:
 
 
 @kernel
-def _rule_out(empty: Bools, places: Floats, fan: Fan, ways_in: Floats, walked: float, radius: float) -> None:
+def _rule_out(empty: Bools, places: Floats, fan: ScanArrays, ways_in: Floats, walked: float, radius: float) -> None:
     for i in range(len(places)):
         x, y = places[i, 0], places[i, 1]
         nearest = fan.range_max - np.hypot(x - fan.x, y - fan.y)

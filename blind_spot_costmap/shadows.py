@@ -8,7 +8,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 
 _FADES_BEYOND = 2.0  # m; a slanted wall farther off than this may go on, but give no return
 _NEARLY_OUT_OF_RANGE = 0.98  # share of the greatest range
@@ -41,7 +41,7 @@ class Outline(NamedTuple):
 def with_out_of_range(scan: Scan) -> Scan:
     """Some drivers spell no return as an error. Errors that begin where a surface runs out of range are that."""
     hits = np.flatnonzero(np.isfinite(scan.ranges))
-    if scan.layer is not Layer.LASER or np.isinf(scan.ranges).any() or not 0 < len(hits) < len(scan.ranges):
+    if scan.layer is not ScanKind.LASER or np.isinf(scan.ranges).any() or not 0 < len(hits) < len(scan.ranges):
         return scan
     ranges, after = scan.ranges[hits], np.searchsorted(hits, np.arange(len(scan.ranges)))
     # Two beams on, were the surface straight.

@@ -9,7 +9,7 @@ from blind_spot_costmap.params import DepthParams
 from cornerwise_core.geometry import Floats, Pose, bearing
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.sensors.depth import Cloud
-from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 
 _BINS = 512  # round the circle
 _RIM = 4  # bins
@@ -52,17 +52,20 @@ def slice_cloud(cloud: Cloud, robot: Pose, robot_height: float, params: DepthPar
     sight[rim[np.isinf(sight[rim])]] = np.nan
     increment, pose = math.tau / _BINS, robot.compose(Pose(x, y))
 
-    def scan(ranges: Floats, layer: Layer, bottom: float, top: float) -> Scan:
+    def scan(ranges: Floats, layer: ScanKind, bottom: float, top: float) -> Scan:
         below = (height - bottom) / max(-lowest, 1e-3)
         above = min((top - height) / max(top_ray, 1e-3), _LONGEST_BLIND_ABOVE)
         first, blind = float((bins[0] + 0.5) * increment - math.pi), min(max(below, above, 0.0), params.range / 2)
-        ranges, reach = np.where(seen, ranges, np.nan)[bins], params.range * (_GLIMPSED if layer is Layer.SIGHT else 1)
+        ranges, reach = (
+            np.where(seen, ranges, np.nan)[bins],
+            params.range * (_GLIMPSED if layer is ScanKind.SIGHT else 1),
+        )
         return Scan(cloud.time, pose, first, increment, ranges, reach, f"{cloud.source}/{layer.value}", layer, blind)
 
     return Slices(
-        scan(sight, Layer.SIGHT, height, height),
-        scan(level, Layer.LEVEL, _ANKLE, top),
-        scan(low, Layer.LOW, params.min_height, _ANKLE),
+        scan(sight, ScanKind.SIGHT, height, height),
+        scan(level, ScanKind.LEVEL, _ANKLE, top),
+        scan(low, ScanKind.LOW, params.min_height, _ANKLE),
     )
 
 

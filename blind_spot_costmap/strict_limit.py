@@ -12,7 +12,7 @@ from blind_spot_costmap.shadows import Outline, has_beam, span
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, segment_distance
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.sensors.scan import Fan, Scan, touches
+from cornerwise_core.sensors.scan import Scan, ScanArrays, touches
 
 _WALL, _STRAIGHT = 0.7, 0.045  # m: hits that run this far, this close to a line, are not a person
 _SOLID = 0.3  # m between neighbouring hits on a wall, at most
@@ -45,7 +45,7 @@ def safe_speed(gap: float, walking_speed: float, reaction: float, robot: RobotPa
 
 
 @kernel
-def _look_behind_posts(outline: Outline, now: Fan, earlier: Fan) -> None:
+def _look_behind_posts(outline: Outline, now: ScanArrays, earlier: ScanArrays) -> None:
     """Move the boundary to the back of each post, taken to be as deep as it is wide. Or a bin would stop the robot."""
     ranges, ends, first = outline.ranges, outline.ends, 0
     for last in range(len(ranges)):

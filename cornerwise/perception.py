@@ -6,7 +6,7 @@ from typing import NamedTuple
 from blind_spot_costmap import BlindSpotLayer
 from cornerwise.replay.reading import Reading
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.sensors.depth import Cloud
@@ -15,15 +15,15 @@ from cornerwise_core.tracks import Tracks
 from people_tracker import Tracker
 
 
-class Percept(NamedTuple):
+class PerceptionResult(NamedTuple):
     time: float  # from the first reading
     scan: Scan
     people: Tracks
     blind_spots: BlindSpots
 
 
-def perceive(readings: Iterable[Reading], settings: Settings) -> Iterator[Percept]:
-    tracker, layer, tracked = Tracker(settings), BlindSpotLayer(settings), settings[WiringParams].tracked_layer
+def perceive(readings: Iterable[Reading], settings: Settings) -> Iterator[PerceptionResult]:
+    tracker, layer, tracked = Tracker(settings), BlindSpotLayer(settings), settings[FrameAndTopicParams].tracked_layer
     people, began, footprint = Tracks(), None, settings[RobotParams].shape
     for data, robot in readings:
         began = data.time if began is None else began
@@ -37,4 +37,4 @@ def perceive(readings: Iterable[Reading], settings: Settings) -> Iterator[Percep
             scan = data.without_body(footprint, robot)
             people = tracker.update(scan)
             spots = layer.update(scan, people)
-        yield Percept(data.time - began, scan, people, spots)
+        yield PerceptionResult(data.time - began, scan, people, spots)

@@ -9,7 +9,7 @@ from typing import Any
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from cornerwise.graph import NODES
 from cornerwise.navigator.params import FollowingParams, NavigatorParams
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import PRESETS, Group, Settings, Spec
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.params import CostmapParams
@@ -31,7 +31,7 @@ from wall_follow_bt.camera.params import CameraRangeParams
 
 GROUPS: tuple[type[Group], ...] = (
     RobotParams,
-    WiringParams,
+    FrameAndTopicParams,
     SafetyParams,
     CostmapParams,
     BlindSpotParams,

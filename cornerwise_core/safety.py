@@ -22,7 +22,7 @@ class SafetyParams(Group):
     cautious_speed: float = param(0.2, "Top speed once the tracker or the blind-spot layer stops.", "m/s", (0.001, 5))
 
 
-class Pulse:
+class RateMonitor:
     """When something that recurs was last heard, and how often it comes."""
 
     def __init__(self) -> None:
@@ -38,14 +38,14 @@ class Pulse:
         """A median, so that one outage does not excuse the next."""
         return min(statistics.median_low(self._gaps or [math.inf]), _LONGEST_PERIOD)
 
-    def beat(self, time: float, stamp: float | None = None) -> None:
+    def tick(self, time: float, stamp: float | None = None) -> None:
         """Stamps give a truer period than the times at which messages happen to be read."""
         stamp = time if stamp is None else stamp
         if self.has_begun and stamp > self._stamp:
             self._gaps.append(stamp - self._stamp)
         self.last, self._stamp = time, stamp
 
-    def is_late(self, time: float, grace: float) -> bool:
+    def is_overdue(self, time: float, grace: float) -> bool:
         return abs(time - self.last) > self.period + grace + 1e-6
 
     def describe(self, time: float) -> str:
@@ -53,14 +53,14 @@ class Pulse:
         return f"heard {abs(age)} s ago" if age >= 0 else "heard before the clock went back"
 
 
-class Patience:
+class FaultTimeout:
     """A fault that clears in time costs a pause instead of the goal."""
 
     def __init__(self, duration: float) -> None:
         self._duration = duration
         self._since: float | None = None
 
-    def bear(self, fault: NavigationError, time: float) -> None:
+    def raise_if_expired(self, fault: NavigationError, time: float) -> None:
         """Raises the fault if there has been one ever since `duration` ago."""
         if self._since is None:
             self._since = time

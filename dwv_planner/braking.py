@@ -8,10 +8,10 @@ from cornerwise_core.costmap.sweep import least_allowed, swept_gaps
 from cornerwise_core.geometry import Bools, Floats, approach, drive
 from cornerwise_core.kernels import kernel
 from dwv_planner.generators.base import blank_states, record
-from dwv_planner.scene import Limits, Scene
+from dwv_planner.scene import Limits, PlanningContext
 
 
-def can_stop(scene: Scene, states: Floats) -> Bools:
+def can_stop(scene: PlanningContext, states: Floats) -> Bools:
     """For each candidate, whether braking hard after its first step keeps clear of everything still."""
     stops = _brake(np.ascontiguousarray(states[:, :2]), scene.limits, scene.params.time_step)
     gaps = swept_gaps(scene.obstacles, scene.robot.shape, stops, scene.robot.margin)

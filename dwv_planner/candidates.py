@@ -9,7 +9,7 @@ from cornerwise_core.costmap.sweep import swept_gaps
 from cornerwise_core.geometry import Bools, Floats, lengths
 from dwv_planner.path_handler import measure
 from dwv_planner.prediction.people import gaps_to_people
-from dwv_planner.scene import Scene
+from dwv_planner.scene import PlanningContext
 
 _REJOIN = 0.5  # m ahead at which a robot beside the path is taken to rejoin it
 _ON_THE_GOAL = 0.05  # m
@@ -22,7 +22,7 @@ class Candidates:
     In memory the candidate varies fastest, so that kernels and NumPy alike work on many candidates at once.
     """
 
-    scene: Scene
+    scene: PlanningContext
     states: Floats
 
     def __len__(self) -> int:
@@ -74,7 +74,7 @@ class Candidates:
         return gaps_to_people(self.scene.forecast, self.scene.robot.shape, self.states)
 
     @cached_property
-    def along_guide(self) -> tuple[Floats, Floats, Floats]:
+    def path_errors(self) -> tuple[Floats, Floats, Floats]:
         """See `guide.measure`."""
         return measure(self.scene.guide, self.states, _REJOIN)
 

@@ -11,18 +11,18 @@ from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.sensors.scan import Scan
-from cornerwise_core.spatial.localisation_filter import SteadyFrame
+from cornerwise_core.spatial.localisation_filter import LocalisationFilter
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
 from dwv_planner.checkers import GoalChecker, ProgressChecker
-from dwv_planner.controller_plugin import Steering
-from dwv_planner.delay_compensator import Pipeline
-from dwv_planner.local_planner import Choice, Chooser
-from dwv_planner.local_world import Surroundings
+from dwv_planner.controller_plugin import ControllerPlugin
+from dwv_planner.delay_compensator import DelayCompensator
+from dwv_planner.local_planner import LocalPlan, LocalPlanner
+from dwv_planner.local_world import LocalWorld
 from dwv_planner.params import ControllerParams, GoalCheckerParams, LocalPlannerParams, ProgressCheckerParams
 from dwv_planner.path_handler import PathProgress
 from dwv_planner.rotate_to_goal import turn_to
-from dwv_planner.scene import Limits, Scene
+from dwv_planner.scene import Limits, PlanningContext
 
 _SCAN_AGE = 0.2  # s
 
@@ -33,17 +33,17 @@ class Controller:
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
         self._robot, self._params = settings[RobotParams], settings[ControllerParams]
-        self._local, self._choose = settings[LocalPlannerParams], Chooser(settings)
+        self._local, self._local_planner = settings[LocalPlannerParams], LocalPlanner(settings)
         self._goal = GoalChecker(settings[GoalCheckerParams])
         self._stuck = ProgressChecker(settings[ProgressCheckerParams])
-        self.surroundings = Surroundings(settings)
+        self.surroundings = LocalWorld(settings)
         self._speed_limits: dict[str, float] = {}
         self._progress: PathProgress | None = None
-        self._steering: Steering | None = None
+        self._plugin: ControllerPlugin | None = None
         self._period = 1 / self._params.controller_frequency
-        self._pipeline, self._path_frame = Pipeline(self._robot, self._period), SteadyFrame()
+        self._delay, self._path_frame = DelayCompensator(self._robot, self._period), LocalisationFilter()
         self._waiting_since: float | None = None
-        self.choice: Choice | None = None  # the last cycle's, for display
+        self.choice: LocalPlan | None = None  # the last cycle's, for display
 
     @property
     def is_following(self) -> bool:
@@ -60,27 +60,27 @@ class Controller:
     @property
     def command_delay(self) -> float:
         """`robot.command_delay`, or more if odometry shows the base to obey later than that."""
-        return self._pipeline.delay
+        return self._delay.delay
 
     def limit_speed(self, source: str, speed: float) -> None:
         """The lowest of every source's latest limit applies. Give inf to lift one."""
         self._speed_limits[source] = float(speed)
 
-    def follow(self, path: Path, steering: Steering | None = None) -> None:
+    def follow(self, path: Path, steering: ControllerPlugin | None = None) -> None:
         """Start on a path, or change to it without stopping. `steering` takes the local planner's place."""
         path.check()
         if self._progress is None or self._progress.path.end.distance_to(path.end) > 0.1:
             self._goal.in_place = False
-        self._progress, self._steering = PathProgress(path), steering
+        self._progress, self._plugin = PathProgress(path), steering
 
     def hold(self) -> None:
         """The robot has been told to stop in place of a step. It keeps its path, and the time does not count."""
-        self._pipeline.clear()
+        self._delay.clear()
         self._stuck.reset()
 
     def stop(self) -> None:
         self._progress = self._waiting_since = self.choice = None
-        self._path_frame = SteadyFrame()
+        self._path_frame = LocalisationFilter()
         self.hold()
 
     def step(self, time: float, pose: Pose, velocity: Twist, path_frame: Pose | None = None) -> Twist:
@@ -97,7 +97,7 @@ class Controller:
     def _step(self, progress: PathProgress, time: float, pose: Pose, velocity: Twist, path_frame: Pose) -> Twist:
         if not all(map(math.isfinite, (*pose, *velocity, *path_frame))):
             raise NavigationError(Code.CONTROLLER_TF_ERROR, "the robot's pose or velocity is not finite")
-        self._pipeline.measure(time, velocity)
+        self._delay.measure(time, velocity)
         path_frame = self._path_frame.update(time, path_frame.inverse(), pose).inverse()
         progress.advance(path_frame.inverse().apply(pose.xy))
         goal = path_frame.compose(progress.path.end)
@@ -112,19 +112,19 @@ class Controller:
             )
 
         scene = self._scene(progress, time, pose, velocity, path_frame)
-        if self._steering and not (self._goal.in_place and abs(velocity.speed) < 0.03):
-            self.choice, wanted = None, self._steering.steer(time, scene, velocity, path_frame)
+        if self._plugin and not (self._goal.in_place and abs(velocity.speed) < 0.03):
+            self.choice, wanted = None, self._plugin.compute_velocity(time, scene, velocity, path_frame)
         elif self._goal.in_place:
             self.choice, wanted = None, Twist() if self._goal.faces(scene.pose, goal) else turn_to(scene, goal.yaw)
         else:
-            self.choice = self._choose(scene)
+            self.choice = self._local_planner(scene)
             wanted = None if self.choice.best is None else self.choice.command
         if wanted is None:
             patience = self._params.failure_tolerance
             code = Code.PATIENCE_EXCEEDED if patience else Code.NO_VALID_CONTROL
             return self._wait(time, math.inf if patience < 0 else patience, code, _why_stuck(scene))
         command, self._waiting_since = self._robot.clip(self._robot.towards(scene.velocity, wanted, self._period)), None
-        self._pipeline.send(time, command)
+        self._delay.send(time, command)
         return command
 
     def _is_sensing(self, time: float) -> bool:
@@ -132,23 +132,25 @@ class Controller:
         return bool(times) and all(abs(time - seen) <= self._params.costmap_update_timeout for seen in times)
 
     def _wait(self, time: float, patience: float, code: Code, cause: str) -> Twist:
-        self._pipeline.clear()
+        self._delay.clear()
         if self._waiting_since is None:
             self._waiting_since = time
         if time - self._waiting_since >= patience:
             raise NavigationError(code, cause)
         return Twist()
 
-    def _scene(self, progress: PathProgress, time: float, pose: Pose, measured: Twist, path_frame: Pose) -> Scene:
+    def _scene(
+        self, progress: PathProgress, time: float, pose: Pose, measured: Twist, path_frame: Pose
+    ) -> PlanningContext:
         robot, world = self._robot, self.surroundings
-        pose, velocity = self._pipeline.ahead(pose, measured)
+        pose, velocity = self._delay.predict_state(pose, measured)
         # It must be able to stop within a candidate's length, and within what the sensors can see.
         reaction, in_sight = self.command_delay + _SCAN_AGE, world.sensing_range - robot.shape.circumscribed
         top = min(self.speed_limit, robot.max_accel * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
         limits = Limits(top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel)
         guide = progress.guide(max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame)
         costmap = world.costmap(pose)
-        return Scene(
+        return PlanningContext(
             robot=robot,
             params=self._local,
             limits=limits,
@@ -164,7 +166,7 @@ class Controller:
         )
 
 
-def _why_stuck(scene: Scene) -> str:
+def _why_stuck(scene: PlanningContext) -> str:
     is_blind = scene.limits.min_speed < 0 and not scene.room_behind
     return "every move would hit something" + is_blind * ", or reverse into space that has not been seen to be free"
 
@@ -176,6 +178,6 @@ def warm_up(settings: Settings) -> None:
     controller.surroundings.people = Tracks(0.0, np.ones(1, int), np.ones((1, 4)), np.ones((1, 4, 4)), np.ones(1))
     controller.surroundings.blind_spots = BlindSpots(0.0, np.ones((1, 2)), np.ones(1), np.ones(1))
     scene = controller._scene(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
-    choice = controller._choose(scene)
+    choice = controller._local_planner(scene)
     PathProgress(Path(np.eye(2))).advance(np.zeros(2))
     _ = choice.held_back_by, choice.candidates.people_gaps, turn_to(scene, 1.0)

@@ -4,12 +4,12 @@ from typing import Protocol
 
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.spatial.path import Path
-from dwv_planner.scene import Scene
+from dwv_planner.scene import PlanningContext
 
 
-class Steering(Protocol):
+class ControllerPlugin(Protocol):
     def follow(self, path: Path, arrival: float | None) -> None:
         """`arrival` is the time to be at the end, if one was asked for."""
 
-    def steer(self, time: float, scene: Scene, measured: Twist, path_frame: Pose) -> Twist | None:
+    def compute_velocity(self, time: float, scene: PlanningContext, measured: Twist, path_frame: Pose) -> Twist | None:
         """The next command, or None if no move is safe."""

@@ -15,7 +15,7 @@ _LEAST_MISFIT = 1e-3  # s³; with less, the robot has not changed its speed enou
 _ODOMETRY_LAG = 0.2  # s by which measured velocity may trail the commands before it is believed instead
 
 
-class Pipeline:
+class DelayCompensator:
     """The commands on their way to the wheels. Their delay is that with which they best match odometry."""
 
     def __init__(self, robot: RobotParams, period: float) -> None:
@@ -48,7 +48,7 @@ class Pipeline:
         is_clear = self._misfits[best] + _LEAST_MISFIT < _CLEARLY_BETTER * self._misfits[0]
         self.delay = float(self._delays[best if is_clear else 0])
 
-    def ahead(self, pose: Pose, measured: Twist) -> tuple[Pose, Twist]:
+    def predict_state(self, pose: Pose, measured: Twist) -> tuple[Pose, Twist]:
         """The robot's state when a command sent now takes effect."""
         (x, y, yaw), velocity = map(float, pose), Twist(*map(float, measured))
         steps = max(round(self.delay / self._period), 1)

@@ -13,13 +13,13 @@ from dwv_planner.critics import CRITICS
 from dwv_planner.critics.loader import load_critic
 from dwv_planner.generators import GENERATORS
 from dwv_planner.params import CriticParams, LocalPlannerParams
-from dwv_planner.scene import Scene
+from dwv_planner.scene import PlanningContext
 
 _CAUSES = {"people": "people", "obstacles": "obstacles", "blind_spots": "blind spots", "danger": "blind spots"}
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class LocalPlan:
     candidates: Candidates
     costs: dict[str, Floats]  # weighted, by critic
     allowed: Bools
@@ -44,7 +44,7 @@ class Choice:
         """What the robot is giving way to: that without which it would choose to get clearly farther. May be empty."""
         if self.best is None:
             return "no safe move"
-        to_go, _, _ = self.candidates.along_guide
+        to_go, _, _ = self.candidates.path_errors
         soon = to_go[:, to_go.shape[1] // 2]
         total = np.where(self.allowed, np.sum(list(self.costs.values()), axis=0), np.inf)
         gains = {
@@ -55,7 +55,7 @@ class Choice:
         return max(gains, key=gains.__getitem__) if gains and max(gains.values()) > 0.15 else ""
 
 
-class Chooser:
+class LocalPlanner:
     def __init__(self, settings: Settings) -> None:
         self._generators = [GENERATORS[name](settings) for name in settings[LocalPlannerParams].generators]
         # Once it has freed a block this large, glibc stops returning each cycle's arrays to the system and faulting
@@ -65,7 +65,7 @@ class Chooser:
         self._critics = {name: (weight, cost) for name, cost in CRITICS.items() if (weight := getattr(params, name))}
         self._critics |= {name: (1.0, load_critic(name)) for name in params.plugins}
 
-    def __call__(self, scene: Scene) -> Choice:
+    def __call__(self, scene: PlanningContext) -> LocalPlan:
         batches = [generator.generate(scene) for generator in self._generators]
         states = batches[0] if len(batches) == 1 else np.concatenate([batch.T for batch in batches], axis=2).T
         candidates = Candidates(scene, states)
@@ -80,7 +80,7 @@ class Chooser:
         for generator, batch in zip(self._generators, batches, strict=True):
             generator.note_choice(own if 0 <= own < len(batch) else None)
             own -= len(batch)
-        return Choice(candidates, costs, allowed, best)
+        return LocalPlan(candidates, costs, allowed, best)
 
 
 def _cheapest(costs: Floats, allowed: Bools) -> int | None:

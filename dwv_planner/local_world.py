@@ -10,7 +10,7 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.layered import Costmap, LayeredCostmap
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.geometry import Floats, Pose, lengths, wrap
-from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import Tracks
 from dwv_planner.params import LocalPlannerParams
 
@@ -19,7 +19,7 @@ _NEW_VIEW = 0.25  # m or rad of motion after which a scan is worth keeping
 _REMEMBERED_FOR = 30.0  # s
 
 
-class Surroundings:
+class LocalWorld:
     def __init__(self, settings: Settings) -> None:
         self._robot, costmap = settings[RobotParams], settings[CostmapParams]
         self.layers = LayeredCostmap(costmap, self._robot.shape, costmap.local_inflation_radius)
@@ -36,13 +36,15 @@ class Surroundings:
         self._room_behind: float | None = None
 
     def observe(self, scan: Scan) -> None:
-        if scan.layer is Layer.LASER and np.isnan(scan.ranges).all():  # a covered laser is no better than a silent one
+        if (
+            scan.layer is ScanKind.LASER and np.isnan(scan.ranges).all()
+        ):  # a covered laser is no better than a silent one
             self.scan_times.setdefault(scan.source, -np.inf)
             return
         self.layers.observe(scan, self.people)
         self.layers.obstacles.keep(lengths(self.layers.obstacles.points - scan.pose.xy) < 1.5 * self._radius)
         self.scan_times[scan.source], self._room_behind = scan.time, None
-        if scan.layer is Layer.LOW:  # it says nothing of what is taller
+        if scan.layer is ScanKind.LOW:  # it says nothing of what is taller
             return
         self.sensing_range = max(self.sensing_range, min(scan.range_max, self._obstacle_range))
         last = next((view for view in self._views if view.source == scan.source), None)

@@ -15,7 +15,7 @@ _TURNED_BACK = -0.5  # cosine of a corner so sharp that the robot must stop at i
 _AT_CORNER = 0.15  # m
 
 
-class Guide(NamedTuple):
+class ReferencePath(NamedTuple):
     """Evenly spaced points, starting beside the robot. With `stops`, it must be at rest at the last."""
 
     points: Floats
@@ -51,12 +51,12 @@ class PathProgress:
         if len(self._stops) > 1 and self._stops[0] - self._travelled < _AT_CORNER:
             self._travelled = self._stops.pop(0)
 
-    def guide(self, length: float, transform: Pose) -> Guide:
+    def guide(self, length: float, transform: Pose) -> ReferencePath:
         start = self._travelled or 0.0
         end = max(min(start + length, self._stops[0]), start)
         points = transform.apply(self.path.sample(_SPACING, start, end))
         spacing = max((end - start) / (len(points) - 1), 1e-6)
-        return Guide(points, np.gradient(points, axis=0) / spacing, spacing, bool(end >= self._stops[0]))
+        return ReferencePath(points, np.gradient(points, axis=0) / spacing, spacing, bool(end >= self._stops[0]))
 
     def _first_match(self, position: Floats) -> float:
         """The earliest place that is about as near to the robot as any."""
@@ -66,7 +66,7 @@ class PathProgress:
 
 
 @inlined
-def follow_index(guide: Guide, index: int, x: float, y: float) -> int:
+def follow_index(guide: ReferencePath, index: int, x: float, y: float) -> int:
     """Move an index to the guide's point abeam of (x, y). It projects once; a search is much slower."""
     along = (x - guide.points[index, 0]) * guide.tangents[index, 0]
     along += (y - guide.points[index, 1]) * guide.tangents[index, 1]
@@ -74,7 +74,7 @@ def follow_index(guide: Guide, index: int, x: float, y: float) -> int:
 
 
 @kernel
-def measure(guide: Guide, poses: Floats, lookahead: float) -> tuple[Floats, Floats, Floats]:
+def measure(guide: ReferencePath, poses: Floats, lookahead: float) -> tuple[Floats, Floats, Floats]:
     """For poses [candidate, step]: the distances to go and off the guide, and the last pose's heading error."""
     count, steps = poses.shape[:2]
     to_go, off, askew = np.empty((steps, count)), np.empty((steps, count)), np.zeros(count)

@@ -6,10 +6,10 @@ import numpy as np
 
 from cornerwise_core.costmap.sweep import least_allowed, swept_gaps
 from cornerwise_core.geometry import Twist, wrap
-from dwv_planner.scene import Scene
+from dwv_planner.scene import PlanningContext
 
 
-def turn_to(scene: Scene, yaw: float) -> Twist | None:
+def turn_to(scene: PlanningContext, yaw: float) -> Twist | None:
     """Turn the short way, or the long way if only that is clear; None if the outline would hit something both ways."""
     pose, limits, short = scene.pose, scene.limits, wrap(yaw - scene.pose.yaw)
     for angle in (short, short - math.copysign(math.tau, short)):

@@ -13,7 +13,7 @@ from cornerwise_core.geometry import Floats, Pose, Twist, lengths
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import Tracks
 from dwv_planner.params import LocalPlannerParams
-from dwv_planner.path_handler import Guide
+from dwv_planner.path_handler import ReferencePath
 from dwv_planner.prediction.people import Forecast, foresee
 
 _NEAREST_AIM = 6  # points along the guide
@@ -31,7 +31,7 @@ class Limits(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class PlanningContext:
     """In the odometry frame, at the instant when the next command will take effect."""
 
     robot: RobotParams
@@ -39,7 +39,7 @@ class Scene:
     limits: Limits
     pose: Pose
     velocity: Twist
-    guide: Guide
+    guide: ReferencePath
     obstacles: ObstacleField
     people: Tracks
     grid: Grid

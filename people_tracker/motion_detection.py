@@ -12,7 +12,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, Ints
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.sensors.scan import Fan, Scan, passes, touches
+from cornerwise_core.sensors.scan import Scan, ScanArrays, passes, touches
 from people_tracker.segmentation import Pieces
 
 MEMORY = 3.0  # s
@@ -29,14 +29,14 @@ class Verdict(NamedTuple):
     entered: Bools  # each piece stands in space that was empty
     stayed: Bools  # it has been in place for over a second
     slack: float  # by how much tolerances had to be multiplied
-    view: Fan  # the space that the scan vouches for
+    view: ScanArrays  # the space that the scan vouches for
 
 
 class Witnesses:
     """The last few seconds of scans, from each sensor."""
 
     def __init__(self) -> None:
-        self._scans: defaultdict[str, deque[tuple[float, Fan]]] = defaultdict(deque)
+        self._scans: defaultdict[str, deque[tuple[float, ScanArrays]]] = defaultdict(deque)
         self._usual_slack = 1.0
 
     def judge(self, pieces: Pieces, scan: Scan, *, loses_beams: bool) -> Verdict:
@@ -63,19 +63,19 @@ class Witnesses:
         return Verdict(pieces.share(entered) >= _MOVED_SHARE, stayed, max(worst, self._usual_slack), view)
 
 
-def has_left(samples: Floats, view: Fan, slack: float) -> Bools:
+def has_left(samples: Floats, view: ScanArrays, slack: float) -> Bools:
     """Whether the view passes through each thing's old hits [thing, hit, xy]."""
     return _count_empty(view, samples.copy(), slack) == samples.shape[1]
 
 
 @inlined
-def _is_empty(fan: Fan, x: float, y: float, slack: float) -> bool:
+def _is_empty(fan: ScanArrays, x: float, y: float, slack: float) -> bool:
     error = _ANGLE * (slack - 0.7) * math.sqrt((x - fan.x) ** 2 + (y - fan.y) ** 2)
     return passes(fan, x, y, _DEPTH * slack, _SPREAD + error)
 
 
 @kernel
-def _count_empty(fan: Fan, samples: Floats, slack: float) -> Ints:
+def _count_empty(fan: ScanArrays, samples: Floats, slack: float) -> Ints:
     counts = np.zeros(len(samples), np.int64)
     for thing in range(len(samples)):
         for hit in range(samples.shape[1]):
@@ -84,7 +84,7 @@ def _count_empty(fan: Fan, samples: Floats, slack: float) -> Ints:
 
 
 @kernel
-def _slack(past: Fan, background: Floats) -> float:
+def _slack(past: ScanArrays, background: Floats) -> float:
     """Real odometry and real scanners err. Tolerances widen until the walls stand still."""
     slack = 1.0
     while slack < _MOST_SLACK:
@@ -99,7 +99,7 @@ def _slack(past: Fan, background: Floats) -> float:
 
 @kernel
 def _testify(
-    past: Fan, hits: Floats, slack: float, is_old: bool, entered: Bools, was_there: Bools, sightings: Ints
+    past: ScanArrays, hits: Floats, slack: float, is_old: bool, entered: Bools, was_there: Bools, sightings: Ints
 ) -> None:
     for i in range(len(hits)):
         x, y = hits[i, 0], hits[i, 1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.sensors.scan import Fan, Scan, reading
+from cornerwise_core.sensors.scan import Scan, ScanArrays, reading
 
 _JOIN = 0.1  # m between neighbouring hits on one thing, beyond twice the spacing of the beams
 _CHORD, _DENT = 0.12, 0.045  # m: a dent this deep, within this distance either way, lies between two things
@@ -106,7 +106,7 @@ def _owners(hits: Floats, bodies: Floats) -> Ints:
 
 @kernel
 def _describe(
-    hits: Floats, beams: Ints, starts: Ints, fan: Fan, max_width: float
+    hits: Floats, beams: Ints, starts: Ints, fan: ScanArrays, max_width: float
 ) -> tuple[Ints, Bools, Floats, Floats]:
     most, found = len(starts) - 1, 0
     spans, cut, widths = np.empty((most, 2), np.int64), np.empty((most, 2), np.bool_), np.empty(most)
@@ -127,7 +127,7 @@ def _describe(
 
 
 @inlined
-def _is_cut(fan: Fan, beam: int, outwards: int) -> bool:
+def _is_cut(fan: ScanArrays, beam: int, outwards: int) -> bool:
     for step in range(1, _UNSEEN + 1):
         beside = reading(fan, beam + outwards * step)
         if not math.isnan(beside):

@@ -10,8 +10,10 @@ from wall_follow_bt.drive_to import DriveTo
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.route.tree import compile_route
 from wall_follow_bt.side import Side
-from wall_follow_bt.tree_runner import Errand
+from wall_follow_bt.tree_runner import TreeRunner
 from wall_follow_bt.walls.follow import FollowWall
+
+Errand = TreeRunner  # the same class, under its other public name
 
 __all__ = [
     "CorrectPose",
@@ -29,6 +31,7 @@ __all__ = [
     "Stop",
     "StopAt",
     "Travelled",
+    "TreeRunner",
     "compile_route",
     "until",
 ]

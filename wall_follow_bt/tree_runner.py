@@ -8,13 +8,13 @@ from py_trees.composites import Sequence
 
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
-from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.pilot import Pilot
 
 BLIND_FOR = 2.0  # s that the robot waits, at rest, for a sensor to see again
 
 
-class Errand:
+class TreeRunner:
     """Adds a time limit to a tree, and turns its failure into an error that says where and why."""
 
     def __init__(self, pilot: Pilot, tree: Behaviour, time_limit: float | None = None) -> None:
@@ -47,7 +47,7 @@ class Errand:
         self.doing = (step or self.tree).name
         if self.tree.status == Status.FAILURE:
             for each in self.tree.iterate():
-                if isinstance(each, Piloted) and each.status == Status.FAILURE:
+                if isinstance(each, DrivingBehaviour) and each.status == Status.FAILURE:
                     raise self._error(each.code, each.feedback_message)
             raise self._error(Code.BEHAVIOUR_UNKNOWN, (self.tree.tip() or self.tree).feedback_message or "it failed")
         if not pilot.blindness:

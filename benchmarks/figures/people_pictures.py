@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from cornerwise.runner.in_process import simulate
-from cornerwise.runner.result import Frame, Run
+from cornerwise.runner.result import RunResult, Snapshot
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_sim.scenarios.loader import load_scenarios
@@ -17,7 +17,7 @@ from cornerwise_sim.scenarios.scenario import Scenario
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def draw(axes: Axes, scenario: Scenario, run: Run, frame: Frame) -> None:
+def draw(axes: Axes, scenario: Scenario, run: RunResult, frame: Snapshot) -> None:
     axes.plot(scenario.walls[:, ::2].T, scenario.walls[:, 1::2].T, "k")
     driven = run.trace.points[run.trace.rows[:, 0] <= frame.time]
     axes.plot(*driven.T, color="grey", label="driven")

@@ -11,8 +11,8 @@ from benchmarks.scores import COLUMNS, contacts, scores, successes, values
 from benchmarks.table import Table, median, percentiles, rate
 from benchmarks.trials import Item, Verdict, on_every_core, run_suite
 from benchmarks.walls import worlds as worlds
-from cornerwise.runner.result import Run
-from cornerwise.runner.tasks import prepare_task, run_errand, simulate_task
+from cornerwise.runner.result import RunResult
+from cornerwise.runner.tasks import prepare_task, run_tree, simulate_task
 from cornerwise.settings import for_scenario
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose
@@ -116,15 +116,15 @@ def straight_error(sensor: str, settings: Settings, seed: int) -> float:
     return float(np.sqrt(np.mean((y[x > 2] + worlds.DISTANCE) ** 2))) if x[-1] > 11.9 else math.inf
 
 
-def moving_box(sensor: str, settings: Settings, seed: int) -> Run:
+def moving_box(sensor: str, settings: Settings, seed: int) -> RunResult:
     """One lap of a 75 cm box that moves at 5 cm/s, each seed in another direction."""
     scenario = worlds.lap(worlds.regular([0.75 / math.sqrt(2)], 4), "left", sensor, name=f"moving_{seed}")
     settings = for_scenario(settings, scenario)
     simulation = worlds.Drifting(scenario, settings, Pose(yaw=2.4 * seed).compose(Pose(0.05)).xy)
-    return run_errand(simulation, prepare_task(scenario, settings), settings)
+    return run_tree(simulation, prepare_task(scenario, settings), settings)
 
 
-def _outcomes(drive: Callable[[Item], Run], items: Iterable[Item]) -> list[Outcome]:
+def _outcomes(drive: Callable[[Item], RunResult], items: Iterable[Item]) -> list[Outcome]:
     return on_every_core(lambda item: drive(item).outcome, items)
 
 

@@ -11,7 +11,7 @@ from tf2_msgs.msg import TFMessage
 from blind_spot_costmap.params import DepthParams
 from cornerwise_core.geometry import Pose
 from cornerwise_core.ros.io import subscriptions
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors import from_messages
@@ -26,7 +26,7 @@ class Cameras:
     """`process` takes a cloud that is mounted in the base frame, and gives the scans to publish."""
 
     def __init__(
-        self, node: ManagedNode, frames: Frames, params: DepthParams, process: Callable[[Cloud], list[Scan]]
+        self, node: ManagedNode, frames: TfListener, params: DepthParams, process: Callable[[Cloud], list[Scan]]
     ) -> None:
         self._node, self._frames, self._process = node, frames, process
         self._last: dict[str, float] = {}
@@ -37,17 +37,19 @@ class Cameras:
         self._tf = node.create_publisher(TFMessage, "tf_static", qos.LATCHED)
         for topic in params.image_topics:
             read = subscriptions.on_depth_images(node, topic, lambda image: self._on_cloud(image.cloud()))
-            subscriptions.Feed(node, frames, Image, topic, partial(self._on_message, read), urgent=True)
+            subscriptions.TfMessageFilter(
+                node, frames, Image, topic, partial(self._on_message, read), event_driven=True
+            )
         for topic in params.cloud_topics:
-            subscriptions.Feed(
-                node, frames, PointCloud2, topic, partial(self._on_message, self._read_cloud), urgent=True
+            subscriptions.TfMessageFilter(
+                node, frames, PointCloud2, topic, partial(self._on_message, self._read_cloud), event_driven=True
             )
 
     def _on_message(self, read: Callable[[Any, Transform], None], message: Any, _: Transform) -> None:
         time, frame = from_messages.seconds(message.header.stamp), message.header.frame_id
         if abs(time - self._last.get(frame, -math.inf)) >= _SHORTEST_PERIOD:
             self._last[frame] = time
-            read(message, self._frames.lookup(self._node.wiring.robot_base_frame, frame, time))
+            read(message, self._frames.lookup(self._node.names.robot_base_frame, frame, time))
 
     def _read_cloud(self, message: PointCloud2, mount: Transform) -> None:
         self._on_cloud(from_messages.read_cloud(message, mount, message.header.frame_id))
@@ -56,7 +58,7 @@ class Cameras:
         # A scan needs a level frame, which an optical frame is not.
         frame, place = f"{cloud.source.lstrip('/')}_scan", Pose(*cloud.mount.translation[:2])
         if frame not in self._places or place.distance_to(self._places[frame]) > 0.01:
-            self._places[frame], header = place, self._node.header(self._node.wiring.robot_base_frame)
+            self._places[frame], header = place, self._node.header(self._node.names.robot_base_frame)
             self._tf.publish(
                 TFMessage(transforms=[convert.link_message(header, *each) for each in self._places.items()])
             )

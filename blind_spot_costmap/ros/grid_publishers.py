@@ -11,7 +11,7 @@ from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import UNKNOWN, OccupancyMap
 from cornerwise_core.ros.io import subscriptions
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import qos
 from cornerwise_core.ros.messages.convert import grid_message
 from cornerwise_core.ros.node.lifecycle import ManagedNode
@@ -36,18 +36,18 @@ class Window:
 
     def publish(self, spots: BlindSpots, robot: Pose) -> None:
         grid = Grid.covering(np.round(robot.xy[None] / _GRID_STEP) * _GRID_STEP, self._half, self._resolution)
-        header = self._node.header(self._node.wiring.odom_frame, spots.time)
+        header = self._node.header(self._node.names.odom_frame, spots.time)
         self._publisher.publish(grid_message(header, grid, np.rint(spots.risk(grid) * _HIGHEST_GRADED)))
 
 
 class Mask:
     """A grid like the map's, for a KeepoutFilter in the global costmap."""
 
-    def __init__(self, node: ManagedNode, frames: Frames) -> None:
+    def __init__(self, node: ManagedNode, frames: TfListener) -> None:
         self._node, self._frames, self._sent = node, frames, -math.inf
         self._grid: Grid | None = None
         self._publisher = node.create_publisher(OccupancyGrid, "blind_spots/mask", qos.LATCHED)
-        info = CostmapFilterInfo(header=node.header(node.wiring.global_frame), type=0, base=0.0, multiplier=1.0)
+        info = CostmapFilterInfo(header=node.header(node.names.global_frame), type=0, base=0.0, multiplier=1.0)
         info.filter_mask_topic = self._publisher.topic_name  # absolute, as the filter needs
         node.create_publisher(CostmapFilterInfo, "blind_spots/filter_info", qos.LATCHED).publish(info)
         subscriptions.on_map(node, self._on_map)
@@ -61,9 +61,9 @@ class Mask:
         try:
             spots = spots.moved(self._frames.odom_in_map(spots.time)) if len(spots) else spots
         except TransformError as error:
-            self._node.health.warn(f"blind spots cannot be placed on the map: {error}")
+            self._node.diagnostics.warn(f"blind spots cannot be placed on the map: {error}")
             return
         cells, self._sent = np.rint(spots.risk(self._grid) * _HIGHEST_GRADED), spots.time
-        header = self._node.header(self._node.wiring.global_frame, spots.time)
+        header = self._node.header(self._node.names.global_frame, spots.time)
         # A 0 would turn the costmap's unknown space into free space.
         self._publisher.publish(grid_message(header, self._grid, np.where(cells > 0, cells, UNKNOWN)))

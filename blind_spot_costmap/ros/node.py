@@ -16,46 +16,48 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.geometry import Pose
 from cornerwise_core.ros.io import subscriptions
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import clouds, markers
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
-from cornerwise_core.ros.node.rclpy_internals import Inbox
+from cornerwise_core.ros.node.rclpy_internals import PolledSubscription
 from cornerwise_core.ros.safety.speed_limits import limit_message
 from cornerwise_core.safety import SafetyParams
 from cornerwise_core.sensors.depth import Cloud
-from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import Tracks
 
 
 class BlindSpotNode(ManagedNode):
-    rests = True
+    polls_slowly_when_idle = True
 
     def __init__(self) -> None:
         super().__init__("blind_spot_layer", [RobotParams, SafetyParams, CostmapParams, BlindSpotParams, DepthParams])
 
     def build(self, settings: Settings) -> None:
         self._params, self._layer = settings[BlindSpotParams], BlindSpotLayer(settings)
-        self._frames, self._people, self._pose = Frames(self, self.wiring), Tracks(), Pose()
+        self._frames, self._people, self._pose = TfListener(self, self.names), Tracks(), Pose()
         self._spots = self.create_publisher(PointCloud2, "blind_spots", 2)
         self._limit = self.create_publisher(SpeedLimit, "speed_limit", 10)
         self._markers = self.create_publisher(MarkerArray, "blind_spots/markers", 1)
         self._window = Window(self, self._params, settings[CostmapParams].resolution)
         self._mask = Mask(self, self._frames) if self._params.global_mask else None
         self._cautious_speed = settings[SafetyParams].cautious_speed
-        self._tracks = Inbox(subscriptions.on_tracks(self, self._frames, self.wiring.odom_frame, self._on_tracks))
-        subscriptions.on_scans(self, self._frames, self._on_scan, only=Layer.LASER, urgent=True)
-        if self.wiring.sensors != "laser":
+        self._tracks = PolledSubscription(
+            subscriptions.on_tracks(self, self._frames, self.names.odom_frame, self._on_tracks)
+        )
+        subscriptions.on_scans(self, self._frames, self._on_scan, only=ScanKind.LASER, event_driven=True)
+        if self.names.sensors != "laser":
             Cameras(self, self._frames, settings[DepthParams], self._on_cloud)
         self._clear_grids()  # a stock costmap is not current until it has one
-        self.on_halt.append(self._withdraw)
-        self.on_rewind.append(lambda: setattr(self, "_layer", BlindSpotLayer(settings)))
+        self.on_abort.append(self._withdraw)
+        self.on_time_jump.append(lambda: setattr(self, "_layer", BlindSpotLayer(settings)))
 
     def _withdraw(self, _: str) -> None:
         """Nav2 would keep the last grid for ever, and its controller cannot tell that nobody is looking."""
         self._clear_grids()
         limit = 0.0 if self._params.strict else self._cautious_speed
-        self._limit.publish(limit_message(self.header(self.wiring.odom_frame), limit))
+        self._limit.publish(limit_message(self.header(self.names.odom_frame), limit))
 
     def _clear_grids(self) -> None:
         self._window.publish(BlindSpots(self.now()), self._pose)
@@ -78,7 +80,7 @@ class BlindSpotNode(ManagedNode):
         return scans
 
     def _publish(self, spots: BlindSpots) -> None:
-        header, limit = self.header(self.wiring.odom_frame, spots.time), self._layer.speed_limit(spots, self._pose)
+        header, limit = self.header(self.names.odom_frame, spots.time), self._layer.speed_limit(spots, self._pose)
         self._limit.publish(limit_message(header, limit))
         self._spots.publish(clouds.blind_spots_message(header, spots))
         if self._window.is_watched:

@@ -1,1 +1,1 @@
-"""Finds what is wrong with a running robot's graph. Each kind of finding has a file, and reads only a `Survey`."""
+"""Finds what is wrong with a running robot's graph. Each rule has a file, and reads only a `GraphSnapshot`."""

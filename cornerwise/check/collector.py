@@ -14,8 +14,8 @@ from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
 from cornerwise.check import inputs
-from cornerwise.check.node_queries import Questions
-from cornerwise.check.snapshot import Arrival, Endpoint, Survey, needs_map, resolve
+from cornerwise.check.node_queries import NodeQueries
+from cornerwise.check.snapshot import Arrival, Endpoint, GraphSnapshot, needs_map, resolve
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.ros.messages import convert, qos
@@ -25,9 +25,9 @@ _ANY = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears 
 _KEPT = 100  # arrivals of each stream
 
 
-class Listener:
+class GraphCollector:
     def __init__(self, node: Node, settings: Settings) -> None:
-        self._node, self._settings, self._questions = node, settings, Questions(node)
+        self._node, self._settings, self._questions = node, settings, NodeQueries(node)
         self._resolve = partial(resolve, node.get_namespace())
         self._subscribed: set[str] = set()
         self._arrivals: defaultdict[str, deque[Arrival]] = defaultdict(lambda: deque(maxlen=_KEPT))
@@ -40,7 +40,7 @@ class Listener:
         self._listen("tf_static", TFMessage, partial(self._on_transforms, static=True), _ANY, qos.STATIC_TF)
         self._listen("diagnostics", DiagnosticArray, self._on_diagnostics, _ANY)
 
-    def survey(self) -> Survey:
+    def snapshot(self) -> GraphSnapshot:
         """What is known by now. Also sets about learning whatever the graph has newly shown."""
         node, namespace = self._node, self._node.get_namespace()
         nodes = [name for name in node.get_fully_qualified_node_names() if name != node.get_fully_qualified_name()]
@@ -51,7 +51,7 @@ class Listener:
             qualities = (qos.SENSOR, qos.LATCHED) if each.is_latched else (qos.SENSOR,)
             self._listen(each.topic, each.kind, partial(self._on_message, each.topic), *qualities)
         topics = [topic for topic, _ in node.get_topic_names_and_types()]
-        return Survey(
+        return GraphSnapshot(
             namespace=namespace,
             settings=settings,
             inputs=needed,

@@ -7,7 +7,7 @@ from sensor_msgs.msg import CameraInfo, Image, LaserScan, PointCloud2, Range
 
 from blind_spot_costmap.params import DepthParams
 from cornerwise.check.snapshot import Input
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.sensors.from_messages import info_topic
@@ -15,7 +15,7 @@ from wall_follow_bt.params import WallFollowParams
 
 # Every parameter that a finding depends on. Running nodes are asked for theirs.
 PARAMETERS = (
-    *WiringParams.specs(),
+    *FrameAndTopicParams.specs(),
     "costmap.use_map",
     "costmap_update_timeout",
     "depth.cloud_topics",
@@ -26,14 +26,14 @@ PARAMETERS = (
 
 
 def needed(settings: Settings, resolve: Callable[[str], str], *, with_map: bool) -> list[Input]:
-    wiring, depth, walls = settings[WiringParams], settings[DepthParams], settings[WallFollowParams]
+    names, depth, walls = settings[FrameAndTopicParams], settings[DepthParams], settings[WallFollowParams]
     by_sonar = walls.sensor == "sonar"
-    sources: list[tuple[type, str, tuple[str, ...]]] = [(Odometry, "odom_topic", (wiring.odom_topic,))]
+    sources: list[tuple[type, str, tuple[str, ...]]] = [(Odometry, "odom_topic", (names.odom_topic,))]
     if by_sonar:
         sources.append((Range, "wall_follow.sonar_topics", walls.sonar_topics))
-    if wiring.sensors != "depth" and (with_map or not by_sonar):
-        sources.append((LaserScan, "scan_topics", wiring.scan_topics))
-    if wiring.sensors != "laser":
+    if names.sensors != "depth" and (with_map or not by_sonar):
+        sources.append((LaserScan, "scan_topics", names.scan_topics))
+    if names.sensors != "laser":
         sources += [
             (Image, "depth.image_topics", depth.image_topics),
             (CameraInfo, "depth.image_topics", tuple(map(info_topic, depth.image_topics))),

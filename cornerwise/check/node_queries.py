@@ -16,7 +16,7 @@ from cornerwise.settings import SPECS
 from cornerwise_core.errors import InputError
 
 
-class Questions:
+class NodeQueries:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._clients: dict[str, Any] = {}

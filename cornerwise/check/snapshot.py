@@ -54,7 +54,7 @@ class Arrival(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Survey:
+class GraphSnapshot:
     namespace: str
     settings: Settings
     inputs: Sequence[Input]

@@ -9,24 +9,24 @@ from action_msgs.srv import CancelGoal
 from rclpy.action import ActionClient
 from unique_identifier_msgs.msg import UUID
 
-from cornerwise.client.node import Visitor
+from cornerwise.client.node import ClientNode
 from cornerwise_core.ros.messages.convert import new_goal_id
 
 _ASK_AGAIN = 0.5  # s
 
 
-class Channel:
-    def __init__(self, visitor: Visitor, kind: Any, name: str) -> None:
-        self._visitor = visitor
-        self.action = ActionClient(visitor.node, kind, name)
-        self._canceller = visitor.node.create_client(CancelGoal, f"{name}/_action/cancel_goal")
+class GoalClient:
+    def __init__(self, client: ClientNode, kind: Any, name: str) -> None:
+        self._client = client
+        self.action = ActionClient(client.node, kind, name)
+        self._canceller = client.node.create_client(CancelGoal, f"{name}/_action/cancel_goal")
 
     def connect(self, patience: float, give_up: Callable[[], bool]) -> bool:
         """A server appears before it has discovered the way back to us, and drops its replies until then.
 
         Cancelling a goal that does not exist tests the round trip, and harms nobody.
         """
-        self._visitor.spin(patience, lambda: self.action.server_is_ready() or give_up())
+        self._client.spin(patience, lambda: self.action.server_is_ready() or give_up())
         return self.action.server_is_ready() and self.cancel(new_goal_id(), patience, give_up)
 
     def cancel(self, goal_id: UUID, patience: float, give_up: Callable[[], bool] = lambda: False) -> bool:
@@ -35,10 +35,10 @@ class Channel:
         replies = []
         while monotonic() < deadline and not give_up():
             replies.append(self._canceller.call_async(request))
-            if self._visitor.spin(_ASK_AGAIN, lambda: any(reply.done() for reply in replies)):
+            if self._client.spin(_ASK_AGAIN, lambda: any(reply.done() for reply in replies)):
                 return True
         return False
 
     def close(self) -> None:
         self.action.destroy()
-        self._visitor.node.destroy_client(self._canceller)
+        self._client.node.destroy_client(self._canceller)

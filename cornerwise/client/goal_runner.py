@@ -11,9 +11,9 @@ from typing import Any
 from action_msgs.msg import GoalStatus
 from std_msgs.msg import String
 
-from cornerwise.client.action_client import Channel
-from cornerwise.client.goals import Order
-from cornerwise.client.node import Visitor
+from cornerwise.client.action_client import GoalClient
+from cornerwise.client.goals import GoalRequest
+from cornerwise.client.node import ClientNode
 from cornerwise.client.progress import Progress
 from cornerwise_core.errors import Code, GraphError, InputError, NavigationError
 from cornerwise_core.geometry import Pose
@@ -35,11 +35,11 @@ _RETRY = 0.5  # s
 _NAMES_LAG = 4.0  # s by which discovery of a node's name may trail that of its actions
 
 
-class Task:
+class GoalRunner:
     """`outcome` ends with None when the order is done or cancelled, and otherwise with the error."""
 
-    def __init__(self, visitor: Visitor, order: Order, patience: float) -> None:
-        self._visitor, self._order, self._patience = visitor, order, patience
+    def __init__(self, client: ClientNode, request: GoalRequest, patience: float) -> None:
+        self._client, self._request, self._patience = client, request, patience
         self.progress = Progress()
         self.outcome: Future[None] = Future()
         self.is_unconfirmed = False  # a cancel got no answer
@@ -60,57 +60,59 @@ class Task:
             return
         try:
             with contextlib.ExitStack() as undo:
-                node, order = self._visitor.node, self._order
-                if order.on_step:
-                    steps = node.create_subscription(String, f"{order.server}/doing", self._on_step, qos.LATCHED)
+                node, request = self._client.node, self._request
+                if request.on_step:
+                    steps = node.create_subscription(String, f"{request.server}/doing", self._on_step, qos.LATCHED)
                     undo.callback(node.destroy_subscription, steps)
-                channel = undo.enter_context(contextlib.closing(Channel(self._visitor, order.kind, order.name)))
-                undo.callback(self._withdraw, channel)  # whatever ends the waiting must also end the drive
-                self._pursue(channel)
+                goal_client = undo.enter_context(
+                    contextlib.closing(GoalClient(self._client, request.kind, request.name))
+                )
+                undo.callback(self._cancel_goal, goal_client)  # whatever ends the waiting must also end the drive
+                self._send_with_retries(goal_client)
         except BaseException as error:
-            is_ours = self._visitor.is_connected or self.is_unconfirmed
+            is_ours = self._client.is_connected or self.is_unconfirmed
             self.outcome.set_exception(error if is_ours else GraphError("ROS was shut down, so the order is cancelled"))
         else:
             self.outcome.set_result(None)
 
-    def _pursue(self, channel: Channel) -> None:
-        server, name = self._order.server, self._visitor.node.resolve_topic_name(self._order.name)
-        if not channel.connect(self._patience, self._stopping.is_set) and not self._stopping.is_set():
+    def _send_with_retries(self, goal_client: GoalClient) -> None:
+        server, name = self._request.server, self._client.node.resolve_topic_name(self._request.name)
+        if not goal_client.connect(self._patience, self._stopping.is_set) and not self._stopping.is_set():
             raise GraphError(f"nothing serves {name}; start {server}, and check ROS_DOMAIN_ID and the namespace")
         deadline = monotonic() + self._patience
         while not self._stopping.is_set():
-            error = self._attempt(channel)
+            error = self._attempt(goal_client)
             if error is None:
                 return
             if monotonic() > deadline or not self._may_repeat(error):
                 raise error
-            self._visitor.spin(_RETRY, self._stopping.is_set)
+            self._client.spin(_RETRY, self._stopping.is_set)
 
-    def _attempt(self, channel: Channel) -> Exception | None:
+    def _attempt(self, goal_client: GoalClient) -> Exception | None:
         self._open_goal = convert.new_goal_id()
-        reply = channel.action.send_goal_async(self._order.goal, self._on_feedback, self._open_goal)
+        reply = goal_client.action.send_goal_async(self._request.goal, self._on_feedback, self._open_goal)
         self._heard_at = monotonic()
-        if not self._visitor.spin(self._patience, reply.done):
-            raise GraphError(f"{self._order.server} did not acknowledge the goal")
+        if not self._client.spin(self._patience, reply.done):
+            raise GraphError(f"{self._request.server} did not acknowledge the goal")
         if not reply.result().accepted:
             self._open_goal = None
-            return GraphError(f"{self._order.server} is not active; activate it, or start it with autostart:=true")
+            return GraphError(f"{self._request.server} is not active; activate it, or start it with autostart:=true")
         ending = reply.result().get_result_async()
         self._wait(lambda: ending.done() or self._stopping.is_set())
         if not ending.done():
-            self._withdraw(channel)
-            self._visitor.spin(self._patience, ending.done)  # so that the next order finds the base free
+            self._cancel_goal(goal_client)
+            self._client.spin(self._patience, ending.done)  # so that the next order finds the base free
             return None
         self._open_goal = None
-        return self._judge(ending.result().status, ending.result().result)
+        return self._result_to_error(ending.result().status, ending.result().result)
 
     def _wait(self, condition: Callable[[], bool]) -> None:
         """A server that has died sends no result, so its feedback is the sign of life."""
-        while not self._visitor.spin(_RETRY, condition):
+        while not self._client.spin(_RETRY, condition):
             if monotonic() - self._heard_at > self._patience:
-                raise GraphError(f"{self._order.server} has been silent for {self._patience:g} s")
+                raise GraphError(f"{self._request.server} has been silent for {self._patience:g} s")
 
-    def _judge(self, status: int, result: Any) -> Exception | None:
+    def _result_to_error(self, status: int, result: Any) -> Exception | None:
         if hasattr(result, "total_elapsed_time"):
             self.progress = replace(self.progress, elapsed=convert.seconds(result.total_elapsed_time))
         if status == GoalStatus.STATUS_SUCCEEDED:
@@ -118,22 +120,22 @@ class Task:
         code = Code.of(result.error_code)
         if code == Code.INVALID_INPUT:
             return InputError(f"the robot refused the order: {result.error_msg}")
-        if status == GoalStatus.STATUS_ABORTED and code == Code.NONE and self._is_unbegun_by_nav2():
+        if status == GoalStatus.STATUS_ABORTED and code == Code.NONE and self._aborted_before_feedback():
             return NavigationError(Code.PLANNER_TF_ERROR, "bt_navigator would not begin; is the robot localised?")
         # Nav2's own servers give a code but no words.
         unsaid = f"error {result.error_code}" if result.error_code else "the goal was cancelled, replaced or given up"
         return NavigationError(code, result.error_msg or unsaid)
 
-    def _is_unbegun_by_nav2(self) -> bool:
+    def _aborted_before_feedback(self) -> bool:
         """With no pose for the robot or the goal, bt_navigator aborts before any feedback, and gives no code."""
-        if self._order.server != "navigator" or self.progress != Progress():
+        if self._request.server != "navigator" or self.progress != Progress():
             return False
-        node = self._visitor.node
+        node = self._client.node
 
         def is_running(name: str) -> bool:
             return (name, node.get_namespace()) in node.get_node_names_and_namespaces()
 
-        self._visitor.spin(_NAMES_LAG, lambda: is_running("bt_navigator") or is_running("navigator"))
+        self._client.spin(_NAMES_LAG, lambda: is_running("bt_navigator") or is_running("navigator"))
         return is_running("bt_navigator")
 
     def _may_repeat(self, error: Exception) -> bool:
@@ -146,28 +148,30 @@ class Task:
             has_set_off = error.code == Code.BEHAVIOUR_TF_ERROR and bool(self.progress.elapsed)
         return error.code in _NOT_READY and not has_set_off
 
-    def _withdraw(self, channel: Channel) -> None:
+    def _cancel_goal(self, goal_client: GoalClient) -> None:
         if self._open_goal is None:
             return
         answered = False
         try:
-            answered = self._visitor.is_connected and channel.cancel(self._open_goal, self._patience)
+            answered = self._client.is_connected and goal_client.cancel(self._open_goal, self._patience)
         except Exception:
-            if self._visitor.is_connected:
+            if self._client.is_connected:
                 raise
-        if not (answered or self._visitor.is_connected):
+        if not (answered or self._client.is_connected):
             # In a program that called rclpy.init, Ctrl-C shuts down every context, and ours with them.
-            namespace = self._visitor.node.get_namespace()
-            with contextlib.closing(Visitor("client", namespace, self._visitor.domain)) as spare:
-                answered = Channel(spare, self._order.kind, self._order.name).cancel(self._open_goal, self._patience)
+            namespace = self._client.node.get_namespace()
+            with contextlib.closing(ClientNode("client", namespace, self._client.domain)) as spare:
+                answered = GoalClient(spare, self._request.kind, self._request.name).cancel(
+                    self._open_goal, self._patience
+                )
         self._open_goal, self.is_unconfirmed = None, not answered
         if not answered:
-            raise GraphError(f"{self._order.server} does not answer, even to a cancel; the robot may still be moving")
+            raise GraphError(f"{self._request.server} does not answer, even to a cancel; the robot may still be moving")
 
     def _on_feedback(self, message: Any) -> None:
-        self._heard_at, self.progress = monotonic(), self._order.read_feedback(message.feedback)
+        self._heard_at, self.progress = monotonic(), self._request.read_feedback(message.feedback)
         self._start = self._start or self.progress.pose
 
     def _on_step(self, message: String) -> None:
-        if message.data and self._open_goal is not None and self._order.on_step:
-            self._order.on_step(message.data)
+        if message.data and self._open_goal is not None and self._request.on_step:
+            self._request.on_step(message.data)

@@ -15,7 +15,7 @@ from cornerwise_core.ros.messages.convert import pose_message, seconds, to_durat
 
 
 @dataclass(frozen=True)
-class Order:
+class GoalRequest:
     server: str
     name: str
     kind: Any
@@ -24,31 +24,31 @@ class Order:
     on_step: Callable[[str], None] | None = None
 
 
-def go_to(pose: Pose, frame: str) -> Order:
+def go_to(pose: Pose, frame: str) -> GoalRequest:
     goal = action.NavigateToPose.Goal(pose=pose_message(Header(frame_id=frame), pose))
-    return Order("navigator", "navigate_to_pose", action.NavigateToPose, goal, _read_trip)
+    return GoalRequest("navigator", "navigate_to_pose", action.NavigateToPose, goal, _read_trip)
 
 
-def go_through(poses: Sequence[Pose], frame: str) -> Order:
+def go_through(poses: Sequence[Pose], frame: str) -> GoalRequest:
     goal = action.NavigateThroughPoses.Goal(poses=[pose_message(Header(frame_id=frame), pose) for pose in poses])
-    return Order("navigator", "navigate_through_poses", action.NavigateThroughPoses, goal, _read_trip)
+    return GoalRequest("navigator", "navigate_through_poses", action.NavigateThroughPoses, goal, _read_trip)
 
 
-def follow_wall(side: str, distance: float, speed: float) -> Order:
+def follow_wall(side: str, distance: float, speed: float) -> GoalRequest:
     goal = action.DriveOnHeading.Goal(target=Point(x=distance), speed=speed)
-    return Order("wall_follow_server", f"follow_{side}_wall", action.DriveOnHeading, goal, _read_wall)
+    return GoalRequest("wall_follow_server", f"follow_{side}_wall", action.DriveOnHeading, goal, _read_wall)
 
 
-def run_route(text: str, on_step: Callable[[str], None] | None) -> Order:
+def run_route(text: str, on_step: Callable[[str], None] | None) -> GoalRequest:
     goal = action.DummyBehavior.Goal(command=String(data=text))
-    return Order("wall_follow_server", "follow_route", action.DummyBehavior, goal, on_step=on_step)
+    return GoalRequest("wall_follow_server", "follow_route", action.DummyBehavior, goal, on_step=on_step)
 
 
-def follow_person(frame: str, topic: str, duration: float) -> Order:
+def follow_person(frame: str, topic: str, duration: float) -> GoalRequest:
     if not hasattr(action, "FollowObject"):
         raise GraphError("following a person needs nav2_msgs 1.3.13 or later")
     goal = action.FollowObject.Goal(tracked_frame=frame, pose_topic=topic, max_duration=to_duration(duration))
-    return Order("navigator", "follow_object", action.FollowObject, goal, _read_following)
+    return GoalRequest("navigator", "follow_object", action.FollowObject, goal, _read_following)
 
 
 def _read_trip(feedback: Any) -> Progress:

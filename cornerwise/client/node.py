@@ -10,7 +10,7 @@ from cornerwise_core.errors import InputError
 _NEEDED = ("rclpy", "nav2_msgs", "tf2_msgs")
 
 
-class Visitor:
+class ClientNode:
     """Has its own context, so it neither needs nor disturbs the program's `rclpy.init`."""
 
     def __init__(self, role: str, namespace: str, domain: int | None = None) -> None:

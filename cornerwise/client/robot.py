@@ -11,14 +11,14 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
 from typing import TYPE_CHECKING, Literal
 
-from cornerwise.client.node import Visitor
+from cornerwise.client.node import ClientNode
 from cornerwise.client.progress import Progress
 from cornerwise_core.errors import GraphError, InputError
 from cornerwise_core.geometry import Pose
 
 if TYPE_CHECKING:
     from cornerwise.client import goals
-    from cornerwise.client.goal_runner import Task
+    from cornerwise.client.goal_runner import GoalRunner
 
 
 class Robot:
@@ -31,8 +31,8 @@ class Robot:
 
     def __init__(self, namespace: str = "", *, frame: str = "map", patience: float = 10.0) -> None:
         self._frame, self._patience = frame, _positive("patience", patience)
-        self._visitor = Visitor("client", namespace)
-        self._task: Task | None = None
+        self._client = ClientNode("client", namespace)
+        self._task: GoalRunner | None = None
         self._is_closed = False
         atexit.register(self.close)
         _exit_in_good_order()
@@ -114,7 +114,7 @@ class Robot:
                 if self._task is None or self._task.outcome.done():  # or a second Ctrl-C has cut the cancel short
                     self._is_closed = True
                     atexit.unregister(self.close)
-                    self._visitor.close()
+                    self._client.close()
 
     def __enter__(self) -> Robot:
         return self
@@ -122,13 +122,13 @@ class Robot:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _give(self, order: goals.Order, wait: bool) -> None:
-        from cornerwise.client.goal_runner import Task
+    def _give(self, request: goals.GoalRequest, wait: bool) -> None:
+        from cornerwise.client.goal_runner import GoalRunner
 
         self.cancel()
-        if not self._visitor.is_connected:
+        if not self._client.is_connected:
             raise GraphError("this Robot is closed, or ROS was shut down; make a new one")
-        self._task = Task(self._visitor, order, self._patience)
+        self._task = GoalRunner(self._client, request, self._patience)
         self._task.start()
         if wait:
             self.wait()

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from cornerwise.report.page import write_report
 from cornerwise.runner.in_process import simulate, warm_up
-from cornerwise.runner.result import Run
+from cornerwise.runner.result import RunResult
 from cornerwise.runner.tasks import prepare_task
 from cornerwise.runner.workers import side_by_side
 from cornerwise.settings import for_scenario
@@ -41,7 +41,7 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
         slow.cancel()
         slow.join()
 
-    runs: dict[int, Run] = {}
+    runs: dict[int, RunResult] = {}
     try:
         for index, run in _run_all(scenarios, settings, ros, jobs):
             runs[index] = run
@@ -54,7 +54,9 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
             print(f"Report: {(out / 'report.html').resolve().as_uri()}")
 
 
-def _run_all(scenarios: Sequence[Scenario], settings: Settings, ros: bool, jobs: int) -> Iterator[tuple[int, Run]]:
+def _run_all(
+    scenarios: Sequence[Scenario], settings: Settings, ros: bool, jobs: int
+) -> Iterator[tuple[int, RunResult]]:
     if len(scenarios) == 1:
         with tqdm(total=0, bar_format="Driving {bar} {n:.1f} of {total:.1f} m", leave=False, disable=None) as bar:
 
@@ -69,7 +71,7 @@ def _run_all(scenarios: Sequence[Scenario], settings: Settings, ros: bool, jobs:
     yield from tqdm(side_by_side(work, jobs), total=len(work), unit="run", leave=False, disable=None)
 
 
-def _runner(ros: bool) -> Callable[..., Run]:
+def _runner(ros: bool) -> Callable[..., RunResult]:
     if ros:
         from cornerwise.runner.ros.trial import simulate_over_ros
 

@@ -3,22 +3,22 @@
 from argparse import Namespace
 from contextlib import closing
 
-from cornerwise.client.node import Visitor
+from cornerwise.client.node import ClientNode
 from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError
 
 
 def run(options: Namespace) -> int:
     settings = resolve(options.preset, options.params, options.set)
-    with closing(Visitor("check", options.namespace)) as visitor:  # which first makes sure that there is a ROS
-        from cornerwise.check.run import STEADY, examine
+    with closing(ClientNode("check", options.namespace)) as client:  # which first makes sure that there is a ROS
+        from cornerwise.check.run import STEADY, run_checks
 
         if options.wait < STEADY:
             raise InputError(f"--wait is {options.wait:g}; expected at least {STEADY:g} s")
-        survey, findings = examine(visitor, settings, options.wait)
+        snapshot, findings = run_checks(client, settings, options.wait)
     for finding in findings:
         print(f"Problem: {finding.problem}\n    Fix: {finding.fix}")
     verdict = f"{len(findings)} problem{'s' * (len(findings) > 1)}" if findings else "Healthy"
-    running = ", ".join(node.rpartition("/")[2] for node in sorted(survey.our_nodes)) or "none"
-    print(f"{verdict}. Inputs: {', '.join(each.topic for each in survey.inputs)}. Running: {running}.")
+    running = ", ".join(node.rpartition("/")[2] for node in sorted(snapshot.our_nodes)) or "none"
+    print(f"{verdict}. Inputs: {', '.join(each.topic for each in snapshot.inputs)}. Running: {running}.")
     return 1 if findings else 0

@@ -4,11 +4,11 @@ import sys
 from collections.abc import Mapping
 
 from blind_spot_costmap.params import BlindSpotParams
-from cornerwise.controller_server.tracking_plugin import TRACKING_ID, TrackingSteering
+from cornerwise.controller_server.tracking_plugin import TRACKING_ID, TrackingPlugin
 from cornerwise_core.config.params import Settings
 from cornerwise_core.ros.node.main import run_node
 from cornerwise_core.ros.safety.speed_limits import STANDSTILL
-from dwv_planner.controller_plugin import Steering
+from dwv_planner.controller_plugin import ControllerPlugin
 from dwv_planner.ros.server import ControllerNode
 from flow_planner.params import TrajectoryParams
 from flow_planner.tracking.params import TrackingParams
@@ -19,14 +19,14 @@ class ControllerServer(ControllerNode):
     def __init__(self) -> None:
         super().__init__([TrajectoryParams, TrackingParams, BlindSpotParams], [TRACKING_ID])
 
-    def other_controllers(self, settings: Settings) -> Mapping[str, Steering]:
+    def other_controllers(self, settings: Settings) -> Mapping[str, ControllerPlugin]:
         warm_up()
-        return {TRACKING_ID: TrackingSteering(settings)}
+        return {TRACKING_ID: TrackingPlugin(settings)}
 
-    def cautious_speeds(self, settings: Settings) -> dict[str, float]:
+    def fallback_limits(self, settings: Settings) -> dict[str, float]:
         # Under the strict guarantee, no speed is safe while nobody looks for blind spots.
         strict = {"blind_spots": STANDSTILL} if settings[BlindSpotParams].strict else {}
-        return super().cautious_speeds(settings) | strict
+        return super().fallback_limits(settings) | strict
 
 
 def main() -> int:

@@ -4,27 +4,27 @@ from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.spatial.path import Path
-from dwv_planner.controller_plugin import Steering
-from dwv_planner.scene import Scene
+from dwv_planner.controller_plugin import ControllerPlugin
+from dwv_planner.scene import PlanningContext
 from flow_planner.tracking.tracker import TrajectoryTracker
 
 TRACKING_ID = "TrackTrajectory"
 
 
-class TrackingSteering:
+class TrackingPlugin:
     def __init__(self, settings: Settings) -> None:
         self._tracker = TrajectoryTracker(settings)
 
     def follow(self, path: Path, arrival: float | None) -> None:
         self._tracker.follow(path, arrival)
 
-    def steer(self, time: float, scene: Scene, measured: Twist, path_frame: Pose) -> Twist | None:
+    def compute_velocity(self, time: float, scene: PlanningContext, measured: Twist, path_frame: Pose) -> Twist | None:
         limit, walking = scene.limits.max_speed, scene.people.walking_at(scene.people.time)
         return self._tracker.step(time, scene.pose, measured, scene.obstacles, walking, limit, path_frame)
 
 
-def steering_for(controller_id: str, settings: Settings) -> Steering | None:
+def plugin_for(controller_id: str, settings: Settings) -> ControllerPlugin | None:
     """None is the local planner."""
     if controller_id not in ("FollowPath", TRACKING_ID):
         raise InputError(f"navigator.controller_id is '{controller_id}'; expected 'FollowPath' or '{TRACKING_ID}'")
-    return TrackingSteering(settings) if controller_id == TRACKING_ID else None
+    return TrackingPlugin(settings) if controller_id == TRACKING_ID else None

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from cornerwise.launching.programs import Program, Programs
 from cornerwise.launching.turtlebot2 import fitted
 from cornerwise.share import shared_file
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.io.yaml_fields import as_number
@@ -26,15 +26,15 @@ def start_in(world: Path) -> Pose:
     return Pose(numbers[0], numbers[1], numbers[5])
 
 
-def check_wiring(wiring: WiringParams, programs: Programs) -> None:
+def check_wiring(names: FrameAndTopicParams, programs: Programs) -> None:
     """A file that was written for a real robot may ask for what the model lacks, and then nothing would move."""
-    path, model = programs.file.path, WiringParams()
+    path, model = programs.file.path, FrameAndTopicParams()
     for name in ("enable_stamped_cmd_vel", "odom_frame", "odom_topic", "scan_topics"):
-        if (given := getattr(wiring, name)) != (wanted := getattr(model, name)):
+        if (given := getattr(names, name)) != (wanted := getattr(model, name)):
             raise InputError(f"{path}: {name} is {given}, but the model in Gazebo has {wanted}")
     for switch, lacking in (("laser", "depth"), ("cameras", "laser")):
-        if wiring.sensors != lacking and switch not in fitted(programs.arguments):
-            raise InputError(f"{path}: sensors is '{wiring.sensors}', which needs {switch}:=true")
+        if names.sensors != lacking and switch not in fitted(programs.arguments):
+            raise InputError(f"{path}: sensors is '{names.sensors}', which needs {switch}:=true")
 
 
 def simulation(programs: Programs, world: Path, start: Pose) -> list[Program]:

@@ -10,13 +10,13 @@ from cornerwise.launching.nav2_limits import limits_for, safe_time_outs
 from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.launching.programs import STAMPED, Program, Programs
 from cornerwise.share import shared_file
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import load_map
 from cornerwise_core.ros.io.subscriptions import SLICE_TOPICS
-from cornerwise_core.sensors.scan import Layer
+from cornerwise_core.sensors.scan import ScanKind
 
 _BEFORE_SMOOTHING = {"cmd_vel": "cmd_vel_nav"}
 
@@ -24,9 +24,9 @@ _BEFORE_SMOOTHING = {"cmd_vel": "cmd_vel_nav"}
 class Nav2:
     def __init__(self, programs: Programs) -> None:
         self._programs, settings = programs, programs.settings(CONTROLLER)
-        self.wiring = settings[WiringParams]
+        self.names = settings[FrameAndTopicParams]
         self._shipped = ParameterFile(shared_file("config/nav2.yaml"), programs.arguments.namespace)
-        self._wired, self._limits = _wiring_for(self.wiring), limits_for(settings[RobotParams], programs.file)
+        self._wired, self._limits = _wiring_for(self.names), limits_for(settings[RobotParams], programs.file)
 
     def navigation(self) -> list[Program]:
         programs = self._programs
@@ -83,21 +83,21 @@ def _remapped(program: Program, remappings: dict[str, str]) -> Program:
     return dataclasses.replace(program, remappings={**program.remappings, **remappings})
 
 
-def _wiring_for(wiring: WiringParams) -> dict[str, Values]:
+def _wiring_for(names: FrameAndTopicParams) -> dict[str, Values]:
     """The robot's frames and topics, by the names that each stock node has for them."""
-    world, odom, base = wiring.global_frame, wiring.odom_frame, wiring.robot_base_frame
-    scans = (SLICE_TOPICS[Layer.LEVEL],) if wiring.sensors == "depth" else wiring.scan_topics
+    world, odom, base = names.global_frame, names.odom_frame, names.robot_base_frame
+    scans = (SLICE_TOPICS[ScanKind.LEVEL],) if names.sensors == "depth" else names.scan_topics
     sources = {f"scan_{number}" if number > 1 else "scan": topic for number, topic in enumerate(scans, 1)}
-    twist = {STAMPED: wiring.enable_stamped_cmd_vel}
+    twist = {STAMPED: names.enable_stamped_cmd_vel}
     return {
         "map_server": {"frame_id": world},
         "amcl": {"global_frame_id": world, "odom_frame_id": odom, "base_frame_id": base, "scan_topic": scans[0]},
         "slam_toolbox": {"map_frame": world, "odom_frame": odom, "base_frame": base, "scan_topic": scans[0]},
-        "bt_navigator": {"global_frame": world, "robot_base_frame": base, "odom_topic": wiring.odom_topic},
+        "bt_navigator": {"global_frame": world, "robot_base_frame": base, "odom_topic": names.odom_topic},
         "waypoint_follower": {"global_frame_id": world},
         "smoother_server": {"robot_base_frame": base},
         "behavior_server": {"global_frame": world, "local_frame": odom, "robot_base_frame": base, **twist},
-        "velocity_smoother": {"odom_topic": wiring.odom_topic, **twist},
+        "velocity_smoother": {"odom_topic": names.odom_topic, **twist},
         "collision_monitor": {
             "odom_frame_id": odom,
             "base_frame_id": base,

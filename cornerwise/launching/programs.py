@@ -8,7 +8,7 @@ from cornerwise.launching.arguments import Arguments
 from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.settings import GROUPS, SPECS
 from cornerwise.share import shared_file
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings, for_ros
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
@@ -16,7 +16,7 @@ from cornerwise_core.errors import InputError
 # tf2 names these absolutely. Ours are relative already.
 TF = {"/tf": "tf", "/tf_static": "tf_static"}
 STAMPED = "enable_stamped_cmd_vel"
-_ABOUT_THE_ROBOT = {"preset", *RobotParams.specs(), *WiringParams.specs()}
+_ABOUT_THE_ROBOT = {"preset", *RobotParams.specs(), *FrameAndTopicParams.specs()}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.launching.programs import Program, Programs
 from cornerwise.settings import for_scenarios_robot
 from cornerwise.share import shared_file
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.geometry import Pose
@@ -29,12 +29,12 @@ def simulated(arguments: Arguments) -> list[Program]:
     programs = Programs(arguments, for_scenarios_robot(Settings(), scenario).overrides)
     simulator = programs.ours(SIMULATOR, autostart=arguments.autostart)
     parameters = simulator.parameters | {"scenario": str(file), "scenario_name": scenario.name}
-    wiring = programs.settings(SIMULATOR)[WiringParams]
+    names = programs.settings(SIMULATOR)[FrameAndTopicParams]
     return [
         dataclasses.replace(simulator, parameters=parameters, is_vital=True),
         *(programs.ours(node, autostart=arguments.autostart) for node in STACK),
         *([programs.ours(GOVERNOR, autostart=arguments.autostart)] if scenario.rough else []),
-        *programs.viewer(wiring.odom_frame if scenario.task else wiring.global_frame),
+        *programs.viewer(names.odom_frame if scenario.task else names.global_frame),
     ]
 
 
@@ -46,9 +46,9 @@ def in_gazebo(arguments: Arguments) -> list[Program]:
         arguments = dataclasses.replace(arguments, map=beside)
     programs = _for_nav2(arguments, turtlebot2.senses(arguments))
     nav2 = Nav2(programs)
-    gazebo.check_wiring(nav2.wiring, programs)
+    gazebo.check_wiring(nav2.names, programs)
     simulation = [*gazebo.simulation(programs, world, start), turtlebot2.state_publisher(programs)]
-    return [*simulation, *nav2.localisation(start), *nav2.navigation(), *programs.viewer(nav2.wiring.global_frame)]
+    return [*simulation, *nav2.localisation(start), *nav2.navigation(), *programs.viewer(nav2.names.global_frame)]
 
 
 def on_robot(arguments: Arguments) -> list[Program]:
@@ -63,7 +63,7 @@ def on_robot(arguments: Arguments) -> list[Program]:
         *([turtlebot2.state_publisher(programs)] if arguments.turtlebot2 else []),
         *nav2.localisation(_start(arguments, Pose()) if is_placed else None),
         *nav2.navigation(),
-        *programs.viewer(nav2.wiring.global_frame),
+        *programs.viewer(nav2.names.global_frame),
     ]
 
 
@@ -80,7 +80,7 @@ def beside_nav2(arguments: Arguments) -> list[Program]:
             _log.warning("%s: %s's %s is %s, but the layer writes %s", programs.file.path, costmap, name, given, wanted)
     # A stock controller reads only `speed_limit`, so here the layer keeps that name.
     layer = programs.ours(dataclasses.replace(LAYER, remappings={}), autostart=arguments.autostart)
-    return [layer, *programs.viewer(programs.settings(LAYER)[WiringParams].global_frame)]
+    return [layer, *programs.viewer(programs.settings(LAYER)[FrameAndTopicParams].global_frame)]
 
 
 def _for_nav2(arguments: Arguments, defaults: Values) -> Programs:

@@ -13,55 +13,55 @@ _CHOSEN_WITHIN, _FOUND_AGAIN_WITHIN = 4.0, 1.0  # m
 _SMOOTHING = 0.4  # s
 
 
-class Sighting(NamedTuple):
+class TargetState(NamedTuple):
     time: float
     position: Floats
     velocity: Floats
 
 
-class Quarry:
+class FollowTarget:
     """Fed with positions, from which it works out a velocity."""
 
     def __init__(self) -> None:
-        self.latest: Sighting | None = None
+        self.latest: TargetState | None = None
 
-    def see(self, time: float, position: Floats) -> None:
+    def update(self, time: float, position: Floats) -> None:
         last = self.latest
         if not np.isfinite(position).all() or (last and time == last.time):
             return
         if last is None or not 0 < time - last.time < 2:
-            self.latest = Sighting(time, position, np.zeros(2))
+            self.latest = TargetState(time, position, np.zeros(2))
             return
         # A critically damped alpha-beta filter.
         dt = time - last.time
         kept, expected = math.exp(-dt / _SMOOTHING), last.position + dt * last.velocity
-        surprise = position - expected
-        self.latest = Sighting(
-            time, expected + (1 - kept**2) * surprise, last.velocity + (1 - kept) ** 2 * surprise / dt
+        innovation = position - expected
+        self.latest = TargetState(
+            time, expected + (1 - kept**2) * innovation, last.velocity + (1 - kept) ** 2 * innovation / dt
         )
 
 
-class TrackedPerson(Quarry):
+class TrackedPerson(FollowTarget):
     """The track with this id, or else the nearest one ahead of the robot."""
 
     def __init__(self, track: int | None = None) -> None:
         super().__init__()
         self._id = track
-        self._strangers: Ints = np.empty(0, np.int64)
+        self._other_ids: Ints = np.empty(0, np.int64)
 
-    def see_tracks(self, people: Tracks, robot: Pose) -> None:
+    def update_from_tracks(self, people: Tracks, robot: Pose) -> None:
         people = people.where(people.covariances[:, 0, 0] < _IN_SIGHT**2)
         if self._id not in people.ids:
             self._choose(people, robot)
         if self._id in people.ids:
             (state,) = people.states[people.ids == self._id]
-            self.latest, self._strangers = Sighting(people.time, state[:2], state[2:]), people.ids
+            self.latest, self._other_ids = TargetState(people.time, state[:2], state[2:]), people.ids
 
     def _choose(self, people: Tracks, robot: Pose) -> None:
         if last := self.latest:  # someone who was in view at the same time as them is someone else
             distances = lengths(people.states[:, :2] - last.position)
             reach = _FOUND_AGAIN_WITHIN + float(lengths(last.velocity)) * abs(people.time - last.time)
-            eligible = (distances < min(reach, _CHOSEN_WITHIN)) & ~np.isin(people.ids, self._strangers)
+            eligible = (distances < min(reach, _CHOSEN_WITHIN)) & ~np.isin(people.ids, self._other_ids)
         else:
             offsets = robot.inverse().apply(people.states[:, :2])
             distances = lengths(offsets)

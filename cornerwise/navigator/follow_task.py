@@ -7,8 +7,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from cornerwise.navigator.follow_target import Quarry, Sighting
-from cornerwise.navigator.navigate_task import Servers
+from cornerwise.navigator.follow_target import FollowTarget, TargetState
+from cornerwise.navigator.navigate_task import NavServers
 from cornerwise.navigator.params import FollowingParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats, Pose, wrap
@@ -30,24 +30,26 @@ class Phase(IntEnum):
     SEARCHING = 4
 
 
-class Pursuit:
+class FollowTask:
     """Never blocks: call `tick` often."""
 
-    def __init__(self, quarry: Quarry, servers: Servers, params: FollowingParams, duration: float = math.inf) -> None:
+    def __init__(
+        self, follow_target: FollowTarget, servers: NavServers, params: FollowingParams, duration: float = math.inf
+    ) -> None:
         self.phase, self.searches, self.distance_remaining = Phase.LOOKING, 0, 0.0
         self.path: Path | None = None
-        self._quarry, self._servers, self._params, self._duration = quarry, servers, params, duration
+        self._target, self._servers, self._params, self._duration = follow_target, servers, params, duration
         self._trail: deque[Floats] = deque(maxlen=200)
         self._planning: Future[Path] | None = None
         self._driving: Future[None] | None = None
         self._began: float | None = None
-        self._planned_at = self._fine_at = self._moving_at = -math.inf
-        self._trouble = ""
+        self._planned_at = self._last_ok_at = self._moving_at = -math.inf
+        self._last_error = ""
 
     def tick(self, time: float, pose: Pose) -> bool:
         """True once the duration is up. Raises NavigationError on giving up. Either way the robot is stopped."""
         if self._began is None:
-            self._began = self._fine_at = time
+            self._began = self._last_ok_at = time
             self._trail.append(pose.xy)
         try:
             if time - self._began < self._duration:
@@ -61,10 +63,10 @@ class Pursuit:
 
     def _pursue(self, time: float, pose: Pose, elapsed: float) -> None:
         patience = self._params.patience
-        if (seen := self._quarry.latest) is None:
+        if (seen := self._target.latest) is None:
             if elapsed > patience:
                 raise NavigationError(Code.FAILED_TO_DETECT_OBJECT, f"nobody to follow was seen in {patience:g} s")
-            self._fine_at = time
+            self._last_ok_at = time
             return
         is_lost = abs(time - seen.time) > _LOST_AFTER
         self.searches += is_lost and self.phase is not Phase.SEARCHING
@@ -73,14 +75,16 @@ class Pursuit:
         in_place = self.distance_remaining < _CLOSE_ENOUGH * (2 if is_lost else 1)
         self.phase = Phase.SEARCHING if is_lost else Phase.WAITING if in_place else Phase.FOLLOWING
         self._moving_at = self._moving_at if is_lost and in_place else time
-        if is_lost and (time - self._moving_at > _LOOKS_FOR or time - self._fine_at > patience):
+        if is_lost and (time - self._moving_at > _LOOKS_FOR or time - self._last_ok_at > patience):
             x, y = seen.position
             raise NavigationError(Code.FAILED_TO_DETECT_OBJECT, f"the person was lost at ({x:.2f}, {y:.2f})")
-        if time - self._fine_at > patience:
-            raise NavigationError(Code.FAILED_TO_CONTROL, f"the robot cannot follow: {self._trouble or 'no plan came'}")
+        if time - self._last_ok_at > patience:
+            raise NavigationError(
+                Code.FAILED_TO_CONTROL, f"the robot cannot follow: {self._last_error or 'no plan came'}"
+            )
         self._steer(time, pose, target, in_place)
 
-    def _virtual_target(self, time: float, pose: Pose, seen: Sighting) -> Pose:
+    def _virtual_target(self, time: float, pose: Pose, seen: TargetState) -> Pose:
         """The set distance back along the trail from where they are about to be; but never back from the robot."""
         if math.dist(seen.position, self._trail[-1]) > _TRAIL_STEP:
             self._trail.append(seen.position)
@@ -94,7 +98,7 @@ class Pursuit:
     def _steer(self, time: float, pose: Pose, target: Pose, in_place: bool) -> None:
         is_idle = self._driving is None or self._driving.done()
         if in_place:
-            self._fine_at = time
+            self._last_ok_at = time
             if is_idle and abs(wrap(target.yaw - pose.yaw)) < _FACING:
                 return
         if self._planning is None and abs(time - self._planned_at) >= _PERIOD - 1e-6:
@@ -106,9 +110,9 @@ class Pursuit:
         if isinstance(refusal, NavigationError) and refusal.code in (Code.NONE, Code.FAILED_TO_MAKE_PROGRESS):
             raise NavigationError(Code.FAILED_TO_CONTROL, f"the robot cannot follow: {refusal}")
         if error := planned.exception() or refusal:
-            self._trouble = str(error)
+            self._last_error = str(error)
         elif not is_idle:
-            self._fine_at = time
+            self._last_ok_at = time
         if not planned.exception():
             self.path = planned.result()
             self._driving = self._servers.follow(self.path)

@@ -34,7 +34,7 @@ _CLEARLY_CLOSER = 1.0  # m
 _log = logging.getLogger(__name__)
 
 
-class Servers(Protocol):
+class NavServers(Protocol):
     """The planner and the controller, in this process or over ROS. Futures fail with NavigationError."""
 
     def plan(self, goals: Sequence[Pose]) -> Future[Path]: ...
@@ -47,10 +47,10 @@ class Servers(Protocol):
     def clear_costmaps(self) -> None: ...
 
 
-class Mission:
+class NavigateTask:
     """Never blocks: call `tick` often. Recoveries are paths too, so only the controller ever drives the base."""
 
-    def __init__(self, goals: Sequence[Pose], servers: Servers, params: NavigatorParams) -> None:
+    def __init__(self, goals: Sequence[Pose], servers: NavServers, params: NavigatorParams) -> None:
         self.goals, self.recoveries = list(goals), 0
         self.path: Path | None = None
         self.recovery = ""  # the one under way

@@ -12,7 +12,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from blind_spot_costmap.params import DepthParams
 from cornerwise.replay.reading import Reading
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.sensors import from_messages
@@ -35,13 +35,13 @@ def read_bag(path: Path, settings: Settings) -> Iterator[Reading]:
 class _Bag:
     def __init__(self, path: Path, reader: AnyReader, settings: Settings) -> None:
         self._path, self._reader, self._settings = path, reader, settings
-        self._wiring, self._buffer = settings[WiringParams], TransformBuffer(history=math.inf)
-        self._fixed, self._base = self._wiring.odom_frame, self._wiring.robot_base_frame
+        self._names, self._buffer = settings[FrameAndTopicParams], TransformBuffer(history=math.inf)
+        self._fixed, self._base = self._names.odom_frame, self._names.robot_base_frame
         self._read_transforms()
 
     def read(self) -> Iterator[Reading]:
-        sensors, depth = self._wiring.sensors, self._settings[DepthParams]
-        topics = self._choose(_SCAN, "scan_topics", self._wiring.scan_topics) if sensors != "depth" else []
+        sensors, depth = self._names.sensors, self._settings[DepthParams]
+        topics = self._choose(_SCAN, "scan_topics", self._names.scan_topics) if sensors != "depth" else []
         if sensors != "laser":
             images = (
                 []
@@ -66,7 +66,7 @@ class _Bag:
     def _place(self, topic: str, message: Any, info: Any) -> Reading:
         frame = message.header.frame_id
         time = from_messages.seconds(message.header.stamp)
-        tolerance = self._wiring.transform_tolerance
+        tolerance = self._names.transform_tolerance
         if not self._buffer.joins(self._base, frame):
             if message.__msgtype__ != _SCAN:
                 raise TransformError(f"no transform joins '{frame}' to '{self._base}'; see robot_base_frame")
@@ -106,7 +106,7 @@ class _Bag:
         if self._buffer.joins(self._fixed, self._base):
             return
         kind = "nav_msgs/msg/Odometry"
-        for _, message in self._messages((self._named(kind, [self._wiring.odom_topic]) or self._named(kind))[:1]):
+        for _, message in self._messages((self._named(kind, [self._names.odom_topic]) or self._named(kind))[:1]):
             message.header.frame_id = self._fixed = message.header.frame_id or self._fixed
             message.child_frame_id = self._base = message.child_frame_id or self._base
             self._add(message, message.pose.pose.position, message.pose.pose.orientation, static=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cornerwise.runner.result import Frame, Run
+from cornerwise.runner.result import RunResult, Snapshot
 
 _TEXT = {
     "people": "Giving way to a person, by where they are predicted to walk",
@@ -29,7 +29,7 @@ class Episode:
         return _TEXT[self.cause]
 
 
-def episodes(run: Run) -> list[Episode]:
+def episodes(run: RunResult) -> list[Episode]:
     """The stretches of a recorded run in which something held the robot back."""
     times = np.array([frame.time for frame in run.frames])
     speeds = np.interp(times, run.trace.times, run.trace.speeds)
@@ -48,7 +48,7 @@ def episodes(run: Run) -> list[Episode]:
     ]
 
 
-def _cause(frame: Frame, speed: float) -> str:
+def _cause(frame: Snapshot, speed: float) -> str:
     if frame.held_back_by != "people" and speed > frame.speed_limit - 0.05:
         return "blind-spot"
     return _REPORTED.get(frame.held_back_by, "")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cornerwise.perception import Percept
+from cornerwise.perception import PerceptionResult
 from cornerwise.report.drawing import map_image, polyline, rounded
 from cornerwise.report.templates import render
 from cornerwise_core.geometry import lengths
@@ -17,7 +17,7 @@ _DRAWN_RANGE = 12.0  # m
 
 
 def write_log_report(
-    file: Path, title: str, summary: str, percepts: Sequence[Percept], corridors: dict[str, str]
+    file: Path, title: str, summary: str, percepts: Sequence[PerceptionResult], corridors: dict[str, str]
 ) -> None:
     shown = percepts[:: len(percepts) // _MOST_FRAMES + 1]
     way = np.array([each.scan.pose.xy for each in percepts])
@@ -41,7 +41,7 @@ def write_log_report(
     )
 
 
-def _frame(percept: Percept) -> dict[str, Any]:
+def _frame(percept: PerceptionResult) -> dict[str, Any]:
     scan, people = percept.scan, percept.people
     beams = np.flatnonzero(~np.isnan(scan.ranges))[:: len(scan.ranges) // (_MOST_BEAMS + 1) + 1]
     ends = scan.pose.xy + scan.directions[beams] * np.minimum(scan.ranges[beams], scan.range_max)[:, None]

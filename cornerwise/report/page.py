@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cornerwise.report.templates import render
 from cornerwise.report.view import view
-from cornerwise.runner.result import Run
+from cornerwise.runner.result import RunResult
 from cornerwise.settings import for_scenario
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
@@ -14,7 +14,7 @@ from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.simulation import Outcome
 
 
-def write_report(file: Path, runs: Sequence[tuple[Scenario, Run]], settings: Settings, *, ros: bool) -> None:
+def write_report(file: Path, runs: Sequence[tuple[Scenario, RunResult]], settings: Settings, *, ros: bool) -> None:
     views = [view(scenario, run, for_scenario(settings, scenario)[RobotParams]) for scenario, run in runs]
     arrived = [each for each in views if each["run"].outcome is Outcome.ARRIVED]
     ratios = [each["ratio"] for each in arrived if each["ratio"]]

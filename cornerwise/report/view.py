@@ -9,7 +9,7 @@ import numpy as np
 
 from cornerwise.report.causes import episodes
 from cornerwise.report.drawing import map_image, polyline, rounded
-from cornerwise.runner.result import Frame, Run
+from cornerwise.runner.result import RunResult, Snapshot
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.spatial.trace import Trace
@@ -23,7 +23,7 @@ _PREDICTED_FOR = 2.0  # s
 _MOST_SHOWN = 3000  # instants of one run, roughly, so that a browser can still open the report of a long one
 
 
-def view(scenario: Scenario, run: Run, robot: RobotParams) -> dict[str, Any]:
+def view(scenario: Scenario, run: RunResult, robot: RobotParams) -> dict[str, Any]:
     trace = run.trace
     shown = np.unique([*range(0, len(trace.rows), max(4, len(trace.rows) // _MOST_SHOWN)), len(trace.rows) - 1])
     closest, people, is_shown = math.inf, [], np.isin(np.arange(len(trace.rows)), shown)
@@ -73,7 +73,7 @@ def _extent(scenario: Scenario, trace: Trace) -> tuple[Floats, Floats]:
     return middle - size / 2, middle + size / 2
 
 
-def _frame(frame: Frame) -> dict[str, Any]:
+def _frame(frame: Snapshot) -> dict[str, Any]:
     people, spots = frame.people.walking_at(frame.people.time), frame.blind_spots
     return {
         "time": round(frame.time, 2),

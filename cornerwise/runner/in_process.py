@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cornerwise.runner.result import Frame, Run
+from cornerwise.runner.result import RunResult, Snapshot
 from cornerwise.runner.stack import Stack
 from cornerwise.runner.tasks import simulate_task
 from cornerwise.settings import for_scenario
 from cornerwise.share import shared_file
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import NavigationError
@@ -31,7 +31,7 @@ def simulate(
     *,
     record: bool = False,
     progress: Callable[[float], None] | None = None,
-) -> Run:
+) -> RunResult:
     """With `record`, the run also holds what the robot knew. `progress` is told the distance still to go."""
     if scenario.task:
         return simulate_task(scenario, settings, record=record)
@@ -42,14 +42,14 @@ def simulate(
     simulation, stack = Simulation(scenario, settings), Stack(settings, scenario.prior_map())
     stack.navigate([Pose(*scenario.goal.position.tolist())])
     base, frames, note = simulation.base, [], ""
-    sensors, predicts = settings[WiringParams].sensors, settings[TrackerParams].enabled
+    sensors, predicts = settings[FrameAndTopicParams].sensors, settings[TrackerParams].enabled
     while not simulation.outcome:
         step = simulation.steps
         if not note:  # after giving up, the robot stands until the run ends
             if simulation.scan_is_due(step):
                 _sense(simulation, stack, sensors, predicts)
             for time, reading in simulation.imu:
-                stack.feel(time, reading[2], base.measured_velocity.speed)
+                stack.sense_imu(time, reading[2], base.measured_velocity.speed)
             if step % stride == 0:
                 try:
                     command = stack.step(
@@ -59,32 +59,32 @@ def simulate(
                     command, note = Twist(), f"{error} (error {error.code})"
                 base.command(simulation.time, command)
             if record and step % 2 == 0:
-                frames.append(_frame(stack, simulation.time, settings[RobotParams]).placed(simulation.odom_in_world))
-            if progress and stack.mission and step % 10 == 0:
-                progress(stack.mission.distance_remaining)
+                frames.append(_snapshot(stack, simulation.time, settings[RobotParams]).placed(simulation.odom_in_world))
+            if progress and stack.task and step % 10 == 0:
+                progress(stack.task.distance_remaining)
         simulation.step()
-    return Run(simulation.outcome, simulation.trace, note, frames)
+    return RunResult(simulation.outcome, simulation.trace, note, frames)
 
 
 def _sense(simulation: Simulation, stack: Stack, sensors: str, predicts: bool) -> None:
     odometry, odom_in_map = simulation.base.odometry, simulation.localisation
     for sensor in simulation.scenario.fixed_sensors:
         if sensor.kind == "depth":
-            stack.sense_from_afar(simulation.fixed_image(sensor), odom_in_map)
+            stack.sense_fixed_camera(simulation.fixed_image(sensor), odom_in_map)
         else:
-            stack.hear_of_people(simulation.time, sensor.pose.apply(simulation.detections(sensor)), odom_in_map)
+            stack.sense_people(simulation.time, sensor.pose.apply(simulation.detections(sensor)), odom_in_map)
     if predicts and (people := simulation.true_tracks()) is not None:
-        stack.believe(people)
+        stack.use_true_tracks(people)
     if sensors != "depth":
         stack.sense(simulation.scan(), odometry, odom_in_map)
     for image in simulation.depth_images() if sensors != "laser" else ():
         stack.sense_depth(image, odometry, odom_in_map)
 
 
-def _frame(stack: Stack, time: float, robot: RobotParams) -> Frame:
+def _snapshot(stack: Stack, time: float, robot: RobotParams) -> Snapshot:
     controller, nothing = stack.controller, np.empty((0, 2))
-    choice, path = controller.choice, stack.mission.path if stack.mission else None
-    return Frame(
+    choice, path = controller.choice, stack.task.path if stack.task else None
+    return Snapshot(
         time=time,
         plan=path.points if path else nothing,
         candidates=list(choice.sample()) if choice else [],
@@ -99,7 +99,7 @@ def _frame(stack: Stack, time: float, robot: RobotParams) -> Frame:
 def warm_up(settings: Settings) -> None:
     """Load or compile the kernels of the simulator and of every node, once, before several processes need them."""
     scenario = load_scenarios(shared_file("worlds/demo.yaml"))[0]
-    rehearsal = Settings(settings.preset, {"sensors": settings[WiringParams].sensors})
+    rehearsal = Settings(settings.preset, {"sensors": settings[FrameAndTopicParams].sensors})
     simulate(dataclasses.replace(scenario, time_limit=1.2), rehearsal, record=True)
     warm_planner()
     warm_controller(settings)

@@ -10,7 +10,7 @@ from cornerwise_sim.simulation import Outcome
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Snapshot:
     """What the robot knew and meant to do at one instant, in the map frame."""
 
     time: float
@@ -22,7 +22,7 @@ class Frame:
     speed_limit: float  # set by blind spots, or inf
     held_back_by: str
 
-    def placed(self, odom_in_map: Pose) -> "Frame":
+    def placed(self, odom_in_map: Pose) -> "Snapshot":
         """Move into the map frame what the nodes keep in odometry, which is all but the plan."""
         return replace(
             self,
@@ -34,8 +34,8 @@ class Frame:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class RunResult:
     outcome: Outcome
     trace: Trace
     note: str = ""  # why the navigator gave up, if it did
-    frames: list[Frame] = field(default_factory=list)
+    frames: list[Snapshot] = field(default_factory=list)

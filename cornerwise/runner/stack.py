@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 
 from blind_spot_costmap.layer import BlindSpotLayer
-from cornerwise.controller_server.tracking_plugin import steering_for
-from cornerwise.navigator.follow_task import Pursuit
-from cornerwise.navigator.navigate_task import Mission
+from cornerwise.controller_server.tracking_plugin import plugin_for
+from cornerwise.navigator.follow_task import FollowTask
+from cornerwise.navigator.navigate_task import NavigateTask
 from cornerwise.navigator.params import NavigatorParams
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Floats, Pose, Twist
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.sensors.depth import DepthImage
-from cornerwise_core.sensors.scan import Layer, Scan
-from cornerwise_core.spatial.localisation_filter import SteadyFrame
+from cornerwise_core.sensors.scan import Scan, ScanKind
+from cornerwise_core.spatial.localisation_filter import LocalisationFilter
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
 from dwv_planner.controller import Controller
@@ -36,41 +36,41 @@ class Stack:
         self._tracker = Tracker(settings)
         self._blind_spots = BlindSpotLayer(settings)
         self._fixed_cameras: defaultdict[str, FixedCamera] = defaultdict(FixedCamera)
-        self._tracked_layer: Layer | None = settings[WiringParams].tracked_layer
+        self._tracked_layer: ScanKind | None = settings[FrameAndTopicParams].tracked_layer
         self._people = Tracks()
         self._planner, self.controller = GlobalPlanner(settings), Controller(settings)
-        self._steering, self._governor = steering_for(self._navigator.controller_id, settings), Governor(settings)
+        self._plugin, self._governor = plugin_for(self._navigator.controller_id, settings), Governor(settings)
         if prior:
             self._planner.set_map(prior)
             self._tracker.set_map(prior)
-        self.mission: Mission | Pursuit | None = None
+        self.task: NavigateTask | FollowTask | None = None
         self._following: Future[None] = Future()
-        self._time, self._pose, self._localisation = 0.0, Pose(), SteadyFrame()
+        self._time, self._pose, self._localisation = 0.0, Pose(), LocalisationFilter()
 
     def navigate(self, goals: Sequence[Pose]) -> None:
-        self.mission = Mission(goals, self, self._navigator)
+        self.task = NavigateTask(goals, self, self._navigator)
 
     def sense(self, scan: Scan, odometry: Pose, odom_in_map: Pose) -> None:
         scan = scan.without_body(self._footprint, odometry)
         odom_in_map = self._localisation.update(scan.time, odom_in_map, odometry)
         self._track(scan, odom_in_map)
-        self._share(self._blind_spots.update(scan, self._people), [scan], odometry, odom_in_map)
+        self._update_planners(self._blind_spots.update(scan, self._people), [scan], odometry, odom_in_map)
 
     def sense_depth(self, image: DepthImage, odometry: Pose, odom_in_map: Pose) -> None:
         odom_in_map = self._localisation.update(image.time, odom_in_map, odometry)
         spots, scans = self._blind_spots.update_depth(image.thinned().cloud(), odometry, self._people)
         for scan in scans:
             self._track(scan, odom_in_map)
-        self._share(spots, scans, odometry, odom_in_map)
+        self._update_planners(spots, scans, odometry, odom_in_map)
 
-    def sense_from_afar(self, image: DepthImage, odom_in_map: Pose) -> None:
+    def sense_fixed_camera(self, image: DepthImage, odom_in_map: Pose) -> None:
         """An image from a camera in the building, mounted in the map frame."""
-        self.hear_of_people(image.time, self._fixed_cameras[image.source].detect(image), odom_in_map)
+        self.sense_people(image.time, self._fixed_cameras[image.source].detect(image), odom_in_map)
 
-    def hear_of_people(self, time: float, positions: Floats, odom_in_map: Pose) -> None:
+    def sense_people(self, time: float, positions: Floats, odom_in_map: Pose) -> None:
         self._people = self._tracker.fuse(time, odom_in_map.inverse().apply(positions))
 
-    def believe(self, people: Tracks) -> None:
+    def use_true_tracks(self, people: Tracks) -> None:
         """Use these from now on, in place of the tracker's."""
         self._people, self._tracked_layer = people, None
 
@@ -78,7 +78,7 @@ class Stack:
         if scan.layer is self._tracked_layer:
             self._people = self._tracker.update(scan, odom_in_map)
 
-    def _share(self, spots: BlindSpots, scans: Sequence[Scan], odometry: Pose, odom_in_map: Pose) -> None:
+    def _update_planners(self, spots: BlindSpots, scans: Sequence[Scan], odometry: Pose, odom_in_map: Pose) -> None:
         self.controller.limit_speed("blind spots", self._blind_spots.speed_limit(spots, odometry))
         local, planner = self.controller.surroundings, self._planner
         local.people, local.blind_spots = self._people, spots
@@ -87,16 +87,16 @@ class Stack:
             local.observe(scan)
             planner.observe(scan.moved(odom_in_map))
 
-    def feel(self, time: float, vertical_accel: float, speed: float) -> None:
+    def sense_imu(self, time: float, vertical_accel: float, speed: float) -> None:
         self._governor.feel(time, vertical_accel, speed)
         self.controller.limit_speed("ride", self._governor.limit)
 
     def step(self, time: float, odometry: Pose, velocity: Twist, odom_in_map: Pose) -> Twist:
-        """The next command. `mission` becomes None on arrival; NavigationError means that it gave up."""
+        """The next command. `task` becomes None on arrival; NavigationError means that it gave up."""
         self._time, self._pose = time, self._localisation.update(time, odom_in_map, odometry).compose(odometry)
-        mission, self.mission = self.mission, None
-        if mission and not mission.tick(time, self._pose):
-            self.mission = mission
+        task, self.task = self.task, None
+        if task and not task.tick(time, self._pose):
+            self.task = task
         if not self.controller.is_following:
             return Twist()
         try:
@@ -117,9 +117,9 @@ class Stack:
         return planned
 
     def follow(self, path: Path) -> Future[None]:
-        self.controller.follow(path, self._steering)
-        if self._steering:
-            self._steering.follow(path, None)
+        self.controller.follow(path, self._plugin)
+        if self._plugin:
+            self._plugin.follow(path, None)
         self._following = Future()
         return self._following
 

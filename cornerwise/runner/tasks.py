@@ -3,7 +3,7 @@
 import numpy as np
 
 from blind_spot_costmap.layer import BlindSpotLayer
-from cornerwise.runner.result import Frame, Run
+from cornerwise.runner.result import RunResult, Snapshot
 from cornerwise.settings import for_scenario
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.config.params import Settings
@@ -12,10 +12,10 @@ from cornerwise_core.geometry import Twist
 from cornerwise_core.tracks import Tracks
 from cornerwise_sim.scenarios.scenario import Route, Scenario
 from cornerwise_sim.simulation import Simulation
-from wall_follow_bt import Errand, FollowWall, Pilot, Side, compile_route
+from wall_follow_bt import FollowWall, Pilot, Side, TreeRunner, compile_route
 
 
-def prepare_task(scenario: Scenario, settings: Settings) -> Errand:
+def prepare_task(scenario: Scenario, settings: Settings) -> TreeRunner:
     """Raises InputError for a task that this robot cannot be given."""
     task = scenario.task
     assert task is not None
@@ -26,15 +26,15 @@ def prepare_task(scenario: Scenario, settings: Settings) -> Errand:
         )
     except InputError as error:
         raise InputError(f"{scenario.where}: task: {error}") from None
-    return Errand(pilot, tree)
+    return TreeRunner(pilot, tree)
 
 
-def simulate_task(scenario: Scenario, settings: Settings | None = None, *, record: bool = False) -> Run:
+def simulate_task(scenario: Scenario, settings: Settings | None = None, *, record: bool = False) -> RunResult:
     settings = for_scenario(settings or Settings(), scenario)
-    return run_errand(Simulation(scenario, settings), prepare_task(scenario, settings), settings, record=record)
+    return run_tree(Simulation(scenario, settings), prepare_task(scenario, settings), settings, record=record)
 
 
-def run_errand(simulation: Simulation, errand: Errand, settings: Settings, *, record: bool = False) -> Run:
+def run_tree(simulation: Simulation, errand: TreeRunner, settings: Settings, *, record: bool = False) -> RunResult:
     """The errand's pilot gets odometry, its one sensor and, with a laser, the blind spots' speed limit."""
     pilot, base = errand.pilot, simulation.base
     layer, spots = BlindSpotLayer(settings), BlindSpots()
@@ -56,12 +56,12 @@ def run_errand(simulation: Simulation, errand: Errand, settings: Settings, *, re
             if record and simulation.steps % 2 == 0:
                 frames.append(_frame(pilot, spots).placed(simulation.odom_in_world))
         simulation.step()
-    return Run(simulation.outcome, simulation.trace, note, frames)
+    return RunResult(simulation.outcome, simulation.trace, note, frames)
 
 
-def _frame(pilot: Pilot, spots: BlindSpots) -> Frame:
+def _frame(pilot: Pilot, spots: BlindSpots) -> Snapshot:
     nothing = np.empty((0, 2))
-    return Frame(
+    return Snapshot(
         time=pilot.time,
         plan=nothing,
         candidates=[],

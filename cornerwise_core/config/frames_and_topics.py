@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from cornerwise_core.config.params import Group, param
-from cornerwise_core.sensors.scan import Layer
+from cornerwise_core.sensors.scan import ScanKind
 
 
 @dataclass(frozen=True)
-class WiringParams(Group):
+class FrameAndTopicParams(Group):
     """Frames, topics and start-up. The names are Nav2's where Nav2 has one."""
 
     global_frame: str = param("map", "Frame of the map and of global plans.")
@@ -22,6 +22,6 @@ class WiringParams(Group):
     autostart: bool = param(False, "Configure and activate at once, without a lifecycle manager.")
 
     @property
-    def tracked_layer(self) -> Layer:
+    def tracked_layer(self) -> ScanKind:
         """Where people are looked for. A laser sees wider and more sharply, so cameras would add only work."""
-        return Layer.LEVEL if self.sensors == "depth" else Layer.LASER
+        return ScanKind.LEVEL if self.sensors == "depth" else ScanKind.LASER

@@ -7,10 +7,10 @@ import numpy as np
 from cornerwise_core.costmap.static import StaticLayer
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.kernels import kernel
-from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import Tracks
 
-_LAYERS = {layer: number for number, layer in enumerate(Layer)}
+_LAYERS = {layer: number for number, layer in enumerate(ScanKind)}
 _REPLACED_WITHIN = 0.02  # m; an old hit this close behind a new one is the same surface
 _ON_A_PERSON = 0.15  # m beyond a track's radius
 _SETTLED = 2.0  # s; what has filled a cell for this long stays, whoever walks by

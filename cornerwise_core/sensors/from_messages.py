@@ -11,7 +11,7 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats
 from cornerwise_core.io.size_limits import CLOUD_POINTS, DEPTH_PIXELS, LASER_BEAMS, Limit
 from cornerwise_core.sensors.depth import Cloud, DepthImage, Intrinsics
-from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.spatial.transforms import Transform
 
 FIELD_FORMATS = {5: "i4", 6: "u4", 7: "f4", 8: "f8"}  # by PointField's datatype
@@ -24,7 +24,7 @@ def seconds(stamp: Any) -> float:
     return stamp.sec + stamp.nanosec * 1e-9
 
 
-def read_scan(message: Any, laser: Transform, source: str, layer: Layer = Layer.LASER) -> Scan:
+def read_scan(message: Any, laser: Transform, source: str, layer: ScanKind = ScanKind.LASER) -> Scan:
     """A LaserScan. In a slice of a depth image `range_min` is the blind range, and nearer hits are real."""
     count, increment = len(message.ranges), abs(message.angle_increment)
     LASER_BEAMS.check(count, f"a scan of {count:,} beams")
@@ -34,7 +34,7 @@ def read_scan(message: Any, laser: Transform, source: str, layer: Layer = Layer.
         raise InputError(
             f"its {count} beams are {increment:g} rad apart; expected under 1, and over {_NARROWEST_VIEW} in all"
         )
-    sense, is_slice = -1 if laser.is_upside_down else 1, layer is not Layer.LASER
+    sense, is_slice = -1 if laser.is_upside_down else 1, layer is not ScanKind.LASER
     angles = sense * message.angle_min, sense * message.angle_increment
     limits = 0.0 if is_slice else message.range_min, message.range_max
     scan = Scan.from_driver(

@@ -21,7 +21,7 @@ _WELL_INSIDE, _BESIDE_A_POST = 0.01, 2  # m within the outline; and beams on eac
 _FEWEST_HOLES, _MANY, _FEW = 3, 0.02, 0.2  # in a scan; holes for each hit; share of them wider than a beam
 
 
-class Layer(Enum):
+class ScanKind(Enum):
     """What a scan is a slice of. Each sees things that the others miss, so none may clear another's obstacles."""
 
     LASER = "laser"
@@ -30,7 +30,7 @@ class Layer(Enum):
     SIGHT = "sight"
 
 
-class Fan(NamedTuple):
+class ScanArrays(NamedTuple):
     """A scan in the form that kernels take."""
 
     x: float
@@ -53,7 +53,7 @@ class Scan:
     ranges: Floats
     range_max: float
     source: str = ""
-    layer: Layer = Layer.LASER
+    layer: ScanKind = ScanKind.LASER
     blind_range: float = 0.0  # within which it may miss things, and so clears nothing
 
     @classmethod
@@ -128,9 +128,9 @@ class Scan:
         return replace(self, ranges=ranges)
 
     @cached_property
-    def fan(self) -> Fan:
+    def fan(self) -> ScanArrays:
         x, y, yaw = map(float, self.pose)
-        return Fan(x, y, yaw + self.angle_min, self.increment, self.ranges, self.range_max, self.is_full_circle)
+        return ScanArrays(x, y, yaw + self.angle_min, self.increment, self.ranges, self.range_max, self.is_full_circle)
 
     def sees_past(self, points: Floats, depth: float = 0.0, spread: float = 0.0) -> Bools:
         """Whether the beams on both sides of each point, out to `spread` metres, reach `depth` metres beyond it."""
@@ -138,7 +138,7 @@ class Scan:
 
 
 @kernel
-def _on_body(fan: Fan, footprint: Footprint, robot: Pose) -> Bools:
+def _on_body(fan: ScanArrays, footprint: Footprint, robot: Pose) -> Bools:
     count, dx, dy = len(fan.ranges), fan.x - robot.x, fan.y - robot.y
     own, reach = np.zeros(count, np.bool_), footprint.circumscribed + math.hypot(dx, dy)
     for beam in np.flatnonzero(fan.ranges < reach):
@@ -151,14 +151,14 @@ def _on_body(fan: Fan, footprint: Footprint, robot: Pose) -> Bools:
 
 
 @inlined
-def locate(fan: Fan, x: float, y: float) -> tuple[float, float]:
+def locate(fan: ScanArrays, x: float, y: float) -> tuple[float, float]:
     """A point's range, and its bearing as a fractional beam number."""
     turns = (bearing(x - fan.x, y - fan.y) - fan.first) / math.tau
     return math.sqrt((x - fan.x) ** 2 + (y - fan.y) ** 2), (turns - math.floor(turns)) * math.tau / fan.increment
 
 
 @inlined
-def reading(fan: Fan, beam: int) -> float:
+def reading(fan: ScanArrays, beam: int) -> float:
     """The range of a beam whose number may have gone once round the circle; NaN outside the view."""
     count = len(fan.ranges)
     if 0 <= beam < count:
@@ -167,7 +167,7 @@ def reading(fan: Fan, beam: int) -> float:
 
 
 @inlined
-def passes(fan: Fan, x: float, y: float, depth: float, spread: float) -> bool:
+def passes(fan: ScanArrays, x: float, y: float, depth: float, spread: float) -> bool:
     """`Scan.sees_past` for one point."""
     distance, beam = locate(fan, x, y)
     side, past = spread / max(distance, 0.1) / fan.increment, False
@@ -182,7 +182,7 @@ def passes(fan: Fan, x: float, y: float, depth: float, spread: float) -> bool:
 
 
 @kernel
-def _sees_past(fan: Fan, points: Floats, depth: float, spread: float) -> Bools:
+def _sees_past(fan: ScanArrays, points: Floats, depth: float, spread: float) -> Bools:
     past = np.empty(len(points), np.bool_)
     for i in range(len(points)):
         past[i] = passes(fan, points[i, 0], points[i, 1], depth, spread)
@@ -190,7 +190,7 @@ def _sees_past(fan: Fan, points: Floats, depth: float, spread: float) -> Bools:
 
 
 @inlined
-def touches(fan: Fan, x: float, y: float, depth: float, spread: float) -> bool:
+def touches(fan: ScanArrays, x: float, y: float, depth: float, spread: float) -> bool:
     """Whether a beam within `spread` metres of a point ends within `depth` metres of its range."""
     distance, beam = locate(fan, x, y)
     side, touched = spread / max(distance, 0.1) / fan.increment, False

@@ -9,7 +9,7 @@ _SETTLING = 1.5  # s in which the rest of a disagreement falls to 1/e
 _RELOCALISED, _TURNED = 0.4, 0.25  # m and rad; a larger jump is no jitter, and is taken at once
 
 
-class SteadyFrame:
+class LocalisationFilter:
     """The odometry frame in another, such as the map's. Odometry is smooth, so quick changes are the localiser's."""
 
     def __init__(self) -> None:

@@ -36,7 +36,7 @@ class SimulatorNode(ManagedNode):
         self._steps = 20  # ROS takes time 0 to mean that there is no clock yet
 
     def build(self, settings: Settings) -> None:
-        wiring, self._run, self._params = self.wiring, settings[SimNodeParams], settings[SimParams]
+        names, self._run, self._params = self.names, settings[SimNodeParams], settings[SimParams]
         self._simulation = _load(self._run, settings)
         rehearsal = Simulation(self._simulation.scenario, settings)  # warms the kernels
         rehearsal.scan()
@@ -45,7 +45,7 @@ class SimulatorNode(ManagedNode):
         self._held, self._stepped_at = bool(self._run.trace), time.monotonic()
         self._clock_topic = self.create_publisher(rosgraph.Clock, "/clock", 1)
         self._tf = self.create_publisher(TFMessage, "tf", 100)
-        self._odometry = self.create_publisher(Odometry, wiring.odom_topic, 5)
+        self._odometry = self.create_publisher(Odometry, names.odom_topic, 5)
         self._truth = self.create_publisher(Odometry, "~/truth", 5)
         self._imu = self.create_publisher(Imu, "imu", 50)
         self._sonar = SonarTopic(self, self._simulation)
@@ -53,9 +53,9 @@ class SimulatorNode(ManagedNode):
         self._outcome = self.create_publisher(String, "~/outcome", qos.LATCHED)
         self._sensors = Sensors(self, self._simulation, self._params)
         if prior := self._simulation.scenario.prior_map():
-            message = convert.grid_message(self.header(wiring.global_frame), prior.grid, prior.cells)
+            message = convert.grid_message(self.header(names.global_frame), prior.grid, prior.cells)
             self.create_publisher(OccupancyGrid, "map", qos.LATCHED).publish(message)
-        self.create_subscription(command_type(wiring), "cmd_vel", self._on_command, 5)
+        self.create_subscription(command_type(names), "cmd_vel", self._on_command, 5)
         self.create_service(Trigger, "~/start", self._start)
         self.create_timer(STEP, self._step, clock=STEADY)
 
@@ -96,27 +96,27 @@ class SimulatorNode(ManagedNode):
         self._clock_topic.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))
 
     def _publish_motion(self) -> None:
-        wiring, simulation, base = self.wiring, self._simulation, self._simulation.base
-        links = [convert.link_message(self.header(wiring.odom_frame), wiring.robot_base_frame, base.odometry)]
+        names, simulation, base = self.names, self._simulation, self._simulation.base
+        links = [convert.link_message(self.header(names.odom_frame), names.robot_base_frame, base.odometry)]
         if simulation.scenario.task is None:
             links.append(
-                convert.link_message(self.header(wiring.global_frame), wiring.odom_frame, simulation.localisation)
+                convert.link_message(self.header(names.global_frame), names.odom_frame, simulation.localisation)
             )
         self._tf.publish(TFMessage(transforms=links))
-        self._odometry.publish(self._state(wiring.odom_frame, base.odometry, base.measured_velocity))
+        self._odometry.publish(self._state(names.odom_frame, base.odometry, base.measured_velocity))
         if self._truth.get_subscription_count():
-            self._truth.publish(self._state(wiring.global_frame, base.pose, base.velocity))
+            self._truth.publish(self._state(names.global_frame, base.pose, base.velocity))
 
     def _publish_imu(self) -> None:
         for when, reading in self._simulation.imu:
-            message = Imu(header=self.header(self.wiring.robot_base_frame, self.now() + when - self._simulation.time))
+            message = Imu(header=self.header(self.names.robot_base_frame, self.now() + when - self._simulation.time))
             message.orientation_covariance[0] = message.angular_velocity_covariance[0] = -1  # not measured
             accel = message.linear_acceleration
             accel.x, accel.y, accel.z = reading.tolist()
             self._imu.publish(message)
 
     def _state(self, frame: str, pose: Pose, velocity: Twist) -> Odometry:
-        message = Odometry(header=self.header(frame), child_frame_id=self.wiring.robot_base_frame)
+        message = Odometry(header=self.header(frame), child_frame_id=self.names.robot_base_frame)
         convert.fill(message.pose.pose.position, message.pose.pose.orientation, pose)
         message.twist.twist.linear.x, message.twist.twist.angular.z = velocity
         return message

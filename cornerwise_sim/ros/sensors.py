@@ -20,9 +20,9 @@ _LASER_FRAME = "laser"
 
 class Sensors:
     def __init__(self, node: ManagedNode, simulation: Simulation, params: SimParams) -> None:
-        self._node, self._simulation, wiring = node, simulation, node.wiring
+        self._node, self._simulation, names = node, simulation, node.names
         self._fixed, self._period = simulation.scenario.fixed_sensors, 1 / params.laser_rate
-        self._scan = node.create_publisher(LaserScan, wiring.scan_topics[0], 5) if wiring.sensors != "depth" else None
+        self._scan = node.create_publisher(LaserScan, names.scan_topics[0], 5) if names.sensors != "depth" else None
         self._tracks = node.create_publisher(PointCloud2, "tracks", 2) if params.true_tracks else None
         self._detections = node.create_publisher(geometry.PoseArray, "detections", 10) if self._fixed else None
         on_robot, in_building = self._images()
@@ -33,7 +33,7 @@ class Sensors:
             )
             for image in (*on_robot, *in_building)
         }
-        base, world = node.header(wiring.robot_base_frame), node.header(wiring.global_frame)
+        base, world = node.header(names.robot_base_frame), node.header(names.global_frame)
         links = [convert.link_message(base, _LASER_FRAME, Transform((0.0, 0.0, params.laser_height)))]
         links += [convert.link_message(base, _optical(image), image.mount) for image in on_robot]
         links += [convert.link_message(world, _optical(image), image.mount) for image in in_building]
@@ -43,7 +43,7 @@ class Sensors:
     def publish(self) -> None:
         node, simulation = self._node, self._simulation
         if self._tracks and (people := simulation.true_tracks()) is not None:
-            self._tracks.publish(clouds.tracks_message(node.header(node.wiring.odom_frame), people))
+            self._tracks.publish(clouds.tracks_message(node.header(node.names.odom_frame), people))
         if self._scan:
             message = convert.scan_message(node.header(_LASER_FRAME), simulation.scan())
             message.scan_time = self._period
@@ -58,7 +58,7 @@ class Sensors:
                 self._detections.publish(geometry.PoseArray(header=header, poses=poses))
 
     def _images(self) -> tuple[list[DepthImage], list[DepthImage]]:
-        on_robot = self._simulation.depth_images() if self._node.wiring.sensors != "laser" else []
+        on_robot = self._simulation.depth_images() if self._node.names.sensors != "laser" else []
         return on_robot, [self._simulation.fixed_image(sensor) for sensor in self._fixed if sensor.kind == "depth"]
 
     def _publish_image(self, image: DepthImage) -> None:

@@ -12,7 +12,7 @@ class SonarTopic:
     def __init__(self, node: ManagedNode, simulation: Simulation) -> None:
         self._node, self._simulation = node, simulation
         self._ranges = node.create_publisher(Range, "sonar", 2 * len(simulation.sonar.mounts))
-        base = node.header(node.wiring.robot_base_frame)
+        base = node.header(node.names.robot_base_frame)
         links = [convert.link_message(base, frame, mount) for frame, mount in simulation.sonar.mounts.items()]
         for link in links:
             link.transform.translation.z = simulation.sonar.height

@@ -5,5 +5,5 @@ from dwv_planner.candidates import Candidates
 
 
 def cost(candidates: Candidates) -> Floats:
-    _, off, _ = candidates.along_guide
+    _, off, _ = candidates.path_errors
     return (off**2).mean(axis=1)

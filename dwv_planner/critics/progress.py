@@ -14,7 +14,7 @@ _PER_METRE_CRAMPED, _EASY_TURN = 40.0, 0.5  # m lost for each metre of room that
 
 
 def cost(candidates: Candidates) -> Floats:
-    to_go, _, askew = candidates.along_guide
+    to_go, _, askew = candidates.path_errors
     metres = to_go[:, -1] + to_go.mean(axis=1) + _PER_RADIAN * askew
     if candidates.scene.is_cramped:
         metres += _PER_METRE_CRAMPED * _room_lacking(candidates) * np.clip(askew - _EASY_TURN, 0, 1)

@@ -6,12 +6,12 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats
 from cornerwise_core.kernels import inlined, kernel
-from dwv_planner.scene import Scene
+from dwv_planner.scene import PlanningContext
 
 
 class Generator(ABC):
     @abstractmethod
-    def generate(self, scene: Scene) -> Floats:
+    def generate(self, scene: PlanningContext) -> Floats:
         """States [candidate, step, x y yaw speed turn_rate], all within the robot's limits."""
 
     def note_choice(self, index: int | None) -> None:  # noqa: B027

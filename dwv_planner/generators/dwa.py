@@ -7,19 +7,19 @@ from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
 from cornerwise_core.kernels import kernel
 from dwv_planner.generators.base import Generator, blank_states, record
 from dwv_planner.params import LocalPlannerParams
-from dwv_planner.scene import Scene
+from dwv_planner.scene import PlanningContext
 
 
 class Dwa(Generator):
     def __init__(self, settings: Settings) -> None:
         self._params = settings[LocalPlannerParams]
 
-    def generate(self, scene: Scene) -> Floats:
+    def generate(self, scene: PlanningContext) -> Floats:
         pairs = dynamic_window(scene, self._params)
         return _arcs(scene.pose, scene.velocity, pairs, scene.steps, self._params.time_step)
 
 
-def dynamic_window(scene: Scene, params: LocalPlannerParams) -> Floats:
+def dynamic_window(scene: PlanningContext, params: LocalPlannerParams) -> Floats:
     """A grid of (speed, turn rate) over what the robot can reach in one step (eq. 4.3)."""
     limits, (speed, turn_rate), dt = scene.limits, scene.velocity, params.time_step
     speeds = [approach(speed, end, limits.max_accel * dt) for end in (limits.min_speed, limits.max_speed)]

@@ -14,14 +14,14 @@ from dwv_planner.generators.base import Generator, blank_states, record, turned
 from dwv_planner.generators.dwa import dynamic_window
 from dwv_planner.params import ArmParams, LocalPlannerParams
 from dwv_planner.prediction.people import Forecast
-from dwv_planner.scene import Limits, Scene
+from dwv_planner.scene import Limits, PlanningContext
 
 
 class Dwv(Generator):
     def __init__(self, settings: Settings) -> None:
         self._params, self._arm = settings[LocalPlannerParams], Arm(**dataclasses.asdict(settings[ArmParams]))
 
-    def generate(self, scene: Scene) -> Floats:
+    def generate(self, scene: PlanningContext) -> Floats:
         pairs, dt = dynamic_window(scene, self._params), self._params.time_step
         world = scene.obstacles, scene.forecast
         return _bent_arcs(scene.pose, scene.velocity, scene.limits, pairs, dt, self._arm, *world)

@@ -16,8 +16,8 @@ from dwv_planner.generators import primitives
 from dwv_planner.generators.base import Generator, blank_states, record, turned
 from dwv_planner.generators.primitives import ENDS, SPEEDS, VEERS
 from dwv_planner.params import ControllerParams, LocalPlannerParams
-from dwv_planner.path_handler import Guide, follow_index
-from dwv_planner.scene import Limits, Scene
+from dwv_planner.path_handler import ReferencePath, follow_index
+from dwv_planner.scene import Limits, PlanningContext
 
 _LOOKAHEAD, _LOOKAHEAD_TIME = 0.2, 0.45  # m at rest, and s of travel
 _TURN_GAIN = 3.5  # 1/s
@@ -35,7 +35,7 @@ class Manoeuvres(Generator):
         self._plans, self._rng = self._alone, np.random.default_rng(0)
         self._last: Floats | None = None
 
-    def generate(self, scene: Scene) -> Floats:
+    def generate(self, scene: PlanningContext) -> Floats:
         pose, guide, has_company = scene.pose, scene.guide, scene.forecast.counts.any()
         x, y = guide.points[min(math.ceil(1.0 / guide.spacing), len(guide.points) - 1)]
         plans = (self._in_company if has_company else self._alone).copy()
@@ -56,7 +56,7 @@ class Manoeuvres(Generator):
 
 @kernel
 def _roll_out(
-    pose: Pose, velocity: Twist, limits: Limits, guide: Guide, plans: Floats, steps: int, dt: float
+    pose: Pose, velocity: Twist, limits: Limits, guide: ReferencePath, plans: Floats, steps: int, dt: float
 ) -> Floats:
     count = len(plans)
     states, indices = blank_states(count, steps), np.zeros(count, np.int64)
@@ -113,7 +113,15 @@ def _advance(
 
 @inlined
 def _pursue(
-    limits: Limits, guide: Guide, index: int, x: float, y: float, yaw: float, speed: float, offset: float, dt: float
+    limits: Limits,
+    guide: ReferencePath,
+    index: int,
+    x: float,
+    y: float,
+    yaw: float,
+    speed: float,
+    offset: float,
+    dt: float,
 ) -> tuple[float, float, float]:
     """The heading to a point ahead on the guide, the speed that can stop at its end, and a steering gain."""
     last = len(guide.points) - 1

@@ -15,24 +15,24 @@ from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.ros.io import subscriptions
-from cornerwise_core.ros.io.cmd_vel_odom import Wheels
+from cornerwise_core.ros.io.cmd_vel_odom import CmdVelPublisher
 from cornerwise_core.ros.io.costmap_server import CostmapServer
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert
-from cornerwise_core.ros.node.action_server import Goal, GoalServer
+from cornerwise_core.ros.node.action_server import GoalHandle, SimpleActionServer
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
-from cornerwise_core.ros.safety.input_monitor import Interlock
+from cornerwise_core.ros.safety.input_monitor import InputMonitor
 from cornerwise_core.ros.safety.speed_limits import SpeedLimits
 from cornerwise_core.safety import SafetyParams
 from cornerwise_core.spatial.transforms import TransformError
 from cornerwise_core.tracks import Tracks
 from dwv_planner import params
 from dwv_planner.controller import Controller, warm_up
-from dwv_planner.controller_plugin import Steering
-from dwv_planner.ros.collision_monitor_hint import MonitorAdvice
-from dwv_planner.ros.upstream_monitor import Guides
-from dwv_planner.ros.visualizer import Display
+from dwv_planner.controller_plugin import ControllerPlugin
+from dwv_planner.ros.collision_monitor_hint import CollisionMonitorHint
+from dwv_planner.ros.upstream_monitor import UpstreamMonitor
+from dwv_planner.ros.visualizer import TrajectoryVisualizer
 from dwv_planner.stock_params import StockParams
 
 _CHECKERS = {"goal_checker": ("general_goal_checker", "goal_checker"), "progress_checker": ("progress_checker",)}
@@ -45,13 +45,13 @@ class ControllerNode(ManagedNode):
         )
         self._ids = {"controller": ("FollowPath", *other_ids), **_CHECKERS}
         for kind, ids in self._ids.items():
-            self.parameters.announce(f"{kind}_plugins", ids)
+            self.parameters.declare_read_only(f"{kind}_plugins", ids)
 
-    def other_controllers(self, settings: Settings) -> Mapping[str, Steering]:
+    def other_controllers(self, settings: Settings) -> Mapping[str, ControllerPlugin]:
         """For each of `other_ids`, ready to run."""
         return {}
 
-    def cautious_speeds(self, settings: Settings) -> dict[str, float]:
+    def fallback_limits(self, settings: Settings) -> dict[str, float]:
         """The top speed when each of these topics has stopped."""
         return dict.fromkeys(("tracks", "blind_spots"), settings[SafetyParams].cautious_speed)
 
@@ -59,25 +59,27 @@ class ControllerNode(ManagedNode):
         warm_up(settings)
         own, robot, safety = settings[params.ControllerParams], settings[RobotParams], settings[SafetyParams]
         self._controller, self._others = Controller(settings), self.other_controllers(settings)
-        self._goal: Goal | None = None
-        frames = self._frames = Frames(self, self.wiring)
+        self._goal: GoalHandle | None = None
+        frames = self._frames = TfListener(self, self.names)
         world = self._controller.surroundings
-        subscriptions.on_tracks(self, frames, self.wiring.odom_frame, self._on_tracks)
-        subscriptions.on_blind_spots(self, frames, self.wiring.odom_frame, self._on_blind_spots)
+        subscriptions.on_tracks(self, frames, self.names.odom_frame, self._on_tracks)
+        subscriptions.on_blind_spots(self, frames, self.names.odom_frame, self._on_blind_spots)
         scans = subscriptions.on_scans(
-            self, frames, world.observe, on_own_body=MonitorAdvice(self).topics_showing_the_robot.add
+            self, frames, world.observe, on_own_body=CollisionMonitorHint(self).topics_showing_the_robot.add
         )
-        self._interlock = Interlock(self, frames, scans, safety, Code.CONTROLLER_TF_ERROR, Code.CONTROLLER_TIMED_OUT)
+        self._inputs = InputMonitor(self, frames, scans, safety, Code.CONTROLLER_TF_ERROR, Code.CONTROLLER_TIMED_OUT)
         topics = (*own.speed_limit_topics, settings[StockParams].speed_limit_topic)
-        self._limits = SpeedLimits(self, topics, robot.max_speed, self.cautious_speeds(settings))
-        self._guides, self._wheels = Guides(self, safety.grace), Wheels(self)
+        self._limits = SpeedLimits(self, topics, robot.max_speed, self.fallback_limits(settings))
+        self._upstream, self._cmd_vel = UpstreamMonitor(self, safety.grace), CmdVelPublisher(self)
         self._loop = self.create_timer(1 / own.controller_frequency, self._control, autostart=False)
-        self.on_halt.append(lambda _: self._stop())
-        self.on_rewind.append(world.clear)
+        self.on_abort.append(lambda _: self._stop())
+        self.on_time_jump.append(world.clear)
         fault, overdue = Code.CONTROLLER_UNKNOWN, Code.CONTROLLER_TIMED_OUT
-        GoalServer(self, FollowPath, "follow_path", fault, self._on_goal, lambda _: self._stop(), overdue=overdue)
+        SimpleActionServer(
+            self, FollowPath, "follow_path", fault, self._on_goal, lambda _: self._stop(), overdue=overdue
+        )
         CostmapServer(self, frames, "local_costmap", robot.shape, world.layers.obstacles, self._costs, world.clear)
-        Display(self, self._controller)
+        TrajectoryVisualizer(self, self._controller)
 
     def _on_tracks(self, people: Tracks) -> None:
         self._controller.surroundings.people = people
@@ -92,17 +94,17 @@ class ControllerNode(ManagedNode):
         made.set_result(Costs(costmap.grid, world.layers.costs(costmap, risk)))
         return made
 
-    def _on_goal(self, goal: Goal) -> None:
+    def _on_goal(self, goal: GoalHandle) -> None:
         if self._goal:
             self._goal.preempt()
         else:
-            self._guides.watch()
-            self._interlock.reset()
+            self._upstream.watch()
+            self._inputs.reset()
             self._loop.reset()
         self._goal = goal
         try:
             self._check_ids(goal.request)
-            self._interlock.require_clock()
+            self._inputs.require_clock()
             path, steering = convert.to_path(goal.request.path), self._others.get(goal.request.controller_id)
             self._controller.follow(path, steering)
             if steering:
@@ -124,7 +126,7 @@ class ControllerNode(ManagedNode):
         return last if made > 0 and last > max(made, self.now()) else None
 
     def _control(self) -> None:
-        self.catch_up()
+        self.poll_inputs()
         if (goal := self._goal) is None:
             return
         try:
@@ -133,30 +135,32 @@ class ControllerNode(ManagedNode):
             self._fail(goal, error)
             return
         if self._controller.is_following:
-            self._wheels.drive(command)
-            goal.report(FollowPath.Feedback(distance_to_goal=self._controller.distance_to_goal, speed=command.speed))
+            self._cmd_vel.publish(command)
+            goal.publish_feedback(
+                FollowPath.Feedback(distance_to_goal=self._controller.distance_to_goal, speed=command.speed)
+            )
         else:
             self._stop()
             goal.succeed()
 
     def _command(self, now: float, frame: str) -> Twist:
-        self._guides.require_trip()
-        with self._interlock.pausing(now):
-            pose, velocity = self._interlock.motion(now)
-            path_frame = self._frames.between(self.wiring.odom_frame, frame, now).pose
-            self._guides.require_alive()
-        if self._interlock.is_pausing:
+        self._upstream.require_parent_goal()
+        with self._inputs.pause_on_fault(now):
+            pose, velocity = self._inputs.fresh_odometry(now)
+            path_frame = self._frames.lookup_tolerant(self.names.odom_frame, frame, now).pose
+            self._upstream.require_alive()
+        if self._inputs.is_pausing:
             self._controller.hold()
             return Twist()
         self._controller.limit_speed("topics", self._limits.at(now))
         return self._controller.step(now, pose, velocity, path_frame)
 
-    def _fail(self, goal: Goal, error: NavigationError) -> None:
+    def _fail(self, goal: GoalHandle, error: NavigationError) -> None:
         self._stop()
         goal.fail(error)
 
     def _stop(self) -> None:
-        self._wheels.stop()
+        self._cmd_vel.stop()
         self._loop.cancel()
         self._controller.stop()
         self._goal = None

@@ -4,34 +4,34 @@ import time
 
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.ros.node.lifecycle import ManagedNode
-from cornerwise_core.ros.safety.action_status import Activity
-from cornerwise_core.ros.safety.bond_monitor import Peers
-from cornerwise_core.safety import Patience
+from cornerwise_core.ros.safety.action_status import ActionStatusMonitor
+from cornerwise_core.ros.safety.bond_monitor import BondMonitor
+from cornerwise_core.safety import FaultTimeout
 
 _NODES = ("navigator", "bt_navigator", "planner_server")  # without whom a path goes out of date
 _TRIPS = ("navigate_to_pose", "navigate_through_poses")
 
 
-class Guides:
+class UpstreamMonitor:
     """If a trip is cancelled just as bt_navigator hands over a new path, only the old path is cancelled."""
 
     def __init__(self, node: ManagedNode, grace: float) -> None:
-        self._peers, self._trips = Peers(node, _NODES, grace), Activity(node, _TRIPS)
-        self._is_on_a_trip, self._for_the_cancel = False, Patience(grace)
+        self._bonds, self._trips = BondMonitor(node, _NODES, grace), ActionStatusMonitor(node, _TRIPS)
+        self._is_on_a_trip, self._for_the_cancel = False, FaultTimeout(grace)
 
     def watch(self) -> None:
         """The robot is setting off. Paths that replace this one belong to the same trip, if there is one."""
-        self._peers.watch()
-        self._is_on_a_trip = bool(self._trips.busy)
+        self._bonds.watch()
+        self._is_on_a_trip = bool(self._trips.active_action)
         self._for_the_cancel.reset()
 
     def require_alive(self) -> None:
-        if name := self._peers.missing:
+        if name := self._bonds.missing:
             raise NavigationError(Code.CONTROLLER_UNKNOWN, f"{name} has fallen silent")
 
-    def require_trip(self) -> None:
-        if self._is_on_a_trip and not self._trips.busy:
+    def require_parent_goal(self) -> None:
+        if self._is_on_a_trip and not self._trips.active_action:
             ended = NavigationError(Code.CONTROLLER_UNKNOWN, "the trip that this path belongs to has ended")
-            self._for_the_cancel.bear(ended, time.monotonic())
+            self._for_the_cancel.raise_if_expired(ended, time.monotonic())
         else:
             self._for_the_cancel.reset()

@@ -11,17 +11,17 @@ from dwv_planner.controller import Controller
 _PERIOD = 0.2  # s
 
 
-class Display:
+class TrajectoryVisualizer:
     def __init__(self, node: ManagedNode, controller: Controller) -> None:
         self._node, self._controller = node, controller
         self._plan = node.create_publisher(nav.Path, "local_plan", 1)
         self._candidates = node.create_publisher(MarkerArray, "candidates", 1)
-        node.every(_PERIOD, self._draw)
+        node.add_periodic_task(_PERIOD, self._draw)
 
     def _draw(self) -> None:
         if (choice := self._controller.choice) is None:
             return
-        header = self._node.header(self._node.wiring.odom_frame)
+        header = self._node.header(self._node.names.odom_frame)
         if len(chosen := choice.chosen) and self._plan.get_subscription_count():
             self._plan.publish(convert.path_message(header, Path(chosen[:, :2], chosen[-1, 2]), stride=2))
         if self._candidates.get_subscription_count():

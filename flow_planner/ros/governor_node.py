@@ -11,7 +11,7 @@ from std_msgs.msg import Float64
 
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
-from cornerwise_core.ros.io.cmd_vel_odom import Speedometer
+from cornerwise_core.ros.io.cmd_vel_odom import OdomSubscriber
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
@@ -29,40 +29,40 @@ class GovernorNode(ManagedNode):
         super().__init__("ride_governor", [RobotParams, RideParams, WheelParams])
 
     def build(self, settings: Settings) -> None:
-        self._governor, self._wheels = Governor(settings), settings[WheelParams]
-        self._accelerometer, self._observer = Accelerometer(), ReactionObserver(self._wheels)
+        self._governor, self._cmd_vel = Governor(settings), settings[WheelParams]
+        self._accelerometer, self._observer = Accelerometer(), ReactionObserver(self._cmd_vel)
         self._limit = self.create_publisher(SpeedLimit, "ride/speed_limit", 10)
         self._vibration = self.create_publisher(Float64, "ride/vibration", 10)
         if settings[RideParams].source == "imu":
             self.create_subscription(Imu, "imu", self._on_imu, _EVERY_READING)
-            self._speedometer = Speedometer(self)
+            self._odom = OdomSubscriber(self)
         else:
             self.create_subscription(JointState, "joint_states", self._on_joints, _EVERY_READING)
-        self.on_halt.append(lambda _: self._publish_limit(math.inf))  # the controller would keep the last for ever
+        self.on_abort.append(lambda _: self._publish_limit(math.inf))  # the controller would keep the last for ever
 
     def _on_imu(self, message: Imu) -> None:
         time, given = convert.seconds(message.header.stamp), message.linear_acceleration
         reading = np.array([given.x, given.y, given.z])
         if not np.isfinite(reading).all() or message.linear_acceleration_covariance[0] < 0:
-            self.health.warn("a message on imu is ignored: it has no valid linear_acceleration")
-        elif staleness := self._speedometer.staleness(time, _STALE):
-            self.health.warn(f"a message on imu is ignored: {staleness}")
+            self.diagnostics.warn("a message on imu is ignored: it has no valid linear_acceleration")
+        elif staleness := self._odom.staleness(time, _STALE):
+            self.diagnostics.warn(f"a message on imu is ignored: {staleness}")
         else:
-            self._feel(time, self._accelerometer.vertical(time, reading), self._speedometer.velocity.speed)
+            self._feel(time, self._accelerometer.vertical(time, reading), self._odom.velocity.speed)
 
     def _on_joints(self, message: JointState) -> None:
         try:
-            places = [message.name.index(joint) for joint in self._wheels.joints]
+            places = [message.name.index(joint) for joint in self._cmd_vel.joints]
             efforts, speeds = np.array([[values[i] for i in places] for values in (message.effort, message.velocity)])
         except (ValueError, IndexError):
             efforts = speeds = np.array([math.nan])
         if not np.isfinite([efforts, speeds]).all():
-            self.health.warn(
-                f"a message on joint_states lacks the effort or velocity of {' or '.join(self._wheels.joints)}"
+            self.diagnostics.warn(
+                f"a message on joint_states lacks the effort or velocity of {' or '.join(self._cmd_vel.joints)}"
             )
             return
         time = convert.seconds(message.header.stamp)
-        self._feel(time, self._observer.vertical(time, efforts, speeds), float(speeds.mean()) * self._wheels.radius)
+        self._feel(time, self._observer.vertical(time, efforts, speeds), float(speeds.mean()) * self._cmd_vel.radius)
 
     def _feel(self, time: float, vertical_accel: float, speed: float) -> None:
         if self.is_active and self._governor.feel(time, vertical_accel, speed):
@@ -70,7 +70,7 @@ class GovernorNode(ManagedNode):
             self._publish_limit(self._governor.limit)
 
     def _publish_limit(self, limit: float) -> None:
-        self._limit.publish(limit_message(self.header(self.wiring.robot_base_frame), limit))
+        self._limit.publish(limit_message(self.header(self.names.robot_base_frame), limit))
 
 
 def main() -> int:

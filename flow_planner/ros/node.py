@@ -21,11 +21,11 @@ from cornerwise_core.errors import Code, InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist, lengths
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.ros.io import subscriptions
-from cornerwise_core.ros.io.cmd_vel_odom import Speedometer
+from cornerwise_core.ros.io.cmd_vel_odom import OdomSubscriber
 from cornerwise_core.ros.io.costmap_server import CostmapServer
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert, qos
-from cornerwise_core.ros.node.action_server import Goal, GoalServer
+from cornerwise_core.ros.node.action_server import GoalHandle, SimpleActionServer
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
 from cornerwise_core.sensors.scan import Scan
@@ -46,29 +46,33 @@ class PlannerNode(ManagedNode):
 
     def __init__(self) -> None:
         super().__init__("planner_server", [RobotParams, CostmapParams, *params.GROUPS])
-        self.parameters.announce("planner_plugins", list(_METHODS))
+        self.parameters.declare_read_only("planner_plugins", list(_METHODS))
         self._worker = ThreadPoolExecutor(1)
 
     def build(self, settings: Settings) -> None:
         warm_up()
-        self._planner, self._frames = GlobalPlanner(settings), Frames(self, self.wiring)
+        self._planner, self._frames = GlobalPlanner(settings), TfListener(self, self.names)
         self._params, self._shape = settings[params.PlannerParams], settings[RobotParams].shape
-        self._speedometer, self._display = Speedometer(self), Display(self)
+        self._odom, self._display = OdomSubscriber(self), Display(self)
         self._newest: dict[str, OccupancyMap] = {}
         if settings[CostmapParams].use_map:
             subscriptions.on_map(self, partial(self._adopt, "map", self._planner.set_map))
-        subscriptions.subscribe(self, OccupancyGrid, "keepout_filter_mask", qos.LATCHED, self._on_mask, urgent=True)
-        subscriptions.on_tracks(self, self._frames, self.wiring.global_frame, self._on_tracks)
-        subscriptions.on_blind_spots(self, self._frames, self.wiring.global_frame, self._on_blind_spots)
+        subscriptions.subscribe(
+            self, OccupancyGrid, "keepout_filter_mask", qos.LATCHED, self._on_mask, event_driven=True
+        )
+        subscriptions.on_tracks(self, self._frames, self.names.global_frame, self._on_tracks)
+        subscriptions.on_blind_spots(self, self._frames, self.names.global_frame, self._on_blind_spots)
         subscriptions.on_scans(self, self._frames, self._on_scan)
         obstacles = self._planner.costmap.obstacles
-        self.on_rewind.append(obstacles.clear)
+        self.on_time_jump.append(obstacles.clear)
         costmap = CostmapServer(
             self, self._frames, "global_costmap", self._shape, obstacles, self._costs, obstacles.clear
         )
         costmap.serve("IsPathValid", "is_path_valid", self._check_path)
-        GoalServer(self, ComputePathToPose, "compute_path_to_pose", Code.PLANNER_UNKNOWN, self._on_goal)
-        GoalServer(self, ComputePathThroughPoses, "compute_path_through_poses", Code.PLANNER_UNKNOWN, self._on_goal)
+        SimpleActionServer(self, ComputePathToPose, "compute_path_to_pose", Code.PLANNER_UNKNOWN, self._on_goal)
+        SimpleActionServer(
+            self, ComputePathThroughPoses, "compute_path_through_poses", Code.PLANNER_UNKNOWN, self._on_goal
+        )
 
     def _later(self, work: Callable[[], Any], then: Callable[[Future[Any]], None]) -> None:
         """`work` runs on the worker, and `then` back on the node's thread."""
@@ -79,13 +83,13 @@ class PlannerNode(ManagedNode):
             try:
                 done.result()
             except InputError as error:
-                self.health.error(f"a message on {topic} is ignored: {error}")
+                self.diagnostics.error(f"a message on {topic} is ignored: {error}")
 
         self._newest[topic] = given  # SLAM may send maps faster than they can be used
         self._later(lambda: use(given) if self._newest.get(topic) is given else None, report)
 
     def _on_mask(self, message: OccupancyGrid) -> None:
-        if message.header.frame_id.lstrip("/") != (frame := self.wiring.global_frame.lstrip("/")):
+        if message.header.frame_id.lstrip("/") != (frame := self.names.global_frame.lstrip("/")):
             raise InputError(f"its frame is '{message.header.frame_id}'; expected '{frame}'")
         self._adopt("keepout_filter_mask", self._planner.set_keepout, convert.to_map(message))
 
@@ -103,14 +107,14 @@ class PlannerNode(ManagedNode):
 
     def _check_path(self, request: Any, response: Any, robot: Pose, costs: Costs) -> None:
         """Only what is still ahead counts."""
-        frame = request.path.header.frame_id or self.wiring.global_frame
-        origin = self._frames.between(self.wiring.global_frame, frame, self.now()).pose
+        frame = request.path.header.frame_id or self.names.global_frame
+        origin = self._frames.lookup_tolerant(self.names.global_frame, frame, self.now()).pose
         if poses := [origin.compose(pose) for pose in convert.to_poses(request.path)]:
             nearest = int(lengths(np.array(poses)[:, :2] - robot.xy).argmin())
             blocked = nearest + np.flatnonzero(costs.blocks(self._shape, poses[nearest:]))
             response.is_valid, response.invalid_pose_indices = not len(blocked), blocked.tolist()
 
-    def _on_goal(self, goal: Goal) -> None:
+    def _on_goal(self, goal: GoalHandle) -> None:
         asked, now = goal.request, self.now()
         if asked.planner_id not in ("", *_METHODS):
             raise NavigationError(
@@ -122,13 +126,13 @@ class PlannerNode(ManagedNode):
             goals = [self._frames.in_map(pose, now) for pose in poses]
         except TransformError as error:
             raise NavigationError(Code.PLANNER_TF_ERROR, str(error)) from None
-        is_moving = not (asked.use_start or self._speedometer.staleness(now, _STALE))
+        is_moving = not (asked.use_start or self._odom.staleness(now, _STALE))
         request = partial(
             self._planner.request,
             start,
             goals,
             now,
-            velocity=self._speedometer.velocity if is_moving else Twist(),
+            velocity=self._odom.velocity if is_moving else Twist(),
             arrive_in=self._time_to_arrive(poses[-1], now) if poses else None,
             method=_METHODS.get(asked.planner_id),
         )
@@ -138,16 +142,16 @@ class PlannerNode(ManagedNode):
         ahead = convert.seconds(goal.header.stamp) - now
         return ahead if self._params.arrive_at_goal_stamp and ahead > 0 else None
 
-    def _plan(self, goal: Goal, make_request: Callable[[], Request], now: float) -> tuple[Path, Plan] | None:
+    def _plan(self, goal: GoalHandle, make_request: Callable[[], Request], now: float) -> tuple[Path, Plan] | None:
         if not goal.is_open:
             return None
-        plan, header = self._planner.solve(request := make_request()), self.header(self.wiring.global_frame, now)
+        plan, header = self._planner.solve(request := make_request()), self.header(self.names.global_frame, now)
         path = convert.path_message(header, plan.path, stride=2)
         if request.arrive_in is not None:  # the stamp tells a trajectory tracker
             path.poses[-1].header = self.header(header.frame_id, now + request.arrive_in)
         return path, plan
 
-    def _answer(self, goal: Goal, began: float, planning: Future[tuple[Path, Plan]]) -> None:
+    def _answer(self, goal: GoalHandle, began: float, planning: Future[tuple[Path, Plan]]) -> None:
         if not goal.is_open:
             return
         try:

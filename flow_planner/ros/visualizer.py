@@ -31,7 +31,7 @@ class Display:
 
     def show(self, path: Path, plan: Plan) -> None:
         """Each message is made only if something listens."""
-        header, joint = path.header, self._node.wiring.robot_base_frame
+        header, joint = path.header, self._node.names.robot_base_frame
         makers: tuple[tuple[Any, Callable[[], Any]], ...] = (
             (self._path, lambda: path),
             (self._trajectory, lambda: _trajectory_message(header, joint, plan.spline)),

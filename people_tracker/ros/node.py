@@ -15,7 +15,7 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.ros.io import subscriptions
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import clouds, markers, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
@@ -33,25 +33,25 @@ _COLOUR = (0.85, 0.2, 0.45, 0.8)
 
 
 class TrackerNode(ManagedNode):
-    rests = True
+    polls_slowly_when_idle = True
 
     def __init__(self) -> None:
         super().__init__("people_tracker", [RobotParams, TrackerParams])
 
     def build(self, settings: Settings) -> None:
-        params, self._frames = settings[TrackerParams], Frames(self, self.wiring)
+        params, self._frames = settings[TrackerParams], TfListener(self, self.names)
         self._tracker = Tracker(settings)
         self._tracks = self.create_publisher(PointCloud2, "tracks", 2)
         self._markers = self.create_publisher(MarkerArray, "tracks/markers", 1)
         self._prior: OccupancyMap | None = None
-        self.on_rewind.append(self._start_again)
+        self.on_time_jump.append(self._start_again)
         subscriptions.on_map(self, self._on_map)
-        subscriptions.on_scans(self, self._frames, self._on_scan, only=self.wiring.tracked_layer, urgent=True)
+        subscriptions.on_scans(self, self._frames, self._on_scan, only=self.names.tracked_layer, event_driven=True)
         for topic in params.detection_topics:
-            subscriptions.subscribe(self, PoseArray, topic, qos.SHARED_SENSOR, self._on_detections, urgent=True)
+            subscriptions.subscribe(self, PoseArray, topic, qos.SHARED_SENSOR, self._on_detections, event_driven=True)
         for topic in params.fixed_camera_topics:
             read = subscriptions.on_depth_images(self, topic, partial(self._on_fixed_image, FixedCamera()))
-            subscriptions.subscribe(self, Image, topic, qos.SENSOR, partial(self._mount, read), urgent=True)
+            subscriptions.subscribe(self, Image, topic, qos.SENSOR, partial(self._mount, read), event_driven=True)
 
     def _on_map(self, prior: OccupancyMap) -> None:
         self._prior = prior
@@ -71,12 +71,12 @@ class TrackerNode(ManagedNode):
 
     def _on_detections(self, message: PoseArray) -> None:
         time = seconds(message.header.stamp) or self.now()
-        frame = self._frames.between(self.wiring.odom_frame, message.header.frame_id, time)
+        frame = self._frames.lookup_tolerant(self.names.odom_frame, message.header.frame_id, time)
         places = [frame.apply((pose.position.x, pose.position.y, pose.position.z))[:2] for pose in message.poses]
         self._fuse(time, np.array(places).reshape(-1, 2))
 
     def _mount(self, read: Callable[[Image, Transform], None], message: Image) -> None:
-        read(message, self._frames.between(self.wiring.global_frame, message.header.frame_id, self.now()))
+        read(message, self._frames.lookup_tolerant(self.names.global_frame, message.header.frame_id, self.now()))
 
     def _on_fixed_image(self, camera: FixedCamera, image: DepthImage) -> None:
         self._fuse(image.time, self._frames.odom_in_map(image.time).inverse().apply(camera.detect(image)))
@@ -89,7 +89,7 @@ class TrackerNode(ManagedNode):
             self._publish(self._tracker.fuse(min(time, self.now()), positions[np.isfinite(positions).all(axis=1)]))
 
     def _publish(self, tracks: Tracks) -> None:
-        header = self.header(self.wiring.odom_frame, tracks.time)
+        header = self.header(self.names.odom_frame, tracks.time)
         self._tracks.publish(clouds.tracks_message(header, tracks))
         if self._markers.get_subscription_count():
             bodies = markers.balls(header, "people", tracks.states[:, :2], 0.45, _COLOUR)

@@ -16,7 +16,7 @@ from rclpy.qos import QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan, PointCloud2
 from tf2_msgs.msg import TFMessage
 
-from cornerwise.check.collector import Listener
+from cornerwise.check.collector import GraphCollector
 from cornerwise.check.run import diagnose
 from cornerwise.cli import main
 from cornerwise.runner.ros.isolation import private_domain
@@ -183,11 +183,11 @@ def clients():
 def test_finding(clients, case):
     (client, checker), (parts, expected) = clients, CASES[case]
     with contextlib.closing(Driver(client, "r", **parts)), contextlib.closing(Nodes(checker, "r")) as host:
-        listener, agreed = Listener(host.node("cornerwise_check_0"), Settings()), 0
+        collector, agreed = GraphCollector(host.node("cornerwise_check_0"), Settings()), 0
         for _ in range(150):
             for each in clients * 4:
                 each.spin(0.01)
-            found = [". ".join(finding) for finding in diagnose(listener.survey())]
+            found = [". ".join(finding) for finding in diagnose(collector.snapshot())]
             matches = len(found) == len(expected) and all(map(re.search, expected, found))
             if (agreed := agreed + 1 if matches else 0) == 3:
                 return

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from cornerwise.navigator.follow_target import Quarry, TrackedPerson, locate_beacon
-from cornerwise.navigator.follow_task import Phase, Pursuit
+from cornerwise.navigator.follow_target import FollowTarget, TrackedPerson, locate_beacon
+from cornerwise.navigator.follow_task import FollowTask, Phase
 from cornerwise.navigator.params import FollowingParams
 from cornerwise.runner.stack import Stack
 from cornerwise.settings import for_scenario
@@ -24,14 +24,16 @@ def follow(world, seconds, gaps):
     settings = for_scenario(Settings(), world)
     simulation = Simulation(world, settings, trial=False)
     stack = Stack(settings, world.prior_map())
-    quarry = TrackedPerson()
-    pursuit = stack.mission = Pursuit(quarry, stack, FollowingParams(), seconds)
+    follow_target = TrackedPerson()
+    pursuit = stack.task = FollowTask(follow_target, stack, FollowingParams(), seconds)
     base = simulation.base
     try:
-        while stack.mission:
+        while stack.task:
             if simulation.scan_is_due(simulation.steps):
                 stack.sense(simulation.scan(), base.odometry, simulation.localisation)
-                quarry.see_tracks(stack.controller.surroundings.people.moved(simulation.localisation), base.pose)
+                follow_target.update_from_tracks(
+                    stack.controller.surroundings.people.moved(simulation.localisation), base.pose
+                )
                 gaps.append(math.dist(base.pose.xy, simulation.crowd.discs(simulation.time)[0, :2]))
             base.command(
                 simulation.time,
@@ -80,7 +82,7 @@ def test_a_beacon_is_found_from_its_two_ranges(rng):
 
 
 def test_a_stream_of_noisy_positions_gives_a_velocity(rng):
-    quarry = Quarry()
+    follow_target = FollowTarget()
     for time in np.arange(0, 3, 0.1):
-        quarry.see(time, np.array([0.5 * time, 1]) + rng.normal(0, 0.03, 2))
-    assert quarry.latest.velocity == pytest.approx([0.5, 0], abs=0.08)
+        follow_target.update(time, np.array([0.5 * time, 1]) + rng.normal(0, 0.03, 2))
+    assert follow_target.latest.velocity == pytest.approx([0.5, 0], abs=0.08)

@@ -25,7 +25,7 @@ from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.scenarios.world import World
 from cornerwise_sim.simulation import Simulation
 from support.client import Client
-from support.gazebo import Surroundings, gazebo, needs_gazebo
+from support.gazebo import LocalWorld, gazebo, needs_gazebo
 from support.graph import graph
 from support.paths import ROOT
 from support.turtlebot2 import SWITCHES
@@ -45,7 +45,7 @@ def shipped(name):
 def standing(folder, world, *fitted):
     """A client, and the true poses as they come."""
     with private_domain(), gazebo(folder, world, *fitted), Client() as client:
-        yield client, Surroundings(client, world, *fitted).truth
+        yield client, LocalWorld(client, world, *fitted).truth
 
 
 def run_until(client, truth, time):
@@ -134,7 +134,7 @@ def driven(folder, world, fitted, parameters, order):
         gazebo(folder, world, *fitted),
         Robot(patience=60) as robot,
     ):
-        truth = Surroundings(client, world, *fitted).truth
+        truth = LocalWorld(client, world, *fitted).truth
         run_until(client, truth, 5)
         order(robot)
         truth.clear()

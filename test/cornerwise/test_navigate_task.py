@@ -5,14 +5,14 @@ from concurrent.futures import Future
 import numpy as np
 import pytest
 
-from cornerwise.navigator.navigate_task import Mission
+from cornerwise.navigator.navigate_task import NavigateTask
 from cornerwise.navigator.params import NavigatorParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.spatial.path import Path
 
 
-class Servers:
+class NavServers:
     def __init__(self, plan_code=None, silent=False):
         self.plan_code, self.silent, self.asked, self.following = plan_code, silent, [], Future()
 
@@ -38,40 +38,40 @@ class Servers:
         pass
 
 
-def tick(mission, start, end, x=0.0):
-    return [(mission.tick(time, Pose(x)), mission.recovery) for time in np.arange(start, end, 0.1)]
+def tick(task, start, end, x=0.0):
+    return [(task.tick(time, Pose(x)), task.recovery) for time in np.arange(start, end, 0.1)]
 
 
 def test_it_replans_each_second_drops_passed_poses_and_ends_with_the_controller():
-    servers = Servers()
-    mission = Mission([Pose(2), Pose(5)], servers, NavigatorParams())
-    tick(mission, 0, 1.5)
-    assert not any(arrived for arrived, _ in tick(mission, 1.5, 2.5, x=1.8))
+    servers = NavServers()
+    task = NavigateTask([Pose(2), Pose(5)], servers, NavigatorParams())
+    tick(task, 0, 1.5)
+    assert not any(arrived for arrived, _ in tick(task, 1.5, 2.5, x=1.8))
     assert servers.asked == [2, 2, 1]
     servers.following.set_result(None)
-    assert mission.tick(2.6, Pose(5))
+    assert task.tick(2.6, Pose(5))
 
 
 @pytest.mark.parametrize(("code", "recoveries"), [(Code.NO_VALID_PATH, 6), (Code.GOAL_OUTSIDE_MAP, 0)])
 def test_it_recovers_only_from_what_time_might_cure_and_then_gives_up(code, recoveries):
-    mission = Mission([Pose(5)], Servers(code), NavigatorParams())
+    task = NavigateTask([Pose(5)], NavServers(code), NavigatorParams())
     with pytest.raises(NavigationError) as caught:
-        tick(mission, 0, 60)
-    assert (caught.value.code, mission.recoveries) == (code, recoveries)
+        tick(task, 0, 60)
+    assert (caught.value.code, task.recoveries) == (code, recoveries)
 
 
 def test_one_failed_replan_does_not_stop_the_robot():
-    servers = Servers()
-    mission = Mission([Pose(5)], servers, NavigatorParams())
-    tick(mission, 0, 0.5)
+    servers = NavServers()
+    task = NavigateTask([Pose(5)], servers, NavigatorParams())
+    tick(task, 0, 0.5)
     servers.plan_code = Code.NO_VALID_PATH
-    tick(mission, 0.5, 1.5)
+    tick(task, 0.5, 1.5)
     servers.plan_code = None
-    tick(mission, 1.5, 5)
-    assert mission.recoveries == 0
+    tick(task, 1.5, 5)
+    assert task.recoveries == 0
 
 
 def test_a_silent_planner_times_out():
     with pytest.raises(NavigationError) as caught:
-        tick(Mission([Pose(5)], Servers(silent=True), NavigatorParams(recoveries=0)), 0, 11)
+        tick(NavigateTask([Pose(5)], NavServers(silent=True), NavigatorParams(recoveries=0)), 0, 11)
     assert caught.value.code == Code.PLANNER_TIMEOUT

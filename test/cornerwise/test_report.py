@@ -9,7 +9,7 @@ import pytest
 
 from cornerwise.report.page import write_report
 from cornerwise.runner.in_process import simulate
-from cornerwise.runner.result import Run
+from cornerwise.runner.result import RunResult
 from cornerwise_core.config.params import Settings
 from cornerwise_core.spatial.trace import Trace
 from cornerwise_sim.scenarios.loader import load_scenarios
@@ -66,7 +66,7 @@ def test_the_report_of_an_hours_run_stays_small_and_misses_no_close_pass(tmp_pat
     )
     rows = np.column_stack([np.arange(72_000) / 20, np.tile([1, 2, 0, 0, 0], (72_000, 1))])
     write_report(
-        file := tmp_path / "report.html", [(world, Run(Outcome.OUT_OF_TIME, Trace(rows)))], Settings(), ros=False
+        file := tmp_path / "report.html", [(world, RunResult(Outcome.OUT_OF_TIME, Trace(rows)))], Settings(), ros=False
     )
     assert "<td>0.62</td>" in file.read_text()
     assert file.stat().st_size < 400_000

@@ -11,7 +11,7 @@ import yaml
 from scipy.spatial.transform import Rotation
 
 from blind_spot_costmap.params import DepthParams
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.scenarios.loader import load_scenarios
@@ -97,7 +97,7 @@ def test_inertias_equal_a_sum_over_small_cubes(robot):
 
 def test_the_sensors_are_the_embedded_simulator_s(robot):
     simulation, laser = Simulation(load_scenarios(ROOT / "worlds/corner.yaml")[0]), Laser()
-    assert place(robot, WiringParams().robot_base_frame)[0] == pytest.approx([0, 0, 0])
+    assert place(robot, FrameAndTopicParams().robot_base_frame)[0] == pytest.approx([0, 0, 0])
     assert place(robot, "laser")[0] == pytest.approx([0, 0, SimParams().laser_height])
     scanner = robot.find(".//sensor[@name='laser']")
     given = [float(scanner.findtext(f".//{tag}")) for tag in ("samples", "max_angle", "max")]
@@ -141,8 +141,8 @@ def test_the_bridges_join_the_model_s_topics_to_the_nodes():
     assert bridged("base", "gz") == topics() | {"/clock"}
     for switch in SWITCHES:
         assert {topic.partition("/")[0] for topic in bridged(switch, "gz")} == topics(switch) - topics()
-    assert {WiringParams().odom_topic, "cmd_vel", "tf"} < bridged("base", "ros")
-    assert bridged("laser", "ros") == set(WiringParams().scan_topics)
+    assert {FrameAndTopicParams().odom_topic, "cmd_vel", "tf"} < bridged("base", "ros")
+    assert bridged("laser", "ros") == set(FrameAndTopicParams().scan_topics)
     assert bridged("sonar", "ros") == set(WallFollowParams().sonar_topics)
     for topic in DepthParams().image_topics:
         assert {topic, topic.replace("image_raw", "camera_info")} < bridged("cameras", "ros")

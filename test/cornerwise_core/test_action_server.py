@@ -12,8 +12,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise_core.errors import Code
-from cornerwise_core.ros.node.action_server import GoalServer
-from cornerwise_core.ros.node.bond import HUNG_AFTER
+from cornerwise_core.ros.node.action_server import SimpleActionServer
+from cornerwise_core.ros.node.bond import STALL_TIMEOUT
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.safety import SafetyParams
 from support.client import PATIENCE
@@ -27,7 +27,7 @@ class Server(ManagedNode):
         self.overdue = overdue
 
     def build(self, settings):
-        GoalServer(self, FollowPath, "work", Code.CONTROLLER_UNKNOWN, self.on_goal, overdue=self.overdue)
+        SimpleActionServer(self, FollowPath, "work", Code.CONTROLLER_UNKNOWN, self.on_goal, overdue=self.overdue)
         self.client = ActionClient(self, FollowPath, "work")
 
     def on_goal(self, goal):
@@ -48,7 +48,7 @@ class Server(ManagedNode):
     def freeze(self):
         for timer in self.timers:  # or a round would notice first
             timer.cancel()
-        time.sleep(HUNG_AFTER + 0.1)
+        time.sleep(STALL_TIMEOUT + 0.1)
 
 
 @pytest.fixture

@@ -11,7 +11,10 @@ from cornerwise_core.tracks import Tracks
 from support.worlds import box, scan_of, wall_map
 
 ROOM = box(-3, -3, 3, 3)
-ROUND, OBLONG = Footprint.round(0.2), Footprint.polygon(np.array([[0.3, 0.2], [-0.2, 0.2], [-0.2, -0.2], [0.3, -0.2]]))
+ROUND, OBLONG = (
+    Footprint.round(0.2),
+    Footprint.polygon(np.array([[0.3, 0.2], [-0.2, 0.2], [-0.2, -0.2], [0.3, -0.2]])),
+)
 
 
 def layers(*scans, footprint=ROUND, people=None):

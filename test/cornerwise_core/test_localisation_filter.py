@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from cornerwise_core.geometry import Pose
-from cornerwise_core.spatial.localisation_filter import SteadyFrame
+from cornerwise_core.spatial.localisation_filter import LocalisationFilter
 
 TIMES = np.arange(0, 20, 0.1)
 
 
 def errors(true, error):
     """Of the robot's pose on the map, a kilometre from where odometry began."""
-    steady, found = SteadyFrame(), []
+    steady, found = LocalisationFilter(), []
     for time in TIMES:
         robot = Pose(1000 + 0.5 * time, 0, 0)
         frame = steady.update(time, Pose(*np.add(true(time), error(time))).compose(robot.inverse()), robot)

@@ -1,37 +1,37 @@
 import pytest
 
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.safety import Patience, Pulse
+from cornerwise_core.safety import FaultTimeout, RateMonitor
 
 
 def beating(times):
-    pulse = Pulse()
+    pulse = RateMonitor()
     for time in times:
-        pulse.beat(time)
+        pulse.tick(time)
     return pulse
 
 
 @pytest.mark.parametrize("period", [0.025, 0.1, 0.18])
 def test_a_pulse_is_late_a_grace_after_its_own_period(period):
     pulse = beating(period * step for step in range(11))
-    assert not pulse.is_late(11 * period + 0.149, 0.15)
-    assert pulse.is_late(11 * period + 0.151, 0.15)
+    assert not pulse.is_overdue(11 * period + 0.149, 0.15)
+    assert pulse.is_overdue(11 * period + 0.151, 0.15)
 
 
 def test_reading_messages_unevenly_does_not_lengthen_their_period():
-    pulse = Pulse()
+    pulse = RateMonitor()
     for step, read_at in enumerate([0.0, 0.15, 0.2, 0.35, 0.4, 0.55]):
-        pulse.beat(read_at, stamp=0.1 * step)
+        pulse.tick(read_at, stamp=0.1 * step)
     assert pulse.period == pytest.approx(0.1)
 
 
 def test_an_outage_does_not_excuse_the_next():
-    assert beating([0, 0.1, 0.2, 0.3, 9.0, 9.1]).is_late(9.4, 0.15)
+    assert beating([0, 0.1, 0.2, 0.3, 9.0, 9.1]).is_overdue(9.4, 0.15)
 
 
 def test_what_was_never_heard_or_comes_from_the_future_is_late():
-    assert Pulse().is_late(0.0, 60)
-    assert beating([100, 100.1]).is_late(5.0, 0.15)
+    assert RateMonitor().is_overdue(0.0, 60)
+    assert beating([100, 100.1]).is_overdue(5.0, 0.15)
 
 
 def test_a_rewind_gives_no_negative_age():
@@ -42,10 +42,10 @@ def test_a_rewind_gives_no_negative_age():
 
 
 def test_patience_runs_out_only_on_an_unbroken_fault():
-    patience, fault = Patience(2.0), NavigationError(Code.CONTROLLER_TIMED_OUT, "no scan")
-    patience.bear(fault, 0.0)
+    patience, fault = FaultTimeout(2.0), NavigationError(Code.CONTROLLER_TIMED_OUT, "no scan")
+    patience.raise_if_expired(fault, 0.0)
     patience.reset()
-    patience.bear(fault, 1.0)
-    patience.bear(fault, 2.9)
+    patience.raise_if_expired(fault, 1.0)
+    patience.raise_if_expired(fault, 2.9)
     with pytest.raises(NavigationError, match="no scan"):
-        patience.bear(fault, 3.0)
+        patience.raise_if_expired(fault, 3.0)

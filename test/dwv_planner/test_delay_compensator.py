@@ -5,19 +5,22 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_sim.base import Base
 from cornerwise_sim.params import SimParams
-from dwv_planner.delay_compensator import Pipeline
+from dwv_planner.delay_compensator import DelayCompensator
 
 
 @pytest.mark.parametrize("noise", [0.0, 0.02])
 @pytest.mark.parametrize("delay", [0.05, 0.15, 0.3])
 def test_the_delay_is_found_from_odometry_and_the_state_foretold(rng, delay, noise):
     robot = RobotParams()
-    base, pipeline = Base(Pose(), robot, SimParams(least_delay=delay, odometry_drift=0), rng), Pipeline(robot, 0.05)
+    base, pipeline = (
+        Base(Pose(), robot, SimParams(least_delay=delay, odometry_drift=0), rng),
+        DelayCompensator(robot, 0.05),
+    )
     command, foretold, true = Twist(), [], []
     for time in np.arange(0, 4, 0.05):
         measured = Twist(*(base.velocity + rng.normal(0, noise, 2)))
         pipeline.measure(time, measured)
-        foretold.append(pipeline.ahead(base.pose, measured)[0])
+        foretold.append(pipeline.predict_state(base.pose, measured)[0])
         true.append(base.pose)
         command = robot.towards(command, Twist(0.6, np.sin(3 * time)), 0.05)
         pipeline.send(time, command)
@@ -30,7 +33,7 @@ def test_the_delay_is_found_from_odometry_and_the_state_foretold(rng, delay, noi
 
 
 def test_a_base_that_does_not_move_at_all_says_nothing_of_its_delay():
-    pipeline = Pipeline(RobotParams(), 0.05)
+    pipeline = DelayCompensator(RobotParams(), 0.05)
     for time in np.arange(0, 5, 0.05):
         pipeline.measure(time, Twist())
         pipeline.send(time, Twist(min(time, 0.2), 0.0))

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.planning import wheelchair
 from benchmarks.planning.wheelchair import Wheelchair
 from benchmarks.planning.wheelchair_trials import SAMPLE, Driver, track
-from cornerwise.controller_server.tracking_plugin import TrackingSteering
+from cornerwise.controller_server.tracking_plugin import TrackingPlugin
 from cornerwise.runner.in_process import simulate
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import Code, InputError, NavigationError
@@ -35,7 +35,7 @@ def plan():
 def follow(path, seconds, *, arrival=None, meanwhile=lambda time, controller: None, **world):
     """The controller alone, with no replanning to save it. Gives the trace, the outcome and any error."""
     simulation, settings = Simulation(scenario(goal=(5.7, 3.7), **world)), Settings()
-    controller, steering, base, error = Controller(settings), TrackingSteering(settings), simulation.base, None
+    controller, steering, base, error = Controller(settings), TrackingPlugin(settings), simulation.base, None
     controller.follow(path, steering)
     steering.follow(path, arrival)
     while simulation.time < seconds and not simulation.outcome and (controller.is_following or any(base.velocity)):

@@ -74,7 +74,7 @@ def _spawn(gz, world, model, start, environment):
     assert "true" in subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout
 
 
-class Surroundings:
+class LocalWorld:
     """In place of robot_state_publisher, map_server and AMCL. `truth` has rows of time, x, y and yaw."""
 
     def __init__(self, client, world, *fitted):

@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.walls import worlds
-from cornerwise.runner.tasks import run_errand
+from cornerwise.runner.tasks import run_tree
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose
 from cornerwise_core.spatial.trace import Trace
 from cornerwise_sim.scenarios.scenario import Laser, Obstacle, Person, Route
 from cornerwise_sim.simulation import Outcome, Simulation
-from wall_follow_bt import Errand, Pilot, compile_route
+from wall_follow_bt import Pilot, TreeRunner, compile_route
 
 
 class Result(NamedTuple):
-    errand: Errand
+    errand: TreeRunner
     trace: Trace
     note: str  # why the errand failed, if it did
 
@@ -48,7 +48,7 @@ def perform(tree, walls=(), start=(0, 0, 0), *, preset="default", laser=None, ti
     settings = Settings(preset, told or {})
     pilot, simulation = Pilot(settings), _UntilAtRest(dataclasses.replace(scenario, laser=laser or Laser()), settings)
     pilot.estimate.reset(scenario.start)
-    simulation.errand = Errand(pilot, compile_route(pilot, tree) if isinstance(tree, str) else tree(pilot))
-    run = run_errand(simulation, simulation.errand, settings)
+    simulation.errand = TreeRunner(pilot, compile_route(pilot, tree) if isinstance(tree, str) else tree(pilot))
+    run = run_tree(simulation, simulation.errand, settings)
     assert run.outcome == Outcome.OUT_OF_TIME, f"{run.outcome.value} at {run.trace.rows[-1, :3]}"
     return Result(simulation.errand, run.trace, run.note)

@@ -19,7 +19,6 @@ from support.worlds import box, scan_of
 from wall_follow_bt import (
     CorrectPose,
     DriveTo,
-    Errand,
     FollowArc,
     FollowLine,
     FollowWall,
@@ -29,6 +28,7 @@ from wall_follow_bt import (
     Spin,
     StopAt,
     Travelled,
+    TreeRunner,
     until,
 )
 from wall_follow_bt.control.collision_guard import safe_share
@@ -108,7 +108,7 @@ def test_a_pocket_is_left_and_a_walled_in_point_is_reported():
 @pytest.mark.parametrize("reading", [math.nan, -math.inf, 0.0])
 def test_a_laser_with_no_valid_beam_stops_the_robot_and_is_reported(reading):
     pilot = Pilot()
-    errand = Errand(pilot, FollowLine(pilot, Pose()))
+    errand = TreeRunner(pilot, FollowLine(pilot, Pose()))
 
     def step(time, reading):
         pilot.observe(Scan.from_driver(time, Pose(), -2.0, 0.02, np.full(200, reading), (0.05, 8.0)))
@@ -125,7 +125,7 @@ def test_a_detour_that_fails_at_once_says_why():
     pilot = Pilot(Settings(overrides={"wall_follow.sensor": "sonar", "wall_follow.distance": 0.3}))
     pilot.observe(Echo(0.0, Pose(), mount=Pose(0.178), beam_width=0.9, min_range=0.2, range=0.3))
     with pytest.raises(NavigationError, match="these sonars need") as caught:
-        Errand(pilot, DriveTo(pilot, Pose(3))).step(0.0, Pose(), Twist())
+        TreeRunner(pilot, DriveTo(pilot, Pose(3))).step(0.0, Pose(), Twist())
     assert caught.value.code == Code.INVALID_INPUT
 
 
@@ -151,7 +151,7 @@ def test_the_guard_leaves_room_to_stop(speed, turn_rate, distance, bearing, is_s
 
 def test_stale_senses_stop_the_robot_at_once_and_end_the_errand_later():
     pilot = Pilot()
-    errand = Errand(pilot, FollowLine(pilot, Pose()))
+    errand = TreeRunner(pilot, FollowLine(pilot, Pose()))
     pilot.observe(scan_of(time=0.0, source="scan"))
     speeds = [errand.step(0.05 * tick, Pose(), Twist()).speed for tick in range(50)]
     assert speeds[10] == 0.4
@@ -165,7 +165,7 @@ def test_stale_senses_stop_the_robot_at_once_and_end_the_errand_later():
 )
 def test_the_time_limit_and_a_clock_that_goes_back_end_the_errand(later, code, message):
     pilot = Pilot()
-    errand = Errand(pilot, FollowLine(pilot, Pose()), 0.2)
+    errand = TreeRunner(pilot, FollowLine(pilot, Pose()), 0.2)
     pilot.observe(scan_of(time=10.0))
     errand.step(10.0, Pose(), Twist())
     with pytest.raises(NavigationError, match=message) as failure:

@@ -8,7 +8,7 @@ from cornerwise_core.errors import Code
 from wall_follow_bt.pilot import Pilot
 
 
-class Piloted(Behaviour):
+class DrivingBehaviour(Behaviour):
     """A behaviour that reads the pilot. When it fails, `feedback_message` and `code` say why."""
 
     def __init__(self, name: str, pilot: Pilot) -> None:

@@ -3,12 +3,12 @@
 from py_trees.common import Status
 
 from cornerwise_core.geometry import Pose
-from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.behaviours.motions import Placed
 from wall_follow_bt.pilot import Pilot
 
 
-class Travelled(Piloted):
+class Travelled(DrivingBehaviour):
     """The robot has driven this far since the behaviour began."""
 
     def __init__(self, pilot: Pilot, distance: float) -> None:

@@ -7,7 +7,7 @@ from py_trees.common import Status
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, lengths
-from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.pilot import Pilot
 
 _STRETCH = 0.5  # m of wall over which the distance is measured
@@ -15,7 +15,7 @@ _IN_REACH = 1.5  # m
 _SQUARE = math.radians(25)  # the wall's nearest point must lie this near the direction in which it is expected
 
 
-class CorrectPose(Piloted):
+class CorrectPose(DrivingBehaviour):
     """A condition for `until`, beside a job that drives along the wall from `start` to `end`, at least a metre long.
 
     It succeeds once the estimate has been corrected, and fails if the robot gets past the wall without. The thesis

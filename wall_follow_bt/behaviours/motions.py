@@ -9,7 +9,7 @@ from py_trees.common import Status
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, Twist, wrap
-from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.control import pure_pursuit
 from wall_follow_bt.pilot import Pilot
 
@@ -21,7 +21,7 @@ def is_at_rest(pilot: Pilot) -> bool:
     return abs(pilot.velocity.speed) < _AT_REST[0] and abs(pilot.velocity.turn_rate) < _AT_REST[1]
 
 
-class Placed(Piloted):
+class Placed(DrivingBehaviour):
     """A behaviour about one place."""
 
     def __init__(self, name: str, pilot: Pilot, place: Pose, relative: bool) -> None:
@@ -98,7 +98,7 @@ class Spin(Placed):
         return Status.SUCCESS if spin(self.pilot, self.place.yaw) else self.keep_going()
 
 
-class Stop(Piloted):
+class Stop(DrivingBehaviour):
     """Brake to rest."""
 
     def __init__(self, pilot: Pilot) -> None:

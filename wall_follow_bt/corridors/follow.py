@@ -7,7 +7,7 @@ from py_trees.common import Status
 
 from cornerwise_core.errors import Code
 from cornerwise_core.geometry import Pose
-from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.behaviours.motions import is_at_rest
 from wall_follow_bt.control import pure_pursuit
 from wall_follow_bt.corridors.corridor import Corridor
@@ -21,7 +21,7 @@ _TOO_LATE = 1.2  # m; nearer than this, where someone is counts for more than wh
 _UNSEEN_WALL = 1.5  # m to the side that the robot may swerve where it knows no wall
 
 
-class FollowCorridor(Piloted):
+class FollowCorridor(DrivingBehaviour):
     """Along the corridor that the robot roughly faces, straight over its junctions, until something ends it."""
 
     def __init__(self, pilot: Pilot) -> None:

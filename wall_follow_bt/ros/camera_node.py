@@ -10,7 +10,7 @@ from sensor_msgs.msg import Image, LaserScan
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats, Pose
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
@@ -38,12 +38,12 @@ class CameraRangeNode(ManagedNode):
         super().__init__("camera_range_sensor", [CameraRangeParams])
 
     def build(self, settings: Settings) -> None:
-        self._params, self._frames = settings[CameraRangeParams], Frames(self, self.wiring)
+        self._params, self._frames = settings[CameraRangeParams], TfListener(self, self.names)
         self._lenses = dict(zip(self._params.image_topics, self._params.parsed_lenses(), strict=True))
         self._scanner = functools.lru_cache(len(self._lenses))(RadialScanner)  # rebuilt only if a camera changes
         self._waiting: dict[str, tuple[float, Sighting]] = {}
         self._waiting_since = 0.0
-        self._scan = self.create_publisher(LaserScan, self.wiring.scan_topics[0], 5)
+        self._scan = self.create_publisher(LaserScan, self.names.scan_topics[0], 5)
         for topic in self._lenses:
             self.create_subscription(Image, topic, functools.partial(self._on_image, topic), qos.SENSOR)
 
@@ -52,10 +52,13 @@ class CameraRangeNode(ManagedNode):
             return
         time, params = convert.seconds(message.header.stamp), self._params
         try:
-            image, mount = brightness(message), self._frames.between(params.frame, message.header.frame_id, time)
+            image, mount = (
+                brightness(message),
+                self._frames.lookup_tolerant(params.frame, message.header.frame_id, time),
+            )
             sighting = self._scanner(self._lenses[topic], mount, image.shape, params).scan(image)
         except (InputError, TransformError) as error:
-            self.health.warn(f"an image on {topic} is ignored: {error}")
+            self.diagnostics.warn(f"an image on {topic} is ignored: {error}")
             return
         if not self._waiting:
             self._waiting_since = time
@@ -65,7 +68,7 @@ class CameraRangeNode(ManagedNode):
         if max(lags.values()) <= params.max_skew:
             self._publish()
         elif abs(time - self._waiting_since) > _LATE:
-            self.health.warn(
+            self.diagnostics.warn(
                 f"no scan: {max(lags, key=lags.__getitem__)} has no image within {params.max_skew:g} s of the others"
             )
 

@@ -7,8 +7,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Range
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.ros.io.subscriptions import Feed
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.subscriptions import TfMessageFilter
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages.convert import seconds
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors.echo import Echo
@@ -17,7 +17,9 @@ from cornerwise_core.spatial.transforms import Transform
 _RING = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)  # a whole ring may arrive at once
 
 
-def on_echoes(node: ManagedNode, frames: Frames, topics: Sequence[str], receive: Callable[[Echo], None]) -> list[Feed]:
+def on_echoes(
+    node: ManagedNode, frames: TfListener, topics: Sequence[str], receive: Callable[[Echo], None]
+) -> list[TfMessageFilter]:
     def deliver(message: Range, sensor: Transform) -> None:
         if not (0 < message.field_of_view < math.pi and 0 <= message.min_range < message.max_range):
             raise InputError("it needs a field_of_view, and a max_range above its min_range")
@@ -26,4 +28,4 @@ def on_echoes(node: ManagedNode, frames: Frames, topics: Sequence[str], receive:
         mount = robot.inverse().compose(sensor.pose)
         receive(Echo.from_driver(time, robot, mount, message.field_of_view, message.range, limits, frame))
 
-    return [Feed(node, frames, Range, topic, deliver, quality=_RING) for topic in topics]
+    return [TfMessageFilter(node, frames, Range, topic, deliver, qos_profile=_RING) for topic in topics]

@@ -3,7 +3,7 @@
 from py_trees.common import Status
 
 from cornerwise_core.geometry import Pose
-from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.route.language import Condition, ordinal_word
 from wall_follow_bt.route.places import Place, Places
@@ -13,7 +13,7 @@ _REACTION, _SPARE = 0.35, 0.1  # s and m; the condition comes true this much bef
 _LEAST_TOLERANCE = 1.5  # m
 
 
-class When(Piloted):
+class When(DrivingBehaviour):
     """Succeeds just before the place where the condition holds. `spot` is then that place, in the robot's frame."""
 
     def __init__(self, pilot: Pilot, condition: Condition, turn: Side | None = None, *, by_wall: bool = False) -> None:

@@ -7,7 +7,7 @@ from py_trees.common import Status
 
 from cornerwise_core.errors import Code, InputError
 from cornerwise_core.geometry import Pose, lengths
-from wall_follow_bt.behaviours.base import Piloted
+from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.side import Side
 from wall_follow_bt.walls.rules import RULES
@@ -18,7 +18,7 @@ _PREFERENCE = 3.0  # m farther that a wall on the chosen side may be than one on
 _FIRST_LOOK = 0.5  # s in which every sonar has had its say
 
 
-class FollowWall(Piloted):
+class FollowWall(DrivingBehaviour):
     """Runs until something ends it. `distance` and `speed` default to the parameters."""
 
     def __init__(self, pilot: Pilot, side: Side, distance: float | None = None, speed: float | None = None) -> None:

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from cornerwise.check.rules import frames
-from cornerwise.check.snapshot import SILENCE, Arrival, Finding, Survey, listed
+from cornerwise.check.snapshot import SILENCE, Arrival, Finding, GraphSnapshot, listed
 from dwv_planner.params import ControllerParams
 
 _ANOTHER_CLOCK = 3600.0  # s; no delay is this long
 
 
-def find(survey: Survey) -> Iterator[Finding]:
-    voters, ticks = _voters(survey), survey.arrivals.get("/clock", ())
+def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    voters, ticks = _voters(snapshot), snapshot.arrivals.get("/clock", ())
     simulated, wall = (", ".join(node for node in sorted(voters) if voters[node] is each) for each in (True, False))
-    is_ticking = len(ticks) > 1 and survey.now - ticks[-1].wall < SILENCE
-    sources = survey.publishers.get("/clock", ())
+    is_ticking = len(ticks) > 1 and snapshot.now - ticks[-1].wall < SILENCE
+    sources = snapshot.publishers.get("/clock", ())
     if simulated and wall:
         yield Finding(
             f"use_sim_time is true for {simulated}, but false for {wall}",
@@ -27,24 +27,28 @@ def find(survey: Survey) -> Iterator[Finding]:
     elif len(sources) > 1 and not wall:
         yield Finding(f"/clock has {len(sources)} publishers: {listed(sources)}", "stop all but one")
     else:
-        yield from _stamps(survey, on_simulated_time=is_ticking and not wall)
+        yield from _stamps(snapshot, on_simulated_time=is_ticking and not wall)
 
 
-def _voters(survey: Survey) -> dict[str, bool]:
+def _voters(snapshot: GraphSnapshot) -> dict[str, bool]:
     """use_sim_time of the nodes that navigate. A bridge or a driver is judged by its stamps instead."""
-    tf = survey.resolve("tf")
-    read = (tf, *(each.topic for each in survey.inputs))
-    readers = {end.node for topic in read for end in survey.subscribers.get(topic, ())}
-    writers = {end.node for topic in (tf, *survey.velocity_topics) for end in survey.publishers.get(topic, ())}
-    timekeepers = {end.node for end in survey.publishers.get("/clock", ())}
-    voters = survey.our_nodes | (readers & {*writers, *survey.states}) - timekeepers
-    return {node: uses for node, uses in survey.use_sim_time.items() if node in voters}
+    tf = snapshot.resolve("tf")
+    read = (tf, *(each.topic for each in snapshot.inputs))
+    readers = {end.node for topic in read for end in snapshot.subscribers.get(topic, ())}
+    writers = {end.node for topic in (tf, *snapshot.velocity_topics) for end in snapshot.publishers.get(topic, ())}
+    timekeepers = {end.node for end in snapshot.publishers.get("/clock", ())}
+    voters = snapshot.our_nodes | (readers & {*writers, *snapshot.states}) - timekeepers
+    return {node: uses for node, uses in snapshot.use_sim_time.items() if node in voters}
 
 
-def _stamps(survey: Survey, *, on_simulated_time: bool) -> Iterator[Finding]:
-    timeout = survey.settings[ControllerParams].costmap_update_timeout
-    streams = [(each.topic, survey.arrivals.get(each.topic, ()), timeout) for each in survey.inputs if each.is_stream]
-    streams += [(frames.describe(link), survey.links[link], limit) for link, limit in frames.used_links(survey).items()]
+def _stamps(snapshot: GraphSnapshot, *, on_simulated_time: bool) -> Iterator[Finding]:
+    timeout = snapshot.settings[ControllerParams].costmap_update_timeout
+    streams = [
+        (each.topic, snapshot.arrivals.get(each.topic, ()), timeout) for each in snapshot.inputs if each.is_stream
+    ]
+    streams += [
+        (frames.describe(link), snapshot.links[link], limit) for link, limit in frames.used_links(snapshot).items()
+    ]
     clock = "/clock" if on_simulated_time else "the wall clock"
     for name, arrivals, tolerance in streams:
         age = _age(arrivals, on_simulated_time)

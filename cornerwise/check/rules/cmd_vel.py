@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from cornerwise.check.snapshot import VELOCITIES, Finding, Survey, listed
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise.check.snapshot import VELOCITIES, Finding, GraphSnapshot, listed
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 
 # Each holds a publisher all the time, and is quiet unless it has the base.
 _TAKING_TURNS = (
@@ -19,27 +19,27 @@ _TAKING_TURNS = (
 _SAME_TYPE = "set enable_stamped_cmd_vel on every node: true if the base takes TwistStamped, and false for Twist"
 
 
-def find(survey: Survey) -> Iterator[Finding]:
-    yield from _unheard(survey)
-    yield from _wrong_types(survey)
-    yield from _rivals(survey)
+def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    yield from _unheard(snapshot)
+    yield from _wrong_types(snapshot)
+    yield from _other_drivers(snapshot)
 
 
-def _outputs(survey: Survey) -> list[str]:
+def _outputs(snapshot: GraphSnapshot) -> list[str]:
     """Where our nodes send commands, or will."""
     topics = [
         topic
-        for topic in survey.velocity_topics
-        if any(end.node in survey.our_nodes for end in survey.publishers.get(topic, ()))
+        for topic in snapshot.velocity_topics
+        if any(end.node in snapshot.our_nodes for end in snapshot.publishers.get(topic, ()))
     ]
-    return topics or [survey.resolve("cmd_vel")]
+    return topics or [snapshot.resolve("cmd_vel")]
 
 
-def _unheard(survey: Survey) -> Iterator[Finding]:
-    base, watchdog = survey.resolve("cmd_vel"), survey.resolve("navigator")  # it listens, but has no wheels
-    for topic in sorted({*_outputs(survey), *([base] if survey.publishers.get(base) else [])}):
-        if all(end.node == watchdog for end in survey.subscribers.get(topic, ())):
-            taken = {name for name, ends in survey.subscribers.items() if any(end.type in VELOCITIES for end in ends)}
+def _unheard(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    base, watchdog = snapshot.resolve("cmd_vel"), snapshot.resolve("navigator")  # it listens, but has no wheels
+    for topic in sorted({*_outputs(snapshot), *([base] if snapshot.publishers.get(base) else [])}):
+        if all(end.node == watchdog for end in snapshot.subscribers.get(topic, ())):
+            taken = {name for name, ends in snapshot.subscribers.items() if any(end.type in VELOCITIES for end in ends)}
             others = taken - {topic}
             hint = f" (velocities are taken on {', '.join(sorted(others)[:4])})" if others else ""
             yield Finding(
@@ -47,13 +47,13 @@ def _unheard(survey: Survey) -> Iterator[Finding]:
             )
 
 
-def _wrong_types(survey: Survey) -> Iterator[Finding]:
-    is_stamped = survey.settings[WiringParams].enable_stamped_cmd_vel
-    for topic in survey.velocity_topics:
-        senders = {(end.node, end.type) for end in survey.publishers.get(topic, ())}
-        if topic == survey.resolve("cmd_vel") and not (senders or survey.our_nodes):
+def _wrong_types(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    is_stamped = snapshot.settings[FrameAndTopicParams].enable_stamped_cmd_vel
+    for topic in snapshot.velocity_topics:
+        senders = {(end.node, end.type) for end in snapshot.publishers.get(topic, ())}
+        if topic == snapshot.resolve("cmd_vel") and not (senders or snapshot.our_nodes):
             senders = {("cornerwise", "geometry_msgs/msg/Twist" + "Stamped" * is_stamped)}
-        subscribers = survey.subscribers.get(topic, ())
+        subscribers = snapshot.subscribers.get(topic, ())
         for kind in sorted({kind for _, kind in senders}):
             hearing = {end.node for end in subscribers if end.type == kind}  # a node may take both types
             if deaf := [end for end in subscribers if end.node not in hearing]:
@@ -62,11 +62,11 @@ def _wrong_types(survey: Survey) -> Iterator[Finding]:
                 yield Finding(f"{topic} is a {sent} from {names}, but {listed(deaf)} takes a {taken}", _SAME_TYPE)
 
 
-def _rivals(survey: Survey) -> Iterator[Finding]:
-    known = {survey.resolve(name) for name in _TAKING_TURNS}
-    relays = {end.node for ends in survey.subscribers.values() for end in ends if end.type in VELOCITIES}
-    for topic in sorted({survey.resolve("cmd_vel"), *_outputs(survey)}):
-        senders = {end.node for end in survey.publishers.get(topic, ())}
+def _other_drivers(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    known = {snapshot.resolve(name) for name in _TAKING_TURNS}
+    relays = {end.node for ends in snapshot.subscribers.values() for end in ends if end.type in VELOCITIES}
+    for topic in sorted({snapshot.resolve("cmd_vel"), *_outputs(snapshot)}):
+        senders = {end.node for end in snapshot.publishers.get(topic, ())}
         # A multiplexer is no rival while it has the topic to itself.
         if len(senders) > 1 or not senders <= relays:
             for node in sorted(senders - known):

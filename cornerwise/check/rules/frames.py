@@ -2,47 +2,49 @@
 
 from collections.abc import Iterator
 
-from cornerwise.check.snapshot import SILENCE, Finding, Survey, listed
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise.check.snapshot import SILENCE, Finding, GraphSnapshot, listed
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 
 Link = tuple[str, str]  # parent, child
 
 
-def find(survey: Survey) -> Iterator[Finding]:
-    tf = survey.resolve("tf")
-    if not survey.links:
-        is_outside = tf != "/tf" and survey.publishers.get("/tf")
-        fix = f"remap /tf to tf and /tf_static to tf_static in {listed(survey.publishers['/tf'])}" if is_outside else ""
+def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    tf = snapshot.resolve("tf")
+    if not snapshot.links:
+        is_outside = tf != "/tf" and snapshot.publishers.get("/tf")
+        fix = (
+            f"remap /tf to tf and /tf_static to tf_static in {listed(snapshot.publishers['/tf'])}" if is_outside else ""
+        )
         yield Finding(f"no transform has come on {tf}", fix or "start the base's driver and robot_state_publisher")
         return
-    for (upper, lower), fix in _joins(survey).items():
-        if _chain(survey, upper, lower) is None:
-            known = ", ".join(sorted({frame for link in survey.links for frame in link})[:20])
+    for (upper, lower), fix in _joins(snapshot).items():
+        if _chain(snapshot, upper, lower) is None:
+            known = ", ".join(sorted({frame for link in snapshot.links for frame in link})[:20])
             yield Finding(f"no transform joins '{upper}' to '{lower}' (frames on {tf}: {known})", fix)
-    for link, tolerance in used_links(survey).items():
-        parents, arrivals = [parent for parent, child in survey.links if child == link[1]], survey.links[link]
+    for link, tolerance in used_links(snapshot).items():
+        parents, arrivals = [parent for parent, child in snapshot.links if child == link[1]], snapshot.links[link]
         if len(parents) > 1:
             yield Finding(
                 f"the frame '{link[1]}' has more than one parent: {', '.join(sorted(parents))}",
                 "a frame may have only one; stop a publisher, or attach it to the root of the other's tree",
             )
-        if link in survey.broken_links:
-            yield Finding(f"{describe(link)} is not valid: {survey.broken_links[link]}", "correct its publisher")
-        if arrivals and survey.now - arrivals[-1].wall > tolerance + SILENCE:
+        if link in snapshot.broken_links:
+            yield Finding(f"{describe(link)} is not valid: {snapshot.broken_links[link]}", "correct its publisher")
+        if arrivals and snapshot.now - arrivals[-1].wall > tolerance + SILENCE:
             yield Finding(
                 f"{describe(link)} has stopped coming",
                 "see its publisher's log; a transform that never changes belongs on tf_static",
             )
 
 
-def used_links(survey: Survey) -> dict[Link, float]:
+def used_links(snapshot: GraphSnapshot) -> dict[Link, float]:
     """The links that the nodes look through, and the age that each may have."""
-    wiring = survey.settings[WiringParams]
+    names = snapshot.settings[FrameAndTopicParams]
     links: dict[Link, float] = {}
-    for upper, lower in _joins(survey):
-        is_localisation = (upper, lower) == (wiring.global_frame.lstrip("/"), wiring.odom_frame.lstrip("/"))
-        tolerance = wiring.localisation_tolerance if is_localisation else wiring.transform_tolerance
-        links |= dict.fromkeys(_chain(survey, upper, lower) or (), tolerance)
+    for upper, lower in _joins(snapshot):
+        is_localisation = (upper, lower) == (names.global_frame.lstrip("/"), names.odom_frame.lstrip("/"))
+        tolerance = names.localisation_tolerance if is_localisation else names.transform_tolerance
+        links |= dict.fromkeys(_chain(snapshot, upper, lower) or (), tolerance)
     return links
 
 
@@ -50,28 +52,28 @@ def describe(link: Link) -> str:
     return f"the transform from '{link[0]}' to '{link[1]}'"
 
 
-def _joins(survey: Survey) -> dict[tuple[str, str], str]:
+def _joins(snapshot: GraphSnapshot) -> dict[tuple[str, str], str]:
     """The pairs of frames that must be joined, and what to do if they are not."""
-    wiring = survey.settings[WiringParams]
-    world, odom, base = (each.lstrip("/") for each in (wiring.global_frame, wiring.odom_frame, wiring.robot_base_frame))
+    names = snapshot.settings[FrameAndTopicParams]
+    world, odom, base = (each.lstrip("/") for each in (names.global_frame, names.odom_frame, names.robot_base_frame))
     joins = {}
-    if survey.needs_map:
+    if snapshot.needs_map:
         joins[world, odom] = "start SLAM, or start AMCL and give it an initial pose; or correct global_frame"
     joins[odom, base] = "have the base's driver publish it, or correct odom_frame and robot_base_frame"
-    for needed in survey.inputs:
+    for needed in snapshot.inputs:
         if needed.is_mounted:
-            for arrival in survey.arrivals.get(needed.topic, ()):
+            for arrival in snapshot.arrivals.get(needed.topic, ()):
                 fix = f"publish the sensor's mount on tf_static, or correct the frame_id on {needed.topic}"
                 joins.setdefault((base, arrival.frame), fix)
     return joins
 
 
-def _chain(survey: Survey, upper: str, lower: str) -> set[Link] | None:
+def _chain(snapshot: GraphSnapshot, upper: str, lower: str) -> set[Link] | None:
     """The links between two frames. Any parent will do, since a second parent is a finding of its own."""
     ways: dict[str, set[Link]] = {upper: set()}
     queue = [upper]
     for frame in queue:
-        for link in sorted(survey.links):
+        for link in sorted(snapshot.links):
             for other in set(link) - ways.keys() if frame in link else ():
                 ways[other] = ways[frame] | {link}
                 queue.append(other)

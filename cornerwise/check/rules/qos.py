@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from rclpy.duration import Infinite
 from rclpy.qos import DurabilityPolicy, QoSCompatibility, QoSProfile, ReliabilityPolicy, qos_check_compatible
 
-from cornerwise.check.snapshot import Endpoint, Finding, Survey
+from cornerwise.check.snapshot import Endpoint, Finding, GraphSnapshot
 from cornerwise_core.ros.messages import qos
 
 # As the graph reports it: a deadline left at its default of 0 would be compared as if it were one.
 _RELIABLE = QoSProfile(depth=1, deadline=Infinite, liveliness_lease_duration=Infinite)
 
 
-def find(survey: Survey) -> Iterator[Finding]:
+def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
     # What our nodes will ask for and offer, so that a mismatch shows before they are started.
-    asked = {each.topic: qos.LATCHED if each.is_latched else qos.SENSOR for each in survey.inputs}
-    asked |= {survey.resolve("tf"): _RELIABLE, survey.resolve("tf_static"): qos.STATIC_TF}
-    offered = {survey.resolve("cmd_vel"): _RELIABLE}
-    ours, relevant = survey.our_nodes, {"/clock", *asked, *survey.velocity_topics}
-    for topic in survey.publishers:
-        publishers, subscribers = list(survey.publishers[topic]), list(survey.subscribers[topic])
+    asked = {each.topic: qos.LATCHED if each.is_latched else qos.SENSOR for each in snapshot.inputs}
+    asked |= {snapshot.resolve("tf"): _RELIABLE, snapshot.resolve("tf_static"): qos.STATIC_TF}
+    offered = {snapshot.resolve("cmd_vel"): _RELIABLE}
+    ours, relevant = snapshot.our_nodes, {"/clock", *asked, *snapshot.velocity_topics}
+    for topic in snapshot.publishers:
+        publishers, subscribers = list(snapshot.publishers[topic]), list(snapshot.subscribers[topic])
         if not ours:
             publishers += [Endpoint("cornerwise", "", offered[topic])] if topic in offered else []
             subscribers += [Endpoint("cornerwise", "", asked[topic])] if topic in asked else []

@@ -3,23 +3,23 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from cornerwise.check.snapshot import SILENCE, Arrival, Finding, Input, Survey, listed
+from cornerwise.check.snapshot import SILENCE, Arrival, Finding, GraphSnapshot, Input, listed
 from dwv_planner.params import ControllerParams
 
 
-def find(survey: Survey) -> Iterator[Finding]:
-    timeout = survey.settings[ControllerParams].costmap_update_timeout
-    for needed in survey.inputs:
+def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    timeout = snapshot.settings[ControllerParams].costmap_update_timeout
+    for needed in snapshot.inputs:
         topic = needed.topic
-        publishers, arrivals = survey.publishers.get(topic, ()), survey.arrivals.get(topic, ())
+        publishers, arrivals = snapshot.publishers.get(topic, ()), snapshot.arrivals.get(topic, ())
         if not publishers:
-            yield Finding(f"nothing publishes {topic}", needed.remedy + _candidates(survey, needed))
+            yield Finding(f"nothing publishes {topic}", needed.remedy + _candidates(snapshot, needed))
         elif all(end.type != needed.type for end in publishers):
             yield Finding(
                 f"{topic} is a {publishers[0].type} from {listed(publishers)}, but must be a {needed.type}",
                 f"remap that publisher, then {needed.remedy}",
             )
-        elif not arrivals or (needed.is_stream and survey.now - arrivals[-1].wall > timeout + SILENCE):
+        elif not arrivals or (needed.is_stream and snapshot.now - arrivals[-1].wall > timeout + SILENCE):
             yield Finding(
                 f"{topic} is silent, though {listed(publishers)} offers it",
                 "see that node's log: it may be inactive, or cut off from its device",
@@ -31,11 +31,11 @@ def find(survey: Survey) -> Iterator[Finding]:
             )
 
 
-def _candidates(survey: Survey, needed: Input) -> str:
-    taken = {each.topic for each in survey.inputs}
+def _candidates(snapshot: GraphSnapshot, needed: Input) -> str:
+    taken = {each.topic for each in snapshot.inputs}
     alike = [
         topic
-        for topic, publishers in survey.publishers.items()
+        for topic, publishers in snapshot.publishers.items()
         if topic not in taken and any(end.type == needed.type for end in publishers)
     ]
     return f" (of this type there is {', '.join(sorted(alike)[:4])})" if alike else ""

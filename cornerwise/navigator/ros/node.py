@@ -10,24 +10,24 @@ from geometry_msgs.msg import PoseStamped
 from nav2_msgs import action
 from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
 
-from cornerwise.navigator.follow_task import Pursuit
-from cornerwise.navigator.navigate_task import Mission
+from cornerwise.navigator.follow_task import FollowTask
+from cornerwise.navigator.navigate_task import NavigateTask
 from cornerwise.navigator.params import FollowingParams, NavigatorParams
-from cornerwise.navigator.ros.cmd_vel_watchdog import Watchdog
-from cornerwise.navigator.ros.server_clients import RosServers
-from cornerwise.navigator.ros.target_source import QuarryFeed
+from cornerwise.navigator.ros.cmd_vel_watchdog import CmdVelWatchdog
+from cornerwise.navigator.ros.server_clients import NavServerClients
+from cornerwise.navigator.ros.target_source import TargetSource
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.io.size_limits import WAYPOINTS
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert
-from cornerwise_core.ros.node.action_server import Goal, GoalServer
+from cornerwise_core.ros.node.action_server import GoalHandle, SimpleActionServer
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
-from cornerwise_core.ros.safety.bond_monitor import Peers
-from cornerwise_core.safety import Patience, SafetyParams
+from cornerwise_core.ros.safety.bond_monitor import BondMonitor
+from cornerwise_core.safety import FaultTimeout, SafetyParams
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.spatial.transforms import TransformError
 
@@ -41,17 +41,17 @@ class NavigatorNode(ManagedNode):
     def build(self, settings: Settings) -> None:
         Path(np.eye(2)).locate(np.zeros(2), end=1.0)  # warms the kernel
         self._params, self._robot = settings[NavigatorParams], settings[RobotParams]
-        self._frames, self._calls = Frames(self, self.wiring), RosServers(self, self._params, self._tick)
+        self._frames, self._calls = TfListener(self, self.names), NavServerClients(self, self._params, self._tick)
         self._following = settings[FollowingParams]
-        self._feed = QuarryFeed(self, self._frames, self._following)
-        self._mission: Mission | Pursuit | None = None
-        self._goal: Goal | None = None
+        self._feed = TargetSource(self, self._frames, self._following)
+        self._task: NavigateTask | FollowTask | None = None
+        self._goal: GoalHandle | None = None
         safety, self._began, self._has_begun = settings[SafetyParams], 0.0, False
-        self._peers, self._patience = Peers(self, _SERVERS, safety.grace), Patience(safety.patience)
-        Watchdog(self, safety.grace)
-        self.on_halt.append(lambda _: self._end())
+        self._bonds, self._patience = BondMonitor(self, _SERVERS, safety.grace), FaultTimeout(safety.patience)
+        CmdVelWatchdog(self, safety.grace)
+        self.on_abort.append(lambda _: self._end())
         served = [(NavigateToPose, "navigate_to_pose"), (NavigateThroughPoses, "navigate_through_poses")]
-        serve = partial(GoalServer, self, on_cancel=lambda _: self._end())
+        serve = partial(SimpleActionServer, self, on_cancel=lambda _: self._end())
         for kind, name in served:
             serve(kind, name, Code.CONTROLLER_UNKNOWN, self._on_goal, overdue=Code.CONTROLLER_TIMED_OUT)
         if kind := getattr(action, "FollowObject", None):  # from Nav2 1.3.13
@@ -59,30 +59,30 @@ class NavigatorNode(ManagedNode):
         # Not an action client, which would wake the node for its own feedback.
         self._own_goals = self.create_client(NavigateToPose.Impl.SendGoalService, "navigate_to_pose/_action/send_goal")
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 1)
-        self.every(0.1, self._tick)
+        self.add_periodic_task(0.1, self._tick)
 
     def _on_goal_pose(self, pose: PoseStamped) -> None:
         """As in Nav2, a click becomes a goal of the action, so that others can see the trip and cancel it."""
         goal = NavigateToPose.Goal(pose=pose)
         self._own_goals.call_async(self._own_goals.srv_type.Request(goal_id=convert.new_goal_id(), goal=goal))
 
-    def _on_follow(self, goal: Goal) -> None:
+    def _on_follow(self, goal: GoalHandle) -> None:
         self._replace(goal)
         self._calls.stop()
-        quarry = self._feed.open(goal.request.pose_topic, goal.request.tracked_frame)
+        follow_target = self._feed.open(goal.request.pose_topic, goal.request.tracked_frame)
         duration = convert.seconds(goal.request.max_duration)
-        self._mission = Pursuit(quarry, self._calls, self._following, duration if duration > 0 else math.inf)
+        self._task = FollowTask(follow_target, self._calls, self._following, duration if duration > 0 else math.inf)
 
-    def _replace(self, goal: Goal) -> None:
+    def _replace(self, goal: GoalHandle) -> None:
         if self._goal:
             self._goal.preempt()
         self._feed.close()
-        self._mission, self._goal, self._began = None, goal, self.now()
+        self._task, self._goal, self._began = None, goal, self.now()
         self._has_begun = False
-        self._peers.watch(even_if_silent=True)
+        self._bonds.watch(even_if_silent=True)
         self._patience.reset()
 
-    def _on_goal(self, goal: Goal) -> None:
+    def _on_goal(self, goal: GoalHandle) -> None:
         self._replace(goal)
         poses = goal.request.poses if goal.is_through_poses else [goal.request.pose]
         try:
@@ -93,22 +93,22 @@ class NavigatorNode(ManagedNode):
         except NavigationError as error:
             self._fail(error)
         else:
-            self._mission = Mission(goals, self._calls, self._params)
+            self._task = NavigateTask(goals, self._calls, self._params)
             self._tick()
 
     def _tick(self) -> None:
-        mission, goal = self._mission, self._goal
-        if mission is None or goal is None:
+        task, goal = self._task, self._goal
+        if task is None or goal is None:
             return
         now = self.now()
-        if isinstance(mission, Pursuit):
+        if isinstance(task, FollowTask):
             goal.result.total_elapsed_time = convert.to_duration(now - self._began)
-            goal.result.num_retries = mission.searches
+            goal.result.num_retries = task.searches
         try:
-            if (pose := self._locate(mission, now)) is None:
+            if (pose := self._locate(task, now)) is None:
                 return
             self._calls.check_alive()
-            arrived = self._may_begin(now) and mission.tick(now, pose)
+            arrived = self._may_begin(now) and task.tick(now, pose)
         except NavigationError as error:
             self._fail(error)
         else:
@@ -117,47 +117,49 @@ class NavigatorNode(ManagedNode):
                 self.get_logger().info("done")
                 goal.succeed()
             else:
-                self._report(goal, mission, pose, now)
+                self._report(goal, task, pose, now)
 
     def _may_begin(self, now: float) -> bool:
         """Just after a launch the servers may still be starting, and failing would only use up the recoveries."""
-        if not self._has_begun and (self._calls.are_found or abs(now - self._began) > self._params.server_timeout):
+        if not self._has_begun and (self._calls.are_ready or abs(now - self._began) > self._params.server_timeout):
             self._has_begun = True
-            self._peers.watch(even_if_silent=True)
+            self._bonds.watch(even_if_silent=True)
         return self._has_begun
 
-    def _locate(self, mission: Mission | Pursuit, now: float) -> Pose | None:
+    def _locate(self, task: NavigateTask | FollowTask, now: float) -> Pose | None:
         """None while a fault may yet clear. The controller stops the robot meanwhile, or else the watchdog does."""
         try:
             pose = self._frames.robot_in_map(now)
             self._feed.poll(now)
         except TransformError as error:
-            fault = NavigationError(Code.CONTROLLER_TF_ERROR if mission.path else Code.PLANNER_TF_ERROR, str(error))
+            fault = NavigationError(Code.CONTROLLER_TF_ERROR if task.path else Code.PLANNER_TF_ERROR, str(error))
         else:
-            if not (name := self._peers.missing):
+            if not (name := self._bonds.missing):
                 self._patience.reset()
                 return pose
             fault = NavigationError(_SERVERS[name], f"{name} has fallen silent")
-        self._patience.bear(fault, time.monotonic())
+        self._patience.raise_if_expired(fault, time.monotonic())
         return None
 
-    def _report(self, goal: Goal, mission: Mission | Pursuit, pose: Pose, now: float) -> None:
-        if isinstance(mission, Pursuit):
-            elapsed, phase = goal.result.total_elapsed_time, int(mission.phase)
-            goal.report(action.FollowObject.Feedback(state=phase, following_time=elapsed, num_retries=mission.searches))
+    def _report(self, goal: GoalHandle, task: NavigateTask | FollowTask, pose: Pose, now: float) -> None:
+        if isinstance(task, FollowTask):
+            elapsed, phase = goal.result.total_elapsed_time, int(task.phase)
+            goal.publish_feedback(
+                action.FollowObject.Feedback(state=phase, following_time=elapsed, num_retries=task.searches)
+            )
             return
         feedback = (NavigateThroughPoses if goal.is_through_poses else NavigateToPose).Feedback()
-        feedback.current_pose = convert.pose_message(self.header(self.wiring.global_frame, now), pose)
+        feedback.current_pose = convert.pose_message(self.header(self.names.global_frame, now), pose)
         feedback.navigation_time = convert.to_duration(now - self._began)
-        feedback.distance_remaining = remaining = mission.distance_remaining
+        feedback.distance_remaining = remaining = task.distance_remaining
         feedback.estimated_time_remaining = convert.to_duration(remaining / self._robot.max_speed)
-        feedback.number_of_recoveries = mission.recoveries
+        feedback.number_of_recoveries = task.recoveries
         if goal.is_through_poses:
-            feedback.number_of_poses_remaining = len(mission.goals)
-        goal.report(feedback)
+            feedback.number_of_poses_remaining = len(task.goals)
+        goal.publish_feedback(feedback)
 
     def _fail(self, error: NavigationError) -> None:
-        if isinstance(self._mission, Pursuit) and error.code < Code.FOLLOWING_TF_ERROR:  # that action has its own codes
+        if isinstance(self._task, FollowTask) and error.code < Code.FOLLOWING_TF_ERROR:  # that action has its own codes
             lost = error.code in (Code.CONTROLLER_TF_ERROR, Code.PLANNER_TF_ERROR)
             error = NavigationError(Code.FOLLOWING_TF_ERROR if lost else Code.FAILED_TO_CONTROL, str(error))
         if self._goal:
@@ -167,7 +169,7 @@ class NavigatorNode(ManagedNode):
     def _end(self) -> None:
         self._calls.stop()
         self._feed.close()
-        self._mission = self._goal = None
+        self._task = self._goal = None
 
 
 def main() -> int:

@@ -72,8 +72,8 @@ class _Call:
             self.future.set_exception(NavigationError(self._unknown, f"{self._server} {state}"))
 
 
-class RosServers:
-    """The mission's `Servers`, over ROS. `on_answer` is called when one answers, so that no time is lost."""
+class NavServerClients:
+    """The mission's `NavServers`, over ROS. `on_answer` is called when one answers, so that no time is lost."""
 
     def __init__(self, node: ManagedNode, params: NavigatorParams, on_answer: Callable[[], None]) -> None:
         self._node, self._timeout, self._on_answer = node, params.server_timeout, on_answer
@@ -90,11 +90,11 @@ class RosServers:
         self._planned: tuple[Path, Any] | None = None
 
     @property
-    def are_found(self) -> bool:
+    def are_ready(self) -> bool:
         return all(client.server_is_ready() for client in (self._to_pose, self._follow))
 
     def plan(self, goals: Sequence[Pose]) -> Future[Path]:
-        header = self._node.header(self._node.wiring.global_frame)
+        header = self._node.header(self._node.names.global_frame)
         poses = [convert.pose_message(header, goal) for goal in goals]
         if len(poses) == 1:
             client, goal = self._to_pose, ComputePathToPose.Goal(goal=poses[0])
@@ -106,7 +106,7 @@ class RosServers:
         if self._planned and self._planned[0] is path:  # a long message is slow to build again
             message = self._planned[1]
         else:
-            message = convert.path_message(self._node.header(self._node.wiring.global_frame), path)
+            message = convert.path_message(self._node.header(self._node.names.global_frame), path)
         if self._following is None:
             self._last_heard = self._node.now()
         goal = FollowPath.Goal(path=message, controller_id=self._controller_id)

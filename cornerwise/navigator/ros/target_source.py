@@ -9,47 +9,47 @@ from geometry_msgs.msg import PoseStamped
 from rclpy.exceptions import InvalidTopicNameException
 from sensor_msgs.msg import Range
 
-from cornerwise.navigator.follow_target import Quarry, TrackedPerson, locate_beacon
+from cornerwise.navigator.follow_target import FollowTarget, TrackedPerson, locate_beacon
 from cornerwise.navigator.params import FollowingParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.ros.io import subscriptions
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors.from_messages import seconds
 from cornerwise_core.spatial.transforms import TransformError
 from cornerwise_core.tracks import FORGOTTEN_AFTER, Tracks
 
-_TOGETHER = 0.03  # s between two ranges of one ping
+_PING_PAIR_WINDOW = 0.03  # s between two ranges of one ping
 
 
-class QuarryFeed:
-    def __init__(self, node: ManagedNode, frames: Frames, params: FollowingParams) -> None:
+class TargetSource:
+    def __init__(self, node: ManagedNode, frames: TfListener, params: FollowingParams) -> None:
         self._node, self._frames, self._params = node, frames, params
         self._subscriptions: list[Any] = []
         self._ranges: dict[str, Range] = {}
-        self._quarry, self._frame = Quarry(), ""
+        self._target, self._frame = FollowTarget(), ""
 
-    def open(self, pose_topic: str, tracked_frame: str) -> Quarry:
+    def open(self, pose_topic: str, tracked_frame: str) -> FollowTarget:
         self.close()
         node, params, track = self._node, self._params, re.fullmatch(r"(?:track_(\d+))?", tracked_frame)
-        self._quarry = Quarry()
+        self._target = FollowTarget()
         try:
             if pose_topic:
                 self._subscriptions = [
-                    subscriptions.subscribe(node, PoseStamped, pose_topic, qos.SENSOR, self._on_pose, urgent=True)
+                    subscriptions.subscribe(node, PoseStamped, pose_topic, qos.SENSOR, self._on_pose, event_driven=True)
                 ]
             elif track:
-                self._quarry = person = TrackedPerson(int(track[1]) if track[1] else None)
+                self._target = person = TrackedPerson(int(track[1]) if track[1] else None)
                 receive = partial(self._on_tracks, person)
                 self._subscriptions = [
-                    subscriptions.on_tracks(node, self._frames, node.wiring.global_frame, receive, urgent=True)
+                    subscriptions.on_tracks(node, self._frames, node.names.global_frame, receive, event_driven=True)
                 ]
             elif tracked_frame == "beacon":
                 for side, topic in (("left", params.left_range_topic), ("right", params.right_range_topic)):
                     self._subscriptions.append(
                         subscriptions.subscribe(
-                            node, Range, topic, qos.SENSOR, partial(self._on_range, side), urgent=True
+                            node, Range, topic, qos.SENSOR, partial(self._on_range, side), event_driven=True
                         )
                     )
             else:
@@ -58,7 +58,7 @@ class QuarryFeed:
             raise NavigationError(Code.FOLLOWING_UNKNOWN, " ".join(str(error).split()[:-1])) from None
         except RuntimeError:  # all that rcl says is "invalid allocator"
             raise NavigationError(Code.FOLLOWING_UNKNOWN, "the topic to follow has another type of message") from None
-        return self._quarry
+        return self._target
 
     def close(self) -> None:
         for subscription in self._subscriptions:
@@ -69,25 +69,25 @@ class QuarryFeed:
         """A frame on tf sends no message of its own."""
         if self._frame:
             try:
-                place = self._frames.lookup(self._node.wiring.odom_frame, self._frame, time, FORGOTTEN_AFTER / 2)
+                place = self._frames.lookup(self._node.names.odom_frame, self._frame, time, FORGOTTEN_AFTER / 2)
             except TransformError:
                 place = None
             if place:
-                self._quarry.see(time, self._frames.odom_in_map(time).apply(place.pose.xy))
+                self._target.update(time, self._frames.odom_in_map(time).apply(place.pose.xy))
 
     def _on_pose(self, message: PoseStamped) -> None:
         time, position = seconds(message.header.stamp) or self._node.now(), message.pose.position
-        frame = self._frames.between(self._node.wiring.global_frame, message.header.frame_id, time)
-        self._quarry.see(time, np.array(frame.apply((position.x, position.y, position.z))[:2]))
+        frame = self._frames.lookup_tolerant(self._node.names.global_frame, message.header.frame_id, time)
+        self._target.update(time, np.array(frame.apply((position.x, position.y, position.z))[:2]))
 
     def _on_tracks(self, person: TrackedPerson, people: Tracks) -> None:
-        person.see_tracks(people, self._frames.robot_in_map(people.time))
+        person.update_from_tracks(people, self._frames.robot_in_map(people.time))
 
     def _on_range(self, side: str, message: Range) -> None:
         self._ranges[side], time = message, seconds(message.header.stamp)
         pair = [self._ranges[each] for each in ("left", "right") if each in self._ranges]
-        if len(pair) == 2 and all(abs(seconds(each.header.stamp) - time) < _TOGETHER for each in pair):
+        if len(pair) == 2 and all(abs(seconds(each.header.stamp) - time) < _PING_PAIR_WINDOW for each in pair):
             left, right = (
-                self._frames.between(self._node.wiring.global_frame, each.header.frame_id, time) for each in pair
+                self._frames.lookup_tolerant(self._node.names.global_frame, each.header.frame_id, time) for each in pair
             )
-            self._quarry.see(time, locate_beacon(left.pose.xy, right.pose.xy, pair[0].range, pair[1].range))
+            self._target.update(time, locate_beacon(left.pose.xy, right.pose.xy, pair[0].range, pair[1].range))

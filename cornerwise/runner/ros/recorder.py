@@ -10,10 +10,10 @@ from rclpy.node import Node
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
-from cornerwise.runner.result import Frame
+from cornerwise.runner.result import Snapshot
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.config.frames_and_topics import WiringParams
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import clouds, convert, qos
 from cornerwise_core.spatial.transforms import TransformError
 from cornerwise_core.tracks import Tracks
@@ -22,10 +22,10 @@ from cornerwise_core.tracks import Tracks
 class Recorder:
     """Takes a frame with each scan's blind spots."""
 
-    def __init__(self, node: Node, wiring: WiringParams) -> None:
+    def __init__(self, node: Node, names: FrameAndTopicParams) -> None:
         nothing = np.empty((0, 2))
-        self._transforms, self._frames = Frames(node, wiring), list[Frame]()
-        self._latest = Frame(0.0, nothing, [], nothing, Tracks(), BlindSpots(), math.inf, "")
+        self._transforms, self._frames = TfListener(node, names), list[Snapshot]()
+        self._latest = Snapshot(0.0, nothing, [], nothing, Tracks(), BlindSpots(), math.inf, "")
         for kind, topic, receive in (
             (nav.Path, "plan", lambda path: self._set(plan=convert.to_path(path).points)),
             (nav.Path, "local_plan", lambda path: self._set(chosen=convert.to_path(path).points)),
@@ -36,7 +36,7 @@ class Recorder:
         ):
             node.create_subscription(kind, topic, receive, qos.SENSOR)
 
-    def frames_since(self, start: float) -> list[Frame]:
+    def frames_since(self, start: float) -> list[Snapshot]:
         return [replace(frame, time=frame.time - start) for frame in self._frames if frame.time >= start]
 
     def _set(self, **changes: object) -> None:

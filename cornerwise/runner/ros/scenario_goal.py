@@ -8,7 +8,7 @@ from nav2_msgs.action import DriveOnHeading, DummyBehavior, NavigateToPose
 from std_msgs.msg import Header, String
 
 from cornerwise.graph import NODES, NodeSpec
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose
 from cornerwise_core.ros.messages import convert
@@ -16,18 +16,20 @@ from cornerwise_sim.scenarios.scenario import Route, Scenario
 from wall_follow_bt.params import WallFollowParams
 
 
-class Order(NamedTuple):
+class GoalRequest(NamedTuple):
     nodes: list[NodeSpec]
     action: Any
     name: str
     goal: Any
 
 
-def order_for(scenario: Scenario, settings: Settings) -> Order:
+def request_for(scenario: Scenario, settings: Settings) -> GoalRequest:
     if (task := scenario.task) is None:
-        pose = convert.pose_message(Header(frame_id=settings[WiringParams].global_frame), Pose(*scenario.goal.position))
+        pose = convert.pose_message(
+            Header(frame_id=settings[FrameAndTopicParams].global_frame), Pose(*scenario.goal.position)
+        )
         nodes = [node for node in NODES if node.name != "wall_follow_server"]
-        return Order(nodes, NavigateToPose, "navigate_to_pose", NavigateToPose.Goal(pose=pose))
+        return GoalRequest(nodes, NavigateToPose, "navigate_to_pose", NavigateToPose.Goal(pose=pose))
     # The blind spots come from the laser, which a robot that steers by sonar does not have.
     names = {
         "simulator",
@@ -36,5 +38,5 @@ def order_for(scenario: Scenario, settings: Settings) -> Order:
     }
     nodes = [node for node in NODES if node.name in names]
     if isinstance(task, Route):
-        return Order(nodes, DummyBehavior, "follow_route", DummyBehavior.Goal(command=String(data=task.text)))
-    return Order(nodes, DriveOnHeading, f"follow_{task.side}_wall", DriveOnHeading.Goal(target=Point(x=math.inf)))
+        return GoalRequest(nodes, DummyBehavior, "follow_route", DummyBehavior.Goal(command=String(data=task.text)))
+    return GoalRequest(nodes, DriveOnHeading, f"follow_{task.side}_wall", DriveOnHeading.Goal(target=Point(x=math.inf)))

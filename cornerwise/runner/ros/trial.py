@@ -14,15 +14,15 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from cornerwise.client.node import Visitor
+from cornerwise.client.node import ClientNode
 from cornerwise.graph import GOVERNOR
-from cornerwise.runner.result import Run
+from cornerwise.runner.result import RunResult
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise.runner.ros.processes import Processes
 from cornerwise.runner.ros.recorder import Recorder
-from cornerwise.runner.ros.scenario_goal import Order, order_for
+from cornerwise.runner.ros.scenario_goal import GoalRequest, request_for
 from cornerwise.settings import for_scenario
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import GraphError
 from cornerwise_core.ros.io.cmd_vel_odom import command_type, read_command
@@ -39,39 +39,41 @@ _SETTLE, _REHEARSAL = 1.0, 12.0  # s
 
 def simulate_over_ros(
     scenario: Scenario, settings: Settings, *, record: bool = False, progress: Callable[[float], None] | None = None
-) -> Run:
+) -> RunResult:
     """`progress` is told the distance still to go. Raises GraphError."""
     settings = for_scenario(settings, scenario)
     with tempfile.TemporaryDirectory(prefix="cornerwise-") as scratch, private_domain() as domain:
         trace = Path(scratch, "trace.csv")
         parameters = {**settings.overrides, "preset": settings.preset, "use_sim_time": True, "autostart": True}
         parameters |= {"scenario": str(scenario.file.resolve()), "scenario_name": scenario.name, "trace": str(trace)}
-        order = order_for(scenario, settings)
-        nodes = [each for each in order.nodes if scenario.rough or each != GOVERNOR]
+        request = request_for(scenario, settings)
+        nodes = [each for each in request.nodes if scenario.rough or each != GOVERNOR]
         if settings[SimParams].true_tracks and settings[TrackerParams].enabled:  # the simulator stands in for it
             nodes = [each for each in nodes if each.name != "people_tracker"]
         else:
             parameters["sim.true_tracks"] = False
         with (
             Processes(nodes, parameters, Path(scratch)) as processes,
-            contextlib.closing(Visitor("trial", "", domain)) as visitor,
+            contextlib.closing(ClientNode("trial", "", domain)) as client,
         ):
-            wiring = settings[WiringParams]
-            trial = _Trial(visitor, processes, order, wiring)
-            recorder = Recorder(visitor.node, wiring) if record else None
+            names = settings[FrameAndTopicParams]
+            trial = _Trial(client, processes, request, names)
+            recorder = Recorder(client.node, names) if record else None
             trial.wait_until_active()
-            trial.rehearse(order.goal)
-            began, outcome, note = trial.drive(order.goal, scenario.time_limit, None if scenario.task else progress)
-        return Run(outcome, Trace.load(trace), note, recorder.frames_since(began) if recorder else [])
+            trial.warm_up_graph(request.goal)
+            began, outcome, note = trial.drive(request.goal, scenario.time_limit, None if scenario.task else progress)
+        return RunResult(outcome, Trace.load(trace), note, recorder.frames_since(began) if recorder else [])
 
 
 class _Trial:
-    def __init__(self, visitor: Visitor, processes: Processes, order: Order, wiring: WiringParams) -> None:
-        self._visitor, self._processes, node = visitor, processes, visitor.node
-        self._navigate = ActionClient(node, order.action, order.name)
+    def __init__(
+        self, client: ClientNode, processes: Processes, request: GoalRequest, names: FrameAndTopicParams
+    ) -> None:
+        self._client, self._processes, node = client, processes, client.node
+        self._navigate = ActionClient(node, request.action, request.name)
         self._start = node.create_client(Trigger, "simulator/start")
         self._is_commanding = False
-        node.create_subscription(command_type(wiring), "cmd_vel", self._on_command, 1)
+        node.create_subscription(command_type(names), "cmd_vel", self._on_command, 1)
         self._heard: dict[str, Any] = {}
         node.create_subscription(Clock, "simulator/started", lambda m: self._heard.update(started=m), qos.LATCHED)
         node.create_subscription(String, "simulator/outcome", lambda m: self._heard.update(outcome=m), qos.LATCHED)
@@ -79,7 +81,7 @@ class _Trial:
     def wait_until_active(self) -> None:
         deadline = time.monotonic() + _START_UP
         clients = {
-            name: self._visitor.node.create_client(GetState, f"{name}/get_state") for name in self._processes.running
+            name: self._client.node.create_client(GetState, f"{name}/get_state") for name in self._processes.running
         }
         for name, client in clients.items():
             while True:  # a request sent during discovery can be lost, so ask again
@@ -91,7 +93,7 @@ class _Trial:
         self._require(lambda: self._start.service_is_ready() and self._navigate.server_is_ready(), 30, "the servers")
         self._spin_until(lambda: False, _SETTLE)
 
-    def rehearse(self, goal: Any) -> None:
+    def warm_up_graph(self, goal: Any) -> None:
         """Try the goal, with the simulator held, until a command comes of it.
 
         On a busy machine, nodes that are all active may still take seconds to discover each other.
@@ -136,4 +138,4 @@ class _Trial:
             self._processes.check()
             return condition()
 
-        return self._visitor.spin(seconds, is_done)
+        return self._client.spin(seconds, is_done)

@@ -5,7 +5,7 @@ import math
 from geometry_msgs import msg as geometry
 from nav_msgs.msg import Odometry
 
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Twist
 from cornerwise_core.ros.io import subscriptions
@@ -15,8 +15,8 @@ from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.spatial.transforms import describe_age
 
 
-def command_type(wiring: WiringParams) -> type:
-    return geometry.TwistStamped if wiring.enable_stamped_cmd_vel else geometry.Twist
+def command_type(names: FrameAndTopicParams) -> type:
+    return geometry.TwistStamped if names.enable_stamped_cmd_vel else geometry.Twist
 
 
 def read_command(message: geometry.Twist | geometry.TwistStamped) -> Twist:
@@ -24,45 +24,45 @@ def read_command(message: geometry.Twist | geometry.TwistStamped) -> Twist:
     return Twist(twist.linear.x, twist.angular.z)
 
 
-class Wheels:
+class CmdVelPublisher:
     def __init__(self, node: ManagedNode) -> None:
         self._node, self._last = node, Twist()
-        self._publisher = node.create_publisher(command_type(node.wiring), "cmd_vel", 1)
-        node.every(0.1, self._stop_with_the_clock)
-        node.every(2.0, self._check_type)
+        self._publisher = node.create_publisher(command_type(node.names), "cmd_vel", 1)
+        node.add_periodic_task(0.1, self._stop_with_the_clock)
+        node.add_periodic_task(2.0, self._check_type)
 
-    def drive(self, command: Twist) -> None:
+    def publish(self, command: Twist) -> None:
         if not all(map(math.isfinite, command)):
             raise ArithmeticError(f"the command {command} is not finite")
-        if self._node.has_just_thawed:
+        if self._node.is_stalled:
             command = Twist()
-        message, wiring, self._last = geometry.Twist(), self._node.wiring, command
+        message, names, self._last = geometry.Twist(), self._node.names, command
         message.linear.x, message.angular.z = map(float, command)
-        if wiring.enable_stamped_cmd_vel:
-            message = geometry.TwistStamped(header=self._node.header(wiring.robot_base_frame), twist=message)
+        if names.enable_stamped_cmd_vel:
+            message = geometry.TwistStamped(header=self._node.header(names.robot_base_frame), twist=message)
         self._publisher.publish(message)
 
     def stop(self) -> None:
-        self.drive(Twist())
+        self.publish(Twist())
 
     def _stop_with_the_clock(self) -> None:
         """No more commands will come, and a simulated base may keep the last one for ever."""
-        if self._last != Twist() and self._node.time.stoppage:
+        if self._last != Twist() and self._node.time.stop_reason:
             self.stop()
 
     def _check_type(self) -> None:
         topic, ours = self._publisher.topic_name, self._publisher.msg_type.__name__
         for reader in self._node.get_subscriptions_info_by_topic(topic):
             if (theirs := reader.topic_type.rpartition("/")[2]) != ours:
-                self._node.health.warn(
+                self._node.diagnostics.warn(
                     f"{reader.node_name} wants {theirs} on {topic}, but this node sends {ours}; "
                     f"set enable_stamped_cmd_vel to {str(theirs == 'TwistStamped').lower()}"
                 )
 
 
-class Speedometer:
+class OdomSubscriber:
     def __init__(self, node: ManagedNode) -> None:
-        self._topic, self.velocity, self._time = node.wiring.odom_topic, Twist(), math.nan
+        self._topic, self.velocity, self._time = node.names.odom_topic, Twist(), math.nan
         subscriptions.subscribe(node, Odometry, self._topic, qos.NEWEST, self._on_odometry)
 
     def staleness(self, time: float, tolerance: float) -> str:

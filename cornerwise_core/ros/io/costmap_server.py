@@ -19,7 +19,7 @@ from cornerwise_core.costmap.costs import Costs, circle
 from cornerwise_core.costmap.obstacles import ObstacleLayer
 from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Floats, Pose
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.action_server import awaitable
 from cornerwise_core.ros.node.lifecycle import ManagedNode
@@ -36,7 +36,7 @@ class CostmapServer:
     def __init__(
         self,
         node: ManagedNode,
-        frames: Frames,
+        frames: TfListener,
         name: str,
         footprint: Footprint,
         obstacles: ObstacleLayer,
@@ -45,12 +45,12 @@ class CostmapServer:
     ) -> None:
         self._node, self._frames, self._name, self._is_local = node, frames, name, name == "local_costmap"
         self._footprint, self._outline, self._obstacles, self._costs = footprint, _outline(footprint), obstacles, costs
-        self._frame = node.wiring.odom_frame if self._is_local else node.wiring.global_frame
+        self._frame = node.names.odom_frame if self._is_local else node.names.global_frame
         self._due = 0.0
         self._shown = node.create_publisher(OccupancyGrid, f"{name}/costmap", qos.LATCHED)
         self._raw = node.create_publisher(msg.Costmap, f"{name}/costmap_raw", qos.LATCHED)
         self._polygon = node.create_publisher(PolygonStamped, f"{name}/published_footprint", 1)
-        node.every(0.2 if self._is_local else 1.0, self._publish)
+        node.add_periodic_task(0.2 if self._is_local else 1.0, self._publish)
 
         self._group = ReentrantCallbackGroup()  # so that the node carries on while a service waits for a map
         self._serve_clearing("ClearEntireCostmap", "entirely", lambda _: clear())
@@ -68,18 +68,18 @@ class CostmapServer:
                 pose = self._robot(now := self._node.now())
                 answer(request, response, pose, await awaitable(self._node, self._costs(pose, now)))
             except (TransformError, NavigationError) as error:
-                self._node.health.warn(f"{name} has no answer: {error}")
+                self._node.diagnostics.warn(f"{name} has no answer: {error}")
             return response
 
         self._offer(kind, name, callback)
 
     def _serve_clearing(self, kind: str, extent: str, clear: Callable[[Any], None]) -> None:
         def callback(request: Any, response: Any) -> Any:
-            self._node.catch_up()  # or older scans would bring back what was cleared
+            self._node.poll_inputs()  # or older scans would bring back what was cleared
             try:
                 clear(request)
             except TransformError as error:
-                self._node.health.warn(f"{self._name} was not cleared: {error}")
+                self._node.diagnostics.warn(f"{self._name} was not cleared: {error}")
             return response
 
         self._offer(kind, f"{self._name}/clear_{extent}_{self._name}", callback)
@@ -93,7 +93,11 @@ class CostmapServer:
 
     def _clear_square(self, request: Any, *, inside: bool) -> None:
         now = self._node.now()
-        centre = self._frames.place(request.pose, self._frame, now) if hasattr(request, "pose") else self._robot(now)
+        centre = (
+            self._frames.transform_pose(request.pose, self._frame, now)
+            if hasattr(request, "pose")
+            else self._robot(now)
+        )
         is_inside = np.abs(self._obstacles.points - centre.xy).max(axis=1) <= request.reset_distance / 2
         self._obstacles.keep(is_inside != inside)
 
@@ -114,7 +118,7 @@ class CostmapServer:
         except TransformError:
             return
         # Readers undo the pose by looking up this stamp, so it must not be later than the last transform.
-        stamp = self._frames.buffer.latest(self._node.wiring.robot_base_frame, self._frame, now)
+        stamp = self._frames.buffer.latest(self._node.names.robot_base_frame, self._frame, now)
         header = self._node.header(self._frame, stamp)
         polygon = PolygonStamped(header=header)
         corners = self._robot(stamp).apply(self._outline)

@@ -1,6 +1,6 @@
 """The subscriptions that several nodes share. Each hands over core types, and drops bad messages with a warning.
 
-Messages wait for the node to catch up, unless they are `urgent`.
+Messages wait for the node to catch up, unless they are `event_driven`.
 """
 
 import contextlib
@@ -17,63 +17,76 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import OccupancyMap
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import clouds, qos
 from cornerwise_core.ros.messages.convert import to_map
 from cornerwise_core.ros.node.lifecycle import ManagedNode
-from cornerwise_core.safety import Pulse
+from cornerwise_core.safety import RateMonitor
 from cornerwise_core.sensors import from_messages
 from cornerwise_core.sensors.depth import DepthImage
-from cornerwise_core.sensors.scan import Layer, Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.spatial.transforms import Transform, TransformError
 from cornerwise_core.tracks import Tracks
 
-SLICE_TOPICS = {Layer.LEVEL: "depth/scan", Layer.LOW: "depth/low_scan"}
-_QUALITIES = {Layer.LASER: qos.SENSOR, Layer.LEVEL: qos.SHARED_SENSOR, Layer.LOW: qos.SHARED_SENSOR}
-_WAITING = 5  # messages from each frame
-_WORTH_SAYING = 1.0  # s by which a sensor is overdue
+SLICE_TOPICS = {ScanKind.LEVEL: "depth/scan", ScanKind.LOW: "depth/low_scan"}
+_QOS_PROFILES = {ScanKind.LASER: qos.SENSOR, ScanKind.LEVEL: qos.SHARED_SENSOR, ScanKind.LOW: qos.SHARED_SENSOR}
+_QUEUE_SIZE = 5  # messages from each frame
+_WARN_AFTER = 1.0  # s by which a sensor is overdue
 
 
 def on_map(node: ManagedNode, receive: Callable[[OccupancyMap], None]) -> None:
-    subscribe(node, OccupancyGrid, "map", qos.LATCHED, lambda message: receive(to_map(message)), urgent=True)
+    subscribe(node, OccupancyGrid, "map", qos.LATCHED, lambda message: receive(to_map(message)), event_driven=True)
 
 
 def on_tracks(
-    node: ManagedNode, frames: Frames, frame: str, receive: Callable[[Tracks], None], *, urgent: bool = False
+    node: ManagedNode, frames: TfListener, frame: str, receive: Callable[[Tracks], None], *, event_driven: bool = False
 ) -> Any:
     return subscribe(
-        node, PointCloud2, "tracks", qos.SENSOR, _placing(frames, frame, clouds.to_tracks, receive), urgent=urgent
+        node,
+        PointCloud2,
+        "tracks",
+        qos.SENSOR,
+        _placing(frames, frame, clouds.to_tracks, receive),
+        event_driven=event_driven,
     )
 
 
-def on_blind_spots(node: ManagedNode, frames: Frames, frame: str, receive: Callable[[BlindSpots], None]) -> None:
+def on_blind_spots(node: ManagedNode, frames: TfListener, frame: str, receive: Callable[[BlindSpots], None]) -> None:
     subscribe(node, PointCloud2, "blind_spots", qos.SENSOR, _placing(frames, frame, clouds.to_blind_spots, receive))
 
 
 def on_scans(
     node: ManagedNode,
-    frames: Frames,
+    frames: TfListener,
     receive: Callable[[Scan], None],
-    only: Layer | None = None,
+    only: ScanKind | None = None,
     *,
-    urgent: bool = False,
+    event_driven: bool = False,
     on_own_body: Callable[[str], None] = lambda topic: None,
-) -> list["Feed"]:
+) -> list["TfMessageFilter"]:
     """Laser scans and slices of depth images, placed in the odometry frame, while the node is active."""
 
-    def deliver(topic: str, layer: Layer, message: LaserScan, sensor: Transform) -> None:
+    def deliver(topic: str, layer: ScanKind, message: LaserScan, sensor: Transform) -> None:
         scan = from_messages.read_scan(message, sensor, f"{topic} {message.header.frame_id.lstrip('/')}", layer)
-        outside = scan.without_body(shape, frames.robot_in_odom(scan.time)) if layer is Layer.LASER else scan
+        outside = scan.without_body(shape, frames.robot_in_odom(scan.time)) if layer is ScanKind.LASER else scan
         if outside is not scan:
             on_own_body(topic)
         receive(outside)
 
-    wiring, shape = node.wiring, node.settings[RobotParams].shape
+    names, shape = node.names, node.settings[RobotParams].shape
     Scan.example().without_body(shape, Pose())  # warms the kernel
-    topics = [(topic, Layer.LASER) for topic in wiring.scan_topics if wiring.sensors != "depth"]
-    topics += [(topic, layer) for layer, topic in SLICE_TOPICS.items() if wiring.sensors != "laser"]
+    topics = [(topic, ScanKind.LASER) for topic in names.scan_topics if names.sensors != "depth"]
+    topics += [(topic, layer) for layer, topic in SLICE_TOPICS.items() if names.sensors != "laser"]
     return [
-        Feed(node, frames, LaserScan, topic, partial(deliver, topic, layer), quality=_QUALITIES[layer], urgent=urgent)
+        TfMessageFilter(
+            node,
+            frames,
+            LaserScan,
+            topic,
+            partial(deliver, topic, layer),
+            qos_profile=_QOS_PROFILES[layer],
+            event_driven=event_driven,
+        )
         for topic, layer in topics
         if only in (None, layer)
     ]
@@ -84,7 +97,7 @@ def on_depth_images(
 ) -> Callable[[Image, Transform], None]:
     """Subscribes to an image topic's CameraInfo, and gives what to call with each image and its mount."""
     infos: deque[CameraInfo] = deque(maxlen=1)
-    subscribe(node, CameraInfo, from_messages.info_topic(topic), qos.SENSOR, infos.append, urgent=True)
+    subscribe(node, CameraInfo, from_messages.info_topic(topic), qos.SENSOR, infos.append, event_driven=True)
 
     def deliver(message: Image, mount: Transform) -> None:
         if not infos:
@@ -94,7 +107,7 @@ def on_depth_images(
     return deliver
 
 
-class Feed:
+class TfMessageFilter:
     """Holds each message until the transforms for its instant have come. An older pose would smear walls in a turn.
 
     `deliver` gets the message and the pose of its frame in odometry.
@@ -103,33 +116,33 @@ class Feed:
     def __init__(
         self,
         node: ManagedNode,
-        frames: Frames,
+        frames: TfListener,
         kind: type,
         topic: str,
         deliver: Callable[[Any, Transform], None],
         *,
-        quality: Any = qos.SENSOR,
-        urgent: bool = False,
+        qos_profile: Any = qos.SENSOR,
+        event_driven: bool = False,
     ) -> None:
         self._node, self._frames, self._topic, self._deliver = node, frames, topic, deliver
-        self._waiting: defaultdict[str, deque[Any]] = defaultdict(lambda: deque(maxlen=_WAITING))
-        self._pulses: defaultdict[str, Pulse] = defaultdict(Pulse)  # of usable messages, from each frame
-        subscribe(node, kind, topic, quality, self._add, urgent=urgent)
-        node.on_rewind.append(self._waiting.clear)
-        node.every(1.0, self._complain)
+        self._waiting: defaultdict[str, deque[Any]] = defaultdict(lambda: deque(maxlen=_QUEUE_SIZE))
+        self._rates: defaultdict[str, RateMonitor] = defaultdict(RateMonitor)  # of usable messages, from each frame
+        subscribe(node, kind, topic, qos_profile, self._add, event_driven=event_driven)
+        node.on_time_jump.append(self._waiting.clear)
+        node.add_periodic_task(1.0, self._warn_if_stale)
 
-    def silence(self, time: float, grace: float) -> str:
+    def stale_reason(self, time: float, grace: float) -> str:
         """Which sensor is overdue; empty if none is."""
-        if not self._pulses:
+        if not self._rates:
             return f"nothing usable has come on {self._topic}"
-        for frame, pulse in self._pulses.items():
-            if pulse.is_late(time, grace):
-                return f"nothing usable has come on {self._topic} from '{frame}' (last {pulse.describe(time)})"
+        for frame, rate in self._rates.items():
+            if rate.is_overdue(time, grace):
+                return f"nothing usable has come on {self._topic} from '{frame}' (last {rate.describe(time)})"
         return ""
 
-    def _complain(self) -> None:
-        if self._node.has_settled and (silence := self.silence(self._node.now(), _WORTH_SAYING)):
-            self._node.health.warn(silence)
+    def _warn_if_stale(self) -> None:
+        if self._node.startup_grace_over and (reason := self.stale_reason(self._node.now(), _WARN_AFTER)):
+            self._node.diagnostics.warn(reason)
 
     def _add(self, message: Any) -> None:
         if self._node.is_active:
@@ -141,9 +154,9 @@ class Feed:
             if (placed := self._take_newest(frame, waiting)) and self._node.is_active:
                 with _dropping_bad_messages(self._node, self._topic):
                     self._deliver(*placed)
-                    self._pulses[frame].beat(self._node.now(), from_messages.seconds(placed[0].header.stamp))
-        awaiting = self._frames.awaiting
-        (awaiting.add if any(self._waiting.values()) else awaiting.discard)(self._flush)
+                    self._rates[frame].tick(self._node.now(), from_messages.seconds(placed[0].header.stamp))
+        pending_callbacks = self._frames.pending_callbacks
+        (pending_callbacks.add if any(self._waiting.values()) else pending_callbacks.discard)(self._flush)
 
     def _take_newest(self, frame: str, waiting: deque[Any]) -> tuple[Any, Transform] | None:
         """Only the newest message that can be placed is worth the time."""
@@ -151,11 +164,11 @@ class Feed:
             message = waiting[index]
             try:
                 sensor = self._frames.lookup(
-                    self._node.wiring.odom_frame, frame, from_messages.seconds(message.header.stamp)
+                    self._node.names.odom_frame, frame, from_messages.seconds(message.header.stamp)
                 )
             except TransformError as error:
-                if index == _WAITING - 1:
-                    self._node.health.warn(f"messages on {self._topic} cannot be placed: {error}")
+                if index == _QUEUE_SIZE - 1:
+                    self._node.diagnostics.warn(f"messages on {self._topic} cannot be placed: {error}")
             else:
                 for _ in range(index + 1):
                     waiting.popleft()
@@ -164,25 +177,35 @@ class Feed:
 
 
 def subscribe(
-    node: ManagedNode, kind: type, topic: str, quality: Any, deliver: Callable[[Any], None], *, urgent: bool = False
+    node: ManagedNode,
+    kind: type,
+    topic: str,
+    qos_profile: Any,
+    deliver: Callable[[Any], None],
+    *,
+    event_driven: bool = False,
 ) -> Any:
     def receive(message: Any) -> None:
         with _dropping_bad_messages(node, topic):
             deliver(message)
-            node.health.inputs[topic].beat(node.now())
+            node.diagnostics.inputs[topic].tick(node.now())
 
-    subscription = node.create_subscription(kind, topic, receive, quality)
-    if not urgent:
-        node.inbox(subscription)
+    subscription = node.create_subscription(kind, topic, receive, qos_profile)
+    if not event_driven:
+        node.poll_later(subscription)
     return subscription
 
 
 def _placing(
-    frames: Frames, frame: str, read: Callable[[Any], Any], receive: Callable[[Any], None]
+    frames: TfListener, frame: str, read: Callable[[Any], Any], receive: Callable[[Any], None]
 ) -> Callable[[PointCloud2], None]:
     def deliver(message: PointCloud2) -> None:
         found = read(message)
-        receive(found.moved(frames.between(frame, message.header.frame_id, found.time).pose) if len(found) else found)
+        receive(
+            found.moved(frames.lookup_tolerant(frame, message.header.frame_id, found.time).pose)
+            if len(found)
+            else found
+        )
 
     return deliver
 
@@ -192,4 +215,4 @@ def _dropping_bad_messages(node: ManagedNode, topic: str) -> Iterator[None]:
     try:
         yield
     except (InputError, TransformError) as error:
-        node.health.warn(f"a message on {topic} is ignored: {error}")
+        node.diagnostics.warn(f"a message on {topic} is ignored: {error}")

@@ -28,7 +28,7 @@ def awaitable(node: ManagedNode, work: concurrent.futures.Future[Any]) -> Future
     return done
 
 
-class Goal:
+class GoalHandle:
     """An accepted goal. The first of `succeed`, `fail` and `preempt` ends it, and later calls do nothing."""
 
     def __init__(self, node: ManagedNode, action: Any, handle: ServerGoalHandle) -> None:
@@ -41,7 +41,7 @@ class Goal:
     def is_open(self) -> bool:
         return not self._ended.done()
 
-    def report(self, feedback: Any) -> None:
+    def publish_feedback(self, feedback: Any) -> None:
         self._handle.publish_feedback(feedback)
 
     def succeed(self) -> None:
@@ -69,7 +69,7 @@ class Goal:
             self._node.executor.wake()
 
 
-class GoalServer:
+class SimpleActionServer:
     """Rejects goals while the node is inactive, and ends them with the code `fault` when it halts.
 
     `on_cancel` stops the work; the goal then ends as cancelled. An action that moves the robot names an `overdue` code,
@@ -82,15 +82,15 @@ class GoalServer:
         action: Any,
         name: str,
         fault: Code,
-        on_goal: Callable[[Goal], None],
-        on_cancel: Callable[[Goal], None] = lambda goal: None,
+        on_goal: Callable[[GoalHandle], None],
+        on_cancel: Callable[[GoalHandle], None] = lambda goal: None,
         *,
         overdue: Code | None = None,
     ) -> None:
         self._node, self._action, self._overdue = node, action, overdue
         self._on_goal, self._on_cancel = on_goal, on_cancel
-        self._goals: dict[bytes, Goal] = {}
-        node.on_halt.append(lambda cause: self._fail_all(NavigationError(fault, cause)))
+        self._goals: dict[bytes, GoalHandle] = {}
+        node.on_abort.append(lambda cause: self._fail_all(NavigationError(fault, cause)))
         ActionServer(
             node,
             action,
@@ -108,9 +108,9 @@ class GoalServer:
 
     def _accepted(self, handle: ServerGoalHandle) -> None:
         try:
-            self._node.catch_up()  # first, for a halt that it brings on is meant for older goals
+            self._node.poll_inputs()  # first, for a halt that it brings on is meant for older goals
         finally:  # if it throws, the goal must be there to fail
-            goal = self._goals[bytes(handle.goal_id.uuid)] = Goal(self._node, self._action, handle)
+            goal = self._goals[bytes(handle.goal_id.uuid)] = GoalHandle(self._node, self._action, handle)
             handle.execute()
         try:
             self._refuse_if_overdue()
@@ -119,7 +119,7 @@ class GoalServer:
             goal.fail(error)
 
     def _refuse_if_overdue(self) -> None:
-        if self._overdue and monotonic() - self._node.thawed_at < _REDELIVERY:
+        if self._overdue and monotonic() - self._node.resumed_at < _REDELIVERY:
             cause = f"the goal may have been sent while {self._node.get_name()} was frozen"
             raise NavigationError(self._overdue, f"{cause}; send it again in a few seconds")
 
@@ -133,7 +133,7 @@ class GoalServer:
         self._node.executor.create_task(self._cancel, self._goals[bytes(handle.goal_id.uuid)])
         return CancelResponse.ACCEPT
 
-    def _cancel(self, goal: Goal) -> None:
+    def _cancel(self, goal: GoalHandle) -> None:
         if goal.is_open:
             self._on_cancel(goal)
             goal.preempt()

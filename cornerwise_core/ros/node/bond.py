@@ -11,7 +11,7 @@ from rclpy.node import Node
 from cornerwise_core.ros.node.clock import STEADY
 
 _PERIOD, _TIMEOUT = 0.1, 4.0  # s
-HUNG_AFTER = 2.0  # s
+STALL_TIMEOUT = 2.0  # s
 
 
 class Bond:
@@ -20,10 +20,10 @@ class Bond:
     The beats have their own thread, so a node that is busy for a moment does not pass for dead. One that hangs does.
     """
 
-    def __init__(self, node: Node, awake_at: Callable[[], float]) -> None:
-        """`awake_at` gives the monotonic time at which the node's own thread last turned."""
+    def __init__(self, node: Node, last_spin_at: Callable[[], float]) -> None:
+        """`last_spin_at` gives the monotonic time at which the node's own thread last turned."""
         self._name, self._publisher = node.get_name(), node.create_publisher(Status, "bond", 5)
-        self._released, self._awake_at = threading.Event(), awake_at
+        self._released, self._last_spin_at = threading.Event(), last_spin_at
         self._thread: threading.Thread | None = None
 
     def form(self) -> None:
@@ -40,7 +40,7 @@ class Bond:
         status = Status(id=self._name, instance_id=str(uuid.uuid4()), active=True)
         status.heartbeat_timeout, status.heartbeat_period = _TIMEOUT, _PERIOD
         while status.active:
-            if time.monotonic() - self._awake_at() < HUNG_AFTER:
+            if time.monotonic() - self._last_spin_at() < STALL_TIMEOUT:
                 status.header.stamp = STEADY.now().to_msg()
                 self._publisher.publish(status)
             status.active = not self._released.wait(_PERIOD)

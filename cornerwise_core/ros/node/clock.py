@@ -8,8 +8,8 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rosgraph_msgs import msg as rosgraph
 
-from cornerwise_core.ros.node.rclpy_internals import Inbox
-from cornerwise_core.safety import Pulse
+from cornerwise_core.ros.node.rclpy_internals import PolledSubscription
+from cornerwise_core.safety import RateMonitor
 
 STEADY = Clock(clock_type=ClockType.STEADY_TIME)
 _FINEST = 0.01  # s; `/clock` is read no more often than this
@@ -22,42 +22,44 @@ class NodeClock:
 
     def __init__(self, node: Node) -> None:
         self._node, self._clock = node, node.get_clock()
-        self._inbox: Inbox | None = None
-        self._ticks, self._latest, self._heard_at = Pulse(), 0.0, -math.inf
+        self._polled: PolledSubscription | None = None
+        self._ticks, self._latest, self._heard_at = RateMonitor(), 0.0, -math.inf
         self._rest = node.create_timer(_FINEST, self._end_rest, clock=STEADY, autostart=False)
-        self.adopt()
+        self.take_over_subscription()
 
-    def adopt(self) -> None:
+    def take_over_subscription(self) -> None:
         """Take over rclpy's subscription, which comes and goes with `use_sim_time`."""
         subscription = next((each for each in self._node.subscriptions if each.msg_type is rosgraph.Clock), None)
         if subscription is None:
-            self._inbox = None
-        elif not isinstance(subscription.callback_group, Inbox):
+            self._polled = None
+        elif not isinstance(subscription.callback_group, PolledSubscription):
             subscription.callback = self._resting_if_fast(subscription.callback)
-            self._inbox = Inbox(subscription, lambda: self._rest.is_canceled() and self.is_awaited())
+            self._polled = PolledSubscription(
+                subscription, lambda: self._rest.is_canceled() and self.has_active_timer()
+            )
 
     def now(self) -> float:
-        if self._inbox and self._clock.ros_time_is_active:
-            self._inbox.drain()
+        if self._polled and self._clock.ros_time_is_active:
+            self._polled.drain()
         return self._clock.now().nanoseconds * 1e-9
 
-    def rewound_by(self) -> float:
+    def backward_jump(self) -> float:
         """How far the clock has gone back since the last call, or 0."""
         before, self._latest = self._latest, self.now()
         if self._latest != before:
-            self._ticks.beat(time.monotonic())
+            self._ticks.tick(time.monotonic())
         return before - self._latest if before - self._latest > _JUMP else 0.0
 
     @property
-    def stoppage(self) -> str:
-        """Why time stands still, as of the last `rewound_by`; empty if it does not."""
+    def stop_reason(self) -> str:
+        """Why time stands still, as of the last `backward_jump`; empty if it does not."""
         if not self._latest:
             return "use_sim_time is true, but nothing has come on /clock"
-        if self._clock.ros_time_is_active and self._ticks.is_late(time.monotonic(), _PAUSE):
+        if self._clock.ros_time_is_active and self._ticks.is_overdue(time.monotonic(), _PAUSE):
             return "/clock has stopped; is the simulator paused?"
         return ""
 
-    def is_awaited(self) -> bool:
+    def has_active_timer(self) -> bool:
         """Whether a timer is running on it."""
         return any(timer.clock is self._clock and not timer.is_canceled() for timer in self._node.timers)
 
@@ -65,11 +67,11 @@ class NodeClock:
         def receive(message: rosgraph.Clock) -> None:
             set_time(message)
             before, self._heard_at = self._heard_at, time.monotonic()
-            if self._heard_at - before < _FINEST and self._rest.is_canceled() and self.is_awaited():
+            if self._heard_at - before < _FINEST and self._rest.is_canceled() and self.has_active_timer():
                 self._rest.reset()
 
         return receive
 
     def _end_rest(self) -> None:
-        if not (self._inbox and self.is_awaited() and self._inbox.drain()):
+        if not (self._polled and self.has_active_timer() and self._polled.drain()):
             self._rest.cancel()

@@ -9,24 +9,24 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 from std_msgs.msg import Header
 
-from cornerwise_core.safety import Pulse
+from cornerwise_core.safety import RateMonitor
 from cornerwise_core.sensors.from_messages import seconds
 
 _LOGGED_EVERY, _SHOWN_FOR = 5.0, 2.5  # s
 
 
-class _Trouble(NamedTuple):
+class _Entry(NamedTuple):
     level: bytes
     message: str
     met: float
     logged: float
 
 
-class Health:
+class Diagnostics:
     def __init__(self, node: Node) -> None:
         self._node, self._publisher = node, node.create_publisher(DiagnosticArray, "diagnostics", 10)
-        self._troubles: dict[str, _Trouble] = {}
-        self.inputs: defaultdict[str, Pulse] = defaultdict(Pulse)  # by topic, on the node's clock
+        self._entries: dict[str, _Entry] = {}
+        self.inputs: defaultdict[str, RateMonitor] = defaultdict(RateMonitor)  # by topic, on the node's clock
 
     def warn(self, message: str) -> None:
         """For trouble that may recur with every message. Each kind is logged every few seconds."""
@@ -39,8 +39,8 @@ class Health:
 
     def publish(self, header: Header, *, is_active: bool) -> None:
         now = time.monotonic()
-        self._troubles = {kind: each for kind, each in list(self._troubles.items()) if now - each.met < _LOGGED_EVERY}
-        shown = [(each.level, each.message) for each in self._troubles.values() if now - each.met < _SHOWN_FOR]
+        self._entries = {kind: each for kind, each in list(self._entries.items()) if now - each.met < _LOGGED_EVERY}
+        shown = [(each.level, each.message) for each in self._entries.values() if now - each.met < _SHOWN_FOR]
         shown += [] if is_active else [(DiagnosticStatus.WARN, "not active")]
         status = DiagnosticStatus(
             name=self._node.get_fully_qualified_name(),
@@ -54,7 +54,7 @@ class Health:
     def _note(self, level: bytes, message: str) -> bool:
         """Whether it is due to be logged."""
         kind, now = re.sub(r"-?\b\d[\d.,]*", "", message), time.monotonic()
-        known = self._troubles.get(kind)
+        known = self._entries.get(kind)
         logged = known.logged if known and now - known.logged < _LOGGED_EVERY else now
-        self._troubles[kind] = _Trouble(level, message, now, logged)
+        self._entries[kind] = _Entry(level, message, now, logged)
         return logged == now

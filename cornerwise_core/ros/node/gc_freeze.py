@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 
 @contextlib.contextmanager
-def lasting() -> Iterator[None]:
+def freeze_gc_after() -> Iterator[None]:
     """What is alive after the block is left out of every collection, until the next such block."""
     usual = gc.get_threshold()
     if gc.get_freeze_count():

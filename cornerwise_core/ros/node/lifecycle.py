@@ -15,30 +15,30 @@ from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Group, Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.ros.messages.convert import to_stamp
 from cornerwise_core.ros.node import gc_freeze
-from cornerwise_core.ros.node.bond import HUNG_AFTER, Bond
+from cornerwise_core.ros.node.bond import STALL_TIMEOUT, Bond
 from cornerwise_core.ros.node.clock import STEADY, NodeClock
-from cornerwise_core.ros.node.diagnostics import Health
+from cornerwise_core.ros.node.diagnostics import Diagnostics
 from cornerwise_core.ros.node.parameters import Parameters
-from cornerwise_core.ros.node.rclpy_internals import Inbox
+from cornerwise_core.ros.node.rclpy_internals import PolledSubscription
 from cornerwise_core.safety import SafetyParams
 
-ROUND, _SLOW_ROUND = 0.1, 0.5  # s
-_SETTLING = 3.0  # s after activation, in which inputs may still be finding the node
+POLL_PERIOD, _IDLE_POLL_PERIOD = 0.1, 0.5  # s
+_STARTUP_GRACE = 3.0  # s after activation, in which inputs may still be finding the node
 
 
 @dataclass
-class _Chore:
+class _PeriodicTask:
     period: float
     do: Callable[[], None]
     done_at: float = 0.0
 
-    def do_if_due(self) -> None:
-        if monotonic() - self.done_at >= self.period - ROUND / 2 or self.period <= ROUND:
+    def run_if_due(self) -> None:
+        if monotonic() - self.done_at >= self.period - POLL_PERIOD / 2 or self.period <= POLL_PERIOD:
             self.done_at = monotonic()
             self.do()
 
@@ -49,22 +49,26 @@ class ManagedNode(LifecycleNode):
     Ten times a second, whatever the ROS clock does, it reads its inboxes and does its chores.
     """
 
-    rests = False  # whether twice a second will do while it has no control loop running
+    polls_slowly_when_idle = False  # whether twice a second will do while it has no control loop running
 
     def __init__(self, name: str, groups: Sequence[type[Group]]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.is_active = self._is_configured = False
-        self.settings, self.wiring = Settings(), WiringParams()
-        self.parameters = Parameters(self, [WiringParams, *groups], may_change=lambda: not self._is_configured)
-        self.time, self.health, self._bond = NodeClock(self), Health(self), Bond(self, lambda: self._awake_at)
-        self.on_halt: list[Callable[[str], None]] = []  # told the cause
-        self.on_rewind: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
-        self._inboxes: list[Inbox] = []
-        self._chores: list[_Chore] = []
-        self._activated_at = self._awake_at = 0.0
-        self.thawed_at = -math.inf  # in monotonic time
-        self._telling = _Chore(1.0, self._publish_health)
-        self._round = self.create_timer(ROUND, self._do_round, clock=STEADY)
+        self.settings, self.names = Settings(), FrameAndTopicParams()
+        self.parameters = Parameters(self, [FrameAndTopicParams, *groups], may_change=lambda: not self._is_configured)
+        self.time, self.diagnostics, self._bond = (
+            NodeClock(self),
+            Diagnostics(self),
+            Bond(self, lambda: self._last_spin_at),
+        )
+        self.on_abort: list[Callable[[str], None]] = []  # told the cause
+        self.on_time_jump: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
+        self._polled: list[PolledSubscription] = []
+        self._periodic_tasks: list[_PeriodicTask] = []
+        self._activated_at = self._last_spin_at = 0.0
+        self.resumed_at = -math.inf  # in monotonic time
+        self._diagnostics_task = _PeriodicTask(1.0, self._publish_diagnostics)
+        self._poll_timer = self.create_timer(POLL_PERIOD, self._poll, clock=STEADY)
         self._permanent = {id(entity) for entity, _ in self._entities()}
         (service,) = (service for service in self.services if service.srv_type is ChangeState)
         service.callback = self._refusing_illegal_transitions(service.callback)
@@ -73,9 +77,9 @@ class ManagedNode(LifecycleNode):
         """Make the algorithms, warm their kernels, and create the ROS entities. Cleanup destroys the entities."""
         raise NotImplementedError
 
-    def halt(self, cause: str) -> None:
+    def abort_all(self, cause: str) -> None:
         """Stop whatever is under way: on deactivation, on exit, and after any fault."""
-        for stop in self.on_halt:
+        for stop in self.on_abort:
             stop(cause)
 
     def create_publisher(self, *arguments: Any, **options: Any) -> Any:
@@ -83,34 +87,34 @@ class ManagedNode(LifecycleNode):
         quiet = PublisherEventCallbacks(use_default_callbacks=False)
         return super().create_publisher(*arguments, **{"event_callbacks": quiet, **options})
 
-    def inbox(self, subscription: Subscription) -> None:
-        """Leave its messages for `catch_up`, which reads inboxes in the order that they were made."""
-        self._inboxes.append(Inbox(subscription))
+    def poll_later(self, subscription: Subscription) -> None:
+        """Leave its messages for `poll_inputs`, which reads inboxes in the order that they were made."""
+        self._polled.append(PolledSubscription(subscription))
 
-    def every(self, period: float, chore: Callable[[], None]) -> None:
+    def add_periodic_task(self, period: float, task: Callable[[], None]) -> None:
         """While active, in wall time, to the nearest round."""
-        self._chores.append(_Chore(period, chore))
+        self._periodic_tasks.append(_PeriodicTask(period, task))
 
-    def catch_up(self) -> None:
-        self._halt_if_thawed()
-        if jump := self.time.rewound_by():
-            self.health.warn(cause := f"the clock went back by {jump:.1f} s, so everything sensed is forgotten")
+    def poll_inputs(self) -> None:
+        self._abort_if_stalled()
+        if jump := self.time.backward_jump():
+            self.diagnostics.warn(cause := f"the clock went back by {jump:.1f} s, so everything sensed is forgotten")
             if self.is_active:
-                self.halt(cause)
-            for forget in self.on_rewind:
+                self.abort_all(cause)
+            for forget in self.on_time_jump:
                 forget()
-        for inbox in self._inboxes:
-            inbox.drain()
+        for polled in self._polled:
+            polled.drain()
 
     @property
-    def has_settled(self) -> bool:
+    def startup_grace_over(self) -> bool:
         """Whether it has been active for long enough to complain of inputs that never came."""
-        return self.is_active and monotonic() - self._activated_at >= _SETTLING
+        return self.is_active and monotonic() - self._activated_at >= _STARTUP_GRACE
 
     @property
-    def has_just_thawed(self) -> bool:
+    def is_stalled(self) -> bool:
         """Whether it froze after it last caught up. What it has worked out since is stale, and it is about to halt."""
-        return self._is_a_freeze(monotonic() - self._awake_at)
+        return self._is_stall(monotonic() - self._last_spin_at)
 
     def now(self) -> float:
         return self.time.now()
@@ -120,10 +124,10 @@ class ManagedNode(LifecycleNode):
 
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
         try:
-            self.time.adopt()
+            self.time.take_over_subscription()
             self.settings = self.parameters.settings()
-            self.wiring = self.settings[WiringParams]
-            with gc_freeze.lasting():
+            self.names = self.settings[FrameAndTopicParams]
+            with gc_freeze.freeze_gc_after():
                 self.build(self.settings)
         except Exception as error:  # rclpy would swallow it without a word
             self.get_logger().error(str(error) if isinstance(error, InputError) else traceback.format_exc())
@@ -135,22 +139,22 @@ class ManagedNode(LifecycleNode):
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
         self.is_active = True
-        self._activated_at = self._awake_at = monotonic()
+        self._activated_at = self._last_spin_at = monotonic()
         self._bond.form()
         return TransitionCallbackReturn.SUCCESS
 
     def on_deactivate(self, state: LifecycleState | None = None) -> TransitionCallbackReturn:
         if self.is_active:
             self.is_active = False
-            self.halt(f"{self.get_name()} is stopping")
+            self.abort_all(f"{self.get_name()} is stopping")
             self._bond.release()
         return TransitionCallbackReturn.SUCCESS
 
     def on_cleanup(self, state: LifecycleState) -> TransitionCallbackReturn:
         self.on_deactivate()
         self._is_configured = False
-        self.on_halt, self.on_rewind, self._inboxes, self._chores = [], [], [], []
-        self.health.inputs.clear()
+        self.on_abort, self.on_time_jump, self._polled, self._periodic_tasks = [], [], [], []
+        self.diagnostics.inputs.clear()
         for entity, destroy in self._entities():
             if id(entity) not in self._permanent:
                 destroy(entity)
@@ -159,30 +163,32 @@ class ManagedNode(LifecycleNode):
     on_error = on_cleanup
     on_shutdown = on_deactivate  # which leaves the action servers, for they have yet to send their results
 
-    def _do_round(self) -> None:
-        if self.rests:
-            self._round.timer_period_ns = 1e9 * (ROUND if self.time.is_awaited() else _SLOW_ROUND)
-        self._telling.do_if_due()
-        self.catch_up()
-        if self.has_settled and (stoppage := self.time.stoppage):
-            self.health.warn(stoppage)
-        for chore in self._chores:
+    def _poll(self) -> None:
+        if self.polls_slowly_when_idle:
+            self._poll_timer.timer_period_ns = 1e9 * (
+                POLL_PERIOD if self.time.has_active_timer() else _IDLE_POLL_PERIOD
+            )
+        self._diagnostics_task.run_if_due()
+        self.poll_inputs()
+        if self.startup_grace_over and (stop_reason := self.time.stop_reason):
+            self.diagnostics.warn(stop_reason)
+        for task in self._periodic_tasks:
             if self.is_active:
-                chore.do_if_due()
+                task.run_if_due()
 
-    def _halt_if_thawed(self) -> None:
+    def _abort_if_stalled(self) -> None:
         """Others have given it up by now, and DDS may take seconds to deliver the cancels that it missed."""
-        before, self._awake_at = self._awake_at, monotonic()
-        if self.is_active and self._is_a_freeze(away := self._awake_at - before):
-            self.thawed_at = self._awake_at
-            self.health.warn(cause := f"{self.get_name()} was frozen for {away:.1f} s")
-            self.halt(cause)
+        before, self._last_spin_at = self._last_spin_at, monotonic()
+        if self.is_active and self._is_stall(away := self._last_spin_at - before):
+            self.resumed_at = self._last_spin_at
+            self.diagnostics.warn(cause := f"{self.get_name()} was frozen for {away:.1f} s")
+            self.abort_all(cause)
 
-    def _is_a_freeze(self, away: float) -> bool:
-        return away > HUNG_AFTER and away > self.settings[SafetyParams].patience
+    def _is_stall(self, away: float) -> bool:
+        return away > STALL_TIMEOUT and away > self.settings[SafetyParams].patience
 
-    def _publish_health(self) -> None:
-        self.health.publish(self.header(""), is_active=self.is_active)
+    def _publish_diagnostics(self) -> None:
+        self.diagnostics.publish(self.header(""), is_active=self.is_active)
 
     def _entities(self) -> list[tuple[Any, Callable[[Any], Any]]]:
         kinds = [

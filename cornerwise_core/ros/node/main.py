@@ -13,12 +13,12 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import TransitionCallbackReturn
 from rclpy.signals import SignalHandlerOptions
 
-from cornerwise_core.config.frames_and_topics import WiringParams
+from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.transport import avoid_shared_memory
 
-_LAST_WORDS = 0.15  # s for the final zero velocity and results to get out
+_SHUTDOWN_FLUSH_TIME = 0.15  # s for the final zero velocity and results to get out
 
 
 def run_node(make: Callable[[], ManagedNode], *, handles_images: bool = False) -> int:
@@ -47,7 +47,7 @@ def run_node(make: Callable[[], ManagedNode], *, handles_images: bool = False) -
         return 0
     finally:
         node.on_deactivate()
-        deadline = time.monotonic() + _LAST_WORDS
+        deadline = time.monotonic() + _SHUTDOWN_FLUSH_TIME
         while time.monotonic() < deadline:
             _spin_once(node, executor, 0.02)
         node.destroy_node()
@@ -57,7 +57,7 @@ def run_node(make: Callable[[], ManagedNode], *, handles_images: bool = False) -
 
 def _autostart(node: ManagedNode) -> bool:
     try:
-        wanted = WiringParams(autostart=node.get_parameter("autostart").value).autostart
+        wanted = FrameAndTopicParams(autostart=node.get_parameter("autostart").value).autostart
     except InputError as error:
         node.get_logger().error(str(error))
         return False
@@ -69,9 +69,9 @@ def _spin_once(node: ManagedNode, executor: SingleThreadedExecutor, timeout: flo
     try:
         executor.spin_once(timeout)
     except Exception as error:
-        node.health.error(cause := f"{node.get_name()} failed: {error!r}", traceback.format_exc())
+        node.diagnostics.error(cause := f"{node.get_name()} failed: {error!r}", traceback.format_exc())
         if node.is_active:
-            node.halt(cause)
+            node.abort_all(cause)
 
 
 class _ToRos(logging.Handler):
@@ -83,6 +83,6 @@ class _ToRos(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            self._node.health.warn(record.getMessage())
+            self._node.diagnostics.warn(record.getMessage())
         else:
             self._node.get_logger().info(record.getMessage())

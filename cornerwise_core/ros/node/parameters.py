@@ -9,7 +9,7 @@ from rclpy.parameter import Parameter
 from cornerwise_core.config.params import PRESETS, Group, Settings, for_ros
 from cornerwise_core.errors import InputError, nearest, suggest
 
-_ALIKE = 0.89
+_TYPO_SIMILARITY = 0.89
 
 
 class Parameters:
@@ -35,7 +35,7 @@ class Parameters:
             node.declare_parameter(name, for_ros(default), about)
         node.add_on_set_parameters_callback(self._on_set)
 
-    def announce(self, name: str, ids: Sequence[str]) -> None:
+    def declare_read_only(self, name: str, ids: Sequence[str]) -> None:
         """A list that RViz's selector panel reads. It tells what the node offers, whatever a file says."""
         self._given.pop(name, None)
         if self._node.has_parameter(name):
@@ -49,7 +49,7 @@ class Parameters:
         # hand away from ours, were meant for us. Nav2's files name a C++ class for each checker.
         prefixes = tuple(group.prefix for group in self._groups if group.prefix)
         for name in self._given.keys() - self._specs.keys():
-            is_ours = name.startswith(prefixes) or nearest(name, self._specs, _ALIKE)
+            is_ours = name.startswith(prefixes) or nearest(name, self._specs, _TYPO_SIMILARITY)
             if is_ours and not name.endswith(".plugin"):
                 raise InputError(f"unknown parameter '{name}'; {suggest(name, self._specs)}")
         settings = Settings(self._preset, {name: value for name, value in self._given.items() if name in self._specs})

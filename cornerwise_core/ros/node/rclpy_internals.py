@@ -7,7 +7,7 @@ from rclpy.callback_groups import CallbackGroup
 from rclpy.subscription import Subscription
 
 
-class Inbox(CallbackGroup):
+class PolledSubscription(CallbackGroup):
     """Keeps a subscription out of the executor's sight, except while `wakes()`.
 
     Waking rclpy's executor costs twenty times as much as taking a message, and most inputs can wait for the next cycle.

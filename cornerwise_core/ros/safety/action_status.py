@@ -11,7 +11,7 @@ from cornerwise_core.ros.node.lifecycle import ManagedNode
 _UNDER_WAY = (GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING)
 
 
-class Activity:
+class ActionStatusMonitor:
     """Reads the status topic that every action server has, so stock Nav2 servers need no change."""
 
     def __init__(self, node: ManagedNode, actions: Sequence[str]) -> None:
@@ -24,10 +24,10 @@ class Activity:
             for name in actions
         }
         for subscription in self._subscriptions.values():
-            node.inbox(subscription)
+            node.poll_later(subscription)
 
     @property
-    def busy(self) -> str | None:
+    def active_action(self) -> str | None:
         """The name of an action that has a goal under way."""
         self._busy = {name: servers for name, servers in self._busy.items() if self._still_serve(name, servers)}
         return min(self._busy, default=None)

@@ -10,18 +10,18 @@ from cornerwise_core.ros.messages import qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 
 _USUAL_PERIOD = 0.1  # s
-_TOGETHER = 0.5  # s; a bond has two ends that beat under one name
+_BOND_PAIR_WINDOW = 0.5  # s; a bond has two ends that beat under one name
 _FORGOTTEN_AFTER = 30.0  # s; by then DDS itself has noticed
 
 
-class Peers:
+class BondMonitor:
     """Listens to their bonds, which stock Nav2 servers have too. A node that is not in use is never missed."""
 
     def __init__(self, node: ManagedNode, names: Collection[str], grace: float) -> None:
         self._names, self._grace = names, grace
         self._due: dict[tuple[str, str], float] = {}  # the next beat, by name and instance
         self._watched: set[tuple[str, str]] = set()
-        node.inbox(node.create_subscription(Status, "bond", self._on_beat, qos.HEARTBEATS))
+        node.poll_later(node.create_subscription(Status, "bond", self._on_beat, qos.HEARTBEATS))
 
     def watch(self, *, even_if_silent: bool = False) -> None:
         """Depend on those that beat from now on. One that restarts has lost its goal, so it stays missing."""
@@ -31,7 +31,7 @@ class Peers:
         for name in self._names:
             ends = {key: due for key, due in self._due.items() if key[0] == name}
             latest = max(ends.values(), default=now) if even_if_silent else now
-            self._watched |= {key for key, due in ends.items() if latest - due < _TOGETHER}
+            self._watched |= {key for key, due in ends.items() if latest - due < _BOND_PAIR_WINDOW}
 
     @property
     def missing(self) -> str:

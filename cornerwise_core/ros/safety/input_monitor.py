@@ -5,22 +5,28 @@ from collections.abc import Iterator, Sequence
 
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
-from cornerwise_core.ros.io.cmd_vel_odom import Speedometer
-from cornerwise_core.ros.io.subscriptions import Feed
-from cornerwise_core.ros.io.tf_listener import Frames
+from cornerwise_core.ros.io.cmd_vel_odom import OdomSubscriber
+from cornerwise_core.ros.io.subscriptions import TfMessageFilter
+from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.node.lifecycle import ManagedNode
-from cornerwise_core.safety import Patience, SafetyParams
+from cornerwise_core.safety import FaultTimeout, SafetyParams
 from cornerwise_core.spatial.transforms import TransformError
 
 
-class Interlock:
+class InputMonitor:
     """A lost transform gets the code `lost`; late odometry or a late sensor gets `stale`."""
 
     def __init__(
-        self, node: ManagedNode, frames: Frames, feeds: Sequence[Feed], params: SafetyParams, lost: Code, stale: Code
+        self,
+        node: ManagedNode,
+        frames: TfListener,
+        feeds: Sequence[TfMessageFilter],
+        params: SafetyParams,
+        lost: Code,
+        stale: Code,
     ) -> None:
         self._node, self._frames, self._feeds, self._lost, self._stale = node, frames, feeds, lost, stale
-        self._speedometer, self._grace, self._patience = Speedometer(node), params.grace, Patience(params.patience)
+        self._odom, self._grace, self._patience = OdomSubscriber(node), params.grace, FaultTimeout(params.patience)
         self.is_pausing = False
 
     def reset(self) -> None:
@@ -30,25 +36,25 @@ class Interlock:
     def require_clock(self) -> None:
         """With no clock the control loop would never run, not even to give up."""
         if not self._node.now():
-            raise NavigationError(self._lost, self._node.time.stoppage)
+            raise NavigationError(self._lost, self._node.time.stop_reason)
 
     @contextlib.contextmanager
-    def pausing(self, time: float) -> Iterator[None]:
+    def pause_on_fault(self, time: float) -> Iterator[None]:
         """A fault in the block only sets `is_pausing`, until it has lasted too long. Then it is a NavigationError."""
         try:
             yield
         except (TransformError, NavigationError) as error:
             fault = error if isinstance(error, NavigationError) else NavigationError(self._lost, str(error))
-            self._patience.bear(fault, time)
-            self._node.health.warn(f"waiting at rest: {fault}")
+            self._patience.raise_if_expired(fault, time)
+            self._node.diagnostics.warn(f"waiting at rest: {fault}")
             self.is_pausing = True
         else:
             self.reset()
 
-    def motion(self, time: float) -> tuple[Pose, Twist]:
+    def fresh_odometry(self, time: float) -> tuple[Pose, Twist]:
         """By odometry. Raises unless every input is fresh."""
         pose = self._frames.robot_in_odom(time)
-        causes = [self._speedometer.staleness(time, self._node.wiring.transform_tolerance)]
-        for cause in filter(None, causes + [feed.silence(time, self._grace) for feed in self._feeds]):
+        causes = [self._odom.staleness(time, self._node.names.transform_tolerance)]
+        for cause in filter(None, causes + [feed.stale_reason(time, self._grace) for feed in self._feeds]):
             raise NavigationError(self._stale, cause)
-        return pose, self._speedometer.velocity
+        return pose, self._odom.velocity

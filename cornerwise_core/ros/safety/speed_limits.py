@@ -12,7 +12,7 @@ from cornerwise_core.ros.io import subscriptions
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 
 STANDSTILL = 1e-3  # m/s; to Nav2 a limit of 0 means none
-_LOOKOUTS = {"tracks": "people_tracker", "blind_spots": "blind_spot_layer"}
+_PERCEPTION_NODES = {"tracks": "people_tracker", "blind_spots": "blind_spot_layer"}
 _OVERDUE = 0.4  # s; what a lookout last said holds for longer than this
 
 
@@ -21,29 +21,33 @@ def limit_message(header: Header, limit: float) -> SpeedLimit:
 
 
 class SpeedLimits:
-    """The lowest of each topic's latest limit, and of `without`'s while a lookout that was running has stopped.
+    """The lowest of each topic's latest limit, and of `fallback_limits`'s while a lookout that was running has stopped.
 
-    `without` gives a speed for each lookout's topic. The node must subscribe to those itself.
+    `fallback_limits` gives a speed for each lookout's topic. The node must subscribe to those itself.
     """
 
-    def __init__(self, node: ManagedNode, topics: Sequence[str], top: float, without: Mapping[str, float]) -> None:
-        self._node, self._top, self._without = node, top, without
+    def __init__(
+        self, node: ManagedNode, topics: Sequence[str], top: float, fallback_limits: Mapping[str, float]
+    ) -> None:
+        self._node, self._top, self._fallback_limits = node, top, fallback_limits
         self._limits: dict[str, float] = {}
         for topic in set(topics) - {""}:
             subscriptions.subscribe(node, SpeedLimit, topic, 10, partial(self._on_limit, topic))
-        node.every(1.0, self._announce)
+        node.add_periodic_task(1.0, self._announce)
 
     def at(self, time: float) -> float:
-        return min([math.inf, *self._limits.values(), *(self._without[topic] for topic in self._lost(time))])
+        return min([math.inf, *self._limits.values(), *(self._fallback_limits[topic] for topic in self._lost(time))])
 
     def _lost(self, time: float) -> list[str]:
-        heard = self._node.health.inputs
-        return [topic for topic in self._without if topic in heard and heard[topic].is_late(time, _OVERDUE)]
+        heard = self._node.diagnostics.inputs
+        return [topic for topic in self._fallback_limits if topic in heard and heard[topic].is_overdue(time, _OVERDUE)]
 
     def _announce(self) -> None:
         for topic in self._lost(self._node.now()):
-            speed = self._without[topic]
-            self._node.health.warn(f"{_LOOKOUTS[topic]} has stopped sending {topic}; speed is held to {speed:g} m/s")
+            speed = self._fallback_limits[topic]
+            self._node.diagnostics.warn(
+                f"{_PERCEPTION_NODES[topic]} has stopped sending {topic}; speed is held to {speed:g} m/s"
+            )
 
     def _on_limit(self, topic: str, message: SpeedLimit) -> None:
         if not message.speed_limit >= 0:
