@@ -9,7 +9,8 @@ from benchmarks.table import Table
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.files import read_text, write_whole
 
-RESULTS, README = "docs/results.md", "README.md"
+RESULTS = "docs/results.md"
+README = "README.md"
 
 
 def check_place(root: Path, name: str) -> None:

@@ -10,7 +10,8 @@ COLUMNS = ("Success", "Contacts", "Time", "Ratio")
 
 def scores(verdicts: Sequence[Verdict]) -> list[object]:
     """The cells under COLUMNS."""
-    time, ratio = median(values(verdicts, "time"), "s", 1), median(values(verdicts, "time_ratio"))
+    time = median(values(verdicts, "time"), "s", 1)
+    ratio = median(values(verdicts, "time_ratio"))
     return [rate(successes(verdicts)), contacts(verdicts), time, ratio]
 
 

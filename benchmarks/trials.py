@@ -26,7 +26,8 @@ from cornerwise_sim.sensors.laser import cast
 Verdict = dict[str, Any]  # the referee's, with `name`, `simulated`, `spent` and `at_sight`
 Case = tuple[Scenario, dict[str, Any]]  # as we read it, and as the referee does
 Judged = dict[tuple[str, str, str], Verdict]
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 JUDGED: Judged = {}  # by suite, scenario and settings, so that a run that two tables need is run once
 
@@ -53,7 +54,8 @@ def run_suite(suite: str, settings: Settings, first: int | None = None) -> list[
 
 
 def trial(case: Case, settings: Settings, drive: Callable[[Scenario, Settings], RunResult] = simulate) -> Verdict:
-    scenario, began = case[0], time.process_time()
+    scenario = case[0]
+    began = time.process_time()
     trace = drive(scenario, settings).trace
     spent = time.process_time() - began
     at_sight = _speed_at_first_sight(scenario, trace) if len(scenario.people) == 1 else np.nan
@@ -75,7 +77,9 @@ def on_every_core(work: Callable[[Item], Result], items: Iterable[Item]) -> list
 
 def _speed_at_first_sight(scenario: Scenario, trace: Trace) -> float:
     """When a beam of the scenario's laser could first have met anyone, whatever sensors the robot used."""
-    world, device, fov = World(scenario), scenario.laser, np.radians(scenario.laser.fov_deg)
+    world = World(scenario)
+    device = scenario.laser
+    fov = np.radians(scenario.laser.fov_deg)
     for (_, x, y, yaw, speed, _), people in zip(trace.rows, people_along(scenario, trace), strict=True):
         beams = x, y, yaw - fov / 2, fov / (device.beams - 1), device.beams, device.range, 0.3, world.segments
         if (cast(*beams, np.vstack([world.discs, people])) < cast(*beams, world.discs)).any():

@@ -27,7 +27,9 @@ class BlindSpotLayer:
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
-        self._robot, self._params, self._depth = settings[RobotParams], settings[BlindSpotParams], settings[DepthParams]
+        self._robot = settings[RobotParams]
+        self._params = settings[BlindSpotParams]
+        self._depth = settings[DepthParams]
         self._radius = self._robot.stopping_distance(self._robot.max_speed) + self._params.stride + self._params.margin
         self._forget()
         for time in (0.0, 1.5):  # warms the kernels
@@ -60,7 +62,8 @@ class BlindSpotLayer:
 
     def update_depth(self, cloud: Cloud, robot: Pose, people: Tracks | None = None) -> tuple[BlindSpots, list[Scan]]:
         """Take in a cloud whose mount is in the base frame. Also gives the obstacles in it, as scans."""
-        params, slices = self._params, slice_cloud(cloud, robot, self._robot.height, self._depth)
+        params = self._params
+        slices = slice_cloud(cloud, robot, self._robot.height, self._depth)
         if slices is None:
             return self._combine(cloud.time, people or Tracks()), []
         if params.enabled and params.method == "published":
@@ -85,7 +88,8 @@ class BlindSpotLayer:
             possible = ~self._memory.rules_out(places, time)
             # Someone behind a person would have to come round them, and that person is being avoided already.
             radii[people.at(time).covers(places, params.person_width / 2)] *= _BEHIND_A_PERSON
-            places, radii = places[possible], radii[possible]
+            places = places[possible]
+            radii = radii[possible]
         return BlindSpots(time, places, radii, np.full(len(places), params.cost_decay))
 
     def speed_limit(self, spots: BlindSpots, pose: Pose) -> float:
@@ -98,9 +102,11 @@ class BlindSpotLayer:
 
     def _usual_limit(self, spots: BlindSpots, pose: Pose) -> float:
         """For each spot ahead the robot must be able to stop short of the way out of it, or before anyone is out."""
-        params, robot = self._params, self._robot
+        params = self._params
+        robot = self._robot
         offsets = pose.inverse().apply(spots.centres[spots.radii >= self._radius - 1e-3])
-        touching, limit = robot.shape.circumscribed + params.person_width / 2, math.inf
+        touching = robot.shape.circumscribed + params.person_width / 2
+        limit = math.inf
         for ahead, aside in offsets[(offsets[:, 0] > 0) & (lengths(offsets) < 10)].tolist():
             short_of_it = robot.speed_to_stop_in(ahead - touching - params.margin, params.reaction_time)
             in_time = robot.max_accel * ((abs(aside) - touching) / params.walking_speed - params.reaction_time)
@@ -108,7 +114,8 @@ class BlindSpotLayer:
         return limit
 
     def _strict_limit(self, time: float, pose: Pose) -> float:
-        params, limits = self._params, []
+        params = self._params
+        limits = []
         for scans in self._scans.values():
             scan = scans[-1]
             gap = strict_limit.nearest_possible_person(scan, scans[0], pose.xy) - self._robot.shape.circumscribed

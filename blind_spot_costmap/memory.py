@@ -20,7 +20,8 @@ class _View(NamedTuple):
 
 class Memory:
     def __init__(self, walking_speed: float, person_width: float) -> None:
-        self._speed, self._radius = walking_speed, person_width / 2
+        self._speed = walking_speed
+        self._radius = person_width / 2
         self._latest: dict[str, _View] = {}
         self._older: deque[_View] = deque()
 

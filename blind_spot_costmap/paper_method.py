@@ -11,7 +11,10 @@ from cornerwise_core.sensors.depth import Cloud
 from cornerwise_core.sensors.scan import Scan
 
 # The thesis gives no values for these.
-_VOXEL, _CLUSTER_GAP, _CLUSTER_POINTS, _CEILING = 0.05, 0.15, 5, 2.0
+_VOXEL = 0.05
+_CLUSTER_GAP = 0.15
+_CLUSTER_POINTS = 5
+_CEILING = 2.0
 _TALL = 0.6  # share of a person's height; a low camera sees no more of something near
 
 
@@ -29,17 +32,20 @@ def from_range_jumps(scan: Scan, range_jump: float, person_width: float) -> Floa
 
 def from_clusters(cloud: Cloud, person_width: float, params: DepthParams) -> Floats:
     """A spot for each cluster that is tall and wide enough to hide someone, in the base frame."""
-    open3d, points = require_open3d(), cloud.placed()
+    open3d = require_open3d()
+    points = cloud.placed()
     points = points[lengths(points) < params.range]
     voxels = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points)).voxel_down_sample(_VOXEL)
     heights = np.asarray(voxels.points)[:, 2]
     standing = voxels.select_by_index(np.flatnonzero((heights > params.min_height + _VOXEL) & (heights < _CEILING)))
     if standing.is_empty():
         return np.empty((0, 2))
-    labels, edges = np.asarray(standing.cluster_dbscan(_CLUSTER_GAP, _CLUSTER_POINTS)), []
+    labels = np.asarray(standing.cluster_dbscan(_CLUSTER_GAP, _CLUSTER_POINTS))
+    edges = []
     for label in range(labels.max() + 1):
         cluster = np.asarray(standing.points)[labels == label]
-        low, high = cluster.min(axis=0), cluster.max(axis=0)
+        low = cluster.min(axis=0)
+        high = cluster.max(axis=0)
         if high[2] >= _TALL * params.person_height and lengths(high - low) >= person_width:
             edges.append([high[0] + person_width / 2, (low[1] + high[1]) / 2])  # just behind the edge of eq. 3.10
     return np.array(edges).reshape(-1, 2)

@@ -29,7 +29,8 @@ class Outline(NamedTuple):
 
     @classmethod
     def of(cls, scan: Scan) -> "Outline":
-        loses_beams, scan = scan.loses_beams, scan.denoised()
+        loses_beams = scan.loses_beams
+        scan = scan.denoised()
         beams = np.flatnonzero(~np.isnan(scan.ranges))
         ranges = np.minimum(scan.ranges[beams], scan.range_max)
         ends = scan.pose.xy + scan.directions[beams] * ranges[:, None]
@@ -43,7 +44,8 @@ def with_out_of_range(scan: Scan) -> Scan:
     hits = np.flatnonzero(np.isfinite(scan.ranges))
     if scan.layer is not ScanKind.LASER or np.isinf(scan.ranges).any() or not 0 < len(hits) < len(scan.ranges):
         return scan
-    ranges, after = scan.ranges[hits], np.searchsorted(hits, np.arange(len(scan.ranges)))
+    ranges = scan.ranges[hits]
+    after = np.searchsorted(hits, np.arange(len(scan.ranges)))
     # Two beams on, were the surface straight.
     runs_out_ahead, runs_out_behind = (
         3 / ranges - 2 / np.roll(scan.ranges, side)[hits] < 1 / (_NEARLY_OUT_OF_RANGE * scan.range_max)
@@ -61,7 +63,8 @@ class Shadows(NamedTuple):
 @inlined
 def span(outline: Outline, a: int, b: int) -> float:
     """The distance between the ends of two beams, whose numbers may have gone round the circle."""
-    a, b = a % len(outline.ranges), b % len(outline.ranges)
+    a = a % len(outline.ranges)
+    b = b % len(outline.ranges)
     return math.sqrt((outline.ends[a, 0] - outline.ends[b, 0]) ** 2 + (outline.ends[a, 1] - outline.ends[b, 1]) ** 2)
 
 
@@ -87,7 +90,8 @@ def _outside_slits(outline: Outline) -> Bools:
     count = len(outline.ranges)
     keep = np.ones(count, np.bool_)
     for edge in range(count if outline.closed else count - 1):
-        beyond, beam = outline.ranges[edge] + _SLIT, edge + 1
+        beyond = outline.ranges[edge] + _SLIT
+        beam = edge + 1
         while has_beam(outline, beam) and _range(outline, beam) > beyond and beam - edge < count // 4:
             beam += 1
         if beam > edge + 1 and has_beam(outline, beam) and span(outline, edge, beam) < _SLIT:
@@ -99,8 +103,10 @@ def _outside_slits(outline: Outline) -> Bools:
 @kernel
 def find_shadows(outline: Outline, x: float, y: float, range_jump: float, width: float) -> Shadows:
     """(x, y) is the sensor's position, and `width` a person's."""
-    count, found = len(outline.ranges), 0
-    places, openings = np.empty((2 * count, 2)), np.empty((2 * count, 4))
+    count = len(outline.ranges)
+    found = 0
+    places = np.empty((2 * count, 2))
+    openings = np.empty((2 * count, 4))
     for edge in range(count) if outline.closed else range(1, count - 1):
         for lit in (-1, 1):  # the side of the edge on which the sensor sees far
             near = outline.ranges[edge]
@@ -110,7 +116,8 @@ def find_shadows(outline: Outline, x: float, y: float, range_jump: float, width:
                 out_x, out_y = (outline.ends[edge, 0] - x) / near, (outline.ends[edge, 1] - y) / near
                 places[found, 0] = outline.ends[edge, 0] + (out_x + lit * out_y) * width / 2
                 places[found, 1] = outline.ends[edge, 1] + (out_y - lit * out_x) * width / 2
-                openings[found, :2], openings[found, 2:] = outline.ends[edge], outline.ends[(edge + lit) % count]
+                openings[found, :2] = outline.ends[edge]
+                openings[found, 2:] = outline.ends[(edge + lit) % count]
                 found += 1
     return Shadows(places[:found], openings[:found])
 
@@ -118,7 +125,9 @@ def find_shadows(outline: Outline, x: float, y: float, range_jump: float, width:
 @inlined
 def _is_grazing(outline: Outline, edge: int, lit: int, range_jump: float) -> bool:
     """Whether the far hit is only the same wall going on. Along a straight wall, 1 / range is locally linear."""
-    near, far, spacing = outline.ranges[edge], _range(outline, edge + lit), span(outline, edge - lit, edge)
+    near = outline.ranges[edge]
+    far = _range(outline, edge + lit)
+    spacing = span(outline, edge - lit, edge)
     if (
         spacing > range_jump or far - near < range_jump + 3 * spacing
     ):  # beams this sparse cannot tell; nor can a mixed pixel
@@ -141,7 +150,9 @@ def _depth_behind(outline: Outline, edge: int, lit: int) -> float:
         if span(outline, back, back - lit) > _SLIT or abs(back - edge) > len(outline.ranges) // 4:
             break
         back -= lit
-    count, x, y = len(outline.ranges), outline.ends[edge, 0], outline.ends[edge, 1]
+    count = len(outline.ranges)
+    x = outline.ends[edge, 0]
+    y = outline.ends[edge, 1]
     back_x, back_y = outline.ends[back % count, 0] - x, outline.ends[back % count, 1] - y
     next_x, next_y = outline.ends[(edge + lit) % count, 0] - x, outline.ends[(edge + lit) % count, 1] - y
     return lit * (back_x * next_y - back_y * next_x) / span(outline, back, edge)

@@ -50,16 +50,16 @@ def slice_cloud(cloud: Cloud, robot: Pose, robot_height: float, params: DepthPar
     bins = (filled[(gaps.argmax() + 1) % len(filled)] + np.arange(_BINS - gaps.max() + 1)) % _BINS
     rim = np.concatenate([bins[:_RIM], bins[-_RIM:]])  # a tilted camera sees only the floor there
     sight[rim[np.isinf(sight[rim])]] = np.nan
-    increment, pose = math.tau / _BINS, robot.compose(Pose(x, y))
+    increment = math.tau / _BINS
+    pose = robot.compose(Pose(x, y))
 
     def scan(ranges: Floats, layer: ScanKind, bottom: float, top: float) -> Scan:
         below = (height - bottom) / max(-lowest, 1e-3)
         above = min((top - height) / max(top_ray, 1e-3), _LONGEST_BLIND_ABOVE)
-        first, blind = float((bins[0] + 0.5) * increment - math.pi), min(max(below, above, 0.0), params.range / 2)
-        ranges, reach = (
-            np.where(seen, ranges, np.nan)[bins],
-            params.range * (_GLIMPSED if layer is ScanKind.SIGHT else 1),
-        )
+        first = float((bins[0] + 0.5) * increment - math.pi)
+        blind = min(max(below, above, 0.0), params.range / 2)
+        ranges = np.where(seen, ranges, np.nan)[bins]
+        reach = params.range * (_GLIMPSED if layer is ScanKind.SIGHT else 1)
         return Scan(cloud.time, pose, first, increment, ranges, reach, f"{cloud.source}/{layer.value}", layer, blind)
 
     return Slices(
@@ -74,15 +74,21 @@ def _bin(
     points: Floats, x: float, y: float, height: float, floor: float, top: float, person: float, reach: float
 ) -> tuple[Floats, Floats, Floats, Floats, Floats, float]:
     """For each bearing: the three ranges, the tallest point and the steepest ray. Then the least slope of any ray."""
-    unseen, level, low = np.zeros((_BINS, _VOTES)), np.full((_BINS, _VOTES), np.inf), np.full((_BINS, _VOTES), np.inf)
-    tallest, steepest, lowest = np.zeros(_BINS), np.full(_BINS, -np.inf), np.inf
+    unseen = np.zeros((_BINS, _VOTES))
+    level = np.full((_BINS, _VOTES), np.inf)
+    low = np.full((_BINS, _VOTES), np.inf)
+    tallest = np.zeros(_BINS)
+    steepest = np.full(_BINS, -np.inf)
+    lowest = np.inf
     for i in range(len(points)):
         dx, dy, z = points[i, 0] - x, points[i, 1] - y, points[i, 2]
         distance = math.sqrt(dx * dx + dy * dy)
         if not (0.05 < distance < np.inf and math.isfinite(z)):
             continue
-        place, slope = int((bearing(dx, dy) + math.pi) * (_BINS / math.tau)) % _BINS, (z - height) / distance
-        steepest[place], lowest = max(steepest[place], slope), min(lowest, slope)
+        place = int((bearing(dx, dy) + math.pi) * (_BINS / math.tau)) % _BINS
+        slope = (z - height) / distance
+        steepest[place] = max(steepest[place], slope)
+        lowest = min(lowest, slope)
         if z <= person:
             _vote(unseen, place, -distance)
         elif height < person:  # the ray would meet a person until it rises over their head

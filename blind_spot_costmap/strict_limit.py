@@ -47,9 +47,12 @@ def safe_speed(gap: float, walking_speed: float, reaction: float, robot: RobotPa
 @kernel
 def _look_behind_posts(outline: Outline, now: ScanArrays, earlier: ScanArrays) -> None:
     """Move the boundary to the back of each post, taken to be as deep as it is wide. Or a bin would stop the robot."""
-    ranges, ends, first = outline.ranges, outline.ends, 0
+    ranges = outline.ranges
+    ends = outline.ends
+    first = 0
     for last in range(len(ranges)):
-        at_start, at_end = first == 0, last == len(ranges) - 1
+        at_start = first == 0
+        at_end = last == len(ranges) - 1
         if not at_end and span(outline, last, last + 1) < _POST / 3:
             continue
         # One that is sliding out of view has an unknown width, but nobody comes from out of view.
@@ -69,7 +72,8 @@ def _look_behind_posts(outline: Outline, now: ScanArrays, earlier: ScanArrays) -
 
 @kernel
 def _nearest_opening(outline: Outline, x: float, y: float) -> float:
-    count, ends = len(outline.ranges), outline.ends
+    count = len(outline.ranges)
+    ends = outline.ends
     is_wall = np.zeros(count, np.bool_)  # of the side from each beam's end to the next
     for first in range(count):
         last = first

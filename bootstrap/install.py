@@ -43,7 +43,8 @@ def _add_peers(workspace: Workspace, marks: Path) -> None:
 
 def _steps(workspace: Workspace, for_tests: bool) -> list[Step]:
     root = workspace.root
-    ros, tools = root / "requirements/ros.txt", root / "requirements/test.txt"
+    ros = root / "requirements/ros.txt"
+    tools = root / "requirements/test.txt"
 
     def install(name: str, doing: str, listing: str, *arguments: str) -> Step:
         return Step(name, doing, [root / listing], partial(_pip, workspace, *arguments))

@@ -17,7 +17,8 @@ def sources(workspace: Workspace, package: str) -> list[Path]:
 
 def generate(workspace: Workspace, package: str) -> None:
     _forget_foreign_includes(workspace.venv)
-    declared, scratch = workspace.root / "interfaces", workspace.venv / "interface-build"
+    declared = workspace.root / "interfaces"
+    scratch = workspace.venv / "interface-build"
     shutil.rmtree(scratch, ignore_errors=True)
     shutil.copytree(declared / package, scratch)
     shutil.copy(declared / "CMakeLists.txt", scratch)

@@ -9,7 +9,8 @@ from bootstrap.workspace import Workspace
 
 
 def main(arguments: list[str]) -> int:
-    testing, measuring = arguments[:1] == ["test"], arguments[:1] == ["benchmark"]
+    testing = arguments[:1] == ["test"]
+    measuring = arguments[:1] == ["benchmark"]
     with_peers = measuring and not {"--list", "--help", "-h"} & {*arguments}
     try:
         workspace = Workspace.here()

@@ -45,7 +45,8 @@ class Workspace:
 
     def call(self, *command: str | Path) -> None:
         """Run one set-up command into the log, with a ticking clock on a terminal."""
-        log, began = self.venv / "setup.log", time.monotonic()
+        log = self.venv / "setup.log"
+        began = time.monotonic()
         with log.open("a") as sink, subprocess.Popen(command, env=self.env, stdout=sink, stderr=sink) as process:
             while True:
                 try:

@@ -23,8 +23,12 @@ class PerceptionResult(NamedTuple):
 
 
 def perceive(readings: Iterable[Reading], settings: Settings) -> Iterator[PerceptionResult]:
-    tracker, layer, tracked = Tracker(settings), BlindSpotLayer(settings), settings[FrameAndTopicParams].tracked_layer
-    people, began, footprint = Tracks(), None, settings[RobotParams].shape
+    tracker = Tracker(settings)
+    layer = BlindSpotLayer(settings)
+    tracked = settings[FrameAndTopicParams].tracked_layer
+    people = Tracks()
+    began = None
+    footprint = settings[RobotParams].shape
     for data, robot in readings:
         began = data.time if began is None else began
         if isinstance(data, Cloud):

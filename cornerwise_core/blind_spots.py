@@ -42,7 +42,9 @@ class BlindSpots:
 def _paint(risk: Floats, centres: Floats, radii: Floats, decays: Floats) -> None:
     rows, columns = risk.shape
     for i in range(len(centres)):
-        x, y, radius = centres[i, 0] - 0.5, centres[i, 1] - 0.5, radii[i]
+        x = centres[i, 0] - 0.5
+        y = centres[i, 1] - 0.5
+        radius = radii[i]
         for row in range(max(math.ceil(y - radius), 0), min(math.floor(y + radius) + 1, rows)):
             half = math.sqrt(max(radius**2 - (row - y) ** 2, 0.0))
             for column in range(max(math.ceil(x - half), 0), min(math.floor(x + half) + 1, columns)):

@@ -20,7 +20,9 @@ from cornerwise_core.io.yaml_fields import Fields
 from cornerwise_core.io.yaml_files import read_yaml
 from cornerwise_core.spatial.grid import Grid
 
-UNKNOWN, FREE, OCCUPIED = -1, 0, 100
+UNKNOWN = -1
+FREE = 0
+OCCUPIED = 100
 FINEST, COARSEST = 0.001, 100.0  # m, the side of a cell
 
 _KEYS = ("image", "resolution", "origin", "free_thresh", "occupied_thresh", "negate", "mode")
@@ -36,7 +38,8 @@ class OccupancyMap:
     cells: Ints
 
     def __post_init__(self) -> None:
-        (rows, columns), resolution = self.grid.shape, self.grid.resolution
+        (rows, columns) = self.grid.shape
+        resolution = self.grid.resolution
         size_limits.MAP_CELLS.check(self.grid.size, f"a map of {columns:,} x {rows:,} cells")
         if not self.cells.size or self.cells.shape != self.grid.shape:
             raise InputError(f"the map's cells are {self.cells.shape}; expected {self.grid.shape}, and at least one")
@@ -56,7 +59,8 @@ def load_map(path: Path | str) -> OccupancyMap:
     for key in fields:  # map_server ignores other keys, so a misspelt `mode` would pass unseen
         if key not in _KEYS and (meant := nearest(key, _KEYS, 0.75)) and meant not in fields:
             _log.warning("%s: the key %r is ignored; did you mean '%s'?", path, key, meant)
-    resolution, origin = fields.positive("resolution"), Pose(*fields.vector("origin", "x, y, yaw").tolist())
+    resolution = fields.positive("resolution")
+    origin = Pose(*fields.vector("origin", "x, y, yaw").tolist())
     free, occupied = (_fraction(fields, key) for key in ("free_thresh", "occupied_thresh"))
     negate = fields.choice("negate", ("0", "1", "false", "true", "0.0", "1.0")) in ("1", "true", "1.0")
     mode = fields.choice("mode", ("trinary", "scale", "raw"), "trinary")
@@ -98,7 +102,8 @@ def draw_walls(grid: Grid, segments: Floats, cells: Ints) -> None:
 
 def _near(grid: Grid, ends: Floats) -> Floats:
     """A segment, in cells, cut back to where it could meet the grid. It may be far longer than the grid is."""
-    length, reach = math.dist(*ends), math.hypot(*grid.shape)
+    length = math.dist(*ends)
+    reach = math.hypot(*grid.shape)
     if length <= 2 * reach:
         return ends
     direction = (ends[1] - ends[0]) / length
@@ -119,7 +124,8 @@ def _fraction(fields: Fields, key: str) -> float:
 
 
 def _find_image(path: Path, name: str) -> Path:
-    image, beside = path.parent / name, path.parent / PureWindowsPath(name).name
+    image = path.parent / name
+    beside = path.parent / PureWindowsPath(name).name
     elsewhere = Path(name).is_absolute() or PureWindowsPath(name).is_absolute()
     # Path.exists raises for a name that is too long.
     return beside if elsewhere and not os.path.exists(image) and os.path.exists(beside) else image  # noqa: PTH110

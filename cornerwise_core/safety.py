@@ -43,7 +43,8 @@ class RateMonitor:
         stamp = time if stamp is None else stamp
         if self.has_begun and stamp > self._stamp:
             self._gaps.append(stamp - self._stamp)
-        self.last, self._stamp = time, stamp
+        self.last = time
+        self._stamp = stamp
 
     def is_overdue(self, time: float, grace: float) -> bool:
         return abs(time - self.last) > self.period + grace + 1e-6

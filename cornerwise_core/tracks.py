@@ -58,7 +58,9 @@ class Tracks:
 def _covered(points: Floats, states: Floats, radii: Floats) -> Bools:
     covered = np.zeros(len(points), np.bool_)
     for track in range(len(radii)):
-        x, y, squared = states[track, 0], states[track, 1], radii[track] ** 2
+        x = states[track, 0]
+        y = states[track, 1]
+        squared = radii[track] ** 2
         for i in range(len(points)):
             covered[i] |= (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 < squared
     return covered

@@ -11,9 +11,12 @@ from cornerwise_sim.params import SimParams
 
 class Base:
     def __init__(self, start: Pose, robot: RobotParams, params: SimParams, rng: np.random.Generator) -> None:
-        self._robot, self._timeout = robot, params.command_timeout
+        self._robot = robot
+        self._timeout = params.command_timeout
         self._delay = max(robot.command_delay, params.least_delay)
-        self.pose, self.velocity, self.odometry = start, Twist(), Pose()
+        self.pose = start
+        self.velocity = Twist()
+        self.odometry = Pose()
         # Wheel size and track are each a little off, so errors add up instead of averaging out.
         self._scales = (1 + params.odometry_drift * rng.choice([-1, 1], 2) * rng.uniform(0.5, 1.5, 2)).tolist()
         self._commands: deque[tuple[float, Twist]] = deque([(-np.inf, Twist())])
@@ -34,8 +37,10 @@ class Base:
         since, target = self._commands[0]
         if time - since > self._timeout:
             target = Twist()
-        before, self.velocity = self.velocity, self._robot.towards(self.velocity, target, dt)
-        speed, turn_rate = (before.speed + self.velocity.speed) / 2, (before.turn_rate + self.velocity.turn_rate) / 2
+        before = self.velocity
+        self.velocity = self._robot.towards(self.velocity, target, dt)
+        speed = (before.speed + self.velocity.speed) / 2
+        turn_rate = (before.turn_rate + self.velocity.turn_rate) / 2
         self.pose = _moved(self.pose, speed, turn_rate, dt)
         self.odometry = _moved(self.odometry, speed * self._scales[0], turn_rate * self._scales[1], dt)
 

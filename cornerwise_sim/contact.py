@@ -23,7 +23,9 @@ def gap_to_discs(footprint: Footprint, x: float, y: float, yaw: float, discs: Fl
     """Negative in contact. Rows of NaN are people who are not there."""
     gap = math.inf
     for i in range(len(discs)):
-        dx, dy, radius = discs[i, 0] - x, discs[i, 1] - y, discs[i, 2]
+        dx = discs[i, 0] - x
+        dy = discs[i, 1] - y
+        radius = discs[i, 2]
         if math.sqrt(dx * dx + dy * dy) - radius - footprint.circumscribed < gap:
             gap = min(gap, point_gap(footprint, yaw, dx, dy) - radius)
     return gap
@@ -31,7 +33,9 @@ def gap_to_discs(footprint: Footprint, x: float, y: float, yaw: float, discs: Fl
 
 @kernel
 def touches_segment(footprint: Footprint, x: float, y: float, yaw: float, segments: Floats) -> bool:
-    reach, c, s = footprint.circumscribed, math.cos(yaw), math.sin(yaw)
+    reach = footprint.circumscribed
+    c = math.cos(yaw)
+    s = math.sin(yaw)
     for i in range(len(segments)):
         x1, y1, x2, y2 = segments[i, 0], segments[i, 1], segments[i, 2], segments[i, 3]
         if (min(y1, y2) > y + reach) | (max(y1, y2) < y - reach) or segment_distance(x, y, x1, y1, x2, y2) >= reach:
@@ -39,7 +43,8 @@ def touches_segment(footprint: Footprint, x: float, y: float, yaw: float, segmen
         if len(footprint.corners) == 0 or point_gap(footprint, yaw, x1 - x, y1 - y) < 0:
             return True
         for k in range(len(footprint.corners)):
-            (ax, ay), (bx, by) = footprint.corners[k - 1], footprint.corners[k]
+            (ax, ay) = footprint.corners[k - 1]
+            (bx, by) = footprint.corners[k]
             if crosses(x + c * ax - s * ay, y + s * ax + c * ay, x + c * bx - s * by, y + s * bx + c * by, segments[i]):
                 return True
     return False

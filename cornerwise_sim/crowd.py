@@ -41,7 +41,8 @@ class Crowd:
 
     def legs(self, time: float) -> Floats:
         """Two discs for each person. They swing so that each in turn is at rest for an instant, as a foot is."""
-        bodies, velocities = self.discs(time), self.velocities(time)
+        bodies = self.discs(time)
+        velocities = self.velocities(time)
         phases = _CADENCE * time + 2.4 * np.arange(len(bodies))
         headings = np.arctan2(velocities[:, 1], velocities[:, 0])
         across = _HIP * np.column_stack([-np.sin(headings), np.cos(headings)])
@@ -56,7 +57,8 @@ class Crowd:
 def _discs(paths: Floats, bounds: Ints, radii: Floats, waits: Bools, clocks: Floats) -> Floats:
     discs = np.full((len(radii), 5), np.nan)
     for i in range(len(radii)):
-        row, last = bounds[i], bounds[i + 1] - 1
+        row = bounds[i]
+        last = bounds[i + 1] - 1
         clock = max(clocks[i], paths[row, 0]) if waits[i] else clocks[i]
         if not paths[row, 0] <= clock <= paths[last, 0]:
             continue
@@ -66,5 +68,7 @@ def _discs(paths: Floats, bounds: Ints, radii: Floats, waits: Bools, clocks: Flo
         share = (clock - paths[row, 0]) / max(paths[following, 0] - paths[row, 0], 1e-9)
         for axis in range(2):
             discs[i, axis] = paths[row, axis + 1] + share * (paths[following, axis + 1] - paths[row, axis + 1])
-        discs[i, 2], discs[i, 3], discs[i, 4] = radii[i], HEIGHT, 0.0
+        discs[i, 2] = radii[i]
+        discs[i, 3] = HEIGHT
+        discs[i, 4] = 0.0
     return discs

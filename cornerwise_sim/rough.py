@@ -65,18 +65,24 @@ class Seat:
     """A mass on a spring and a damper above the axle. The wheels never leave the ground."""
 
     def __init__(self, patches: Sequence[RoughPatch], params: SeatParams, place: complex, seed: int = 0) -> None:
-        self._patches, self._params, self._rng = patches, params, np.random.default_rng(seed)
-        self._place, self._speed = place, 0.0
+        self._patches = patches
+        self._params = params
+        self._rng = np.random.default_rng(seed)
+        self._place = place
+        self._speed = 0.0
         self._axle = self._height = self._lift(place)
 
     def ride_to(self, place: complex, dt: float) -> Floats:
         """The accelerometer's mean reading on the way: forwards, to the left, and up. Only the last is modelled."""
-        rate, steps, before = math.tau * self._params.frequency, math.ceil(dt / _SUBSTEP - 1e-9), self._speed
+        rate = math.tau * self._params.frequency
+        steps = math.ceil(dt / _SUBSTEP - 1e-9)
+        before = self._speed
         for step in range(1, steps + 1):
             axle = self._lift(self._place + (place - self._place) * step / steps)
             closing = (axle - self._axle) * steps / dt - self._speed
             self._speed += (rate**2 * (axle - self._height) + 2 * self._params.damping * rate * closing) * dt / steps
-            self._axle, self._height = axle, self._height + self._speed * dt / steps
+            self._axle = axle
+            self._height = self._height + self._speed * dt / steps
         self._place = place
         return np.array([0, 0, GRAVITY + (self._speed - before) / dt]) + self._rng.normal(0, self._params.noise, 3)
 

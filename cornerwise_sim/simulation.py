@@ -44,10 +44,13 @@ class Simulation:
 
     def __init__(self, scenario: Scenario, settings: Settings | None = None, *, trial: bool = True) -> None:
         settings = (settings or Settings()).over(scenario.robot)
-        self.scenario, self._trial = scenario, trial
-        self._params, robot = settings[SimParams], settings[RobotParams]
+        self.scenario = scenario
+        self._trial = trial
+        self._params = settings[SimParams]
+        robot = settings[RobotParams]
         self._rng = np.random.default_rng([self._params.seed, zlib.crc32(scenario.name.encode())])
-        self._footprint, self._world = robot.shape, World(scenario, robot.height)
+        self._footprint = robot.shape
+        self._world = World(scenario, robot.height)
         self._depth_sensors = DepthSensors(self._world, self._params, self._rng)
         self.base = Base(scenario.start, robot, self._params, self._rng)
         self.crowd = Crowd(scenario.people)
@@ -88,11 +91,13 @@ class Simulation:
 
     def scan(self) -> Scan:
         """What the laser sees now, placed by odometry."""
-        device, (x, y, yaw) = self.scenario.laser, self.base.pose
+        device = self.scenario.laser
+        (x, y, yaw) = self.base.pose
         fov = math.radians(device.fov_deg)
         increment = fov / (device.beams if device.fov_deg == 360 else device.beams - 1)
         people = self.crowd.legs(self.time) if self._params.legs else self.crowd.discs(self.time)
-        discs, height = np.vstack([self._world.discs, people]), self._params.laser_height
+        discs = np.vstack([self._world.discs, people])
+        height = self._params.laser_height
         ranges = laser.cast(
             x, y, yaw - fov / 2, increment, device.beams, device.range, height, self._world.segments, discs
         )
@@ -103,7 +108,8 @@ class Simulation:
 
     def echoes(self) -> list[Echo]:
         """What half of the sonar ring hears now. Call it once a step; the halves take turns."""
-        base, discs = self.base, np.vstack([self._world.discs, self.crowd.discs(self.time)])
+        base = self.base
+        discs = np.vstack([self._world.discs, self.crowd.discs(self.time)])
         return self.sonar.fire(self.time, base.pose, base.odometry, self._world.segments, discs)
 
     def depth_images(self) -> list[DepthImage]:
@@ -162,7 +168,8 @@ class Simulation:
         return Outcome.HIT_OBSTACLE if self._world.touches(self._footprint, self.base.pose) else None
 
     def _trial_end(self) -> Outcome | None:
-        here, goal = self.base.pose[:2], self.scenario.goal
+        here = self.base.pose[:2]
+        goal = self.scenario.goal
         if self.base.velocity != Twist():
             self._last_moving = self.time
         if isinstance(self.scenario.task, Route):

@@ -20,7 +20,8 @@ def can_stop(scene: PlanningContext, states: Floats) -> Bools:
 
 @kernel
 def _brake(starts: Floats, limits: Limits, dt: float) -> Floats:
-    speeds, turn_rates = np.abs(starts[:, 1, 3]), np.abs(starts[:, 1, 4])
+    speeds = np.abs(starts[:, 1, 3])
+    turn_rates = np.abs(starts[:, 1, 4])
     steps = 1 + math.ceil(max(speeds.max() / limits.max_accel, turn_rates.max() / limits.max_turn_accel) / dt)
     states = blank_states(len(starts), steps)
     states[:, :2] = starts
@@ -30,6 +31,7 @@ def _brake(starts: Floats, limits: Limits, dt: float) -> Floats:
             slower = approach(speed, 0.0, limits.max_accel * dt)
             straighter = approach(turn_rate, 0.0, limits.max_turn_accel * dt)
             x, y, yaw = drive(x, y, yaw, (speed + slower) / 2, (turn_rate + straighter) / 2, dt)
-            speed, turn_rate = slower, straighter
+            speed = slower
+            turn_rate = straighter
             record(states, i, step, x, y, yaw, speed, turn_rate)
     return states

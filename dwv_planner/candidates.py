@@ -81,6 +81,7 @@ class Candidates:
     @cached_property
     def arrives(self) -> Bools:
         """Whether each passes over the goal, slowly enough to stop there. Where it would go next does not matter."""
-        scene, distances = self.scene, lengths(self.points - self.scene.guide.points[-1])
+        scene = self.scene
+        distances = lengths(self.points - self.scene.guide.points[-1])
         can_stop = self.speeds[:, 1] <= scene.robot.speed_to_stop_in(distances[0, 0], reaction=0.3)
         return scene.guide.stops & can_stop & (distances.min(axis=1) < _ON_THE_GOAL)

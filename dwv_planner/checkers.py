@@ -36,7 +36,8 @@ class ProgressChecker:
         self._mark = None
 
     def check(self, time: float, pose: Pose) -> None:
-        radius, allowance = self._params.required_movement_radius, self._params.movement_time_allowance
+        radius = self._params.required_movement_radius
+        allowance = self._params.movement_time_allowance
         if self._mark is None or pose.distance_to(self._mark[1]) > radius or time < self._mark[0]:
             self._mark = time, pose
         elif time - self._mark[0] > allowance:

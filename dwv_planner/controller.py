@@ -32,8 +32,10 @@ class Controller:
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
-        self._robot, self._params = settings[RobotParams], settings[ControllerParams]
-        self._local, self._local_planner = settings[LocalPlannerParams], LocalPlanner(settings)
+        self._robot = settings[RobotParams]
+        self._params = settings[ControllerParams]
+        self._local = settings[LocalPlannerParams]
+        self._local_planner = LocalPlanner(settings)
         self._goal = GoalChecker(settings[GoalCheckerParams])
         self._stuck = ProgressChecker(settings[ProgressCheckerParams])
         self.surroundings = LocalWorld(settings)
@@ -41,7 +43,8 @@ class Controller:
         self._progress: PathProgress | None = None
         self._plugin: ControllerPlugin | None = None
         self._period = 1 / self._params.controller_frequency
-        self._delay, self._path_frame = DelayCompensator(self._robot, self._period), LocalisationFilter()
+        self._delay = DelayCompensator(self._robot, self._period)
+        self._path_frame = LocalisationFilter()
         self._waiting_since: float | None = None
         self.choice: LocalPlan | None = None  # the last cycle's, for display
 
@@ -71,7 +74,8 @@ class Controller:
         path.check()
         if self._progress is None or self._progress.path.end.distance_to(path.end) > 0.1:
             self._goal.in_place = False
-        self._progress, self._plugin = PathProgress(path), steering
+        self._progress = PathProgress(path)
+        self._plugin = steering
 
     def hold(self) -> None:
         """The robot has been told to stop in place of a step. It keeps its path, and the time does not count."""
@@ -113,9 +117,11 @@ class Controller:
 
         scene = self._scene(progress, time, pose, velocity, path_frame)
         if self._plugin and not (self._goal.in_place and abs(velocity.speed) < 0.03):
-            self.choice, wanted = None, self._plugin.compute_velocity(time, scene, velocity, path_frame)
+            self.choice = None
+            wanted = self._plugin.compute_velocity(time, scene, velocity, path_frame)
         elif self._goal.in_place:
-            self.choice, wanted = None, Twist() if self._goal.faces(scene.pose, goal) else turn_to(scene, goal.yaw)
+            self.choice = None
+            wanted = Twist() if self._goal.faces(scene.pose, goal) else turn_to(scene, goal.yaw)
         else:
             self.choice = self._local_planner(scene)
             wanted = None if self.choice.best is None else self.choice.command
@@ -123,7 +129,8 @@ class Controller:
             patience = self._params.failure_tolerance
             code = Code.PATIENCE_EXCEEDED if patience else Code.NO_VALID_CONTROL
             return self._wait(time, math.inf if patience < 0 else patience, code, _why_stuck(scene))
-        command, self._waiting_since = self._robot.clip(self._robot.towards(scene.velocity, wanted, self._period)), None
+        command = self._robot.clip(self._robot.towards(scene.velocity, wanted, self._period))
+        self._waiting_since = None
         self._delay.send(time, command)
         return command
 
@@ -142,10 +149,12 @@ class Controller:
     def _scene(
         self, progress: PathProgress, time: float, pose: Pose, measured: Twist, path_frame: Pose
     ) -> PlanningContext:
-        robot, world = self._robot, self.surroundings
+        robot = self._robot
+        world = self.surroundings
         pose, velocity = self._delay.predict_state(pose, measured)
         # It must be able to stop within a candidate's length, and within what the sensors can see.
-        reaction, in_sight = self.command_delay + _SCAN_AGE, world.sensing_range - robot.shape.circumscribed
+        reaction = self.command_delay + _SCAN_AGE
+        in_sight = world.sensing_range - robot.shape.circumscribed
         top = min(self.speed_limit, robot.max_accel * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
         limits = Limits(top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel)
         guide = progress.guide(max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame)

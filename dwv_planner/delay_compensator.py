@@ -19,7 +19,8 @@ class DelayCompensator:
     """The commands on their way to the wheels. Their delay is that with which they best match odometry."""
 
     def __init__(self, robot: RobotParams, period: float) -> None:
-        self._robot, self._period = robot, period
+        self._robot = robot
+        self._period = period
         self._delays = robot.command_delay + np.arange(0, _MOST_EXTRA + 1e-9, _RESOLUTION)
         self._misfits = np.zeros(len(self._delays))
         self._sent: deque[tuple[float, float, float]] = deque(maxlen=math.ceil(self._delays[-1] / period) + 3)
@@ -38,7 +39,8 @@ class DelayCompensator:
         """Compare odometry with the commands sent."""
         if not self._sent:
             self.send(time - self._period, measured)
-        sent, robot = np.array(self._sent), self._robot
+        sent = np.array(self._sent)
+        robot = self._robot
         # A command is a period's worth of acceleration, so the base reaches it a period after starting on it.
         then = time - self._delays - self._period
         speeds, turn_rates = (np.interp(then, sent[:, 0], sent[:, 1 + axis]) - measured[axis] for axis in (0, 1))
@@ -50,12 +52,16 @@ class DelayCompensator:
 
     def predict_state(self, pose: Pose, measured: Twist) -> tuple[Pose, Twist]:
         """The robot's state when a command sent now takes effect."""
-        (x, y, yaw), velocity = map(float, pose), Twist(*map(float, measured))
+        (x, y, yaw) = map(float, pose)
+        velocity = Twist(*map(float, measured))
         steps = max(round(self.delay / self._period), 1)
-        dt, commands = self.delay / steps, [Twist(*sent[1:]) for sent in self._sent] or [velocity]
+        dt = self.delay / steps
+        commands = [Twist(*sent[1:]) for sent in self._sent] or [velocity]
         for back in range(steps, 0, -1):
-            before, velocity = velocity, self._robot.towards(velocity, commands[-min(back, len(commands))], dt)
-            speed, turn_rate = (before.speed + velocity.speed) / 2, (before.turn_rate + velocity.turn_rate) / 2
+            before = velocity
+            velocity = self._robot.towards(velocity, commands[-min(back, len(commands))], dt)
+            speed = (before.speed + velocity.speed) / 2
+            turn_rate = (before.turn_rate + velocity.turn_rate) / 2
             x, y, yaw = drive(x, y, yaw, speed, turn_rate, dt)
         # Planning from measured velocity, which lags, would make every change of speed sluggish.
         return Pose(x, y, yaw), self._robot.towards(velocity, commands[-1], _ODOMETRY_LAG)

@@ -88,7 +88,8 @@ def _cheapest(costs: Floats, allowed: Bools) -> int | None:
 
 
 def _is_safe(candidates: Candidates) -> Bools:
-    scene, gaps = candidates.scene, candidates.obstacle_gaps
+    scene = candidates.scene
+    gaps = candidates.obstacle_gaps
     safe = gaps[:, -1] >= least_allowed(gaps[0, 0], scene.robot.margin)
     unavoidable = scene.robot.stopping_distance(min(scene.velocity.speed, 0.0))
     safe &= candidates.reversed_by <= max(scene.room_behind, unavoidable)

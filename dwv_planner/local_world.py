@@ -21,12 +21,14 @@ _REMEMBERED_FOR = 30.0  # s
 
 class LocalWorld:
     def __init__(self, settings: Settings) -> None:
-        self._robot, costmap = settings[RobotParams], settings[CostmapParams]
+        self._robot = settings[RobotParams]
+        costmap = settings[CostmapParams]
         self.layers = LayeredCostmap(costmap, self._robot.shape, costmap.local_inflation_radius)
         self._radius = (
             self._robot.max_speed * settings[LocalPlannerParams].horizon + self._robot.shape.circumscribed + 0.5
         )
-        self.people, self.blind_spots = Tracks(), BlindSpots()
+        self.people = Tracks()
+        self.blind_spots = BlindSpots()
         self.scan_times: dict[str, float] = {}
         self.sensing_range = 0.0  # of the sensor that sees farthest
         self._obstacle_range = costmap.obstacle_range
@@ -43,7 +45,8 @@ class LocalWorld:
             return
         self.layers.observe(scan, self.people)
         self.layers.obstacles.keep(lengths(self.layers.obstacles.points - scan.pose.xy) < 1.5 * self._radius)
-        self.scan_times[scan.source], self._room_behind = scan.time, None
+        self.scan_times[scan.source] = scan.time
+        self._room_behind = None
         if scan.layer is ScanKind.LOW:  # it says nothing of what is taller
             return
         self.sensing_range = max(self.sensing_range, min(scan.range_max, self._obstacle_range))

@@ -77,20 +77,29 @@ def follow_index(guide: ReferencePath, index: int, x: float, y: float) -> int:
 def measure(guide: ReferencePath, poses: Floats, lookahead: float) -> tuple[Floats, Floats, Floats]:
     """For poses [candidate, step]: the distances to go and off the guide, and the last pose's heading error."""
     count, steps = poses.shape[:2]
-    to_go, off, askew = np.empty((steps, count)), np.empty((steps, count)), np.zeros(count)
-    points, last, ahead = guide.points, len(guide.points) - 1, math.ceil(lookahead / guide.spacing)
-    indices, beyond = np.zeros(count, np.int64), np.empty(count)
+    to_go = np.empty((steps, count))
+    off = np.empty((steps, count))
+    askew = np.zeros(count)
+    points = guide.points
+    last = len(guide.points) - 1
+    ahead = math.ceil(lookahead / guide.spacing)
+    indices = np.zeros(count, np.int64)
+    beyond = np.empty(count)
     for step in range(steps):
-        to_target, to_guide = to_go[step], off[step]
+        to_target = to_go[step]
+        to_guide = off[step]
         for i in range(count):
             x, y = poses[i, step, 0], poses[i, step, 1]
             indices[i] = follow_index(guide, indices[i], x, y)
-            index, target = np.uint64(indices[i]), np.uint64(min(indices[i] + ahead, last))
+            index = np.uint64(indices[i])
+            target = np.uint64(min(indices[i] + ahead, last))
             dx, dy = points[target, 0] - x, points[target, 1] - y
-            to_target[i], beyond[i] = dx * dx + dy * dy, max(last - indices[i] - ahead, 0) * guide.spacing
+            to_target[i] = dx * dx + dy * dy
+            beyond[i] = max(last - indices[i] - ahead, 0) * guide.spacing
             to_guide[i] = (points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2
             if step == steps - 1 and to_target[i] > 0.01:
                 askew[i] = abs(wrap(bearing(dx, dy) - poses[i, step, 2]))
         for i in range(count):  # apart, so that the roots are vectorised
-            to_target[i], to_guide[i] = math.sqrt(to_target[i]) + beyond[i], math.sqrt(to_guide[i])
+            to_target[i] = math.sqrt(to_target[i]) + beyond[i]
+            to_guide[i] = math.sqrt(to_guide[i])
     return to_go.T, off.T, askew

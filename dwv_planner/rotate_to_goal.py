@@ -11,7 +11,9 @@ from dwv_planner.scene import PlanningContext
 
 def turn_to(scene: PlanningContext, yaw: float) -> Twist | None:
     """Turn the short way, or the long way if only that is clear; None if the outline would hit something both ways."""
-    pose, limits, short = scene.pose, scene.limits, wrap(yaw - scene.pose.yaw)
+    pose = scene.pose
+    limits = scene.limits
+    short = wrap(yaw - scene.pose.yaw)
     for angle in (short, short - math.copysign(math.tau, short)):
         poses = np.asfortranarray(np.tile([*pose, 0.0, 0.0], (1, 64, 1)))
         poses[0, :, 2] += np.linspace(0, angle, 64)

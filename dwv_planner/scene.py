@@ -69,18 +69,21 @@ class PlanningContext:
     @cached_property
     def is_cramped(self) -> bool:
         """Whether the robot has corners, and something still is within their swing."""
-        shape, here = self.robot.shape, self.pose.xy
+        shape = self.robot.shape
+        here = self.pose.xy
         swing = shape.circumscribed + self.robot.margin
         return len(shape.corners) > 0 and bool(lengths(self.obstacles.points - here).min() < swing)
 
     @cached_property
     def aim(self) -> Floats:
         """The goal for DWA and DWV, which know nothing of paths: towards the farthest point on it in plain reach."""
-        guide, here = self.guide, self.pose.xy
+        guide = self.guide
+        here = self.pose.xy
         last = min(round(self.params.lookahead / guide.spacing), len(guide.points) - 1)
         targets = guide.points[last : min(_NEAREST_AIM, last) - 1 : -max(last // 12, 1)][::-1]
         lines = np.zeros((len(targets), 2, 5), order="F")
-        lines[:, 0, :2], lines[:, 1, :2] = here, targets
+        lines[:, 0, :2] = here
+        lines[:, 1, :2] = targets
         lines[:, :, 2] = np.arctan2(targets[:, 1:] - here[1], targets[:, :1] - here[0])
         gaps = swept_gaps(self.obstacles, self.robot.shape, lines, _AIM_MARGIN)
         target = targets[np.flatnonzero(gaps[:, 1] >= np.minimum(gaps[:, 0], _AIM_MARGIN) - 1e-6).max(initial=0)]

@@ -26,7 +26,8 @@ def plan_leg(
     ground: Ground, start: Pose, goal: Floats, last: Leg | None, params: PlannerParams, flow: FlowParams
 ) -> Leg:
     ground, guide = find_guide(ground, start.xy, goal, params.tolerance, params.squeeze)
-    grid, terrain = ground.grid, ground.terrain
+    grid = ground.grid
+    terrain = ground.terrain
     if last is not None:
         guide = commit(terrain, guide, grid.to_cells(last.guide), params.commitment)
     first, end = grid.to_cells(np.array([start.xy, goal]))

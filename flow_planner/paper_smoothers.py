@@ -21,11 +21,14 @@ def through_cells(terrain: Terrain, stream: Stream, start: Floats, end: Floats, 
     centres = np.floor((crossings[1:] + crossings[:-1]) / 2) + 0.5
     safe: Floats
     if smoother in ("fine_cells", "cell_centres"):
-        knots, safe = centres, (stream.route[1:] + stream.route[:-1]) / 2
+        knots = centres
+        safe = (stream.route[1:] + stream.route[:-1]) / 2
     else:
         on_side = np.abs(crossings - np.rint(crossings)) < 1e-9
-        knots, safe = np.where(on_side, crossings, np.floor(crossings) + 0.5), stream.route
-    knots, safe = np.vstack([start, knots * stream.cell_size, end]), np.vstack([start, safe, end])
+        knots = np.where(on_side, crossings, np.floor(crossings) + 0.5)
+        safe = stream.route
+    knots = np.vstack([start, knots * stream.cell_size, end])
+    safe = np.vstack([start, safe, end])
     least = min(terrain.needed, clearances(terrain, safe).min()) - 0.002
     flow = np.gradient(safe, axis=0)
     for _ in range(round(3 / _GIVE)):

@@ -41,13 +41,17 @@ class GlobalPlanner:
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
-        self._robot, self._params, self._limits = settings[RobotParams], settings[PlannerParams], Limits.of(settings)
-        self._flow, self._gradient = settings[FlowParams], settings[GradientParams]
+        self._robot = settings[RobotParams]
+        self._params = settings[PlannerParams]
+        self._limits = Limits.of(settings)
+        self._flow = settings[FlowParams]
+        self._gradient = settings[GradientParams]
         self._costmap_params = settings[CostmapParams]
         self.costmap = LayeredCostmap(
             self._costmap_params, self._robot.shape, self._costmap_params.global_inflation_radius
         )
-        self.people, self.blind_spots = Tracks(), BlindSpots()
+        self.people = Tracks()
+        self.blind_spots = BlindSpots()
         self._prior: OccupancyMap | None = None
         self._mask: OccupancyMap | None = None
         self._zones: Zones | None = None
@@ -56,11 +60,13 @@ class GlobalPlanner:
     def set_map(self, prior: OccupancyMap) -> None:
         """Cells from 1 to 99 cost more to cross."""
         self.costmap.set_map(prior)
-        self._prior, self._zones = prior, None
+        self._prior = prior
+        self._zones = None
 
     def set_keepout(self, mask: OccupancyMap) -> None:
         """Routes keep the robot off cells of 100, and cells from 1 to 99 cost more. Any grid will do."""
-        self._mask, self._zones = mask, None
+        self._mask = mask
+        self._zones = None
 
     def observe(self, scan: Scan) -> None:
         self.costmap.observe(scan, self.people)
@@ -95,7 +101,8 @@ class GlobalPlanner:
         method: str | None = None,
     ) -> Request:
         """`method` overrides `planner.method`."""
-        points, method = checked_points(start, goals, velocity), method or self._params.method
+        points = checked_points(start, goals, velocity)
+        method = method or self._params.method
         if static := self.costmap.static:
             goals = [off_wall_steps(static, goal) for goal in goals]
             points[1:] = [goal.xy for goal in goals]
@@ -141,7 +148,8 @@ class GlobalPlanner:
             self._zones = zones_on(costmap.grid, self._prior, self._mask)
         if self._zones.clearance is not None:
             costmap = replace(costmap, clearance=np.minimum(costmap.clearance, self._zones.clearance))
-        risk, people = self.blind_spots.known_at(time).risk(costmap.grid), self.people.walking_at(time)
+        risk = self.blind_spots.known_at(time).risk(costmap.grid)
+        people = self.people.walking_at(time)
         if method == "gradient":
             add_kawano_risk(risk, costmap.grid, people, self._gradient)
         else:
@@ -149,7 +157,9 @@ class GlobalPlanner:
         return costmap, risk, self._zones
 
     def _ground(self, request: Request) -> Ground:
-        params, costmap, resolution = self._params, request.costmap, float(request.costmap.grid.resolution)
+        params = self._params
+        costmap = request.costmap
+        resolution = float(request.costmap.grid.resolution)
         needed = max(self._robot.shape.inscribed + self._robot.margin, 0.499 * resolution)
         terrain = Terrain(
             costmap.clearance,

@@ -29,7 +29,8 @@ def smooth(terrain: Terrain, legs: Sequence[Floats], scale: float) -> Floats:
     sampled = [Path(leg).sample(spacing) for leg in legs]
     points = np.vstack([sampled[0], *(leg[1:] for leg in sampled[1:])])
     joints = [0, *np.cumsum([len(leg) - 1 for leg in sampled]).tolist()]
-    ends, points = points[joints], off_the_walls(terrain, points, 1)
+    ends = points[joints]
+    points = off_the_walls(terrain, points, 1)
     points[joints] = ends
     before = _clearances_along(terrain, points)
     room = np.minimum(before - terrain.needed, terrain.wall_reach)
@@ -40,7 +41,8 @@ def smooth(terrain: Terrain, legs: Sequence[Floats], scale: float) -> Floats:
 
 def _clearances_along(terrain: Terrain, points: Floats) -> Floats:
     """The least at each point and half-way to its neighbours, for smoothing can draw points apart."""
-    found, between = clearances(terrain, points), clearances(terrain, (points[1:] + points[:-1]) / 2)
+    found = clearances(terrain, points)
+    between = clearances(terrain, (points[1:] + points[:-1]) / 2)
     found[1:] = np.minimum(found[1:], between)
     found[:-1] = np.minimum(found[:-1], between)
     return found
@@ -57,7 +59,8 @@ def fair(points: Floats, stiffness: float, strays: Callable[[Floats], Bools], pi
     for diagonal, products in zip(bending, ([1, 4, 1], [-2, -2], [1]), strict=True):
         values = np.convolve(np.ones(len(points) - 2), products)
         diagonal[: len(values)] = values * stiffness**4
-    pull, offsets = np.ones(len(points)), points - points[0]
+    pull = np.ones(len(points))
+    offsets = points - points[0]
     pull[[0, *pins, -1]] = _PINNED
     for _ in range(_ROUNDS):
         matrix = np.vstack([bending[0] + pull, bending[1:]])
@@ -73,10 +76,12 @@ def fair(points: Floats, stiffness: float, strays: Callable[[Floats], Bools], pi
 @kernel
 def off_the_walls(terrain: Terrain, points: Floats, farthest: int) -> Floats:
     """Move each point that is short of room uphill in clearance, by up to about `farthest` cells."""
-    moved, steps = points.copy(), int(farthest / _NUDGE)
+    moved = points.copy()
+    steps = int(farthest / _NUDGE)
     spare = min(terrain.resolution, terrain.needed / 4)
     for i in range(len(points)):
-        before, after = max(i - 2, 0), min(i + 2, len(points) - 1)
+        before = max(i - 2, 0)
+        after = min(i + 2, len(points) - 1)
         sideways = math.atan2(points[after, 0] - points[before, 0], points[before, 1] - points[after, 1])
         x, y = _climb(terrain, points[i, 0], points[i, 1], terrain.needed, sideways, 8, steps)
         # More room than is needed is sought only sideways, or the points would drain out of every doorway.
@@ -94,13 +99,17 @@ def _climb(
         if best >= enough:
             break
         # A gentle slope runs along a wall, not away from it, and would part the point from its neighbours.
-        from_x, from_y, worthwhile = x, y, best + 0.5 * _NUDGE * terrain.resolution
+        from_x = x
+        from_y = y
+        worthwhile = best + 0.5 * _NUDGE * terrain.resolution
         for way in range(ways):
             angle = first + math.tau * way / ways
             to_x, to_y = from_x + _NUDGE * math.cos(angle), from_y + _NUDGE * math.sin(angle)
             there = clearance_at(terrain, to_x, to_y)
             if there > max(best, worthwhile):
-                best, x, y = there, to_x, to_y
+                best = there
+                x = to_x
+                y = to_y
         if x == from_x and y == from_y:
             break
     return x, y

@@ -32,7 +32,8 @@ def checked_points(start: Pose, goals: Sequence[Pose], velocity: Twist) -> Float
 
 def off_wall_steps(static: StaticLayer, goal: Pose) -> Pose:
     """A slanting wall is drawn as steps, whose tips stand out from it. A goal in one moves to the next cell out."""
-    grid, place = static.grid, static.grid.to_cells(goal.xy)
+    grid = static.grid
+    place = static.grid.to_cells(goal.xy)
     outwards = np.where(place % 1 < 0.5, -1, 1)
     round_it = grid.to_world(np.floor(place) + 0.5 + outwards * [[0, 0], [1, 0], [0, 1], [1, 1]])
     is_solid = grid.lookup(static.clearance, round_it, outside=-1.0) < 0

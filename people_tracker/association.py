@@ -15,15 +15,21 @@ _GATE, _LEG_GATE = 0.22, 0.4  # m, beyond what a track's uncertainty allows
 _CONVINCING = 0.25  # m; motion of anything narrower takes more sightings to prove
 _BRISK = 0.3  # m/s; what has long stood in place cannot be a track this fast
 # How much less certain than a whole body's is the centre found from these.
-_PART_OF_A_BODY, _TWO_LEGS, _ONE_LEG = 2.5, 2.0, 5.0
+_PART_OF_A_BODY = 2.5
+_TWO_LEGS = 2.0
+_ONE_LEG = 5.0
 
 
 class Sightings:
     """One scan's pieces, each read both as a body and as a leg. Its track's history says which it is."""
 
     def __init__(self, table: Table, scan: Scan, pieces: Pieces, noise: float) -> None:
-        self._table, self._scan, self._pieces, self._noise = table, scan, pieces, noise
-        self._is_whole, self._is_narrow = ~(pieces.cut[:, 0] | pieces.cut[:, 1]), pieces.widths < _WIDEST_LEG
+        self._table = table
+        self._scan = scan
+        self._pieces = pieces
+        self._noise = noise
+        self._is_whole = ~(pieces.cut[:, 0] | pieces.cut[:, 1])
+        self._is_narrow = pieces.widths < _WIDEST_LEG
         self._radii = np.maximum(pieces.widths / 2, USUAL_RADIUS)
         self._as_body = self._fit(pieces, self._radii)
         self._as_leg = self._fit(pieces, np.maximum(pieces.widths / 2, _LEG_RADIUS))
@@ -39,10 +45,12 @@ class Sightings:
 
     def _owners(self, stayed: Bools) -> Ints:
         """Each piece's row of the table, or -1. A track with legs may take two."""
-        table, owners = self._table, np.full(len(stayed), -1)
+        table = self._table
+        owners = np.full(len(stayed), -1)
         has_legs = table.rows["legginess"] > 0.5
         takers = np.concatenate([np.arange(len(has_legs)), np.flatnonzero(has_legs)])
-        legs, is_second = has_legs[takers, None], (np.arange(len(takers)) >= len(has_legs))[:, None]
+        legs = has_legs[takers, None]
+        is_second = (np.arange(len(takers)) >= len(has_legs))[:, None]
         distances = lengths(table.positions[takers, None] - np.where(legs[..., None], self._as_leg, self._as_body))
         allowed = distances < np.where(legs, _LEG_GATE, _GATE) + np.minimum(2 * table.doubts[takers, None], 0.45)
         allowed &= ~(stayed & (table.speeds[takers, None] > _BRISK))
@@ -55,11 +63,13 @@ class Sightings:
         return owners
 
     def _correct(self, owners: Ints, verdict: Verdict) -> None:
-        rows, taken = self._table.rows, np.flatnonzero(owners >= 0)
+        rows = self._table.rows
+        taken = np.flatnonzero(owners >= 0)
         which, index, counts = np.unique(owners[taken], return_index=True, return_counts=True)
         first = taken[index]
         last = taken[::-1][np.unique(owners[taken][::-1], return_index=True)[1]]
-        pieces, is_whole = self._pieces.where(first), self._is_whole[first]
+        pieces = self._pieces.where(first)
+        is_whole = self._is_whole[first]
         is_legs = (counts == 2) | (is_whole & self._is_narrow[first])
         is_body = ~is_legs & (pieces.widths > _WIDEST_LEGS)
         rows["legginess"][which] += 0.25 * (is_legs | is_body) * (is_legs - rows["legginess"][which])
@@ -68,7 +78,8 @@ class Sightings:
         has_legs = rows["legginess"][which] > 0.5
         between_legs = (self._as_leg[first] + self._as_leg[last]) / 2
         seen = np.where(has_legs[:, None], between_legs, self._fit(pieces, rows["radius"][which]))
-        both_legs, most_of_it = (counts == 2) | ~self._is_narrow[first], pieces.widths > 1.3 * rows["radius"][which]
+        both_legs = (counts == 2) | ~self._is_narrow[first]
+        most_of_it = pieces.widths > 1.3 * rows["radius"][which]
         doubt = np.select([has_legs & both_legs, has_legs, most_of_it], [_TWO_LEGS, _ONE_LEG, 1.0], _PART_OF_A_BODY)
         moved = (
             verdict.entered[first]
@@ -80,13 +91,16 @@ class Sightings:
         self._table.correct(which, seen, self._noise * doubt)
 
         stale = self._scan.time - rows["anchored"][which] > MEMORY
-        rows["anchor"][which[stale]], rows["anchored"][which[stale]] = pieces.samples[stale], self._scan.time
+        rows["anchor"][which[stale]] = pieces.samples[stale]
+        rows["anchored"][which[stale]] = self._scan.time
 
     def _start(self, free: Ints, verdict: Verdict) -> None:
         """Two narrow pieces that are each other's nearest, within a stride, start one track."""
         if not len(free):
             return
-        narrow, legs, own = self._is_narrow[free], self._as_leg[free], np.arange(len(free))
+        narrow = self._is_narrow[free]
+        legs = self._as_leg[free]
+        own = np.arange(len(free))
         apart = np.where(narrow & narrow[:, None] & (own != own[:, None]), lengths(legs - legs[:, None]), np.inf)
         mates = apart.argmin(axis=1)
         paired = (
@@ -96,9 +110,11 @@ class Sightings:
         has_legs = paired | (narrow & self._is_whole[free])
         positions = np.where(has_legs[:, None], (legs + legs[mates]) / 2, self._as_body[free])
         doubt = np.where(narrow, _PART_OF_A_BODY, 1.0)
-        new, first = self._table.add(positions[starts], self._noise * doubt[starts]), free[starts]
+        new = self._table.add(positions[starts], self._noise * doubt[starts])
+        first = free[starts]
         new["legginess"] = np.select([has_legs, narrow], [0.65, 0.45], 0.3)[starts]
-        new["radius"], new["anchor"] = self._radii[first], self._pieces.samples[first]
+        new["radius"] = self._radii[first]
+        new["anchor"] = self._pieces.samples[first]
         new["proof"] = verdict.entered[first] * np.minimum(self._pieces.widths[first] / _CONVINCING, 1) / verdict.slack
 
     def _merge(self) -> None:

@@ -12,9 +12,12 @@ from people_tracker.segmentation import Pieces
 @kernel
 def fit_discs(pieces: Pieces, radii: Floats, from_x: float, from_y: float) -> Floats:
     """For each piece, the centre of a disc of its radius. Unlike the hits' mean, it stays put as they vanish."""
-    centres, hits = np.empty((len(radii), 2)), pieces.hits
+    centres = np.empty((len(radii), 2))
+    hits = pieces.hits
     for piece in range(len(radii)):
-        first, end, radius = pieces.spans[piece, 0], pieces.spans[piece, 1], radii[piece]
+        first = pieces.spans[piece, 0]
+        end = pieces.spans[piece, 1]
+        radius = radii[piece]
         x, y = hits[first:end, 0].mean(), hits[first:end, 1].mean()
         distance = max(math.hypot(x - from_x, y - from_y), 1e-6)
         out_x, out_y = (x - from_x) / distance, (y - from_y) / distance
@@ -29,5 +32,6 @@ def fit_discs(pieces: Pieces, radii: Floats, from_x: float, from_y: float) -> Fl
                 excess = 1 - radius / max(math.sqrt(dx * dx + dy * dy), 1e-6)
                 shift_x, shift_y = shift_x + dx * excess, shift_y + dy * excess
             x, y = x + shift_x / (end - first), y + shift_y / (end - first)
-        centres[piece, 0], centres[piece, 1] = x, y
+        centres[piece, 0] = x
+        centres[piece, 1] = y
     return centres

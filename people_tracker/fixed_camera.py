@@ -28,13 +28,15 @@ class FixedCamera:
         image = image.thinned(160)
         foreground = np.where(self._subtract(image), image.depths, np.nan)
         cloud = replace(image, depths=foreground).cloud()
-        points, camera = cloud.placed(), np.array(image.mount.translation[:2])
+        points = cloud.placed()
+        camera = np.array(image.mount.translation[:2])
         upright = (
             (points[:, 2] > _HEIGHTS[0]) & (points[:, 2] < _HEIGHTS[1]) & (lengths(points[:, :2] - camera) < _FARTHEST)
         )
         if not upright.any():
             return np.empty((0, 2))
-        points, areas = points[upright], cloud.points[upright, 2] ** 2 / (image.intrinsics.fx * image.intrinsics.fy)
+        points = points[upright]
+        areas = cloud.points[upright, 2] ** 2 / (image.intrinsics.fx * image.intrinsics.fy)
 
         cells = tuple(((points[:, :2] - points[:, :2].min(axis=0)) // _CELL).astype(int).T)
         floor = np.zeros([column.max() + 1 for column in cells], bool)
@@ -52,12 +54,15 @@ class FixedCamera:
         """Which pixels are nearer than the background. The background is the farthest that each has lately been."""
         depths = np.where(image.depths > 0, np.minimum(image.depths, 2 * _FARTHEST), np.nan)
         if depths.shape != self._background.shape or image.time < self._began:
-            self._background, self._agreed, self._began = depths, np.full(depths.shape, image.time), image.time
+            self._background = depths
+            self._agreed = np.full(depths.shape, image.time)
+            self._began = image.time
         if image.time - self._began < _LEARNING:
             self._background = np.fmax(self._background, depths)
         behind = np.nan_to_num(self._background, nan=2 * _FARTHEST) - depths
         tolerance = _CHANGED + _CHANGED_PER_METRE * depths
-        nearer, same = behind > tolerance, np.abs(behind) <= tolerance
+        nearer = behind > tolerance
+        same = np.abs(behind) <= tolerance
         self._agreed[same] = image.time
         # Something farther must last a while too, or one stray reading would leave a ghost in front of it.
         replaced = ~same & ~np.isnan(depths) & (image.time - self._agreed > np.where(nearer, _ABSORBED_AFTER, 0.5))

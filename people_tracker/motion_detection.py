@@ -41,14 +41,17 @@ class Witnesses:
 
     def judge(self, pieces: Pieces, scan: Scan, *, loses_beams: bool) -> Verdict:
         """The scan then becomes a witness itself."""
-        scans, background = self._scans[scan.source], pieces.background
+        scans = self._scans[scan.source]
+        background = pieces.background
         ages = scan.time - np.array([time for time, _ in scans])
         chosen = np.unique(np.abs(ages - _LOOK_BACK[:, None]).argmin(axis=1)).tolist() if scans else []
         entered, was_there = np.zeros((2, len(pieces.hits)), bool)
-        sightings, worst = np.zeros(len(pieces.hits), np.int64), 1.0
+        sightings = np.zeros(len(pieces.hits), np.int64)
+        worst = 1.0
         for index in chosen:  # the oldest first
             slack = _slack(scans[index][1], background)
-            worst, slack = max(worst, slack), max(slack, self._usual_slack)
+            worst = max(worst, slack)
+            slack = max(slack, self._usual_slack)
             _testify(scans[index][1], pieces.hits, slack, ages[index] > 1, entered, was_there, sightings)
         # A cluttered view has no walls to check against, but the scanner and the odometry are no better there.
         self._usual_slack += (0.3 if worst > self._usual_slack else 0.02) * (worst - self._usual_slack)

@@ -30,6 +30,7 @@ def grey(past: Floats, steps: int) -> Floats:
 def class_ratio_shift(series: Floats) -> Floats:
     """What to add to each series so that it passes the class-ratio test (eq. 4.3); 0 if it already does."""
     bound = math.exp(2 / (series.shape[-1] + 1))
-    low, high = np.minimum(series[..., 1:], series[..., :-1]), np.maximum(series[..., 1:], series[..., :-1])
+    low = np.minimum(series[..., 1:], series[..., :-1])
+    high = np.maximum(series[..., 1:], series[..., :-1])
     needed = ((high - bound * low) / (bound - 1)).max(axis=-1)
     return np.where(needed < 0, 0.0, needed + 1)  # a metre more, as in the thesis's example

@@ -36,16 +36,19 @@ class Pieces(NamedTuple):
     @property
     def samples(self) -> Floats:
         """Three hits spread across each: [piece, hit, xy]."""
-        first, end = self.spans[:, :1], self.spans[:, 1:]
+        first = self.spans[:, :1]
+        end = self.spans[:, 1:]
         return self.hits[first + (end - first) * np.array([1, 2, 3]) // 4]
 
 
 def segment(scan: Scan, bodies: Floats, max_width: float, roughness: float) -> Pieces:
     """`bodies` are rows of x, y, radius at which people are expected. They part those who overlap."""
-    beams, hits = np.flatnonzero(np.isfinite(scan.ranges)), scan.points
+    beams = np.flatnonzero(np.isfinite(scan.ranges))
+    hits = scan.points
     if scan.is_full_circle and len(beams):  # starting at the widest gap keeps someone on the seam in one piece
         first = int(np.argmax(lengths(hits - np.roll(hits, 1, axis=0))))
-        beams, hits = np.roll(beams, -first), np.roll(hits, -first, axis=0)
+        beams = np.roll(beams, -first)
+        hits = np.roll(hits, -first, axis=0)
     starts = _starts(hits, scan.ranges[beams], scan.pose.x, scan.pose.y, scan.increment, bodies, math.sqrt(roughness))
     return Pieces(hits, *_describe(hits, beams, starts, scan.fan, max_width))
 
@@ -62,12 +65,14 @@ def _starts(hits: Floats, ranges: Floats, x: float, y: float, increment: float, 
     starts = np.ones(count + 1, np.bool_)
     for i in range(1, count):
         starts[i] = _apart(hits, i - 1, i) > _JOIN * slack + 2 * increment * ranges[i]
-    dents, owners = _dents(hits, starts, x, y), _owners(hits, bodies)
+    dents = _dents(hits, starts, x, y)
+    owners = _owners(hits, bodies)
     for i in range(2, count - 2):
         if dents[i] > _DENT * slack and dents[i] >= dents[max(i - 3, 0) : i + 4].max():
             starts[i + (ranges[i - 1] > ranges[i + 1])] = True  # the hit in the dent goes with the farther side
     for i in range(3, count - 2):
-        before, after = owners[i - 1], owners[i]
+        before = owners[i - 1]
+        after = owners[i]
         steady = owners[i - 3] == owners[i - 2] == before and after == owners[i + 1] == owners[i + 2]
         if steady and before != after and min(before, after) >= 0 and not starts[i - 2 : i + 3].any():
             starts[i] = True
@@ -94,13 +99,17 @@ def _dents(hits: Floats, starts: Bools, x: float, y: float) -> Floats:
 
 @kernel
 def _owners(hits: Floats, bodies: Floats) -> Ints:
-    owners, misses = np.full(len(hits), -1), np.full(len(hits), _ON_A_BODY)
+    owners = np.full(len(hits), -1)
+    misses = np.full(len(hits), _ON_A_BODY)
     for body in range(len(bodies)):
-        x, y, radius = bodies[body, 0], bodies[body, 1], bodies[body, 2]
+        x = bodies[body, 0]
+        y = bodies[body, 1]
+        radius = bodies[body, 2]
         for i in range(len(hits)):
             squared = (hits[i, 0] - x) ** 2 + (hits[i, 1] - y) ** 2
             if squared < (radius + _ON_A_BODY) ** 2 and abs(math.sqrt(squared) - radius) < misses[i]:
-                owners[i], misses[i] = body, abs(math.sqrt(squared) - radius)
+                owners[i] = body
+                misses[i] = abs(math.sqrt(squared) - radius)
     return owners
 
 
@@ -108,11 +117,15 @@ def _owners(hits: Floats, bodies: Floats) -> Ints:
 def _describe(
     hits: Floats, beams: Ints, starts: Ints, fan: ScanArrays, max_width: float
 ) -> tuple[Ints, Bools, Floats, Floats]:
-    most, found = len(starts) - 1, 0
-    spans, cut, widths = np.empty((most, 2), np.int64), np.empty((most, 2), np.bool_), np.empty(most)
+    most = len(starts) - 1
+    found = 0
+    spans = np.empty((most, 2), np.int64)
+    cut = np.empty((most, 2), np.bool_)
+    widths = np.empty(most)
     is_large = np.zeros(len(hits), np.bool_)
     for piece in range(most):
-        first, last = starts[piece], starts[piece + 1] - 1
+        first = starts[piece]
+        last = starts[piece + 1] - 1
         spacing = fan.increment * fan.ranges[beams[first]]
         width = _apart(hits, first, last) + spacing
         if last - first + 1 < _FEWEST_HITS - (spacing > _SPARSE):
@@ -120,8 +133,11 @@ def _describe(
         if max(width, _apart(hits, first, (first + last) // 2)) > max_width:
             is_large[first : last + 1 : 3] = width > 1.5 * max_width
             continue
-        spans[found, 0], spans[found, 1], widths[found] = first, last + 1, width
-        cut[found, 0], cut[found, 1] = _is_cut(fan, beams[first], -1), _is_cut(fan, beams[last], 1)
+        spans[found, 0] = first
+        spans[found, 1] = last + 1
+        widths[found] = width
+        cut[found, 0] = _is_cut(fan, beams[first], -1)
+        cut[found, 1] = _is_cut(fan, beams[last], 1)
         found += 1
     return spans[:found], cut[:found], widths[:found], hits[is_large]
 

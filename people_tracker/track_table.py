@@ -35,7 +35,8 @@ _ROW = np.dtype(
 
 class Table:
     def __init__(self, params: TrackerParams) -> None:
-        self._params, self._next_id = params, 0
+        self._params = params
+        self._next_id = 0
         self.rows: NDArray[Any] = np.empty(0, _ROW)
         self.time = -np.inf
 
@@ -71,7 +72,8 @@ class Table:
         rows["state"][which], rows["covariance"][which] = kalman.correct(
             rows["state"][which], rows["covariance"][which], seen, noise
         )
-        rows["seen"][which], rows["vacant"][which] = self.time, 0.0
+        rows["seen"][which] = self.time
+        rows["vacant"][which] = 0.0
 
     def weigh(self, which: Ints, evidence: Floats) -> None:
         """Call before `correct`. The longer something has been seen moving, the longer it may stand and still count."""
@@ -88,7 +90,8 @@ class Table:
         """The new rows, for the caller to fill in what else it knows."""
         new = np.zeros(len(positions), _ROW)
         new["id"], self._next_id = self._next_id + np.arange(len(new)), self._next_id + len(new)
-        new["state"][:, :2], new["radius"] = positions, USUAL_RADIUS
+        new["state"][:, :2] = positions
+        new["radius"] = USUAL_RADIUS
         new["born"] = new["seen"] = new["anchored"] = self.time
         new["covariance"][:, [0, 1], [0, 1]] = noise[:, None] ** 2
         new["covariance"][:, [2, 3], [2, 3]] = (self._params.max_speed / 2) ** 2

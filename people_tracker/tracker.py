@@ -37,7 +37,9 @@ class Tracker:
     def __init__(self, settings: Settings | None = None) -> None:
         self._params = (settings or Settings())[TrackerParams]
         self._walls: StaticLayer | None = None
-        self._table, self._sensor, self._warned = Table(self._params), Pose(), -np.inf
+        self._table = Table(self._params)
+        self._sensor = Pose()
+        self._warned = -np.inf
         self._warm_up()
 
     def _warm_up(self) -> None:
@@ -53,12 +55,16 @@ class Tracker:
 
     def update(self, scan: Scan, odom_in_map: Pose | None = None) -> Tracks:
         """Take in a scan. The map is used only if `odom_in_map` is known."""
-        params, table = self._params, self._table
+        params = self._params
+        table = self._table
         if not params.enabled:
             return Tracks(scan.time)
-        elapsed, self._sensor = self._advance(scan.time), scan.pose
-        loses_beams, rough = scan.loses_beams, scan.roughness
-        scan, bodies = scan.denoised(), table.is_proved & (table.rows["legginess"] < 0.5)
+        elapsed = self._advance(scan.time)
+        self._sensor = scan.pose
+        loses_beams = scan.loses_beams
+        rough = scan.roughness
+        scan = scan.denoised()
+        bodies = table.is_proved & (table.rows["legginess"] < 0.5)
         expected = np.column_stack([table.positions, table.rows["radius"]])[bodies]
         pieces = segment(scan, expected, params.max_width, rough)
         if self._walls and odom_in_map is not None:
@@ -71,7 +77,8 @@ class Tracker:
 
     def fuse(self, time: float, positions: Floats) -> Tracks:
         """Take in where another sensor saw people at `time`, which may be a little in the past. It is believed."""
-        params, table = self._params, self._table
+        params = self._params
+        table = self._table
         if not params.enabled:
             return Tracks(time)
         TRACKS.check(len(positions), f"a list of {len(positions):,} people")
@@ -88,7 +95,9 @@ class Tracker:
         return self._report()
 
     def _forget(self) -> None:
-        self._table.rows, self._table.time, self._witnesses = self._table.rows[:0], -np.inf, Witnesses()
+        self._table.rows = self._table.rows[:0]
+        self._table.time = -np.inf
+        self._witnesses = Witnesses()
         self._past: deque[Tracks] = deque(maxlen=200)
 
     def _advance(self, time: float) -> float:

@@ -24,7 +24,8 @@ class DriveTo(StopAt):
 
     def __init__(self, pilot: Pilot, goal: Pose, side: Side = Side.RIGHT, *, relative: bool = False) -> None:
         super().__init__(pilot, goal, relative=relative)
-        self.name, self._wall = "drive to a point", FollowWall(pilot, side)
+        self.name = "drive to a point"
+        self._wall = FollowWall(pilot, side)
 
     def initialise(self) -> None:
         super().initialise()
@@ -34,7 +35,9 @@ class DriveTo(StopAt):
         self._has_been_away = False
 
     def update(self) -> Status:
-        pilot, line, lookahead = self.pilot, self.place.compose(self._approach), self.pilot.params.lookahead
+        pilot = self.pilot
+        line = self.place.compose(self._approach)
+        lookahead = self.pilot.params.lookahead
         here = line.inverse().compose(pilot.odometry)
         if self._left_at:
             is_back = abs(here.y) < lookahead and abs(here.x) < abs(self._left_at.x) - _GAIN
@@ -42,7 +45,8 @@ class DriveTo(StopAt):
                 return self._go_round(here, self._left_at)
             self._left_at = None
         elif self._is_blocked(line):
-            self._left_at, self._has_been_away = here, False
+            self._left_at = here
+            self._has_been_away = False
             self._wall.initialise()
             return self._go_round(here, here)
         if here.x > -lookahead:
@@ -61,9 +65,11 @@ class DriveTo(StopAt):
         return self.fail(self._wall.feedback_message, self._wall.code) if status == Status.FAILURE else status
 
     def _is_blocked(self, goal: Pose) -> bool:
-        pilot, pose = self.pilot, self.pilot.odometry
+        pilot = self.pilot
+        pose = self.pilot.odometry
         facing = Pose(pose.x, pose.y, math.atan2(goal.y - pose.y, goal.x - pose.x))
-        points, radius = facing.inverse().apply(pilot.senses.walls), pilot.robot.shape.circumscribed
+        points = facing.inverse().apply(pilot.senses.walls)
+        radius = pilot.robot.shape.circumscribed
         reach = min(
             pilot.params.distance + pilot.params.lookahead, pose.distance_to(goal) + radius + pilot.robot.margin
         )

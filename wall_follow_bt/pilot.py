@@ -30,13 +30,17 @@ class Pilot:
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
         self.robot = settings[RobotParams]
-        self.params, self.corridor_params = settings[WallFollowParams], settings[CorridorParams]
-        self.time, self.odometry, self.velocity = -math.inf, Pose(), Twist()
+        self.params = settings[WallFollowParams]
+        self.corridor_params = settings[CorridorParams]
+        self.time = -math.inf
+        self.odometry = Pose()
+        self.velocity = Twist()
         self.travelled = 0.0  # m, by odometry
         self.estimate = PoseEstimate()
         self.speed_limit = math.inf
         self.subgoal: Floats | None = None  # what the robot steered for in the last tick, in the odometry frame
-        self._wanted, self._sent = Twist(), Twist()
+        self._wanted = Twist()
+        self._sent = Twist()
         self._held_since = math.inf
         self.forget()
 
@@ -87,12 +91,17 @@ class Pilot:
         """The next command. It is zero unless the tree is running; while the senses are stale the tree just waits."""
         cycle = time - self.time
         if not 0 <= cycle <= _LONGEST_CYCLE or tree.status != Status.RUNNING:
-            cycle, self._sent, self._held_since = _LONGEST_CYCLE / 4, velocity, math.inf
+            cycle = _LONGEST_CYCLE / 4
+            self._sent = velocity
+            self._held_since = math.inf
         if math.isfinite(self.time):
             self.travelled += self.odometry.distance_to(odometry)
-        self.time, self.odometry, self.velocity = time, odometry, velocity
+        self.time = time
+        self.odometry = odometry
+        self.velocity = velocity
         self.estimate.advance(odometry)
-        self._wanted, self.subgoal = Twist(), None
+        self._wanted = Twist()
+        self.subgoal = None
         if not self.blindness:
             tree.tick_once()
         self._sent = self._made_safe(self._wanted if tree.status == Status.RUNNING else Twist(), cycle)
@@ -107,7 +116,9 @@ class Pilot:
         self.drive(pure_pursuit.pursue(self.robot, self.odometry, subgoal, min(speed, self.robot.max_speed)))
 
     def _safe_share(self, command: Twist) -> float:
-        robot, pose, senses = self.robot, self.odometry, self._senses
+        robot = self.robot
+        pose = self.odometry
+        senses = self._senses
         if not self.params.guard:
             return 1.0
         return min(

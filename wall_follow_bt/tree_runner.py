@@ -18,7 +18,8 @@ class TreeRunner:
     """Adds a time limit to a tree, and turns its failure into an error that says where and why."""
 
     def __init__(self, pilot: Pilot, tree: Behaviour, time_limit: float | None = None) -> None:
-        self.pilot, self.tree = pilot, tree
+        self.pilot = pilot
+        self.tree = tree
         self._time_limit = time_limit or pilot.params.time_limit
         self._began = self._start = self._sighted_at = math.nan
         self.doing = ""  # the name of the tree, or of its running step if it is a sequence
@@ -37,10 +38,13 @@ class TreeRunner:
 
     def step(self, time: float, odometry: Pose, velocity: Twist) -> Twist:
         """The next command. Raises NavigationError, after which the robot must be stopped."""
-        pilot, before = self.pilot, self.pilot.time
+        pilot = self.pilot
+        before = self.pilot.time
         command = pilot.tick(self.tree, time, odometry, velocity)
         if math.isnan(self._began):
-            self._began, self._sighted_at, self._start = time, time, pilot.travelled
+            self._began = time
+            self._sighted_at = time
+            self._start = pilot.travelled
         elif time < before:
             raise self._error(Code.BEHAVIOUR_UNKNOWN, f"the clock went back by {before - time:.1f} s")
         step = self.tree.current_child if isinstance(self.tree, Sequence) else None

@@ -9,7 +9,8 @@ from wall_follow_bt.route.tree import compile_route
 
 
 def warm_up() -> None:
-    pilot, scan = Pilot(), Scan.example()
+    pilot = Pilot()
+    scan = Scan.example()
     pilot.observe(dataclasses.replace(scan, ranges=scan.ranges / 2.5))
     for job in ("going_along_corridor", "following_left_wall"):
         pilot.tick(compile_route(pilot, f"Keep_on {job}. When for 1 m, Exec stop."), scan.time, Pose(), Twist())

@@ -35,7 +35,8 @@ def draw(axes: Axes, scenario: Scenario, run: RunResult, frame: Snapshot) -> Non
 
 def crowd() -> Figure:
     (scenario,) = load_scenarios(ROOT / "worlds/kobayashi_crowds.yaml", only="case_s2")
-    run, figure = simulate(scenario, record=True), Figure((9, 3.6), layout="constrained")
+    run = simulate(scenario, record=True)
+    figure = Figure((9, 3.6), layout="constrained")
     for axes, share in zip(figure.subplots(1, 2, sharex=True, sharey=True), (0.25, 0.55), strict=True):
         draw(axes, scenario, run, run.frames[int(share * len(run.frames))])
     axes.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
@@ -44,8 +45,10 @@ def crowd() -> Figure:
 
 def corner() -> Figure:
     (scenario,) = load_scenarios(ROOT / "worlds/kobayashi_corners.yaml", only="case_a")
-    run, figure = simulate(scenario, record=True), Figure((7, 3.8), layout="constrained")
-    frame, axes = next(frame for frame in run.frames if frame.speed_limit < 0.5), figure.subplots()
+    run = simulate(scenario, record=True)
+    figure = Figure((7, 3.8), layout="constrained")
+    frame = next(frame for frame in run.frames if frame.speed_limit < 0.5)
+    axes = figure.subplots()
     grid = Grid.covering(frame.blind_spots.centres, 1.5, 0.02)
     (left, bottom), (right, top) = grid.to_world(np.array([[0, 0], grid.shape[::-1]], float))
     cost = np.ma.masked_equal(frame.blind_spots.risk(grid), 0)

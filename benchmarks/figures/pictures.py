@@ -57,9 +57,12 @@ def route() -> Figure:
 
 def camera() -> Figure:
     figure = Figure((8, 3.4), 80, layout="constrained")
-    rng, walls = np.random.default_rng(0), ring_segments(np.array([[1.5, 0.8], [-1, 0.8], [-1, -0.9], [1.5, -0.9]]))
-    images, (left, right) = [rig.render(walls, each, rng) for each in rig.MOUNTS], figure.subplots(1, 2)
-    ranges, angles = rig.measure(images, rig.calibrate(rng)), np.radians(np.arange(-130, 131))
+    rng = np.random.default_rng(0)
+    walls = ring_segments(np.array([[1.5, 0.8], [-1, 0.8], [-1, -0.9], [1.5, -0.9]]))
+    images = [rig.render(walls, each, rng) for each in rig.MOUNTS]
+    (left, right) = figure.subplots(1, 2)
+    ranges = rig.measure(images, rig.calibrate(rng))
+    angles = np.radians(np.arange(-130, 131))
     left.imshow(images[1], cmap="grey")
     left.axis("off")
     right.plot(-walls[:, 1::2].T, walls[:, ::2].T, color="lightgrey")

@@ -18,7 +18,8 @@ from cornerwise_core.spatial.grid import Grid
 def speed(first: int | None) -> Table:
     needs.module("open3d")
     readings = list(read_log(needs.shared("data/bags/macfirst_floor_take_2"), Settings()))
-    layer, images = BlindSpotLayer(), list(depth_images())
+    layer = BlindSpotLayer()
+    images = list(depth_images())
     steps = {"A real scan of 720 beams": [partial(_on_scan, layer, reading) for reading in readings]}
     pipelines = {"default": "A real 640 x 480 depth frame", "paper": "The same by the published pipeline, in Open3D"}
     for preset, name in pipelines.items():

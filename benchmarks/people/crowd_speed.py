@@ -23,10 +23,13 @@ AREA_EACH = 1.5  # m², as in the crowd suites
 
 
 def speed(first: int | None) -> Table:
-    rows, note = [], ""
+    rows = []
+    note = ""
     for count in (30, 100, 300)[:first]:
-        moments, tracker = list(_crowd(count, np.random.default_rng(0))), Tracker()
-        (ours, candidates), (published, _) = _control_cycles(moments, "default"), _control_cycles(moments, "paper")
+        moments = list(_crowd(count, np.random.default_rng(0)))
+        tracker = Tracker()
+        (ours, candidates) = _control_cycles(moments, "default")
+        (published, _) = _control_cycles(moments, "paper")
         updates = [partial(tracker.update, scan) for scan, _ in moments]
         gc.collect()
         default, paper, tracking, peers = in_turns(ours, published, updates, _mppi_cycles(moments, candidates))
@@ -43,7 +46,8 @@ def speed(first: int | None) -> Table:
 def _crowd(count: int, rng: np.random.Generator) -> Iterator[Moment]:
     """People who walk at up to 0.6 m/s in a square round the robot, and wrap at its sides."""
     half = np.sqrt(count * AREA_EACH) / 2
-    starts, velocities = rng.uniform(-half, half, (count, 2)), rng.uniform(-0.42, 0.42, (count, 2))
+    starts = rng.uniform(-half, half, (count, 2))
+    velocities = rng.uniform(-0.42, 0.42, (count, 2))
     for time in np.arange(0, 30, 0.1):
         places = (starts + time * velocities + half) % (2 * half) - half
         discs = np.column_stack([places, np.tile([0.2, 1.7, 0.0], (count, 1))])
@@ -72,10 +76,12 @@ def _control_cycles(moments: list[Moment], preset: str) -> tuple[Steps, int]:
 def _mppi_cycles(moments: list[Moment], samples: int) -> Steps:
     """A unicycle, 40 steps, and a cost for the goal and for each predicted person."""
     torch.set_num_threads(1)
-    goal, future = torch.tensor([6.0, 0.0]), []
+    goal = torch.tensor([6.0, 0.0])
+    future = []
 
     def dynamics(state: torch.Tensor, action: torch.Tensor, step: int) -> torch.Tensor:
-        speed, yaw = action[:, 0], state[:, 2]
+        speed = action[:, 0]
+        yaw = state[:, 2]
         return state + 0.1 * torch.stack([speed * torch.cos(yaw), speed * torch.sin(yaw), action[:, 1]], dim=1)
 
     def cost(state: torch.Tensor, action: torch.Tensor, step: int) -> torch.Tensor:

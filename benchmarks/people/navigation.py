@@ -41,7 +41,8 @@ def corners(first: int | None) -> Table:
         ]
         for each, verdicts in runs.items()
     ]
-    ours, plain = percent(runs["default"]), percent(runs["plain"])
+    ours = percent(runs["default"])
+    plain = percent(runs["plain"])
     return Table(
         ["Run", *COLUMNS, "Closest approach, median and least", "Speed as they come into view"],
         rows,

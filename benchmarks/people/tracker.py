@@ -44,7 +44,8 @@ def predictors(first: int | None) -> Table:
 def _recorded(name: str) -> tuple[list[Scan], dict[str, Floats]]:
     """The scans of an archive, which has no odometry."""
     log = dict(np.load(shared(f"data/laser_people/{name}.npz")))
-    angles, limits = (log["angle_min"], float(log["angle_increment"])), (log["range_min"], log["range_max"])
+    angles = (log["angle_min"], float(log["angle_increment"]))
+    limits = (log["range_min"], log["range_max"])
     scans = [
         Scan.from_driver(t, Pose(), *angles, ranges, limits) for t, ranges in zip(log["t"], log["ranges"], strict=True)
     ]
@@ -53,8 +54,10 @@ def _recorded(name: str) -> tuple[list[Scan], dict[str, Floats]]:
 
 def following() -> tuple[float, int]:
     """The share of labelled scans with a track within 0.4 m of the label, and how often that track's id changes."""
-    (scans, log), tracker = _recorded("following_outdoor"), Tracker()
-    found, ids = [tracker.update(scan) for scan in scans], []
+    (scans, log) = _recorded("following_outdoor")
+    tracker = Tracker()
+    found = [tracker.update(scan) for scan in scans]
+    ids = []
     for index, _, *place in log["people"]:
         tracks = found[int(index)]
         distances = lengths(tracks.states[:, :2] - place)
@@ -76,5 +79,6 @@ def _prediction_errors(name: str, seen: int = 4, ahead: int = 5) -> list[float]:
     rows = np.loadtxt(shared(f"data/pedestrians/{name}.csv"), delimiter=",", skiprows=1)
     walks = [walk for person in np.unique(rows[:, 2]) if len(walk := rows[rows[:, 2] == person, 3:]) >= seen + ahead]
     stretches = np.vstack([sliding_window_view(walk, (seen + ahead, 2))[:, 0] for walk in walks])
-    past, truth = stretches[:, :seen], stretches[:, -1]
+    past = stretches[:, :seen]
+    truth = stretches[:, -1]
     return [lengths(predict(past, ahead)[:, -1] - truth).mean() for predict in (constant_velocity, grey)]

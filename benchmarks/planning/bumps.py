@@ -35,7 +35,8 @@ def _row(frequency: float, source: str) -> list[str]:
         median(levels[(starts > 2) & (ends < 20)]),
     ]
     starts, ends, levels = vibration(run := bump_trial(Settings(overrides=seat), LENGTH))
-    settled, limits = starts[levels >= 2].max(initial=0), run.limits[run.places < LENGTH]
+    settled = starts[levels >= 2].max(initial=0)
+    limits = run.limits[run.places < LENGTH]
     row += [f"{settled:.1f} m", percentiles(levels[(starts > settled) & (ends < LENGTH)], [50, 100])]
     if np.isinf(limits).all():
         return [*row, "none", "", ""]

@@ -36,7 +36,8 @@ SMOOTHERS = {
 
 def tracking(first: int | None) -> Table:
     prior, start, goal = _room(np.random.default_rng(0))
-    spline, rows = planner_on(prior, Settings()).plan(start, [goal]).spline, []
+    spline = planner_on(prior, Settings()).plan(start, [goal]).spline
+    rows = []
     for load, slope in ((0, 0), (80, 0), (80, 5))[:first]:
         traces = [track(spline, load=load, slope=math.radians(slope), cutoff=cutoff) for cutoff in (200, 0)]
         errors = [1000 * lengths(trace.points - spline.at(trace.times)[:, :2]).max() for trace in traces]
@@ -75,7 +76,9 @@ def smoothers(first: int | None) -> Table:
 def _both_rides(trip: Case) -> tuple[float, float, float]:
     """The scores of A* and of ours, which is asked to arrive when the A* path did; and the ratio of their times."""
     scenario, _ = trip
-    planner, start, goal = planner_on(scenario.map, Settings()), scenario.start, Pose(*scenario.goal.position)
+    planner = planner_on(scenario.map, Settings())
+    start = scenario.start
+    goal = Pose(*scenario.goal.position)
     request = planner.request(start, [goal], 0.0)
     time, jagged = _drive(_a_star(request.costmap, start.xy, goal.xy))
     our_time, ours = _drive(planner.solve(request).path.points, time)
@@ -93,7 +96,8 @@ def _score_as_published(points: Floats, speed: float = 1.0, accel: float = 0.5) 
 
 def _a_star(costmap: Costmap, start: Floats, goal: Floats) -> Floats:
     """The shortest route in eight directions, which zigzags less than pyastar2d's."""
-    grid, nothing = costmap.grid, np.zeros(costmap.grid.shape, np.int8)
+    grid = costmap.grid
+    nothing = np.zeros(costmap.grid.shape, np.int8)
     terrain = Terrain(
         costmap.clearance, nothing.astype(np.float32), nothing, grid.resolution, 0.203, 1.0, 0.0, 0.0, 0.0
     )
@@ -105,7 +109,8 @@ def _drive(points: Floats, arrival: float | None = None) -> tuple[float, float]:
     dx, dy = Path(points).at(np.array([0.3]))[0] - points[0]
     base = Base(Pose(*points[0], math.atan2(dy, dx)), RobotParams(), SimParams(), np.random.default_rng(0))
     nothing = open_ground()
-    tracker, places = TrajectoryTracker(), [base.pose[:2]]
+    tracker = TrajectoryTracker()
+    places = [base.pose[:2]]
     tracker.follow(Path(points), arrival)
     while math.dist(places[-1], points[-1]) > 0.05 or abs(base.velocity.speed) > 0.01:
         if (time := 0.01 * (len(places) - 1)) > 600:
@@ -123,5 +128,6 @@ def _room(rng: np.random.Generator) -> tuple[OccupancyMap, Pose, Pose]:
     cells = np.pad(np.zeros((60, 80), np.int8), 4, constant_values=100)
     row, column = rng.integers(24, 36), rng.integers(32, 46)
     cells[row : row + 10, column : column + 10] = 100
-    start, goal = Pose(0.7, rng.uniform(0.7, 2.7)), Pose(3.7, rng.uniform(0.7, 2.7))
+    start = Pose(0.7, rng.uniform(0.7, 2.7))
+    goal = Pose(3.7, rng.uniform(0.7, 2.7))
     return map_of(cells > 0), start, goal

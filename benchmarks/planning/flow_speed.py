@@ -22,7 +22,9 @@ def speed(first: int | None) -> Table:
     peer = needs.module("pyastar2d")
 
     def turn(trip: Scenario) -> tuple[float, float, float]:
-        planner, start, goal = GlobalPlanner(Settings()), trip.start, trip.goal.position
+        planner = GlobalPlanner(Settings())
+        start = trip.start
+        goal = trip.goal.position
         changed = milliseconds(lambda: (planner.set_map(trip.map), trajectory(planner, start, goal)))
         planner.plan(start, [start])  # so that it has no route to keep to
         loaded = milliseconds(lambda: trajectory(planner, start, goal))
@@ -48,8 +50,10 @@ def speed(first: int | None) -> Table:
 
 def large(first: int | None, cells: int = 4000) -> Table:
     """Corner to corner, from a map in memory to the timed trajectory."""
-    rng, side = np.random.default_rng(1), np.arange(cells)
-    wall, door = side % 100 < 2, (side % 100 > 40) & (side % 100 < 60)
+    rng = np.random.default_rng(1)
+    side = np.arange(cells)
+    wall = side % 100 < 2
+    door = (side % 100 > 40) & (side % 100 < 60)
     turning = np.where(side[:, None] // 200 % 2, side > 60, side < cells - 60)
     kinds = {
         "Empty": lambda: np.zeros((cells, cells), bool),
@@ -62,7 +66,9 @@ def large(first: int | None, cells: int = 4000) -> Table:
     for name, make in list(kinds.items())[:first]:
         solid = make()
         solid[:40, :40] = solid[-40:, -40:] = False
-        prior, far, began = map_of(solid), cells * RESOLUTION - 1, time.process_time()
+        prior = map_of(solid)
+        far = cells * RESOLUTION - 1
+        began = time.process_time()
         try:
             route = f"{trajectory(planner_on(prior, Settings()), Pose(1, 1), (far, far)).length:,.0f} m"
         except NavigationError:

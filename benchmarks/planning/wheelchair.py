@@ -21,8 +21,12 @@ class Wheelchair:
     """Driven by torques. Wheels are right, left. The floor rises along x by `slope` radians."""
 
     def __init__(self, pose: Pose, *, load: float = 0.0, slope: float = 0.0, rough: Sequence[RoughPatch] = ()) -> None:
-        self.pose, self.wheel_speeds, self.torques = pose, np.zeros(2), np.zeros(2)
-        self._mass, self._slope, self._rough = MASS + load, slope, rough
+        self.pose = pose
+        self.wheel_speeds = np.zeros(2)
+        self.torques = np.zeros(2)
+        self._mass = MASS + load
+        self._slope = slope
+        self._rough = rough
         along = WHEEL_RADIUS**2 * self._mass / 4
         about = (WHEEL_RADIUS / TRACK) ** 2 * (TURNING_INERTIA + load * _LOAD_GYRATION**2)
         self.inertia = along + about * np.array([[1, -1], [-1, 1]]) + WHEEL_INERTIA * np.eye(2)
@@ -34,7 +38,8 @@ class Wheelchair:
         return Twist((right + left) / 2, (right - left) / TRACK)
 
     def advance(self, torques: Floats, dt: float) -> None:
-        self.torques, before = np.clip(torques, -MAX_TORQUE, MAX_TORQUE), self.velocity
+        self.torques = np.clip(torques, -MAX_TORQUE, MAX_TORQUE)
+        before = self.velocity
         incline = math.sin(self._slope) * math.cos(self.pose.yaw) + self._bump_gradient()
         resisting = self._mass * GRAVITY * WHEEL_RADIUS / 2 * (incline + _ROLLING * np.tanh(self.wheel_speeds / 0.05))
         self.wheel_speeds = self.wheel_speeds + self._response @ (self.torques - resisting) * dt
@@ -42,7 +47,8 @@ class Wheelchair:
         self.pose = Pose(*drive(*self.pose, speed, turn_rate, dt))
 
     def _bump_gradient(self) -> float:
-        place, probe = complex(*self.pose[:2]), cmath.rect(_PROBE, self.pose.yaw)
+        place = complex(*self.pose[:2])
+        probe = cmath.rect(_PROBE, self.pose.yaw)
         rises = (
             patch.lift(place + probe, WHEEL_RADIUS) - patch.lift(place - probe, WHEEL_RADIUS) for patch in self._rough
         )

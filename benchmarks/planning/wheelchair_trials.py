@@ -41,7 +41,8 @@ class Driver:
 def track(spline: TimeSpline, *, load: float = 0.0, slope: float = 0.0, cutoff: float = _CUTOFF) -> Trace:
     """What the wheelchair does, from rest, at every sample."""
     chair = Wheelchair(spline.motion(0).pose, load=load, slope=slope)
-    driver, rows = Driver(chair, cutoff), []
+    driver = Driver(chair, cutoff)
+    rows = []
     for time in np.arange(0, spline.duration + 0.2, SAMPLE).tolist():
         rows.append((time, *chair.pose, *chair.velocity))
         driver.step(spline, time)
@@ -59,22 +60,32 @@ class BumpRun(NamedTuple):
 
 def bump_trial(settings: Settings, length: float, *, spacing: float = 0.9, governed: bool = True) -> BumpRun:
     """At 2 m/s onto `length` metres of half-round bumps 5 cm high, and off them again."""
-    settings, bumps = settings.over(_PAPER), [RoughPatch(0j, complex(length), 2.0, 0.05, spacing)]
-    chair, limits = Wheelchair(Pose(-_RUN_UP), rough=bumps), Limits.of(settings)
-    driver, seat = Driver(chair), Seat(bumps, settings[SeatParams], complex(-_RUN_UP))
-    governor, observer = Governor(settings), ReactionObserver(settings[WheelParams])
-    reads_wheels, end = settings[RideParams].source == "wheels", np.array([length + 2 * _RUN_OUT, 0.0])
+    settings = settings.over(_PAPER)
+    bumps = [RoughPatch(0j, complex(length), 2.0, 0.05, spacing)]
+    chair = Wheelchair(Pose(-_RUN_UP), rough=bumps)
+    limits = Limits.of(settings)
+    driver = Driver(chair)
+    seat = Seat(bumps, settings[SeatParams], complex(-_RUN_UP))
+    governor = Governor(settings)
+    observer = ReactionObserver(settings[WheelParams])
+    reads_wheels = settings[RideParams].source == "wheels"
+    end = np.array([length + 2 * _RUN_OUT, 0.0])
 
     def timing(start: Motion, limit: float) -> TimeSpline:
         return timed(Trip(start, [np.array([start.pose.xy, end])], None, limits), limit)
 
-    spline, began, limit, rows = timing(Motion(chair.pose), math.inf), 0.0, math.inf, list[tuple[float, ...]]()
+    spline = timing(Motion(chair.pose), math.inf)
+    began = 0.0
+    limit = math.inf
+    rows = list[tuple[float, ...]]()
     while chair.pose.x < length + _RUN_OUT:
         time = len(rows) * SAMPLE
         driver.step(spline, time - began)
         felt = float(seat.ride_to(complex(*chair.pose[:2]), SAMPLE)[2])
         sensed = observer.vertical(time, chair.torques, chair.wheel_speeds) if reads_wheels else felt
         if governed and governor.feel(time, sensed, chair.velocity.speed) and governor.limit != limit:
-            spline, began, limit = timing(spline.motion(time - began), governor.limit), time, governor.limit
+            spline = timing(spline.motion(time - began), governor.limit)
+            began = time
+            limit = governor.limit
         rows.append((chair.pose.x, chair.velocity.speed, limit, felt))
     return BumpRun(*np.array(rows).T)

@@ -17,7 +17,8 @@ _SERVERS = ("controller_server", "planner_server", "navigator")
 
 
 def faults(first: int | None) -> Table:
-    rows, phases = [], random.Random(0)
+    rows = []
+    phases = random.Random(0)
     # The rig prints the nodes' logs, which are full of these faults.
     with (
         tempfile.TemporaryDirectory() as scratch,

@@ -15,7 +15,9 @@ def graph(first: int | None) -> Table:
     with patrol(duration) as round_:
         accepted, moving = round_.start()
         round_.watch_the_chain()
-        before, began, stolen = round_.cpu_seconds(), time.time(), _stolen()
+        before = round_.cpu_seconds()
+        began = time.time()
+        stolen = _stolen()
         for _ in round_.drive(duration):
             pass
         shares = {
@@ -67,7 +69,8 @@ def _latencies(sent, trips):
     published = {topic: dict(rows.tolist()) for topic, rows in sent.items()}
     commands = sent["cmd_vel"][np.isin(sent["cmd_vel"][:, 0], sent["/clock"][:, 0])]
     started = np.array([published["/clock"][stamp] for stamp in commands[:, 0]])
-    scans, found = sent["scan"], []
+    scans = sent["scan"]
+    found = []
     for stamp, at in scans[np.isin(scans[:, 1], np.concatenate(_during_trips(scans[:, 1], trips)))]:
         # If a scan was skipped, the next one's products stand in for its own.
         ready = max(sent[topic][np.searchsorted(sent[topic][:, 0], stamp), 1] for topic in ("tracks", "blind_spots"))

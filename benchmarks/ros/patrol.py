@@ -34,9 +34,11 @@ def world(duration):
     Eight people walk up and down behind a railing. The simulator's people never give way and a contact ends its run, so
     they are kept apart from the robot, but they are tracked and predicted like anyone else.
     """
-    rng, people = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    people = []
     for lane in np.linspace(7.5, 10.5, 8):
-        leg, ends = 10.4 / rng.uniform(0.6, 1.4), rng.permutation([0.8, 11.2])
+        leg = 10.4 / rng.uniform(0.6, 1.4)
+        ends = rng.permutation([0.8, 11.2])
         path = [[float(n * leg), float(ends[n % 2]), float(lane)] for n in range(int(duration / leg) + 2)]
         people.append({"radius": 0.2, "path": path})
     railing = [{"center": [float(x), 7.0], "radius": 0.02} for x in np.arange(0.3, 12, 0.3)]
@@ -66,7 +68,8 @@ class Patrol:
                 raise GraphError(f"the robot never moved: {self.processes.log('navigator')[-300:]}")
             handle = self.client.send(NavigateToPose, "navigate_to_pose", pose=pose(*_GOALS[0]))
             if handle.accepted:
-                accepted, ending = accepted or time.time(), handle.get_result_async()
+                accepted = accepted or time.time()
+                ending = handle.get_result_async()
                 self.client.wait(lambda: self.moved_at or ending.done())  # noqa: B023
             self.client.spin(0.2, lambda: self.moved_at)
         return accepted - self.began, self.moved_at[0] - self.began

@@ -12,7 +12,8 @@ def soak(first: int | None) -> Table:
     duration = 60 if first else 1800
     with patrol(duration) as round_:
         round_.start()
-        began, sizes = time.time(), []
+        began = time.time()
+        sizes = []
         for _ in round_.drive(duration):
             if time.time() - began >= duration / 6:
                 sizes.append(round_.megabytes("Rss"))

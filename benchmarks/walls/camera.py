@@ -15,9 +15,11 @@ TILTED = tuple(rig.mount(yaw, 40.25) for yaw in (80, 0, -80))
 
 
 def camera(first: int | None) -> Table:
-    rng, rooms = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    rooms = []
     for _ in range(first or 20):
-        walls, lens = rig.random_room(rng), rig.calibrate(rng)
+        walls = rig.random_room(rng)
+        lens = rig.calibrate(rng)
         images = [rig.render(walls, each, rng) for each in rig.MOUNTS]
         rooms.append([rig.true_ranges(walls), rig.measure(images, lens), rig.measure(images, lens, TILTED)])
     truth, exact, tilted = np.hstack(rooms)

@@ -23,7 +23,8 @@ GLOSS, NOISE = 0.4, 0.02  # share of light that walls and floor mirror; standard
 
 def mount(yaw: float, pitch: float = 40.0) -> Transform:
     """A camera above the origin of the scan; angles in degrees."""
-    body, optical = Rotation.from_euler("ZY", [yaw, pitch], degrees=True), Rotation.from_quat([-0.5, 0.5, -0.5, 0.5])
+    body = Rotation.from_euler("ZY", [yaw, pitch], degrees=True)
+    optical = Rotation.from_quat([-0.5, 0.5, -0.5, 0.5])
     return Transform((0.0, 0.0, BASELINE), tuple((body * optical).as_quat().tolist()))
 
 
@@ -45,8 +46,10 @@ def cast(origins: Floats, rays: Floats, walls: Floats) -> tuple[Floats, Floats]:
 def render(walls: Floats, camera: Transform, rng: np.random.Generator, gloss: float = GLOSS) -> Floats:
     """The stripe, its mirror images in the floor and in other walls, a bright patch of daylight, and noise."""
     rows, columns = np.indices(SHAPE)
-    right, down = columns - TRUE_LENS.u, rows - TRUE_LENS.v
-    pinhole, around = TRUE_LENS.a1 * np.tan(TRUE_LENS.a2 * np.hypot(right, down)), np.arctan2(down, right)
+    right = columns - TRUE_LENS.u
+    down = rows - TRUE_LENS.v
+    pinhole = TRUE_LENS.a1 * np.tan(TRUE_LENS.a2 * np.hypot(right, down))
+    around = np.arctan2(down, right)
     rays = np.dstack([pinhole * np.cos(around), pinhole * np.sin(around), np.ones(SHAPE)])
     rays = rays / np.linalg.norm(rays, axis=-1, keepdims=True) @ Rotation.from_quat(camera.rotation).as_matrix().T
     origin = np.array(camera.translation)
@@ -66,7 +69,8 @@ def render(walls: Floats, camera: Transform, rng: np.random.Generator, gloss: fl
 def calibrate(rng: np.random.Generator) -> Lens:
     """From a chessboard 0.3 m before the lens, whose corners are found to 0.3 pixels."""
     x, y = np.meshgrid(np.linspace(-0.36, 0.36, 9), np.linspace(-0.3, 0.3, 7))
-    radius, around = np.arctan(np.hypot(x, y) / 0.3 / TRUE_LENS.a1) / TRUE_LENS.a2, np.arctan2(y, x)
+    radius = np.arctan(np.hypot(x, y) / 0.3 / TRUE_LENS.a1) / TRUE_LENS.a2
+    around = np.arctan2(y, x)
     pixels = np.dstack([TRUE_LENS.u + radius * np.cos(around), TRUE_LENS.v + radius * np.sin(around)]).reshape(-1, 2)
     return Lens.fit(pixels + rng.normal(0, 0.3, pixels.shape), np.dstack([x, y, np.full_like(x, 0.3)]).reshape(-1, 3))
 

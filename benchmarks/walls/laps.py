@@ -19,7 +19,8 @@ from cornerwise_core.geometry import Pose
 from cornerwise_sim.scenarios.scenario import WallLap
 from cornerwise_sim.simulation import Outcome
 
-SENSORS, PRESETS = ("laser", "sonar"), ("default", "paper")
+SENSORS = ("laser", "sonar")
+PRESETS = ("default", "paper")
 # Table 4.1: each board's length (m), and the angles between boards (degrees) on both sides of the thesis's limit.
 SAWTEETH = {0.45: (150, 130, 120, 90, 60), 0.9: (90, 60, 50, 40, 30), 1.35: (60, 40, 30, 20)}
 CLEAR_FROM = 0.8  # m between tips; the thesis's robot touched every finer sawtooth, and no other
@@ -33,7 +34,8 @@ def laps(first: int | None) -> Table:
 
     def cell(verdicts: list[Verdict], shape: str) -> str:
         mine = [each for each in verdicts if each["name"].endswith(shape)]
-        time, gap = median(values(mine, "time"), "s", 0), percentiles(values(mine, "obstacle_gap"), [0], "m")
+        time = median(values(mine, "time"), "s", 0)
+        gap = percentiles(values(mine, "obstacle_gap"), [0], "m")
         return f"{sum(successes(mine))}, {time}, {gap}"
 
     rows = [[shape.capitalize(), *(cell(each, shape) for each in runs.values())] for shape in worlds.SHAPES]
@@ -110,7 +112,8 @@ def routes(first: int | None) -> Table:
 
 def straight_error(sensor: str, settings: Settings, seed: int) -> float:
     """The RMS error of the distance along 10 m of wall, after a first 2 m from a start that is 10 cm and 10° off."""
-    start, task = Pose(0.0, -0.6, math.radians(-10)), WallLap("left", worlds.DISTANCE, sensor)
+    start = Pose(0.0, -0.6, math.radians(-10))
+    task = WallLap("left", worlds.DISTANCE, sensor)
     scenario = worlds.scenario([-2, 0, 15, 0], task, start, name=f"straight_{seed}", stops=[(12.3, -0.5)])
     x, y = simulate_task(scenario, settings).trace.points.T
     return float(np.sqrt(np.mean((y[x > 2] + worlds.DISTANCE) ** 2))) if x[-1] > 11.9 else math.inf

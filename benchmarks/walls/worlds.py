@@ -33,7 +33,8 @@ def scenario(
 ) -> Scenario:
     """`stops` are the checkpoints and then the goal."""
     points = np.array(stops, float)
-    goal, walls = Goal(points[-1], tolerance, points[:-1]), np.array(walls, float).reshape(-1, 4)
+    goal = Goal(points[-1], tolerance, points[:-1])
+    walls = np.array(walls, float).reshape(-1, 4)
     return Scenario(
         Path(name), name, time_limit, None, start, {}, Laser(), goal, None, walls, (*obstacles,), (*people,), task
     )
@@ -41,7 +42,8 @@ def scenario(
 
 def distances(points: Floats, walls: Floats) -> Floats:
     """From each point to the nearest wall."""
-    offsets, steps = points[..., None, :] - walls[:, :2], walls[:, 2:] - walls[:, :2]
+    offsets = points[..., None, :] - walls[:, :2]
+    steps = walls[:, 2:] - walls[:, :2]
     along = np.clip((offsets * steps).sum(-1) / (steps**2).sum(-1), 0, 1)
     return lengths(offsets - along[..., None] * steps).min(axis=-1)
 
@@ -53,7 +55,8 @@ def regular(radii: Sequence[float], repeats: int) -> Floats:
 
 def sawtooth(board: float, angle: float, teeth: int = 4) -> Floats:
     """Boards that meet at `angle`, on a flat back."""
-    half, depth = board * math.sin(angle / 2), board * math.cos(angle / 2)
+    half = board * math.sin(angle / 2)
+    depth = board * math.cos(angle / 2)
     edge = [(k * half, depth * (k % 2)) for k in range(2 * teeth + 1)]
     return np.array([*edge, (2 * teeth * half, -0.6), (0.0, -0.6)])
 
@@ -84,7 +87,8 @@ def random_lap(shape: str, sensor: str, seed: int) -> Scenario:
         "room": np.array([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]) * [width / 2, height / 2]
         + rng.uniform(-0.3, 0.3, (6, 2)),
     }
-    corners, side = Pose(yaw=rng.uniform(0, math.tau)).apply(outlines[shape]), str(rng.choice(["left", "right"]))
+    corners = Pose(yaw=rng.uniform(0, math.tau)).apply(outlines[shape])
+    side = str(rng.choice(["left", "right"]))
     return lap(corners, side, sensor, inside=shape == "room", name=f"{shape}_{seed}")
 
 
@@ -105,7 +109,8 @@ class Drifting(Simulation):
 def floor_plan(rooms: Sequence[Rectangle]) -> Floats:
     """The walls round the union of some rectangles."""
     boxes = np.round(rooms, 3)
-    xs, ys = np.unique(boxes[:, ::2]), np.unique(boxes[:, 1::2])
+    xs = np.unique(boxes[:, ::2])
+    ys = np.unique(boxes[:, 1::2])
     free = np.zeros((len(xs) + 1, len(ys) + 1), bool)
     for x1, y1, x2, y2 in boxes:
         free[1:, 1:] |= ((xs >= x1) & (xs < x2))[:, None] & ((ys >= y1) & (ys < y2))
@@ -116,16 +121,23 @@ def floor_plan(rooms: Sequence[Rectangle]) -> Floats:
 def random_route(seed: int) -> Scenario:
     """Corridors 1.5 to 3 m wide, with door recesses, bins anywhere across them, and passers-by by the walls."""
     rng = np.random.default_rng(seed)
-    widths, origin, turn = rng.uniform(1.5, 3, rng.integers(2, 4)), Pose(), rng.choice([-1, 1])
-    rooms, bins, people, steps = [], [], [], []
+    widths = rng.uniform(1.5, 3, rng.integers(2, 4))
+    origin = Pose()
+    turn = rng.choice([-1, 1])
+    rooms = []
+    bins = []
+    people = []
+    steps = []
 
     def room(x1: float, y1: float, x2: float, y2: float) -> None:
         ends = origin.apply(np.array([[x1, y1], [x2, y2]]))
         rooms.append((*ends.min(axis=0), *ends.max(axis=0)))
 
     for width, after in pairwise(widths):
-        count, half = rng.integers(1, 3), width / 2
-        length, side = rng.uniform(7, 9) + 4.5 * (count - 1), "left" if turn > 0 else "right"
+        count = rng.integers(1, 3)
+        half = width / 2
+        length = rng.uniform(7, 9) + 4.5 * (count - 1)
+        side = "left" if turn > 0 else "right"
         room(-half, -half, length + (after / 2 if rng.random() < 0.5 else 4.5), half)
         room(3.0, 0, 3.9, rng.choice([-1, 1]) * (half + rng.uniform(0.1, 0.6)))
         if count == 2:
@@ -143,10 +155,12 @@ def random_route(seed: int) -> Scenario:
             gate = origin.apply(np.array([[1.5, -half], [1.5, half]])).ravel()
             people.append(Person(0.25, np.column_stack([[0.0, length / rng.uniform(0.5, 1.3)], ends]), gate))
         steps.append(f"When no_{side}_wall at {('1st', '2nd')[count - 1]}, Exec turn_{side}.")
-        origin, turn = origin.compose(Pose(length, 0, turn * math.pi / 2)), -turn
+        origin = origin.compose(Pose(length, 0, turn * math.pi / 2))
+        turn = -turn
     room(0, -widths[-1] / 2, 10, widths[-1] / 2)
     text = " ".join(f"Keep_on going_along_corridor. {step}" for step in [*steps, "When for 6 m, Exec stop."])
-    start, goal = Pose(0.3, *rng.uniform(-0.3, 0.3, 2)), origin.compose(Pose(6.0)).xy
+    start = Pose(0.3, *rng.uniform(-0.3, 0.3, 2))
+    goal = origin.compose(Pose(6.0)).xy
     return scenario(
         floor_plan(rooms),
         Route(text),

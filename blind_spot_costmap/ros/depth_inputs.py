@@ -28,7 +28,9 @@ class Cameras:
     def __init__(
         self, node: ManagedNode, frames: TfListener, params: DepthParams, process: Callable[[Cloud], list[Scan]]
     ) -> None:
-        self._node, self._frames, self._process = node, frames, process
+        self._node = node
+        self._frames = frames
+        self._process = process
         self._last: dict[str, float] = {}
         self._places: dict[str, Pose] = {}
         self._slices = {
@@ -46,7 +48,8 @@ class Cameras:
             )
 
     def _on_message(self, read: Callable[[Any, Transform], None], message: Any, _: Transform) -> None:
-        time, frame = from_messages.seconds(message.header.stamp), message.header.frame_id
+        time = from_messages.seconds(message.header.stamp)
+        frame = message.header.frame_id
         if abs(time - self._last.get(frame, -math.inf)) >= _SHORTEST_PERIOD:
             self._last[frame] = time
             read(message, self._frames.lookup(self._node.names.robot_base_frame, frame, time))
@@ -56,9 +59,11 @@ class Cameras:
 
     def _on_cloud(self, cloud: Cloud) -> None:
         # A scan needs a level frame, which an optical frame is not.
-        frame, place = f"{cloud.source.lstrip('/')}_scan", Pose(*cloud.mount.translation[:2])
+        frame = f"{cloud.source.lstrip('/')}_scan"
+        place = Pose(*cloud.mount.translation[:2])
         if frame not in self._places or place.distance_to(self._places[frame]) > 0.01:
-            self._places[frame], header = place, self._node.header(self._node.names.robot_base_frame)
+            self._places[frame] = place
+            header = self._node.header(self._node.names.robot_base_frame)
             self._tf.publish(
                 TFMessage(transforms=[convert.link_message(header, *each) for each in self._places.items()])
             )

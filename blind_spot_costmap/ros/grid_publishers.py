@@ -27,7 +27,9 @@ class Window:
     """A grid round the robot, in odometry, for a StaticLayer in a rolling costmap."""
 
     def __init__(self, node: ManagedNode, params: BlindSpotParams, resolution: float) -> None:
-        self._node, self._half, self._resolution = node, params.grid_size / 2, resolution
+        self._node = node
+        self._half = params.grid_size / 2
+        self._resolution = resolution
         self._publisher = node.create_publisher(OccupancyGrid, "blind_spots/costmap", qos.LATCHED)
 
     @property
@@ -44,7 +46,9 @@ class Mask:
     """A grid like the map's, for a KeepoutFilter in the global costmap."""
 
     def __init__(self, node: ManagedNode, frames: TfListener) -> None:
-        self._node, self._frames, self._sent = node, frames, -math.inf
+        self._node = node
+        self._frames = frames
+        self._sent = -math.inf
         self._grid: Grid | None = None
         self._publisher = node.create_publisher(OccupancyGrid, "blind_spots/mask", qos.LATCHED)
         info = CostmapFilterInfo(header=node.header(node.names.global_frame), type=0, base=0.0, multiplier=1.0)
@@ -63,7 +67,8 @@ class Mask:
         except TransformError as error:
             self._node.diagnostics.warn(f"blind spots cannot be placed on the map: {error}")
             return
-        cells, self._sent = np.rint(spots.risk(self._grid) * _HIGHEST_GRADED), spots.time
+        cells = np.rint(spots.risk(self._grid) * _HIGHEST_GRADED)
+        self._sent = spots.time
         header = self._node.header(self._node.names.global_frame, spots.time)
         # A 0 would turn the costmap's unknown space into free space.
         self._publisher.publish(grid_message(header, self._grid, np.where(cells > 0, cells, UNKNOWN)))

@@ -35,8 +35,11 @@ class BlindSpotNode(ManagedNode):
         super().__init__("blind_spot_layer", [RobotParams, SafetyParams, CostmapParams, BlindSpotParams, DepthParams])
 
     def build(self, settings: Settings) -> None:
-        self._params, self._layer = settings[BlindSpotParams], BlindSpotLayer(settings)
-        self._frames, self._people, self._pose = TfListener(self, self.names), Tracks(), Pose()
+        self._params = settings[BlindSpotParams]
+        self._layer = BlindSpotLayer(settings)
+        self._frames = TfListener(self, self.names)
+        self._people = Tracks()
+        self._pose = Pose()
         self._spots = self.create_publisher(PointCloud2, "blind_spots", 2)
         self._limit = self.create_publisher(SpeedLimit, "speed_limit", 10)
         self._markers = self.create_publisher(MarkerArray, "blind_spots/markers", 1)
@@ -80,7 +83,8 @@ class BlindSpotNode(ManagedNode):
         return scans
 
     def _publish(self, spots: BlindSpots) -> None:
-        header, limit = self.header(self.names.odom_frame, spots.time), self._layer.speed_limit(spots, self._pose)
+        header = self.header(self.names.odom_frame, spots.time)
+        limit = self._layer.speed_limit(spots, self._pose)
         self._limit.publish(limit_message(header, limit))
         self._spots.publish(clouds.blind_spots_message(header, spots))
         if self._window.is_watched:

@@ -27,7 +27,9 @@ _KEPT = 100  # arrivals of each stream
 
 class GraphCollector:
     def __init__(self, node: Node, settings: Settings) -> None:
-        self._node, self._settings, self._questions = node, settings, NodeQueries(node)
+        self._node = node
+        self._settings = settings
+        self._questions = NodeQueries(node)
         self._resolve = partial(resolve, node.get_namespace())
         self._subscribed: set[str] = set()
         self._arrivals: defaultdict[str, deque[Arrival]] = defaultdict(lambda: deque(maxlen=_KEPT))
@@ -42,7 +44,8 @@ class GraphCollector:
 
     def snapshot(self) -> GraphSnapshot:
         """What is known by now. Also sets about learning whatever the graph has newly shown."""
-        node, namespace = self._node, self._node.get_namespace()
+        node = self._node
+        namespace = self._node.get_namespace()
         nodes = [name for name in node.get_fully_qualified_node_names() if name != node.get_fully_qualified_name()]
         self._questions.ask([name for name in nodes if name.startswith(self._resolve(""))])
         settings = self._settings.over(self._questions.parameters)

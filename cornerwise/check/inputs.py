@@ -26,7 +26,9 @@ PARAMETERS = (
 
 
 def needed(settings: Settings, resolve: Callable[[str], str], *, with_map: bool) -> list[Input]:
-    names, depth, walls = settings[FrameAndTopicParams], settings[DepthParams], settings[WallFollowParams]
+    names = settings[FrameAndTopicParams]
+    depth = settings[DepthParams]
+    walls = settings[WallFollowParams]
     by_sonar = walls.sensor == "sonar"
     sources: list[tuple[type, str, tuple[str, ...]]] = [(Odometry, "odom_topic", (names.odom_topic,))]
     if by_sonar:

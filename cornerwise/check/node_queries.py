@@ -37,7 +37,8 @@ class NodeQueries:
                 # One by one: a node that lacks any of the names gives no values at all.
                 for name in ("use_sim_time", *(PARAMETERS if is_ours else ())):
                     if (node, name) not in self._answered:
-                        request, receive = GetParameters.Request(names=[name]), partial(self._on_value, node, name)
+                        request = GetParameters.Request(names=[name])
+                        receive = partial(self._on_value, node, name)
                         self._call(GetParameters, f"{node}/get_parameters", request, receive)
 
     def _call(self, kind: type, service: str, request: Any, receive: Callable[[Any], None]) -> None:

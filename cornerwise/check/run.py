@@ -13,12 +13,16 @@ _PERIOD = 0.5  # s
 
 
 def run_checks(client: ClientNode, settings: Settings, seconds: float) -> tuple[GraphSnapshot, list[Finding]]:
-    collector, deadline = GraphCollector(client.node, settings), monotonic() + seconds
-    shape, steady_since = None, monotonic()
+    collector = GraphCollector(client.node, settings)
+    deadline = monotonic() + seconds
+    shape = None
+    steady_since = monotonic()
     while True:
         client.spin(_PERIOD)
-        snapshot, before = collector.snapshot(), shape
-        findings, shape = diagnose(snapshot), _shape(snapshot)
+        snapshot = collector.snapshot()
+        before = shape
+        findings = diagnose(snapshot)
+        shape = _shape(snapshot)
         if findings or shape != before:
             steady_since = monotonic()
         if monotonic() > min(deadline, steady_since + STEADY):

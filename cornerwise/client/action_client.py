@@ -31,7 +31,8 @@ class GoalClient:
 
     def cancel(self, goal_id: UUID, patience: float, give_up: Callable[[], bool] = lambda: False) -> bool:
         """By id, so that it works even if the goal's acknowledgement was lost. Gives whether the server answered."""
-        deadline, request = monotonic() + patience, CancelGoal.Request(goal_info=GoalInfo(goal_id=goal_id))
+        deadline = monotonic() + patience
+        request = CancelGoal.Request(goal_info=GoalInfo(goal_id=goal_id))
         replies = []
         while monotonic() < deadline and not give_up():
             replies.append(self._canceller.call_async(request))

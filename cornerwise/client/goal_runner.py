@@ -39,7 +39,9 @@ class GoalRunner:
     """`outcome` ends with None when the order is done or cancelled, and otherwise with the error."""
 
     def __init__(self, client: ClientNode, request: GoalRequest, patience: float) -> None:
-        self._client, self._request, self._patience = client, request, patience
+        self._client = client
+        self._request = request
+        self._patience = patience
         self.progress = Progress()
         self.outcome: Future[None] = Future()
         self.is_unconfirmed = False  # a cancel got no answer
@@ -60,7 +62,8 @@ class GoalRunner:
             return
         try:
             with contextlib.ExitStack() as undo:
-                node, request = self._client.node, self._request
+                node = self._client.node
+                request = self._request
                 if request.on_step:
                     steps = node.create_subscription(String, f"{request.server}/doing", self._on_step, qos.LATCHED)
                     undo.callback(node.destroy_subscription, steps)
@@ -76,7 +79,8 @@ class GoalRunner:
             self.outcome.set_result(None)
 
     def _send_with_retries(self, goal_client: GoalClient) -> None:
-        server, name = self._request.server, self._client.node.resolve_topic_name(self._request.name)
+        server = self._request.server
+        name = self._client.node.resolve_topic_name(self._request.name)
         if not goal_client.connect(self._patience, self._stopping.is_set) and not self._stopping.is_set():
             raise GraphError(f"nothing serves {name}; start {server}, and check ROS_DOMAIN_ID and the namespace")
         deadline = monotonic() + self._patience
@@ -164,12 +168,14 @@ class GoalRunner:
                 answered = GoalClient(spare, self._request.kind, self._request.name).cancel(
                     self._open_goal, self._patience
                 )
-        self._open_goal, self.is_unconfirmed = None, not answered
+        self._open_goal = None
+        self.is_unconfirmed = not answered
         if not answered:
             raise GraphError(f"{self._request.server} does not answer, even to a cancel; the robot may still be moving")
 
     def _on_feedback(self, message: Any) -> None:
-        self._heard_at, self.progress = monotonic(), self._request.read_feedback(message.feedback)
+        self._heard_at = monotonic()
+        self.progress = self._request.read_feedback(message.feedback)
         self._start = self._start or self.progress.pose
 
     def _on_step(self, message: String) -> None:

@@ -30,7 +30,8 @@ class Robot:
     """
 
     def __init__(self, namespace: str = "", *, frame: str = "map", patience: float = 10.0) -> None:
-        self._frame, self._patience = frame, _positive("patience", patience)
+        self._frame = frame
+        self._patience = _positive("patience", patience)
         self._client = ClientNode("client", namespace)
         self._task: GoalRunner | None = None
         self._is_closed = False

@@ -20,7 +20,8 @@ def run(options: Namespace) -> int:
     settings = resolve(options.preset, options.params, options.set)
     velocity = _velocity(options.velocity, settings[RobotParams])
     _check_outputs(options)
-    planner, prior = GlobalPlanner(settings), load_map(options.map)
+    planner = GlobalPlanner(settings)
+    prior = load_map(options.map)
     mask = load_map(options.keepout) if options.keepout else None
     planner.set_map(prior)
     if mask:
@@ -30,7 +31,8 @@ def run(options: Namespace) -> int:
         plan = planner.plan(
             Pose(*options.start), goals, any_heading=True, velocity=velocity, arrive_in=options.arrive_in
         )
-        trajectory, gap = plan.trajectory, plan.least_gap
+        trajectory = plan.trajectory
+        gap = plan.least_gap
     except NavigationError as error:
         raise InputError(f"{options.map}: {error}") from None
     if gap < 0:

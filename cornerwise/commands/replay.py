@@ -20,7 +20,8 @@ from wall_follow_bt.params import CorridorParams
 
 def run(options: Namespace) -> int:
     settings = resolve(options.preset, options.params, options.set)
-    readings, report = read_log(options.log, settings), options.out / "report.html"
+    readings = read_log(options.log, settings)
+    report = options.out / "report.html"
     check_writable(report)
     logbook = Logbook(settings[CorridorParams])
     readings = noting_corridors(readings, logbook)

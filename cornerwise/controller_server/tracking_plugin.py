@@ -19,7 +19,8 @@ class TrackingPlugin:
         self._tracker.follow(path, arrival)
 
     def compute_velocity(self, time: float, scene: PlanningContext, measured: Twist, path_frame: Pose) -> Twist | None:
-        limit, walking = scene.limits.max_speed, scene.people.walking_at(scene.people.time)
+        limit = scene.limits.max_speed
+        walking = scene.people.walking_at(scene.people.time)
         return self._tracker.step(time, scene.pose, measured, scene.obstacles, walking, limit, path_frame)
 
 

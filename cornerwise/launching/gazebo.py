@@ -28,7 +28,8 @@ def start_in(world: Path) -> Pose:
 
 def check_wiring(names: FrameAndTopicParams, programs: Programs) -> None:
     """A file that was written for a real robot may ask for what the model lacks, and then nothing would move."""
-    path, model = programs.file.path, FrameAndTopicParams()
+    path = programs.file.path
+    model = FrameAndTopicParams()
     for name in ("enable_stamped_cmd_vel", "odom_frame", "odom_topic", "scan_topics"):
         if (given := getattr(names, name)) != (wanted := getattr(model, name)):
             raise InputError(f"{path}: {name} is {given}, but the model in Gazebo has {wanted}")

@@ -23,10 +23,12 @@ _BEFORE_SMOOTHING = {"cmd_vel": "cmd_vel_nav"}
 
 class Nav2:
     def __init__(self, programs: Programs) -> None:
-        self._programs, settings = programs, programs.settings(CONTROLLER)
+        self._programs = programs
+        settings = programs.settings(CONTROLLER)
         self.names = settings[FrameAndTopicParams]
         self._shipped = ParameterFile(shared_file("config/nav2.yaml"), programs.arguments.namespace)
-        self._wired, self._limits = _wiring_for(self.names), limits_for(settings[RobotParams], programs.file)
+        self._wired = _wiring_for(self.names)
+        self._limits = limits_for(settings[RobotParams], programs.file)
 
     def navigation(self) -> list[Program]:
         programs = self._programs
@@ -85,7 +87,9 @@ def _remapped(program: Program, remappings: dict[str, str]) -> Program:
 
 def _wiring_for(names: FrameAndTopicParams) -> dict[str, Values]:
     """The robot's frames and topics, by the names that each stock node has for them."""
-    world, odom, base = names.global_frame, names.odom_frame, names.robot_base_frame
+    world = names.global_frame
+    odom = names.odom_frame
+    base = names.robot_base_frame
     scans = (SLICE_TOPICS[ScanKind.LEVEL],) if names.sensors == "depth" else names.scan_topics
     sources = {f"scan_{number}" if number > 1 else "scan": topic for number, topic in enumerate(scans, 1)}
     twist = {STAMPED: names.enable_stamped_cmd_vel}

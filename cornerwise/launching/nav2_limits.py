@@ -50,7 +50,8 @@ def limits_for(robot: RobotParams, file: ParameterFile) -> dict[str, Values]:
 
 def safe_time_outs(node: str, shipped: Values, file: ParameterFile) -> Values:
     """A file made from Nav2's own carries time-outs that suit C++ servers, and a base that stops by itself."""
-    given, safe = file.of(node), {}
+    given = file.of(node)
+    safe = {}
     for name, safer in _TIME_OUTS.get(node, {}).items():
         if (value := as_number(given.get(name, shipped[name]))) is None or value <= 0:
             raise InputError(f"{file.path}: {node}'s {name} is {given[name]!r}; expected a number above 0")

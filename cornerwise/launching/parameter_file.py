@@ -21,7 +21,8 @@ class ParameterFile:
     """A section applies whether or not it names the namespace. One for another namespace does not."""
 
     def __init__(self, path: Path | None, namespace: str) -> None:
-        self.path, self._namespace = path, namespace
+        self.path = path
+        self._namespace = namespace
         documents = read_yaml(path) if path else []
         self._sections = [section for document in documents for section in self._find(document, "")]
         if path and not self._sections:

@@ -34,7 +34,8 @@ class FollowTarget:
             return
         # A critically damped alpha-beta filter.
         dt = time - last.time
-        kept, expected = math.exp(-dt / _SMOOTHING), last.position + dt * last.velocity
+        kept = math.exp(-dt / _SMOOTHING)
+        expected = last.position + dt * last.velocity
         innovation = position - expected
         self.latest = TargetState(
             time, expected + (1 - kept**2) * innovation, last.velocity + (1 - kept) ** 2 * innovation / dt
@@ -55,7 +56,8 @@ class TrackedPerson(FollowTarget):
             self._choose(people, robot)
         if self._id in people.ids:
             (state,) = people.states[people.ids == self._id]
-            self.latest, self._other_ids = TargetState(people.time, state[:2], state[2:]), people.ids
+            self.latest = TargetState(people.time, state[:2], state[2:])
+            self._other_ids = people.ids
 
     def _choose(self, people: Tracks, robot: Pose) -> None:
         if last := self.latest:  # someone who was in view at the same time as them is someone else
@@ -78,6 +80,7 @@ def locate_beacon(left: Floats, right: Floats, left_range: float, right_range: f
     baseline = float(lengths(right - left))
     if not (baseline > 0 and min(left_range, right_range) > 0 and math.isfinite(left_range + right_range)):
         return np.full(2, np.nan)
-    across, unit = (left_range**2 - right_range**2 + baseline**2) / (2 * baseline), (right - left) / baseline
+    across = (left_range**2 - right_range**2 + baseline**2) / (2 * baseline)
+    unit = (right - left) / baseline
     ahead = math.sqrt(left_range**2 - across**2) if abs(across) <= left_range else math.nan
     return left + across * unit + ahead * np.array([-unit[1], unit[0]])

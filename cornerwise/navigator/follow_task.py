@@ -36,9 +36,14 @@ class FollowTask:
     def __init__(
         self, follow_target: FollowTarget, servers: NavServers, params: FollowingParams, duration: float = math.inf
     ) -> None:
-        self.phase, self.searches, self.distance_remaining = Phase.LOOKING, 0, 0.0
+        self.phase = Phase.LOOKING
+        self.searches = 0
+        self.distance_remaining = 0.0
         self.path: Path | None = None
-        self._target, self._servers, self._params, self._duration = follow_target, servers, params, duration
+        self._target = follow_target
+        self._servers = servers
+        self._params = params
+        self._duration = duration
         self._trail: deque[Floats] = deque(maxlen=200)
         self._planning: Future[Path] | None = None
         self._driving: Future[None] | None = None
@@ -102,10 +107,12 @@ class FollowTask:
             if is_idle and abs(wrap(target.yaw - pose.yaw)) < _FACING:
                 return
         if self._planning is None and abs(time - self._planned_at) >= _PERIOD - 1e-6:
-            self._planning, self._planned_at = self._servers.plan([target]), time
+            self._planning = self._servers.plan([target])
+            self._planned_at = time
         if self._planning is None or not self._planning.done():
             return
-        planned, self._planning = self._planning, None
+        planned = self._planning
+        self._planning = None
         refusal = self._driving.exception() if self._driving and is_idle else None
         if isinstance(refusal, NavigationError) and refusal.code in (Code.NONE, Code.FAILED_TO_MAKE_PROGRESS):
             raise NavigationError(Code.FAILED_TO_CONTROL, f"the robot cannot follow: {refusal}")

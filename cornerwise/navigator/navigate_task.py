@@ -51,11 +51,14 @@ class NavigateTask:
     """Never blocks: call `tick` often. Recoveries are paths too, so only the controller ever drives the base."""
 
     def __init__(self, goals: Sequence[Pose], servers: NavServers, params: NavigatorParams) -> None:
-        self.goals, self.recoveries = list(goals), 0
+        self.goals = list(goals)
+        self.recoveries = 0
         self.path: Path | None = None
         self.recovery = ""  # the one under way
-        self._servers, self._params = servers, params
-        self._time, self._pose = 0.0, Pose()
+        self._servers = servers
+        self._params = params
+        self._time = 0.0
+        self._pose = Pose()
         self._trail: deque[Pose] = deque(maxlen=200)
         self._steps = self._navigate()
 
@@ -65,7 +68,8 @@ class NavigateTask:
 
     def tick(self, time: float, pose: Pose) -> bool:
         """True once the robot has arrived. Raises NavigationError on giving up."""
-        self._time, self._pose = time, pose
+        self._time = time
+        self._pose = pose
         if not self.recovery and (not self._trail or pose.distance_to(self._trail[-1]) > 0.05):
             self._trail.append(pose)
         while len(self.goals) > 1 and pose.distance_to(self.goals[0]) < self._params.waypoint_radius:
@@ -74,7 +78,8 @@ class NavigateTask:
 
     def _navigate(self) -> _Steps[None]:
         recoveries = {"clear": self._clear, "wait": self._wait, "look round": self._spin, "retreat": self._retreat}
-        in_a_row, closest = 0, math.inf
+        in_a_row = 0
+        closest = math.inf
         while True:
             try:
                 yield from self._drive()
@@ -82,12 +87,14 @@ class NavigateTask:
             except NavigationError as error:
                 self._servers.stop()
                 if self.path and self.distance_remaining < closest - _CLEARLY_CLOSER:
-                    in_a_row, closest = 0, self.distance_remaining
+                    in_a_row = 0
+                    closest = self.distance_remaining
                 if error.code not in _RECOVERABLE or in_a_row >= self._params.recoveries:
                     raise
                 self.recovery = list(recoveries)[in_a_row % len(recoveries)]
                 _log.info("%s; recovery: %s", error, self.recovery)
-            in_a_row, self.recoveries = in_a_row + 1, self.recoveries + 1
+            in_a_row = in_a_row + 1
+            self.recoveries = self.recoveries + 1
             try:
                 yield from recoveries[self.recovery]()
             except NavigationError as error:
@@ -107,7 +114,9 @@ class NavigateTask:
                     raise
             else:
                 if not (following and following.done()):
-                    self.path, following, failures = path, self._servers.follow(path), 0
+                    self.path = path
+                    following = self._servers.follow(path)
+                    failures = 0
             assert following
             while not following.done() and 0 < next_plan - self._time - 1e-6 <= self._params.replan_period:
                 yield
@@ -115,7 +124,8 @@ class NavigateTask:
                 return following.result()
 
     def _await_plan(self) -> _Steps[Path]:
-        plan, asked = self._servers.plan(list(self.goals)), self._time
+        plan = self._servers.plan(list(self.goals))
+        asked = self._time
         while not plan.done():
             if abs(self._time - asked) > self._params.server_timeout:
                 raise NavigationError(Code.PLANNER_TIMEOUT, f"no plan within {self._params.server_timeout:g} s")

@@ -34,13 +34,18 @@ def read_bag(path: Path, settings: Settings) -> Iterator[Reading]:
 
 class _Bag:
     def __init__(self, path: Path, reader: AnyReader, settings: Settings) -> None:
-        self._path, self._reader, self._settings = path, reader, settings
-        self._names, self._buffer = settings[FrameAndTopicParams], TransformBuffer(history=math.inf)
-        self._fixed, self._base = self._names.odom_frame, self._names.robot_base_frame
+        self._path = path
+        self._reader = reader
+        self._settings = settings
+        self._names = settings[FrameAndTopicParams]
+        self._buffer = TransformBuffer(history=math.inf)
+        self._fixed = self._names.odom_frame
+        self._base = self._names.robot_base_frame
         self._read_transforms()
 
     def read(self) -> Iterator[Reading]:
-        sensors, depth = self._names.sensors, self._settings[DepthParams]
+        sensors = self._names.sensors
+        depth = self._settings[DepthParams]
         topics = self._choose(_SCAN, "scan_topics", self._names.scan_topics) if sensors != "depth" else []
         if sensors != "laser":
             images = (
@@ -50,7 +55,8 @@ class _Bag:
             )
             topics += images + self._named(_CLOUD, depth.cloud_topics)
         infos = dict(self._messages([from_messages.info_topic(topic) for topic in topics]))
-        skipped, used = Counter[str](), 0
+        skipped = Counter[str]()
+        used = 0
         for topic, message in self._messages(topics):
             try:
                 yield self._place(topic, message, infos.get(from_messages.info_topic(topic)))

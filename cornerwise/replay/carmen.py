@@ -35,7 +35,8 @@ def read_carmen(path: Path) -> Iterator[Reading]:
     # The format has no word for "no return", which loggers write as the scanner's greatest range.
     reach = min(max(float(np.nanmax(row[:-7], initial=0.1)) for row in scans), _TRUSTED_RANGE)
     for time, row in zip(_times(path, np.array([row[-1] for row in scans])), scans, strict=True):
-        ranges, pose = row[:-7], Pose(*row[-7:-4].tolist())
+        ranges = row[:-7]
+        pose = Pose(*row[-7:-4].tolist())
         increment = math.pi / (len(ranges) // 2 * 2)  # 180 and 181 beams are both a degree apart
         yield Reading(Scan.from_driver(time, pose, -math.pi / 2, increment, ranges, (0.0, reach)), pose)
 

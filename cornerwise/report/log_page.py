@@ -12,7 +12,9 @@ from cornerwise.report.templates import render
 from cornerwise_core.geometry import lengths
 from cornerwise_core.spatial.grid import Grid
 
-_MOST_FRAMES, _MOST_BEAMS, _MOST_PIXELS = 500, 360, 1500
+_MOST_FRAMES = 500
+_MOST_BEAMS = 360
+_MOST_PIXELS = 1500
 _DRAWN_RANGE = 12.0  # m
 
 
@@ -23,7 +25,8 @@ def write_log_report(
     way = np.array([each.scan.pose.xy for each in percepts])
     hits = [each.scan.points[lengths(each.scan.points - each.scan.pose.xy) < _DRAWN_RANGE] for each in percepts]
     everything = np.vstack([*hits, way])
-    low, high = everything.min(axis=0) - 1, everything.max(axis=0) + 1
+    low = everything.min(axis=0) - 1
+    high = everything.max(axis=0) + 1
     grid = Grid.covering(everything, 1.0, max(0.05, float((high - low).max()) / _MOST_PIXELS))
     columns, rows = grid.to_cells(everything[: -len(way)]).astype(int).T
     counts = np.bincount(rows * grid.shape[1] + columns, minlength=grid.size).reshape(grid.shape)
@@ -42,7 +45,8 @@ def write_log_report(
 
 
 def _frame(percept: PerceptionResult) -> dict[str, Any]:
-    scan, people = percept.scan, percept.people
+    scan = percept.scan
+    people = percept.people
     beams = np.flatnonzero(~np.isnan(scan.ranges))[:: len(scan.ranges) // (_MOST_BEAMS + 1) + 1]
     ends = scan.pose.xy + scan.directions[beams] * np.minimum(scan.ranges[beams], scan.range_max)[:, None]
     return {

@@ -18,13 +18,17 @@ from cornerwise_core.spatial.grid import Grid
 from flow_planner import Plan
 
 _MARGIN = 2.0  # m
-_RED, _BLUE, _GREEN = "#d1345b", "#4a90d9", "#1b7f5c"
+_RED = "#d1345b"
+_BLUE = "#4a90d9"
+_GREEN = "#1b7f5c"
 
 
 def plot_plan(file: Path, prior: OccupancyMap, plan: Plan, mask: OccupancyMap | None = None) -> None:
     trajectory = plan.trajectory
-    points, times = trajectory.points, trajectory.times
-    low, high = points.min(axis=0) - _MARGIN, points.max(axis=0) + _MARGIN
+    points = trajectory.points
+    times = trajectory.times
+    low = points.min(axis=0) - _MARGIN
+    high = points.max(axis=0) + _MARGIN
     height = float(np.clip(8 * (high - low)[1] / (high - low)[0], 3, 8))
     figure = Figure(figsize=(9, height + 3.2), layout="constrained")
     top, speeds, accels = figure.subplots(3, height_ratios=[height, 1.1, 1.1])
@@ -48,7 +52,8 @@ def plot_plan(file: Path, prior: OccupancyMap, plan: Plan, mask: OccupancyMap | 
     for axes in (top, speeds, accels):
         axes.legend(ncols=4, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0)
 
-    picture, suffix = io.BytesIO(), file.suffix[1:].lower()
+    picture = io.BytesIO()
+    suffix = file.suffix[1:].lower()
     figure.savefig(picture, format=suffix if suffix in ("svg", "pdf") else "png", dpi=100)
     write_whole(file, picture.getvalue())
 

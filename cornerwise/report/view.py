@@ -26,7 +26,9 @@ _MOST_SHOWN = 3000  # instants of one run, roughly, so that a browser can still 
 def view(scenario: Scenario, run: RunResult, robot: RobotParams) -> dict[str, Any]:
     trace = run.trace
     shown = np.unique([*range(0, len(trace.rows), max(4, len(trace.rows) // _MOST_SHOWN)), len(trace.rows) - 1])
-    closest, people, is_shown = math.inf, [], np.isin(np.arange(len(trace.rows)), shown)
+    closest = math.inf
+    people = []
+    is_shown = np.isin(np.arange(len(trace.rows)), shown)
     for row, discs, keep in zip(trace.rows, people_along(scenario, trace), is_shown, strict=True):
         closest = min(closest, gap_to_discs(robot.shape, row[1], row[2], row[3], discs))
         people += [discs] if keep else []
@@ -57,24 +59,28 @@ def view(scenario: Scenario, run: RunResult, robot: RobotParams) -> dict[str, An
 
 def people_along(scenario: Scenario, trace: Trace) -> Iterator[Floats]:
     """Everyone's true disc at each row of the trace, as `Crowd.discs` gives them."""
-    crowd, before = Crowd(scenario.people), scenario.start
+    crowd = Crowd(scenario.people)
+    before = scenario.start
     for time, x, y, *_ in trace.rows.tolist():
         crowd.notice(time, before, before := Pose(x, y))
         yield crowd.discs(time)
 
 
 def _extent(scenario: Scenario, trace: Trace) -> tuple[Floats, Floats]:
-    way, walls = np.vstack([trace.points, scenario.goal.position]), scenario.walls.reshape(-1, 2)
+    way = np.vstack([trace.points, scenario.goal.position])
+    walls = scenario.walls.reshape(-1, 2)
     if len(walls) and not scenario.map and np.ptp(walls, axis=0).max() < _WHOLE_WORLD:
         everything = np.vstack([way, walls])
         return everything.min(axis=0) - 0.5, everything.max(axis=0) + 0.5
-    middle, size = (way.min(axis=0) + way.max(axis=0)) / 2, np.ptp(way, axis=0) + 2 * _MARGIN
+    middle = (way.min(axis=0) + way.max(axis=0)) / 2
+    size = np.ptp(way, axis=0) + 2 * _MARGIN
     size = np.maximum(size, size[::-1] * [1.0, 0.6])
     return middle - size / 2, middle + size / 2
 
 
 def _frame(frame: Snapshot) -> dict[str, Any]:
-    people, spots = frame.people.walking_at(frame.people.time), frame.blind_spots
+    people = frame.people.walking_at(frame.people.time)
+    spots = frame.blind_spots
     return {
         "time": round(frame.time, 2),
         "plan": polyline(np.vstack([frame.plan[:: len(frame.plan) // 60 + 1], frame.plan[-1:]])),

@@ -39,10 +39,14 @@ def simulate(
     # The stack is stepped with the simulator, so it cannot run any faster.
     stride = max(round(1 / (STEP * settings[ControllerParams].controller_frequency)), 1)
     settings = Settings(settings.preset, {**settings.overrides, "controller_frequency": 1 / (STEP * stride)})
-    simulation, stack = Simulation(scenario, settings), Stack(settings, scenario.prior_map())
+    simulation = Simulation(scenario, settings)
+    stack = Stack(settings, scenario.prior_map())
     stack.navigate([Pose(*scenario.goal.position.tolist())])
-    base, frames, note = simulation.base, [], ""
-    sensors, predicts = settings[FrameAndTopicParams].sensors, settings[TrackerParams].enabled
+    base = simulation.base
+    frames = []
+    note = ""
+    sensors = settings[FrameAndTopicParams].sensors
+    predicts = settings[TrackerParams].enabled
     while not simulation.outcome:
         step = simulation.steps
         if not note:  # after giving up, the robot stands until the run ends
@@ -56,7 +60,8 @@ def simulate(
                         simulation.time, base.odometry, base.measured_velocity, simulation.localisation
                     )
                 except NavigationError as error:
-                    command, note = Twist(), f"{error} (error {error.code})"
+                    command = Twist()
+                    note = f"{error} (error {error.code})"
                 base.command(simulation.time, command)
             if record and step % 2 == 0:
                 frames.append(_snapshot(stack, simulation.time, settings[RobotParams]).placed(simulation.odom_in_world))
@@ -67,7 +72,8 @@ def simulate(
 
 
 def _sense(simulation: Simulation, stack: Stack, sensors: str, predicts: bool) -> None:
-    odometry, odom_in_map = simulation.base.odometry, simulation.localisation
+    odometry = simulation.base.odometry
+    odom_in_map = simulation.localisation
     for sensor in simulation.scenario.fixed_sensors:
         if sensor.kind == "depth":
             stack.sense_fixed_camera(simulation.fixed_image(sensor), odom_in_map)
@@ -82,8 +88,10 @@ def _sense(simulation: Simulation, stack: Stack, sensors: str, predicts: bool) -
 
 
 def _snapshot(stack: Stack, time: float, robot: RobotParams) -> Snapshot:
-    controller, nothing = stack.controller, np.empty((0, 2))
-    choice, path = controller.choice, stack.task.path if stack.task else None
+    controller = stack.controller
+    nothing = np.empty((0, 2))
+    choice = controller.choice
+    path = stack.task.path if stack.task else None
     return Snapshot(
         time=time,
         plan=path.points if path else nothing,

@@ -32,20 +32,25 @@ class Stack:
     """Gets what a real robot has: a prior map, odometry, localisation (`odom_in_map`) and its sensors."""
 
     def __init__(self, settings: Settings, prior: OccupancyMap | None) -> None:
-        self._navigator, self._footprint = settings[NavigatorParams], settings[RobotParams].shape
+        self._navigator = settings[NavigatorParams]
+        self._footprint = settings[RobotParams].shape
         self._tracker = Tracker(settings)
         self._blind_spots = BlindSpotLayer(settings)
         self._fixed_cameras: defaultdict[str, FixedCamera] = defaultdict(FixedCamera)
         self._tracked_layer: ScanKind | None = settings[FrameAndTopicParams].tracked_layer
         self._people = Tracks()
-        self._planner, self.controller = GlobalPlanner(settings), Controller(settings)
-        self._plugin, self._governor = plugin_for(self._navigator.controller_id, settings), Governor(settings)
+        self._planner = GlobalPlanner(settings)
+        self.controller = Controller(settings)
+        self._plugin = plugin_for(self._navigator.controller_id, settings)
+        self._governor = Governor(settings)
         if prior:
             self._planner.set_map(prior)
             self._tracker.set_map(prior)
         self.task: NavigateTask | FollowTask | None = None
         self._following: Future[None] = Future()
-        self._time, self._pose, self._localisation = 0.0, Pose(), LocalisationFilter()
+        self._time = 0.0
+        self._pose = Pose()
+        self._localisation = LocalisationFilter()
 
     def navigate(self, goals: Sequence[Pose]) -> None:
         self.task = NavigateTask(goals, self, self._navigator)
@@ -72,7 +77,8 @@ class Stack:
 
     def use_true_tracks(self, people: Tracks) -> None:
         """Use these from now on, in place of the tracker's."""
-        self._people, self._tracked_layer = people, None
+        self._people = people
+        self._tracked_layer = None
 
     def _track(self, scan: Scan, odom_in_map: Pose) -> None:
         if scan.layer is self._tracked_layer:
@@ -80,9 +86,12 @@ class Stack:
 
     def _update_planners(self, spots: BlindSpots, scans: Sequence[Scan], odometry: Pose, odom_in_map: Pose) -> None:
         self.controller.limit_speed("blind spots", self._blind_spots.speed_limit(spots, odometry))
-        local, planner = self.controller.surroundings, self._planner
-        local.people, local.blind_spots = self._people, spots
-        planner.people, planner.blind_spots = self._people.moved(odom_in_map), spots.moved(odom_in_map)
+        local = self.controller.surroundings
+        planner = self._planner
+        local.people = self._people
+        local.blind_spots = spots
+        planner.people = self._people.moved(odom_in_map)
+        planner.blind_spots = spots.moved(odom_in_map)
         for scan in scans:
             local.observe(scan)
             planner.observe(scan.moved(odom_in_map))
@@ -93,8 +102,10 @@ class Stack:
 
     def step(self, time: float, odometry: Pose, velocity: Twist, odom_in_map: Pose) -> Twist:
         """The next command. `task` becomes None on arrival; NavigationError means that it gave up."""
-        self._time, self._pose = time, self._localisation.update(time, odom_in_map, odometry).compose(odometry)
-        task, self.task = self.task, None
+        self._time = time
+        self._pose = self._localisation.update(time, odom_in_map, odometry).compose(odometry)
+        task = self.task
+        self.task = None
         if task and not task.tick(time, self._pose):
             self.task = task
         if not self.controller.is_following:

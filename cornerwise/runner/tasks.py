@@ -36,9 +36,12 @@ def simulate_task(scenario: Scenario, settings: Settings | None = None, *, recor
 
 def run_tree(simulation: Simulation, errand: TreeRunner, settings: Settings, *, record: bool = False) -> RunResult:
     """The errand's pilot gets odometry, its one sensor and, with a laser, the blind spots' speed limit."""
-    pilot, base = errand.pilot, simulation.base
-    layer, spots = BlindSpotLayer(settings), BlindSpots()
-    frames, note = [], ""
+    pilot = errand.pilot
+    base = simulation.base
+    layer = BlindSpotLayer(settings)
+    spots = BlindSpots()
+    frames = []
+    note = ""
     while not simulation.outcome:
         if not (note or errand.is_done):  # after that the robot stands until the run ends
             if pilot.params.sensor == "sonar":
@@ -51,7 +54,8 @@ def run_tree(simulation: Simulation, errand: TreeRunner, settings: Settings, *, 
             try:
                 command = errand.step(simulation.time, base.odometry, base.measured_velocity)
             except NavigationError as error:
-                command, note = Twist(), f"{error} (error {error.code})"
+                command = Twist()
+                note = f"{error} (error {error.code})"
             base.command(simulation.time, command)
             if record and simulation.steps % 2 == 0:
                 frames.append(_frame(pilot, spots).placed(simulation.odom_in_world))

@@ -23,11 +23,14 @@ def distances_to(solid: Bools, scale: float = 1.0, less: float = 0.0) -> Floats:
 def _down_columns(solid: Bools, distances: Floats) -> None:
     rows, columns = solid.shape
     for row in range(rows):
-        here, before, walls = distances[row], distances[max(row - 1, 0)], solid[row]
+        here = distances[row]
+        before = distances[max(row - 1, 0)]
+        walls = solid[row]
         for column in range(columns):
             here[column] = np.float32(0) if walls[column] else before[column] + np.float32(1)
     for row in range(rows - 2, -1, -1):
-        here, before = distances[row], distances[row + 1]
+        here = distances[row]
+        before = distances[row + 1]
         for column in range(columns):
             here[column] = min(here[column], before[column] + np.float32(1))
 
@@ -36,21 +39,27 @@ def _down_columns(solid: Bools, distances: Floats) -> None:
 def _along_rows(distances: Floats, scale: float, less: float) -> None:
     """Felzenszwalb and Huttenlocher's lower envelope of parabolas, one for each column."""
     columns = distances.shape[1]
-    apexes, heights, starts = np.empty(columns), np.empty(columns), np.empty(columns + 1)
+    apexes = np.empty(columns)
+    heights = np.empty(columns)
+    starts = np.empty(columns + 1)
     for row in distances:
         top = -1
         for column in range(columns):
             if row[column] >= FAR or _is_buried(row, column):
                 continue
-            height, start = np.float64(row[column]) ** 2, -math.inf
+            height = np.float64(row[column]) ** 2
+            start = -math.inf
             while top >= 0:
                 start = ((height - heights[top]) / (column - apexes[top]) + column + apexes[top]) / 2
                 if start > starts[top]:
                     break
                 top -= 1
             top += 1
-            apexes[top], heights[top], starts[top] = column, height, start
-        starts[top + 1], top = math.inf, 0
+            apexes[top] = column
+            heights[top] = height
+            starts[top] = start
+        starts[top + 1] = math.inf
+        top = 0
         for column in range(columns):
             while starts[top + 1] < column:
                 top += 1

@@ -7,20 +7,25 @@ import numpy as np
 from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.kernels import kernel
 
-MOST_GRADED, INSCRIBED, LETHAL = 252, 253, 254
+MOST_GRADED = 252
+INSCRIBED = 253
+LETHAL = 254
 
 
 @kernel
 def spread(cells: Floats, reach: float, resolution: float, clearance: Floats, nearest: Ints) -> None:
     """Lower `clearance` round each point out to `reach` metres, and note in `nearest` which point did, from 1."""
-    rows, span = len(clearance), reach / resolution
+    rows = len(clearance)
+    span = reach / resolution
     for index in range(len(cells)):
         x, y = cells[index, 0] - 0.5, cells[index, 1] - 0.5
         for row in range(max(math.ceil(y - span), 0), min(math.floor(y + span) + 1, rows)):
             half = math.sqrt(max(span**2 - (row - y) ** 2, 0.0))
-            first, end = max(math.ceil(x - half), 0), max(math.floor(x + half) + 1, 0)
+            first = max(math.ceil(x - half), 0)
+            end = max(math.floor(x + half) + 1, 0)
             # Slices, single precision and no branch, so that the loop is vectorised.
-            known, owners = clearance[row, first:end], nearest[row, first:end]
+            known = clearance[row, first:end]
+            owners = nearest[row, first:end]
             dx = np.float32((first - x) * resolution)
             dy = np.float32((row - y) * resolution)
             step = np.float32(resolution)

@@ -30,7 +30,9 @@ class Costmap:
 
 class LayeredCostmap:
     def __init__(self, params: CostmapParams, footprint: Footprint, inflation_radius: float) -> None:
-        self._params, self._footprint, self._radius = params, footprint, inflation_radius
+        self._params = params
+        self._footprint = footprint
+        self._radius = inflation_radius
         self.static: StaticLayer | None = None
         self.obstacles = ObstacleLayer(params.resolution, params.obstacle_range)
 
@@ -44,11 +46,13 @@ class LayeredCostmap:
         """The whole map if there is one, or else a window that reaches `margin` metres past the points `around`."""
         reach = self._footprint.circumscribed + self._radius
         if self.static:
-            grid, clearance = self.static.grid, self.static.clearance.copy()
+            grid = self.static.grid
+            clearance = self.static.clearance.copy()
         else:
             grid = Grid.covering(around, margin, self._params.resolution)
             clearance = np.full(grid.shape, FAR, np.float32)
-        points, nearest = self.obstacles.points, np.zeros(grid.shape, np.int32)
+        points = self.obstacles.points
+        nearest = np.zeros(grid.shape, np.int32)
         inflation.spread(grid.to_cells(points), reach, grid.resolution, clearance, nearest)
         return Costmap(grid, clearance, np.vstack([[FAR, FAR], points]), nearest, reach)
 

@@ -24,7 +24,8 @@ class ObstacleLayer:
     """
 
     def __init__(self, resolution: float, obstacle_range: float) -> None:
-        self._resolution, self._range = resolution, obstacle_range
+        self._resolution = resolution
+        self._range = obstacle_range
         self.clear()
 
     def clear(self) -> None:
@@ -36,23 +37,30 @@ class ObstacleLayer:
         """Drops hits on walking people, whom the planners predict, and on `walls`, which noise would thicken."""
         scan = scan.denoised()
         hits = scan.points[lengths(scan.points - scan.pose.xy) <= self._range]
-        layer, origin = _LAYERS[scan.layer], scan.pose.xy
+        layer = _LAYERS[scan.layer]
+        origin = scan.pose.xy
         stays = ~scan.sees_past(self.points, -_REPLACED_WITHIN) | (self._layers != layer)
         if scan.blind_range:
             stays |= lengths(self.points - origin) < scan.blind_range
-        points, keep = np.vstack([self.points, hits]), np.concatenate([stays, np.ones(len(hits), bool)])
+        points = np.vstack([self.points, hits])
+        keep = np.concatenate([stays, np.ones(len(hits), bool)])
         since = np.concatenate([self._since, np.full(len(hits), scan.time)])
         layers = np.concatenate([self._layers, np.full(len(hits), layer)])
         chosen, since = _one_per_cell(points, layers, since, keep, self._resolution, *origin)
-        points, layers = points[chosen], layers[chosen]
+        points = points[chosen]
+        layers = layers[chosen]
         keep = ~people.walking_at(scan.time).covers(points, _ON_A_PERSON) | (scan.time - since > _SETTLED)
         if walls:
             keep &= ~walls.explains(points, walls.grid.resolution)
         # Assigned once, as a planner's thread may be reading them.
-        self.points, self._since, self._layers = points[keep], since[keep], layers[keep]
+        self.points = points[keep]
+        self._since = since[keep]
+        self._layers = layers[keep]
 
     def keep(self, which: Bools) -> None:
-        self.points, self._since, self._layers = self.points[which], self._since[which], self._layers[which]
+        self.points = self.points[which]
+        self._since = self._since[which]
+        self._layers = self._layers[which]
 
 
 @kernel
@@ -63,12 +71,16 @@ def _one_per_cell(
     cells = np.floor(points / resolution).astype(np.int64)
     keys = (cells[:, 0] * 2**30 + cells[:, 1]) * 4 + layers
     order = np.argsort(keys, kind="mergesort")
-    chosen, filled, count = np.empty(len(points), np.int64), np.empty_like(since), 0
+    chosen = np.empty(len(points), np.int64)
+    filled = np.empty_like(since)
+    count = 0
     nearest = earliest = math.inf
     for place, i in enumerate(order):
-        squared, earliest = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2, min(earliest, since[i])
+        squared = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2
+        earliest = min(earliest, since[i])
         if keep[i] and squared < nearest:
-            nearest, chosen[count] = squared, i
+            nearest = squared
+            chosen[count] = i
         if place + 1 == len(order) or keys[order[place + 1]] != keys[i]:
             filled[count] = earliest
             count += nearest < math.inf

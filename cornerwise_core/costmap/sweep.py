@@ -29,7 +29,8 @@ class ObstacleField(NamedTuple):
 
     @classmethod
     def of(cls, costmap: Costmap) -> ObstacleField:
-        (x, y, _), layers = costmap.grid.origin, (costmap.clearance, costmap.nearest, costmap.points)
+        (x, y, _) = costmap.grid.origin
+        layers = (costmap.clearance, costmap.nearest, costmap.points)
         return cls(x, y, 1 / costmap.grid.resolution, costmap.reach, *layers)
 
 
@@ -52,12 +53,16 @@ def clearance_at(field: ObstacleField, x: float, y: float) -> float:
 def nearest_obstacle(field: ObstacleField, x: float, y: float) -> tuple[float, float]:
     """The offset to the nearest sensed point: the best of the four cells round (x, y)."""
     row, column = _cell(field, x, y, 0.5)
-    best, best_dx, best_dy = math.inf, 0.0, 0.0
+    best = math.inf
+    best_dx = 0.0
+    best_dy = 0.0
     for corner in range(4):
         index = np.uint32(field.nearest[row + np.uint64(corner // 2), column + np.uint64(corner % 2)])
         dx, dy = field.points[index, 0] - x, field.points[index, 1] - y
         nearer = dx * dx + dy * dy < best
-        best, best_dx, best_dy = min(dx * dx + dy * dy, best), dx if nearer else best_dx, dy if nearer else best_dy
+        best = min(dx * dx + dy * dy, best)
+        best_dx = dx if nearer else best_dx
+        best_dy = dy if nearer else best_dy
     return best_dx, best_dy
 
 
@@ -98,19 +103,24 @@ def swept_gaps(field: ObstacleField, footprint: Footprint, poses: Floats, margin
     Where a trajectory comes closer than `least_allowed`, at a pose or between two, that gap stands from there on.
     """
     count, steps = poses.shape[:2]
-    gaps, floors = np.empty((steps, count)), np.empty(count)
+    gaps = np.empty((steps, count))
+    floors = np.empty(count)
     swing = footprint.circumscribed if len(footprint.corners) else 0.0
     for i in range(count):
         gaps[0, i] = gap_at(field, footprint, poses[i, 0, 0], poses[i, 0, 1], poses[i, 0, 2])
         floors[i] = least_allowed(gaps[0, i], margin)
     for step in range(1, steps):
         for i in range(count):
-            gap, floor = gaps[step - 1, i], floors[i]
+            gap = gaps[step - 1, i]
+            floor = floors[i]
             x, y, yaw = poses[i, step - 1, 0], poses[i, step - 1, 1], poses[i, step - 1, 2]
-            dx, dy, turn = poses[i, step, 0] - x, poses[i, step, 1] - y, poses[i, step, 2] - yaw
+            dx = poses[i, step, 0] - x
+            dy = poses[i, step, 1] - y
+            turn = poses[i, step, 2] - yaw
             moved = math.sqrt(dx * dx + dy * dy) + swing * abs(turn)
             if gap >= floor and moved > 0:
-                before, gap = gap, gap_at(field, footprint, x + dx, y + dy, yaw + turn)
+                before = gap
+                gap = gap_at(field, footprint, x + dx, y + dy, yaw + turn)
                 # A gap shrinks no faster than the robot moves, so only what neither end vouches for is checked.
                 done = max(before - floor, _SWEEP_STEP)
                 if gap >= floor and done < moved - (gap - floor):

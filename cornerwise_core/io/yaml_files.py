@@ -27,7 +27,8 @@ def parse_yaml(text: str, source: object) -> list[Any]:
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
-        mark, cause = error.problem_mark, error.problem
+        mark = error.problem_mark
+        cause = error.problem
         if mark and text[mark.index : mark.index + 1] == "\t":
             cause = "it is indented with a tab; use spaces"
         elif "\u00a0" in text:  # it looks like a space, and comes with text that is pasted from a page
@@ -86,7 +87,9 @@ class _Extent:
 
 def _check_shape(text: str, source: object) -> None:
     """Before anything is built, because deep nesting crashes the parser and aliases can multiply without bound."""
-    unfinished, anchored, aliased = [_Extent()], dict[str, _Extent](), 0
+    unfinished = [_Extent()]
+    anchored = dict[str, _Extent]()
+    aliased = 0
     event: Any
     for event in yaml.parse(text, _Loader):
         if getattr(event, "tag", None) not in (None, "!", _TAG + "str", _TAG + "float"):

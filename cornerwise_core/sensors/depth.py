@@ -72,7 +72,8 @@ def optical_mount(x: float, y: float, height: float, yaw: float, pitch: float = 
 
 @kernel
 def _back_project(depths: Floats, lens: Intrinsics) -> Floats:
-    points, count = np.empty((depths.size, 3), np.float32), 0
+    points = np.empty((depths.size, 3), np.float32)
+    count = 0
     for row in range(depths.shape[0]):
         for column in range(depths.shape[1]):
             if depths[row, column] > 0:

@@ -26,7 +26,8 @@ def seconds(stamp: Any) -> float:
 
 def read_scan(message: Any, laser: Transform, source: str, layer: ScanKind = ScanKind.LASER) -> Scan:
     """A LaserScan. In a slice of a depth image `range_min` is the blind range, and nearer hits are real."""
-    count, increment = len(message.ranges), abs(message.angle_increment)
+    count = len(message.ranges)
+    increment = abs(message.angle_increment)
     LASER_BEAMS.check(count, f"a scan of {count:,} beams")
     if not (count > 2 and math.isfinite(message.angle_min) and message.range_max > 0):
         raise InputError("it needs ranges, a finite angle_min and a range_max")
@@ -34,7 +35,8 @@ def read_scan(message: Any, laser: Transform, source: str, layer: ScanKind = Sca
         raise InputError(
             f"its {count} beams are {increment:g} rad apart; expected under 1, and over {_NARROWEST_VIEW} in all"
         )
-    sense, is_slice = -1 if laser.is_upside_down else 1, layer is not ScanKind.LASER
+    sense = -1 if laser.is_upside_down else 1
+    is_slice = layer is not ScanKind.LASER
     angles = sense * message.angle_min, sense * message.angle_increment
     limits = 0.0 if is_slice else message.range_min, message.range_max
     scan = Scan.from_driver(
@@ -56,7 +58,8 @@ def read_depth_image(message: Any, info: Any, mount: Transform, source: str) -> 
     if not (fx > 0 and fy > 0 and math.isfinite(fx + fy + cx + cy)):
         raise InputError("its CameraInfo has no focal length; calibrate the camera")
     code, unit = _DEPTH_ENCODINGS[message.encoding]
-    kind, shape = np.dtype((">" if message.is_bigendian else "<") + code), (message.height, message.width)
+    kind = np.dtype((">" if message.is_bigendian else "<") + code)
+    shape = (message.height, message.width)
     if not (
         min(shape)
         and message.step >= message.width * kind.itemsize
@@ -64,7 +67,8 @@ def read_depth_image(message: Any, info: Any, mount: Transform, source: str) -> 
     ):
         raise InputError(f"its {len(message.data)} bytes are not {message.height} rows of {message.width} pixels")
     pixels = np.ndarray(shape, kind, message.data, strides=(message.step, kind.itemsize))
-    across, down = message.width / (info.width or message.width), message.height / (info.height or message.height)
+    across = message.width / (info.width or message.width)
+    down = message.height / (info.height or message.height)
     lens = Intrinsics(fx * across, fy * down, (cx + 0.5) * across - 0.5, (cy + 0.5) * down - 0.5)  # it may be scaled
     image = DepthImage(seconds(message.header.stamp), pixels, lens, mount, source).thinned()
     return replace(image, depths=image.depths.astype(np.float32) * np.float32(unit))

@@ -19,12 +19,14 @@ def fit_segments(points: Floats, gap: float = 0.35, tolerance: float = 0.05, few
 
 @kernel
 def _fit(points: Floats, gap: float, tolerance: float, fewest: int) -> Floats:
-    segments, found = np.empty((len(points), 4)), 0
+    segments = np.empty((len(points), 4))
+    found = 0
     first = 0
     for last in range(len(points)):
         if last + 1 < len(points) and _apart(points, last, last + 1) <= gap:
             continue
-        runs, before = [(first, last)], (-1, -1)
+        runs = [(first, last)]
+        before = (-1, -1)
         while runs:
             low, high = runs.pop()
             if high - low + 1 < fewest:
@@ -32,7 +34,8 @@ def _fit(points: Floats, gap: float, tolerance: float, fewest: int) -> Floats:
             if before[1] == low and _least_squares(points, before[0], high, segments[found]) <= tolerance:
                 segments[found - 1], before = segments[found], (before[0], high)  # a split had cut a straight wall
             elif _least_squares(points, low, high, segments[found]) <= tolerance:
-                found, before = found + 1, (low, high)
+                found = found + 1
+                before = (low, high)
             else:
                 corner = _farthest_from_chord(points, low, high)
                 runs.append((corner, high))
@@ -50,15 +53,18 @@ def _apart(points: Floats, a: int, b: int) -> float:
 def _least_squares(points: Floats, low: int, high: int, segment: Floats) -> float:
     """Fills in `segment`, and returns the greatest distance of a point from it."""
     x, y = points[low : high + 1, 0].mean(), points[low : high + 1, 1].mean()
-    spread, skew = 0.0, 0.0
+    spread = 0.0
+    skew = 0.0
     for i in range(low, high + 1):
         dx, dy = points[i, 0] - x, points[i, 1] - y
-        spread, skew = spread + dx * dx - dy * dy, skew + 2 * dx * dy
+        spread = spread + dx * dx - dy * dy
+        skew = skew + 2 * dx * dy
     angle = math.atan2(skew, spread) / 2
     c, s = math.cos(angle), math.sin(angle)
     for column, end in ((0, low), (2, high)):
         along = (points[end, 0] - x) * c + (points[end, 1] - y) * s
-        segment[column], segment[column + 1] = x + along * c, y + along * s
+        segment[column] = x + along * c
+        segment[column + 1] = y + along * s
     worst = 0.0
     for i in range(low, high + 1):
         worst = max(worst, abs((points[i, 1] - y) * c - (points[i, 0] - x) * s))
@@ -69,9 +75,11 @@ def _least_squares(points: Floats, low: int, high: int, segment: Floats) -> floa
 def _farthest_from_chord(points: Floats, low: int, high: int) -> int:
     """The thesis splits at the point farthest from the fitted line, which at a corner is often an end of the run."""
     dx, dy = points[high, 0] - points[low, 0], points[high, 1] - points[low, 1]
-    farthest, corner = -1.0, low + 1
+    farthest = -1.0
+    corner = low + 1
     for i in range(low + 1, high):
         aside = abs((points[i, 1] - points[low, 1]) * dx - (points[i, 0] - points[low, 0]) * dy)
         if aside > farthest:
-            farthest, corner = aside, i
+            farthest = aside
+            corner = i
     return corner

@@ -68,11 +68,14 @@ class Scan:
         source: str = "",
     ) -> Scan:
         """`limits` are the driver's least and greatest range."""
-        ranges, range_max = np.array(ranges, float), min(float(limits[1]), _FARTHEST)
+        ranges = np.array(ranges, float)
+        range_max = min(float(limits[1]), _FARTHEST)
         ranges[(ranges <= 0) | (ranges < limits[0])] = np.nan
         ranges[ranges >= range_max] = np.inf
         if increment < 0:
-            angle_min, increment, ranges = angle_min + increment * (len(ranges) - 1), -increment, ranges[::-1]
+            angle_min = angle_min + increment * (len(ranges) - 1)
+            increment = -increment
+            ranges = ranges[::-1]
         ranges = ranges[: round(math.tau / increment)]  # a full circle may repeat its first beam
         stride = max(int(_FINE_ENOUGH / increment), 1)
         return cls(time, pose, float(angle_min), float(increment * stride), ranges[::stride].copy(), range_max, source)
@@ -139,10 +142,14 @@ class Scan:
 
 @kernel
 def _on_body(fan: ScanArrays, footprint: Footprint, robot: Pose) -> Bools:
-    count, dx, dy = len(fan.ranges), fan.x - robot.x, fan.y - robot.y
-    own, reach = np.zeros(count, np.bool_), footprint.circumscribed + math.hypot(dx, dy)
+    count = len(fan.ranges)
+    dx = fan.x - robot.x
+    dy = fan.y - robot.y
+    own = np.zeros(count, np.bool_)
+    reach = footprint.circumscribed + math.hypot(dx, dy)
     for beam in np.flatnonzero(fan.ranges < reach):
-        angle, distance = fan.first + beam * fan.increment, fan.ranges[beam]
+        angle = fan.first + beam * fan.increment
+        distance = fan.ranges[beam]
         x, y = dx + distance * math.cos(angle), dy + distance * math.sin(angle)
         if point_gap(footprint, robot.yaw, x, y) < -_WELL_INSIDE:
             for beside in range(beam - _BESIDE_A_POST, beam + _BESIDE_A_POST + 1):
@@ -170,8 +177,10 @@ def reading(fan: ScanArrays, beam: int) -> float:
 def passes(fan: ScanArrays, x: float, y: float, depth: float, spread: float) -> bool:
     """`Scan.sees_past` for one point."""
     distance, beam = locate(fan, x, y)
-    side, past = spread / max(distance, 0.1) / fan.increment, False
-    low, high = math.floor(beam - side), math.floor(beam + side) + 1
+    side = spread / max(distance, 0.1) / fan.increment
+    past = False
+    low = math.floor(beam - side)
+    high = math.floor(beam + side) + 1
     if distance + depth >= fan.range_max or not (fan.full_circle or (low >= 0 and high < len(fan.ranges))):
         return False
     for beside in range(low, high + 1):
@@ -193,7 +202,8 @@ def _sees_past(fan: ScanArrays, points: Floats, depth: float, spread: float) -> 
 def touches(fan: ScanArrays, x: float, y: float, depth: float, spread: float) -> bool:
     """Whether a beam within `spread` metres of a point ends within `depth` metres of its range."""
     distance, beam = locate(fan, x, y)
-    side, touched = spread / max(distance, 0.1) / fan.increment, False
+    side = spread / max(distance, 0.1) / fan.increment
+    touched = False
     for beside in range(math.floor(beam - side), math.floor(beam + side) + 2):
         touched |= abs(reading(fan, beside) - distance) < depth
     return touched

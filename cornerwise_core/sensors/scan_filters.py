@@ -34,7 +34,8 @@ def cleaned(ranges: Floats, increment: float, full_circle: bool, rough: float) -
         pad = len(ranges) // 8
         ranges = np.concatenate((ranges[len(ranges) - pad :], ranges, ranges[:pad]))
     else:
-        pad, ranges = 0, ranges.copy()
+        pad = 0
+        ranges = ranges.copy()
     same_surface = _SAME_SURFACE * math.sqrt(rough)
     _bridge_losses(ranges, increment, same_surface)
     _drop_mixed(ranges, same_surface)
@@ -63,7 +64,8 @@ def _drop_mixed(ranges: Floats, same_surface: float) -> None:
     for between in range(1, _MOST_MIXED + 1):
         for before in range(1, len(ranges) - between - 2):
             after = before + between + 1
-            near, far = min(ranges[before], ranges[after]), max(ranges[before], ranges[after])
+            near = min(ranges[before], ranges[after])
+            far = max(ranges[before], ranges[after])
             slant = abs(ranges[before] - ranges[before - 1]) + abs(ranges[after] - ranges[after + 1])
             if _EDGE * slant < far - near:
                 for beam in range(before + 1, after):
@@ -78,11 +80,14 @@ def _averaged(ranges: Floats, increment: float, half_window: float, same_surface
     for i in range(len(ranges)):
         if not math.isfinite(ranges[i]):
             continue
-        total, count = ranges[i], 1
+        total = ranges[i]
+        count = 1
         # Beams join in pairs, so that a slanted wall is not biased.
         for step in range(1, min(int(min(half_window / ranges[i], 0.2) / increment), i, len(ranges) - 1 - i) + 1):
-            before, after = ranges[i - step], ranges[i + step]
+            before = ranges[i - step]
+            after = ranges[i + step]
             if abs(before - ranges[i]) < same_surface and abs(after - ranges[i]) < same_surface:
-                total, count = total + before + after, count + 2
+                total = total + before + after
+                count = count + 2
         averaged[i] = total / count
     return averaged

@@ -65,11 +65,13 @@ def _cross(a: Floats, b: Floats) -> Floats:
 @inlined
 def polygon_gap(sides: Floats, x: float, y: float) -> float:
     """Distance from a point to a footprint's polygon; negative inside."""
-    farthest, side = -math.inf, 0
+    farthest = -math.inf
+    side = 0
     for i in range(len(sides)):
         beyond = (x - sides[i, 0]) * sides[i, 3] - (y - sides[i, 1]) * sides[i, 2]
         if beyond > farthest:
-            farthest, side = beyond, i
+            farthest = beyond
+            side = i
     if farthest <= 0:
         return farthest
     # The nearest point lies on the side whose line the point is farthest beyond, though perhaps at its end.

@@ -13,15 +13,20 @@ class LocalisationFilter:
     """The odometry frame in another, such as the map's. Odometry is smooth, so quick changes are the localiser's."""
 
     def __init__(self) -> None:
-        self._time, self._frame = -math.inf, Pose()
+        self._time = -math.inf
+        self._frame = Pose()
         approach(0.0, wrap(1.0), 1.0)  # warms the kernels
 
     def update(self, time: float, reported: Pose, robot: Pose) -> Pose:
         """`robot` is in the odometry frame. Errors are measured there, as that frame's origin may be far away."""
-        elapsed, believed, told = time - self._time, self._frame.compose(robot), reported.compose(robot)
-        distance, turn = believed.distance_to(told), wrap(told.yaw - believed.yaw)
+        elapsed = time - self._time
+        believed = self._frame.compose(robot)
+        told = reported.compose(robot)
+        distance = believed.distance_to(told)
+        turn = wrap(told.yaw - believed.yaw)
         if not (abs(elapsed) < _SETTLING and distance < _RELOCALISED and abs(turn) < _TURNED):
-            self._time, self._frame = time, reported
+            self._time = time
+            self._frame = reported
         elif elapsed > 0:
             share = min((_DRIFT / max(distance, 1e-9) + 1 / _SETTLING) * elapsed, 1.0)
             steady = Pose(
@@ -29,5 +34,6 @@ class LocalisationFilter:
                 believed.y + share * (told.y - believed.y),
                 believed.yaw + approach(0.0, turn, (_TURN_DRIFT + abs(turn) / _SETTLING) * elapsed),
             )
-            self._time, self._frame = time, steady.compose(robot.inverse())
+            self._time = time
+            self._frame = steady.compose(robot.inverse())
         return self._frame

@@ -61,9 +61,11 @@ class Path:
 
 @kernel
 def _locate(points: Floats, distances: Floats, x: float, y: float, start: float, end: float) -> float:
-    best, found = math.inf, min(max(distances[-1], start), end)
+    best = math.inf
+    found = min(max(distances[-1], start), end)
     for i in range(max(int(np.searchsorted(distances, start)), 1), len(points)):
-        begins, length = distances[i - 1], distances[i] - distances[i - 1]
+        begins = distances[i - 1]
+        length = distances[i] - distances[i - 1]
         if begins > end:
             break
         if length > 0:
@@ -72,5 +74,6 @@ def _locate(points: Floats, distances: Floats, x: float, y: float, start: float,
             along = min(max(off_x * dx + off_y * dy, start - begins, 0.0), end - begins, length)
             squared = (off_x - along * dx) ** 2 + (off_y - along * dy) ** 2
             if squared < best:
-                best, found = squared, begins + along
+                best = squared
+                found = begins + along
     return found

@@ -61,7 +61,8 @@ class Trace:
     @classmethod
     def load(cls, path: Path) -> Trace:
         lines = csv.reader(read_text(path, size_limits.LOG_SIZE).splitlines(), skipinitialspace=True)
-        filled, rows = (cells for cells in lines if "".join(cells).strip()), []
+        filled = (cells for cells in lines if "".join(cells).strip())
+        rows = []
         try:
             if [cell.strip().lower() for cell in next(filled, [])] != _HEADER.split(","):
                 raise InputError(f"{path}: expected the header {_HEADER}")

@@ -62,7 +62,8 @@ class Transform(NamedTuple):
         return _multiply(_multiply(self.rotation, (*vector, 0.0)), (-x, -y, -z, w))[:3]
 
     def apply(self, point: Vector) -> Vector:
-        (x, y, z), (dx, dy, dz) = self.translation, self.rotate(point)
+        (x, y, z) = self.translation
+        (dx, dy, dz) = self.rotate(point)
         return x + dx, y + dy, z + dz
 
     def compose(self, local: Transform) -> Transform:
@@ -85,7 +86,8 @@ class Transform(NamedTuple):
 
 
 def _multiply(a: Quaternion, b: Quaternion) -> Quaternion:
-    (ax, ay, az, aw), (bx, by, bz, bw) = a, b
+    (ax, ay, az, aw) = a
+    (bx, by, bz, bw) = b
     return (
         aw * bx + ax * bw + ay * bz - az * by,
         aw * by - ax * bz + ay * bw + az * bx,
@@ -105,7 +107,8 @@ class _Link:
 
     def add(self, time: float, transform: Transform) -> None:
         if self.static or (self.times and time < self.times[-1] - self.history):  # or the clock went back
-            self.times, self.transforms = [], []
+            self.times = []
+            self.transforms = []
         index = bisect.bisect(self.times, time)
         self.times.insert(index, time)
         self.transforms.insert(index, transform)
@@ -133,7 +136,8 @@ class TransformBuffer:
         self._links: dict[str, _Link] = {}
 
     def add(self, parent: str, child: str, time: float, transform: Transform, *, static: bool = False) -> None:
-        parent, child = parent.lstrip("/"), child.lstrip("/")
+        parent = parent.lstrip("/")
+        child = child.lstrip("/")
         link = self._links.get(child)
         if link is None or (link.parent, link.static) != (parent, static):
             link = self._links[child] = _Link(parent, child, static, self._history)
@@ -141,12 +145,14 @@ class TransformBuffer:
 
     def lookup(self, target: str, source: str, time: float, tolerance: float = 0.0) -> Transform:
         """The pose of `source` in `target`. A link is held at its nearest value for up to `tolerance` seconds."""
-        up, down = self._ancestry(source.lstrip("/")), self._ancestry(target.lstrip("/"))
+        up = self._ancestry(source.lstrip("/"))
+        down = self._ancestry(target.lstrip("/"))
         shared = next((frame for frame in up if frame in down), None)
         if shared is None:
             known = ", ".join(sorted({*self._links, *(link.parent for link in self._links.values())})) or "none"
             raise TransformError(f"no transform joins '{source}' to '{target}' (frames on tf: {known})")
-        source_pose, target_pose = Transform(), Transform()
+        source_pose = Transform()
+        target_pose = Transform()
         for frame in up[: up.index(shared)]:
             source_pose = self._links[frame].at(time, tolerance).compose(source_pose)
         for frame in down[: down.index(shared)]:

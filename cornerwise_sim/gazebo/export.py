@@ -72,7 +72,8 @@ def _numbers(values: Iterable[float]) -> str:
 
 def _floor(scenario: Scenario, walls: list[Box]) -> Box:
     points = np.array([scenario.start.xy, scenario.goal.position, *(wall.centre.xy for wall in walls)])
-    low, high = points.min(axis=0) - _APRON, points.max(axis=0) + _APRON
+    low = points.min(axis=0) - _APRON
+    high = points.max(axis=0) + _APRON
     return Box(Pose(*(low + high) / 2), *(high - low))
 
 
@@ -80,7 +81,8 @@ def _picture(prior: OccupancyMap) -> bytes:
     """In map_server's raw mode, which keeps graded cells, but only where there are some: it is hard on the eye."""
     cells = prior.cells[::-1]
     grey = cells if _is_graded(prior) else np.select([cells == FREE, cells == UNKNOWN], [254, 205], 0)
-    notes, file = PngInfo(), io.BytesIO()
+    notes = PngInfo()
+    file = io.BytesIO()
     notes.add_text("Comment", MARK)
     Image.fromarray(grey.astype(np.uint8)).save(file, "PNG", pnginfo=notes)
     return file.getvalue()

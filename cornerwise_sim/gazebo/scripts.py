@@ -36,7 +36,8 @@ def scripts(scenario: Scenario) -> list[Script]:
 
 def _span(person: Person, time_limit: float) -> tuple[float, float]:
     """When they are there."""
-    first, last = person.path[0, 0], min(person.path[-1, 0], time_limit)
+    first = person.path[0, 0]
+    last = min(person.path[-1, 0], time_limit)
     return (max(first, 0.0), last) if person.trigger is None else (0.0, max(last, _STEP))
 
 

@@ -27,8 +27,10 @@ def skin_file(radius: float) -> str:
 
 def skin(radius: float) -> Mesh:
     """An upright cylinder that stands on the origin, and so needs no bottom."""
-    this, following = np.arange(_SIDES), np.roll(np.arange(_SIDES), -1)
-    angles, up = this * math.tau / _SIDES, np.array([0.0, 0.0, 1.0])
+    this = np.arange(_SIDES)
+    following = np.roll(np.arange(_SIDES), -1)
+    angles = this * math.tau / _SIDES
+    up = np.array([0.0, 0.0, 1.0])
     outwards = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(_SIDES)])
     feet = outwards * _millimetres(radius) / 1000
     corners = [

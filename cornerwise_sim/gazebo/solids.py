@@ -29,8 +29,10 @@ def _along(x1: float, y1: float, x2: float, y2: float) -> Box:
 
 
 def _solid_cells(prior: OccupancyMap) -> list[Box]:
-    grid, corners = prior.grid, _rectangles(prior.cells != FREE)
-    centres, sizes = grid.to_world(corners.mean(axis=1)), (corners[:, 1] - corners[:, 0]) * grid.resolution
+    grid = prior.grid
+    corners = _rectangles(prior.cells != FREE)
+    centres = grid.to_world(corners.mean(axis=1))
+    sizes = (corners[:, 1] - corners[:, 0]) * grid.resolution
     return [Box(Pose(x, y, grid.origin.yaw), *size) for x, y, *size in np.hstack([centres, sizes]).tolist()]
 
 

@@ -36,13 +36,16 @@ class SimulatorNode(ManagedNode):
         self._steps = 20  # ROS takes time 0 to mean that there is no clock yet
 
     def build(self, settings: Settings) -> None:
-        names, self._run, self._params = self.names, settings[SimNodeParams], settings[SimParams]
+        names = self.names
+        self._run = settings[SimNodeParams]
+        self._params = settings[SimParams]
         self._simulation = _load(self._run, settings)
         rehearsal = Simulation(self._simulation.scenario, settings)  # warms the kernels
         rehearsal.scan()
         rehearsal.echoes()
         rehearsal.step()
-        self._held, self._stepped_at = bool(self._run.trace), time.monotonic()
+        self._held = bool(self._run.trace)
+        self._stepped_at = time.monotonic()
         self._clock_topic = self.create_publisher(rosgraph.Clock, "/clock", 1)
         self._tf = self.create_publisher(TFMessage, "tf", 100)
         self._odometry = self.create_publisher(Odometry, names.odom_topic, 5)
@@ -63,7 +66,8 @@ class SimulatorNode(ManagedNode):
         return self._steps * STEP
 
     def _start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, self._held = self._held, False
+        response.success = self._held
+        self._held = False
         if response.success:
             self._started.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))
         return response
@@ -78,7 +82,8 @@ class SimulatorNode(ManagedNode):
     def _step(self) -> None:
         if not self.is_active:
             return
-        simulation, self._stepped_at = self._simulation, time.monotonic()
+        simulation = self._simulation
+        self._stepped_at = time.monotonic()
         self._steps += 1
         if not (self._held or simulation.outcome):
             simulation.step()
@@ -96,7 +101,9 @@ class SimulatorNode(ManagedNode):
         self._clock_topic.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))
 
     def _publish_motion(self) -> None:
-        names, simulation, base = self.names, self._simulation, self._simulation.base
+        names = self.names
+        simulation = self._simulation
+        base = self._simulation.base
         links = [convert.link_message(self.header(names.odom_frame), names.robot_base_frame, base.odometry)]
         if simulation.scenario.task is None:
             links.append(

@@ -20,8 +20,11 @@ _LASER_FRAME = "laser"
 
 class Sensors:
     def __init__(self, node: ManagedNode, simulation: Simulation, params: SimParams) -> None:
-        self._node, self._simulation, names = node, simulation, node.names
-        self._fixed, self._period = simulation.scenario.fixed_sensors, 1 / params.laser_rate
+        self._node = node
+        self._simulation = simulation
+        names = node.names
+        self._fixed = simulation.scenario.fixed_sensors
+        self._period = 1 / params.laser_rate
         self._scan = node.create_publisher(LaserScan, names.scan_topics[0], 5) if names.sensors != "depth" else None
         self._tracks = node.create_publisher(PointCloud2, "tracks", 2) if params.true_tracks else None
         self._detections = node.create_publisher(geometry.PoseArray, "detections", 10) if self._fixed else None
@@ -33,7 +36,8 @@ class Sensors:
             )
             for image in (*on_robot, *in_building)
         }
-        base, world = node.header(names.robot_base_frame), node.header(names.global_frame)
+        base = node.header(names.robot_base_frame)
+        world = node.header(names.global_frame)
         links = [convert.link_message(base, _LASER_FRAME, Transform((0.0, 0.0, params.laser_height)))]
         links += [convert.link_message(base, _optical(image), image.mount) for image in on_robot]
         links += [convert.link_message(world, _optical(image), image.mount) for image in in_building]
@@ -41,7 +45,8 @@ class Sensors:
         node.create_publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=links))
 
     def publish(self) -> None:
-        node, simulation = self._node, self._simulation
+        node = self._node
+        simulation = self._simulation
         if self._tracks and (people := simulation.true_tracks()) is not None:
             self._tracks.publish(clouds.tracks_message(node.header(node.names.odom_frame), people))
         if self._scan:
@@ -62,8 +67,10 @@ class Sensors:
         return on_robot, [self._simulation.fixed_image(sensor) for sensor in self._fixed if sensor.kind == "depth"]
 
     def _publish_image(self, image: DepthImage) -> None:
-        (pictures, infos), (fx, fy, cx, cy) = self._cameras[image.source], image.intrinsics
-        header, (height, width) = self._node.header(_optical(image)), image.depths.shape
+        (pictures, infos) = self._cameras[image.source]
+        (fx, fy, cx, cy) = image.intrinsics
+        header = self._node.header(_optical(image))
+        (height, width) = image.depths.shape
         infos.publish(
             CameraInfo(header=header, height=height, width=width, k=[fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0])
         )

@@ -10,7 +10,8 @@ from cornerwise_sim.simulation import Simulation
 
 class SonarTopic:
     def __init__(self, node: ManagedNode, simulation: Simulation) -> None:
-        self._node, self._simulation = node, simulation
+        self._node = node
+        self._simulation = simulation
         self._ranges = node.create_publisher(Range, "sonar", 2 * len(simulation.sonar.mounts))
         base = node.header(node.names.robot_base_frame)
         links = [convert.link_message(base, frame, mount) for frame, mount in simulation.sonar.mounts.items()]
@@ -26,5 +27,6 @@ class SonarTopic:
         for echo in self._simulation.echoes():
             message = Range(header=self._node.header(echo.source), radiation_type=Range.ULTRASOUND, range=echo.range)
             message.field_of_view = params.beam_width
-            message.min_range, message.max_range = params.min_range, params.max_range
+            message.min_range = params.min_range
+            message.max_range = params.max_range
             self._ranges.publish(message)

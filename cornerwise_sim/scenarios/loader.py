@@ -45,7 +45,8 @@ _NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")  # Unicode's controls, surrogates and line 
 
 def load_scenarios(path: Path | str, *, only: str | None = None, first: int | None = None) -> list[Scenario]:
     """The scenarios in a YAML file, with their maps: all, the one named `only`, or the `first` few."""
-    path, read_map = Path(path), functools.cache(load_map)
+    path = Path(path)
+    read_map = functools.cache(load_map)
     named = _by_name(path)
     if only is not None and only not in named:
         raise InputError(f"{path}: has no scenario named '{only}'; {suggest(only, named)}")
@@ -56,7 +57,8 @@ def _by_name(path: Path) -> dict[str, Fields]:
     if not (documents := read_yaml(path)):
         raise InputError(f"{path}: is empty; expected a scenario")
     size_limits.SCENARIOS.check(len(documents), path)
-    named, file_names = dict[str, Fields](), set[str]()
+    named = dict[str, Fields]()
+    file_names = set[str]()
     for number, document in enumerate(documents, 1):
         fields = Fields(document, f"{path}: scenario {number}", _KEYS)
         if fields.number("format") != 1:
@@ -66,7 +68,8 @@ def _by_name(path: Path) -> dict[str, Fields]:
         if (file_name := unicodedata.normalize("NFD", name).casefold()) in file_names:
             raise InputError(f"{path}: two scenarios are named '{name}'; each needs its own name, whatever the case")
         file_names.add(file_name)
-        named[name], fields.where = fields, f"{path}: {name}"
+        named[name] = fields
+        fields.where = f"{path}: {name}"
     return named
 
 
@@ -127,7 +130,8 @@ def _laser(fields: Fields) -> Laser:
 
 
 def _obstacle(fields: Fields) -> Obstacle:
-    height, elevation = fields.positive("height", 1.0), fields.number("elevation", 0.0)
+    height = fields.positive("height", 1.0)
+    elevation = fields.number("elevation", 0.0)
     if not 0 <= elevation < height:
         fields.refuse("elevation", f"a number from 0 to below the height, {height:g}")
     if ("polygon" in fields) == ("center" in fields or "radius" in fields):
@@ -138,10 +142,12 @@ def _obstacle(fields: Fields) -> Obstacle:
 
 
 def _fixed_sensor(fields: Fields, number: int) -> FixedSensor:
-    kind, fov = fields.choice("kind", ("detections", "depth"), "detections"), fields.positive("fov_deg", 87.0)
+    kind = fields.choice("kind", ("detections", "depth"), "detections")
+    fov = fields.positive("fov_deg", 87.0)
     if fov > (widest := 140 if kind == "depth" else 360):
         fields.refuse("fov_deg", f"at most {widest}")
-    pose, height = Pose(*fields.vector("pose", "x, y, yaw").tolist()), fields.positive("height", 1.5)
+    pose = Pose(*fields.vector("pose", "x, y, yaw").tolist())
+    height = fields.positive("height", 1.5)
     reach = fields.positive("range", 8.0, size_limits.SENSOR_RANGE)
     return FixedSensor(f"fixed_sensor_{number}", kind, pose, height, math.radians(fov), reach)
 
@@ -158,5 +164,6 @@ def _task(fields: Fields) -> Route | WallLap:
         raise InputError(f"{fields.where}: expected either route or follow_wall")
     if "route" in fields:
         return Route(fields.text("route"))
-    side, sensor = fields.choice("follow_wall", ("left", "right")), fields.choice("sensor", ("sonar", "laser"))
+    side = fields.choice("follow_wall", ("left", "right"))
+    sensor = fields.choice("sensor", ("sonar", "laser"))
     return WallLap(side, fields.positive("distance"), sensor)

@@ -14,7 +14,8 @@ from cornerwise_sim.scenarios.world import World
 def check_placement(scenario: Scenario, world: World, footprint: Footprint) -> None:
     if prior := scenario.prior_map() or scenario.map:
         for name, point in (("start", scenario.start.xy), ("goal", scenario.goal.position)):
-            what, cell = f"{scenario.where}: the {name} ({point[0]:g}, {point[1]:g})", prior.grid.cell_of(point)
+            what = f"{scenario.where}: the {name} ({point[0]:g}, {point[1]:g})"
+            cell = prior.grid.cell_of(point)
             if cell is None:
                 raise InputError(f"{what} is off the map, which spans {prior.grid.describe()}")
             if prior.cells[cell] != FREE:

@@ -102,7 +102,8 @@ class Scenario:
         if not self.has_prior_map:
             return None
         if self.map:
-            grid, cells = self.map.grid, self.map.cells.copy()
+            grid = self.map.grid
+            cells = self.map.cells.copy()
         else:
             extent = np.vstack([self.walls.reshape(-1, 2), self.start.xy, self.goal.position])
             grid = Grid.covering(extent, _WALL_MAP_MARGIN, _WALL_MAP_RESOLUTION)

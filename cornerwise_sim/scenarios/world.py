@@ -47,6 +47,7 @@ def _outline(prior: OccupancyMap) -> Floats:
     runs = []
     for cells, axes in ((solid, [0, 1, 2, 3]), (solid.T, [1, 0, 3, 2])):
         change = np.diff((cells[1:] != cells[:-1]).astype(np.int8), axis=1)
-        (line, first), (_, last) = np.nonzero(change == 1), np.nonzero(change == -1)
+        (line, first) = np.nonzero(change == 1)
+        (_, last) = np.nonzero(change == -1)
         runs.append(np.column_stack([first, line, last, line])[:, axes])
     return prior.grid.to_world(np.vstack(runs).reshape(-1, 2).astype(float)).reshape(-1, 4)

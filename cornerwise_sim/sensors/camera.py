@@ -11,7 +11,8 @@ from cornerwise_core.sensors.depth import Intrinsics
 
 def lens(columns: int, fov: float) -> tuple[Intrinsics, tuple[int, int]]:
     """The intrinsics and the shape of a 4:3 image."""
-    rows, focal = columns * 3 // 4, columns / 2 / math.tan(fov / 2)
+    rows = columns * 3 // 4
+    focal = columns / 2 / math.tan(fov / 2)
     return Intrinsics(focal, focal, (columns - 1) / 2, (rows - 1) / 2), (rows, columns)
 
 
@@ -29,14 +30,19 @@ def render(
 ) -> Floats:
     """Depths along the optical axis, or inf beyond `reach`. The shapes are those of `World`."""
     rows, columns = shape
-    slopes, image = (lens.cy - np.arange(rows)) / lens.fy, np.empty((columns, rows), np.float32)
-    floor, farthest = np.where(slopes < 0, -height / slopes, np.inf), reach * math.hypot(1, lens.cx / lens.fx)
+    slopes = (lens.cy - np.arange(rows)) / lens.fy
+    image = np.empty((columns, rows), np.float32)
+    floor = np.where(slopes < 0, -height / slopes, np.inf)
+    farthest = reach * math.hypot(1, lens.cx / lens.fx)
     near = [i for i, s in enumerate(segments) if segment_distance(x, y, s[0], s[1], s[2], s[3]) < farthest]
     for column in range(columns):
         # The ray's length is such that distance along it is depth.
         right = (column - lens.cx) / lens.fx
         dx, dy = math.cos(yaw) + right * math.sin(yaw), math.sin(yaw) - right * math.cos(yaw)
-        depths, wall, owner, entry = floor.copy(), np.inf, -1.0, 0.0
+        depths = floor.copy()
+        wall = np.inf
+        owner = -1.0
+        entry = 0.0
         for i in near:
             x1, y1, x2, y2 = segments[i, 0] - x, segments[i, 1] - y, segments[i, 2] - x, segments[i, 3] - y
             if (dx * y1 - dy * x1 > 0) == (dx * y2 - dy * x2 > 0):
@@ -54,7 +60,8 @@ def render(
                     segments[i, 5] - height,
                     segments[i, 4] - height,
                 )
-                owner, entry = -1.0 if owner == segments[i, 6] else segments[i, 6], depth
+                owner = -1.0 if owner == segments[i, 6] else segments[i, 6]
+                entry = depth
         for disc in discs:
             along = ((disc[0] - x) * dx + (disc[1] - y) * dy) / (dx * dx + dy * dy)
             room = along**2 - ((disc[0] - x) ** 2 + (disc[1] - y) ** 2 - disc[2] ** 2) / (dx * dx + dy * dy)
@@ -71,7 +78,9 @@ def render(
 def _draw(depths: Floats, slopes: Floats, near: float, far: float, bottom: float, top: float) -> None:
     """Put in one column a rectangle that spans these depths, and these heights above the camera."""
     for row in range(len(depths) if far > 0 else 0):
-        low, high = bottom / slopes[row], top / slopes[row]
-        enters, leaves = max(near, min(low, high)), min(far, max(low, high))
+        low = bottom / slopes[row]
+        high = top / slopes[row]
+        enters = max(near, min(low, high))
+        leaves = min(far, max(low, high))
         if 0 < enters <= leaves:
             depths[row] = min(depths[row], enters)

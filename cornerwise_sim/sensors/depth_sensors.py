@@ -12,7 +12,8 @@ from cornerwise_sim.scenarios.world import World
 from cornerwise_sim.sensors import camera, laser
 
 _FOV, _RANGE = math.radians(87), 8.0  # a RealSense D435's
-_HEIGHT, _SPLAY = 0.35, math.radians(40)
+_HEIGHT = 0.35
+_SPLAY = math.radians(40)
 _NOISE_PER_SQUARE_METRE = 0.002  # stereo error grows with the square of depth
 _DETECTION_NOISE = 0.05  # m
 _CHEST = 1.2  # m
@@ -21,7 +22,9 @@ MOUNTS = {"camera_left": _SPLAY, "camera_right": -_SPLAY}
 
 class DepthSensors:
     def __init__(self, world: World, params: SimParams, rng: np.random.Generator) -> None:
-        self._world, self._columns, self._rng = world, params.camera_columns, rng
+        self._world = world
+        self._columns = params.camera_columns
+        self._rng = rng
 
     def on_robot(self, time: float, pose: Pose, people: Floats) -> list[DepthImage]:
         """Mounted in the base frame."""
@@ -35,8 +38,10 @@ class DepthSensors:
 
     def detections(self, sensor: FixedSensor, people: Floats) -> Floats:
         """Where the people are whose chests it can see, in its own frame."""
-        offsets, world = sensor.pose.inverse().apply(people[:, :2]), self._world
-        bearings, distances = np.arctan2(offsets[:, 1], offsets[:, 0]), lengths(offsets)
+        offsets = sensor.pose.inverse().apply(people[:, :2])
+        world = self._world
+        bearings = np.arctan2(offsets[:, 1], offsets[:, 0])
+        distances = lengths(offsets)
         x, y, yaw = sensor.pose
         seen = [
             index
@@ -52,7 +57,8 @@ class DepthSensors:
     def _image(
         self, time: float, frame: Pose, mount: Pose, height: float, fov: float, reach: float, people: Floats, name: str
     ) -> DepthImage:
-        (x, y, yaw), (lens, shape) = frame.compose(mount), camera.lens(self._columns, fov)
+        (x, y, yaw) = frame.compose(mount)
+        (lens, shape) = camera.lens(self._columns, fov)
         discs = np.vstack([self._world.discs, people])
         depths = camera.render(x, y, height, yaw, lens, shape, reach, self._world.segments, discs)
         depths += (

@@ -22,7 +22,9 @@ def cast(
 ) -> Floats:
     """The range along each beam, or inf. Each shape is tested only against the beams that point at it."""
     angles = first + increment * np.arange(beams)
-    cos, sin, ranges = np.cos(angles), np.sin(angles), np.full(beams, np.inf)
+    cos = np.cos(angles)
+    sin = np.sin(angles)
+    ranges = np.full(beams, np.inf)
     for i in range(len(segments)):
         x1, y1, x2, y2 = segments[i, 0] - x, segments[i, 1] - y, segments[i, 2] - x, segments[i, 3] - y
         if not segments[i, 5] <= height <= segments[i, 4] or segment_distance(0.0, 0.0, x1, y1, x2, y2) > reach:
@@ -37,7 +39,9 @@ def cast(
                 if 0 < distance < ranges[k]:
                     ranges[k] = distance
     for i in range(len(discs)):
-        dx, dy, radius = discs[i, 0] - x, discs[i, 1] - y, discs[i, 2]
+        dx = discs[i, 0] - x
+        dy = discs[i, 1] - y
+        radius = discs[i, 2]
         distance = math.sqrt(dx * dx + dy * dy)
         if not (discs[i, 4] <= height <= discs[i, 3] and radius < distance < reach + radius):
             continue

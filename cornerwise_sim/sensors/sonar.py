@@ -50,7 +50,9 @@ class SonarParams(Group):
 
 class SonarRing:
     def __init__(self, radius: float, height: float, params: SonarParams, rng: np.random.Generator) -> None:
-        self.params, self.height, self._rng = params, height, rng
+        self.params = params
+        self.height = height
+        self._rng = rng
         self._turn = 0
         self.mounts = {
             f"sonar_{name}": Pose(yaw=math.radians(bearing)).compose(Pose(radius)) for name, bearing in BEARINGS.items()
@@ -58,7 +60,9 @@ class SonarRing:
 
     def fire(self, time: float, pose: Pose, odometry: Pose, segments: Floats, discs: Floats) -> list[Echo]:
         """Every other sonar, as in the thesis, lest neighbours hear each other. The next call fires the rest."""
-        params, rng, echoes = self.params, self._rng, []
+        params = self.params
+        rng = self._rng
+        echoes = []
         segments, discs = _within(pose.x, pose.y, params.max_range + 1.0, self.height, segments, discs)
         for name, mount in list(self.mounts.items())[self._turn :: 2]:
             threshold = _THRESHOLD + rng.normal(0, params.fading)
@@ -72,7 +76,8 @@ class SonarRing:
         return echoes
 
     def _nearest_in_beam(self, transducer: Pose, segments: Floats, discs: Floats) -> float:
-        (x, y, yaw), width = transducer, self.params.beam_width
+        (x, y, yaw) = transducer
+        width = self.params.beam_width
         fan = laser.cast(x, y, yaw - width / 2, width / (_RAYS - 1), _RAYS, math.inf, self.height, segments, discs)
         return float(fan.min())
 
@@ -98,12 +103,15 @@ def first_echo(
         sources[3 * i + 1] = x1, y1, _vertex_level(x, y, segments, i, 0, edge_gain)
         sources[3 * i + 2] = x2, y2, _vertex_level(x, y, segments, i, 2, edge_gain)
     for i in range(len(discs)):
-        dx, dy, radius = discs[i, 0] - x, discs[i, 1] - y, discs[i, 2]
+        dx = discs[i, 0] - x
+        dy = discs[i, 1] - y
+        radius = discs[i, 2]
         share = radius / math.hypot(dx, dy)  # of a wall's power, as a cylinder spreads it
         sources[3 * len(segments) + i] = dx * (1 - share), dy * (1 - share), 10 * math.log10(share)
     nearest = math.inf
     for dx, dy, level in sources:
-        distance, off_axis = math.hypot(dx, dy), wrap(math.atan2(dy, dx) - yaw)
+        distance = math.hypot(dx, dy)
+        off_axis = wrap(math.atan2(dy, dx) - yaw)
         is_loud = level + _falloff(off_axis, width / 2) > threshold
         if is_loud and distance < nearest and not _is_hidden(x, y, dx, dy, segments, discs):
             nearest = distance
@@ -149,7 +157,8 @@ def _is_hidden(x: float, y: float, dx: float, dy: float, segments: Floats, discs
     short = 1 - 1e-4  # of the way there, so that a surface does not hide itself
     for x1, y1, x2, y2 in segments[:, :4]:
         across = dx * (y2 - y1) - dy * (x2 - x1)
-        on_path, on_wall = (x1 - x) * (y2 - y1) - (y1 - y) * (x2 - x1), (x1 - x) * dy - (y1 - y) * dx
+        on_path = (x1 - x) * (y2 - y1) - (y1 - y) * (x2 - x1)
+        on_wall = (x1 - x) * dy - (y1 - y) * dx
         if across != 0 and 0 < on_path / across < short and 0 <= on_wall / across <= 1:
             return True
     for cx, cy, radius in discs[:, :3]:

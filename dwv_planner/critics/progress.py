@@ -23,6 +23,7 @@ def cost(candidates: Candidates) -> Floats:
 
 def _room_lacking(candidates: Candidates) -> Floats:
     """For turning on the spot at the end. Edging away from a wall is progress, though the path may lead elsewhere."""
-    scene, ends = candidates.scene, np.asfortranarray(candidates.states[:, -2:])
+    scene = candidates.scene
+    ends = np.asfortranarray(candidates.states[:, -2:])
     swing = Footprint.round(scene.robot.shape.circumscribed)
     return np.maximum(scene.robot.margin - swept_gaps(scene.obstacles, swing, ends, -math.inf)[:, -1], 0)

@@ -42,9 +42,13 @@ def jacobian(arm: Arm, x: float, y: float) -> tuple[Row, Row, Row]:
     aside = y - arm.root_offset
     distance = max(math.sqrt(x * x + aside * aside), 1e-9)
     along = min(distance / 2, arm.link_length)
-    across, out_x, out_y = math.sqrt(arm.link_length**2 - along**2), x / distance, aside / distance
-    c, d = -2 * along * out_y, 2 * along * out_x
-    e, f = across * out_x - along * out_y, along * out_x + across * out_y
+    across = math.sqrt(arm.link_length**2 - along**2)
+    out_x = x / distance
+    out_y = aside / distance
+    c = -2 * along * out_y
+    d = 2 * along * out_x
+    e = across * out_x - along * out_y
+    f = along * out_x + across * out_y
     return (1.0, c - arm.root_offset, c, e), (0.0, d, d, f), (0.0, 1.0, 1.0, 1.0)
 
 
@@ -62,7 +66,9 @@ def turn_from(arm: Arm, x: float, y: float) -> float:
 
     # Three equations in four joints leave one free direction. The weighted pseudo-inverse is any solution, here
     # (0, away, 0, 0), less its part along that direction; the null-space term adds the posture error's part.
-    turn, first, second = d - f, f - b, b - d
+    turn = d - f
+    first = f - b
+    second = b - d
     speed = -(a * turn + c * first + e * second)
     norm = WEIGHTS[0] * speed**2 + WEIGHTS[1] * turn**2 + WEIGHTS[2] * first**2 + WEIGHTS[3] * second**2
     posture = WEIGHTS[2] * first * (_FOLDED_SHOULDER - shoulder) + WEIGHTS[3] * second * (_FOLDED_ELBOW - elbow)

@@ -25,13 +25,17 @@ def blank_states(count: int, steps: int) -> Floats:
 
 @inlined
 def record(states: Floats, i: int, step: int, x: float, y: float, yaw: float, speed: float, turn_rate: float) -> None:
-    states[i, step, 0], states[i, step, 1], states[i, step, 2] = x, y, yaw
-    states[i, step, 3], states[i, step, 4] = speed, turn_rate
+    states[i, step, 0] = x
+    states[i, step, 1] = y
+    states[i, step, 2] = yaw
+    states[i, step, 3] = speed
+    states[i, step, 4] = turn_rate
 
 
 @inlined
 def turned(c: float, s: float, angle: float) -> tuple[float, float]:
     """The cosine and sine of a heading after a small turn. Taylor's series is several times faster than the library."""
     square = angle * angle
-    along, across = 1 - square * (0.5 - square * (1 / 24)), angle * (1 - square * (1 / 6 - square * (1 / 120)))
+    along = 1 - square * (0.5 - square * (1 / 24))
+    across = angle * (1 - square * (1 / 6 - square * (1 / 120)))
     return c * along - s * across, s * along + c * across

@@ -21,10 +21,13 @@ class Dwa(Generator):
 
 def dynamic_window(scene: PlanningContext, params: LocalPlannerParams) -> Floats:
     """A grid of (speed, turn rate) over what the robot can reach in one step (eq. 4.3)."""
-    limits, (speed, turn_rate), dt = scene.limits, scene.velocity, params.time_step
+    limits = scene.limits
+    (speed, turn_rate) = scene.velocity
+    dt = params.time_step
     speeds = [approach(speed, end, limits.max_accel * dt) for end in (limits.min_speed, limits.max_speed)]
     turns = [approach(turn_rate, side * limits.max_turn_rate, limits.max_turn_accel * dt) for side in (-1, 1)]
-    along, across = _samples(speeds, params.speed_samples), _samples(turns, params.turn_samples)
+    along = _samples(speeds, params.speed_samples)
+    across = _samples(turns, params.turn_samples)
     return np.column_stack([along.repeat(len(across)), np.tile(across, len(along))])
 
 

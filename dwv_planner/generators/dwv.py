@@ -19,10 +19,12 @@ from dwv_planner.scene import Limits, PlanningContext
 
 class Dwv(Generator):
     def __init__(self, settings: Settings) -> None:
-        self._params, self._arm = settings[LocalPlannerParams], Arm(**dataclasses.asdict(settings[ArmParams]))
+        self._params = settings[LocalPlannerParams]
+        self._arm = Arm(**dataclasses.asdict(settings[ArmParams]))
 
     def generate(self, scene: PlanningContext) -> Floats:
-        pairs, dt = dynamic_window(scene, self._params), self._params.time_step
+        pairs = dynamic_window(scene, self._params)
+        dt = self._params.time_step
         world = scene.obstacles, scene.forecast
         return _bent_arcs(scene.pose, scene.velocity, scene.limits, pairs, dt, self._arm, *world)
 
@@ -49,7 +51,8 @@ def _bent_arcs(
             y = states[i, step - 1, 1]
             yaw = states[i, step - 1, 2]
             last = states[i, step - 1, 4]
-            speed, wanted = pairs[i, 0], pairs[i, 1] if step == 1 else last
+            speed = pairs[i, 0]
+            wanted = pairs[i, 1] if step == 1 else last
             for side in (1.0, -1.0):
                 ahead, aside = _nearest_to_arm(arm, side, x, y, cos[i], sin[i], obstacles, people, step)
                 wanted += side * turn_from(arm, ahead, aside)  # eq. 4.33
@@ -75,19 +78,24 @@ def _nearest_to_arm(
 ) -> tuple[float, float]:
     """The nearest surface in this arm's front quarter, mirrored to the left; behind the robot if there is none."""
     root_x, root_y = x - s * side * arm.root_offset, y + c * side * arm.root_offset
-    nearest, found = arm.reach, (-1.0, 0.0)
+    nearest = arm.reach
+    found = (-1.0, 0.0)
     for person in range(-1, people.counts[step]):
         if person < 0:  # looking from a little ahead keeps what the robot has passed from hiding what is coming
             lead = arm.reach / 4
             dx, dy = nearest_obstacle(obstacles, root_x + c * lead, root_y + s * lead)
-            dx, dy, radius = dx + c * lead, dy + s * lead, 0.0
+            dx = dx + c * lead
+            dy = dy + s * lead
+            radius = 0.0
         else:
             dx, dy = people.discs[step, person, 0] - root_x, people.discs[step, person, 1] - root_y
             radius = people.discs[step, person, 2]
         squared = dx * dx + dy * dy
         if squared >= (nearest + radius) ** 2:
             continue
-        ahead, aside, distance = c * dx + s * dy, side * (c * dy - s * dx), math.sqrt(squared)
+        ahead = c * dx + s * dy
+        aside = side * (c * dy - s * dx)
+        distance = math.sqrt(squared)
         # What is exactly ahead goes to the left arm alone, or the two would cancel.
         if ahead > 0 and aside + arm.root_offset > -side * 1e-9:
             nearest = max(distance - radius, 1e-3)

@@ -23,20 +23,26 @@ _LOOKAHEAD, _LOOKAHEAD_TIME = 0.2, 0.45  # m at rest, and s of travel
 _TURN_GAIN = 3.5  # 1/s
 _SPIN_BEYOND = 1.2  # rad of heading error at which the robot turns on the spot
 _BRAKING = 0.7  # share of the acceleration limits that planned stops use
-_EVASIVE, _VARIATIONS, _FEW_VARIATIONS = 680, 140, 20
+_EVASIVE = 680
+_VARIATIONS = 140
+_FEW_VARIATIONS = 20
 
 
 class Manoeuvres(Generator):
     def __init__(self, settings: Settings) -> None:
         self._dt = settings[LocalPlannerParams].time_step
         self._period = 1 / settings[ControllerParams].controller_frequency
-        self._alone, self._shunts = primitives.basic(), primitives.shunts()
+        self._alone = primitives.basic()
+        self._shunts = primitives.shunts()
         self._in_company = np.vstack([self._alone, primitives.evasive(_EVASIVE)])
-        self._plans, self._rng = self._alone, np.random.default_rng(0)
+        self._plans = self._alone
+        self._rng = np.random.default_rng(0)
         self._last: Floats | None = None
 
     def generate(self, scene: PlanningContext) -> Floats:
-        pose, guide, has_company = scene.pose, scene.guide, scene.forecast.counts.any()
+        pose = scene.pose
+        guide = scene.guide
+        has_company = scene.forecast.counts.any()
         x, y = guide.points[min(math.ceil(1.0 / guide.spacing), len(guide.points) - 1)]
         plans = (self._in_company if has_company else self._alone).copy()
         plans[:, VEERS] += np.where(plans[:, SPEEDS] < 0, pose.yaw, math.atan2(y - pose.y, x - pose.x))  # to headings
@@ -59,11 +65,14 @@ def _roll_out(
     pose: Pose, velocity: Twist, limits: Limits, guide: ReferencePath, plans: Floats, steps: int, dt: float
 ) -> Floats:
     count = len(plans)
-    states, indices = blank_states(count, steps), np.zeros(count, np.int64)
+    states = blank_states(count, steps)
+    indices = np.zeros(count, np.int64)
     cos, sin = np.full(count, math.cos(pose.yaw)), np.full(count, math.sin(pose.yaw))
     for i in range(count):
         record(states, i, 0, pose.x, pose.y, pose.yaw, velocity.speed, velocity.turn_rate)
-    headings, cruises, gains = np.empty(count), np.empty(count), np.empty(count)
+    headings = np.empty(count)
+    cruises = np.empty(count)
+    gains = np.empty(count)
     for step in range(steps):
         now = (step + 0.5) * dt
         for i in range(count):
@@ -71,10 +80,13 @@ def _roll_out(
             indices[i] = follow_index(guide, indices[i], x, y)
             if now < max(plans[i, 0], plans[i, 3]):
                 opening = 0 if now < plans[i, 0] else 3
-                share, headings[i], gains[i] = plans[i, opening + 1], plans[i, opening + 2], _TURN_GAIN
+                share = plans[i, opening + 1]
+                headings[i] = plans[i, opening + 2]
+                gains[i] = _TURN_GAIN
                 cruises[i] = share * (limits.max_speed if share > 0 else -limits.min_speed)
             else:
-                yaw, speed = states[i, step, 2], states[i, step, 3]
+                yaw = states[i, step, 2]
+                speed = states[i, step, 3]
                 headings[i], cruise, gains[i] = _pursue(limits, guide, indices[i], x, y, yaw, speed, plans[i, 7], dt)
                 cruises[i] = min(cruise, plans[i, 6] * limits.max_speed)
         _advance(limits, states.T, step, headings, cruises, gains, cos, sin, dt)
@@ -94,18 +106,26 @@ def _advance(
     dt: float,
 ) -> None:
     """One step for every candidate in `states` [column, step, candidate]. Each loop is vectorised."""
-    yaws, speeds, rates = states[2, step], states[3, step], states[4, step]
-    new_speeds, new_rates = states[3, step + 1], states[4, step + 1]
+    yaws = states[2, step]
+    speeds = states[3, step]
+    rates = states[4, step]
+    new_speeds = states[3, step + 1]
+    new_rates = states[4, step + 1]
     for i in range(len(yaws)):
         want_speed, want_turn = _steer(limits, wrap(headings[i] - yaws[i]), cruises[i], gains[i])
         new_speeds[i] = approach(speeds[i], want_speed, limits.max_accel * dt)
         new_rates[i] = approach(rates[i], want_turn, limits.max_turn_accel * dt)
-    moved, turns = (speeds + new_speeds) / 2 * dt, (rates + new_rates) / 2 * dt
-    xs, ys, new_xs, new_ys = states[0, step], states[1, step], states[0, step + 1], states[1, step + 1]
+    moved = (speeds + new_speeds) / 2 * dt
+    turns = (rates + new_rates) / 2 * dt
+    xs = states[0, step]
+    ys = states[1, step]
+    new_xs = states[0, step + 1]
+    new_ys = states[1, step + 1]
     for i in range(len(yaws)):
         c, s = turned(cos[i], sin[i], turns[i] / 2)
         cos[i], sin[i] = turned(c, s, turns[i] / 2)
-        new_xs[i], new_ys[i] = xs[i] + moved[i] * c, ys[i] + moved[i] * s
+        new_xs[i] = xs[i] + moved[i] * c
+        new_ys[i] = ys[i] + moved[i] * s
     new_yaws = states[2, step + 1]
     for i in range(len(yaws)):
         new_yaws[i] = yaws[i] + turns[i]

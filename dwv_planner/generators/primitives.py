@@ -12,14 +12,19 @@ from scipy.stats import qmc
 
 from cornerwise_core.geometry import Floats
 
-ENDS, SPEEDS, VEERS, LAST_SPEED, OFFSET = [0, 3], [1, 4], [2, 5], 6, 7
+ENDS = [0, 3]
+SPEEDS = [1, 4]
+VEERS = [2, 5]
+LAST_SPEED = 6
+OFFSET = 7
 _NEVER = 99.0  # s
 _SPREADS = np.array([0.3, 0.2, 0.25, 0.4, 0.2, 0.3, 0.15, 0.08])
 
 
 def basic() -> Floats:
     """Enough where nothing moves."""
-    offsets, veers = _both_ways(0.03, 0.07, 0.13, 0.22, 0.35, 0.55, 0.8), _both_ways(0.35, 0.7, 1.1, 1.6, 2.2, 2.8)
+    offsets = _both_ways(0.03, 0.07, 0.13, 0.22, 0.35, 0.55, 0.8)
+    veers = _both_ways(0.35, 0.7, 1.1, 1.6, 2.2, 2.8)
     follow = itertools.product([0], [1], [0], [1, 0.8, 0.6, 0.4, 0.2], offsets)
     veer = itertools.product([0.6, 1.2, 2.2, 3.5], [1, 0.5], veers, [1], [0])
     sidle = itertools.product([1.5, 3], [0.2], veers, [0.4], [0])

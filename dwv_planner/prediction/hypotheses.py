@@ -22,8 +22,10 @@ def possible_ways(state: Floats, radius: float, times: Floats, walls: ObstacleFi
 
     Straight on always stays, in case the wall has a door that the laser cannot see.
     """
-    ways, (x, y, vx, vy) = np.full((WAYS, len(times), 2), np.nan), state
-    ways[0, :, 0], ways[0, :, 1] = x + vx * times, y + vy * times
+    ways = np.full((WAYS, len(times), 2), np.nan)
+    (x, y, vx, vy) = state
+    ways[0, :, 0] = x + vx * times
+    ways[0, :, 1] = y + vy * times
     if expect_turns and math.hypot(vx, vy) > _PURPOSEFUL:
         _turn_at_wall(ways, times, walls, vx, vy, radius)
         _round_corner(ways[3], times, walls.points, x, y, vx, vy)
@@ -39,34 +41,47 @@ def _turn_at_wall(ways: Floats, times: Floats, walls: ObstacleField, vx: float, 
         distance = max(math.sqrt(dx * dx + dy * dy), 1e-6)
         if distance > radius + _KEEPS_OFF_WALLS or dx * vx + dy * vy < 0.5 * distance * speed:
             continue
-        left_x, left_y, runs_on = -dy / distance, dx / distance, True
+        left_x = -dy / distance
+        left_y = dx / distance
+        runs_on = True
         for side in (-_WALL, _WALL):
             off_x, off_y = nearest_obstacle(walls, x + dx + side * left_x, y + dy + side * left_y)
             runs_on &= math.hypot(off_x, off_y) < 0.15
         if runs_on:
             for step in range(turn + 1, len(times)):
                 along = speed * (times[step] - times[turn])
-                ways[1, step, 0], ways[1, step, 1] = x + along * left_x, y + along * left_y
-                ways[2, step, 0], ways[2, step, 1] = x - along * left_x, y - along * left_y
+                ways[1, step, 0] = x + along * left_x
+                ways[1, step, 1] = y + along * left_y
+                ways[2, step, 0] = x - along * left_x
+                ways[2, step, 1] = y - along * left_y
             return
 
 
 @inlined
 def _round_corner(way: Floats, times: Floats, points: Floats, x: float, y: float, vx: float, vy: float) -> None:
     """Walk on, but never away from a wall that is at hand. If that ends in circles, it was only a post."""
-    speed, heading, turned = math.hypot(vx, vy), math.atan2(vy, vx), 0.0
+    speed = math.hypot(vx, vy)
+    heading = math.atan2(vy, vx)
+    turned = 0.0
     for step in range(1, len(times)):
-        nearest, dx, dy, stride = _AT_HAND**2, 0.0, 0.0, speed * (times[step] - times[step - 1])
+        nearest = _AT_HAND**2
+        dx = 0.0
+        dy = 0.0
+        stride = speed * (times[step] - times[step - 1])
         for i in range(len(points)):
             squared = (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2
             if squared < nearest:
-                nearest, dx, dy = squared, points[i, 0] - x, points[i, 1] - y
+                nearest = squared
+                dx = points[i, 0] - x
+                dy = points[i, 1] - y
         c, s = math.cos(heading + turned), math.sin(heading + turned)
-        ahead, aside = c * dx + s * dy, c * dy - s * dx
+        ahead = c * dx + s * dy
+        aside = c * dy - s * dx
         if ahead < -0.05 and abs(aside) > -ahead and aside * turned >= 0:
             turned += math.copysign(min(math.atan2(-ahead, abs(aside)), 1.5 * stride / math.sqrt(nearest)), aside)
         x, y = x + stride * math.cos(heading + turned), y + stride * math.sin(heading + turned)
         if abs(turned) > _A_TURN:
-            way[step, 0], way[step, 1] = x, y
+            way[step, 0] = x
+            way[step, 1] = y
     for step in range(len(times) if abs(turned) > _AN_ORBIT else 0):
         way[step, 0] = way[step, 1] = np.nan

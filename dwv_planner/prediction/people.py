@@ -34,7 +34,8 @@ def foresee(
     people: Tracks, times: Floats, walls: ObstacleField, robot: Floats, reach: Floats, params: LocalPlannerParams
 ) -> Forecast:
     """`reach` is how far from `robot` the outline can be at each of the times."""
-    variances, speeds = people.covariances.diagonal(axis1=1, axis2=2), lengths(people.states[:, 2:])
+    variances = people.covariances.diagonal(axis1=1, axis2=2)
+    speeds = lengths(people.states[:, 2:])
     of_place, of_velocity = np.sqrt(np.abs(variances[:, ::2] + variances[:, 1::2]) / 2).T
     doubts = np.column_stack([of_place, _BELIEVED * of_velocity + params.wander * speeds**2])
     sizes = np.column_stack([people.radii, params.personal_space * np.interp(speeds, *_SPACE_BY_SPEED)])
@@ -52,7 +53,8 @@ def _foresee(
     reach: Floats,
     expect_turns: bool,
 ) -> Forecast:
-    discs, counts = np.empty((len(times), WAYS * len(sizes), 5)), np.zeros(len(times), np.int64)
+    discs = np.empty((len(times), WAYS * len(sizes), 5))
+    counts = np.zeros(len(times), np.int64)
     for i, (radius, space) in enumerate(sizes):
         speed = math.hypot(states[i, 2], states[i, 3])
         distance = math.hypot(states[i, 0] - robot[0], states[i, 1] - robot[1])
@@ -65,7 +67,11 @@ def _foresee(
                 x, y = ways[way, step, 0], ways[way, step, 1]
                 if (x - robot[0]) ** 2 + (y - robot[1]) ** 2 < (reach[step] + radius + _MATTERS_WITHIN) ** 2:
                     disc = discs[step, counts[step]]
-                    disc[0], disc[1], disc[2], disc[3], disc[4] = x, y, radius, spread, space
+                    disc[0] = x
+                    disc[1] = y
+                    disc[2] = radius
+                    disc[3] = spread
+                    disc[4] = space
                     counts[step] += 1
     return Forecast(discs, counts)
 
@@ -77,12 +83,15 @@ def gaps_to_people(people: Forecast, footprint: Footprint, states: Floats) -> tu
     gaps = np.full((steps, count), np.float32(_MATTERS_WITHIN))
     margins = np.full((steps, count), np.float32(_MATTERS_WITHIN / _MOST_SPREAD))
     rooms = np.ones((steps, count), np.float32)
-    xs, ys, own = np.empty(count, np.float32), np.empty(count, np.float32), np.empty(count, np.float32)
+    xs = np.empty(count, np.float32)
+    ys = np.empty(count, np.float32)
+    own = np.empty(count, np.float32)
     origin_x, origin_y = states[0, 0, 0], states[0, 0, 1]
     for step in range(steps):
         # Single precision, about the robot, and no branches: these loops are vectorised.
         for i in range(count if people.counts[step] else 0):
-            xs[i], ys[i] = states[i, step, 0] - origin_x, states[i, step, 1] - origin_y
+            xs[i] = states[i, step, 0] - origin_x
+            ys[i] = states[i, step, 1] - origin_y
         for disc in people.discs[step, : people.counts[step]]:
             x, y = np.float32(disc[0] - origin_x), np.float32(disc[1] - origin_y)
             both = np.float32(disc[2] + footprint.circumscribed)

@@ -57,7 +57,9 @@ class ControllerNode(ManagedNode):
 
     def build(self, settings: Settings) -> None:
         warm_up(settings)
-        own, robot, safety = settings[params.ControllerParams], settings[RobotParams], settings[SafetyParams]
+        own = settings[params.ControllerParams]
+        robot = settings[RobotParams]
+        safety = settings[SafetyParams]
         self._controller, self._others = Controller(settings), self.other_controllers(settings)
         self._goal: GoalHandle | None = None
         frames = self._frames = TfListener(self, self.names)
@@ -70,11 +72,13 @@ class ControllerNode(ManagedNode):
         self._inputs = InputMonitor(self, frames, scans, safety, Code.CONTROLLER_TF_ERROR, Code.CONTROLLER_TIMED_OUT)
         topics = (*own.speed_limit_topics, settings[StockParams].speed_limit_topic)
         self._limits = SpeedLimits(self, topics, robot.max_speed, self.fallback_limits(settings))
-        self._upstream, self._cmd_vel = UpstreamMonitor(self, safety.grace), CmdVelPublisher(self)
+        self._upstream = UpstreamMonitor(self, safety.grace)
+        self._cmd_vel = CmdVelPublisher(self)
         self._loop = self.create_timer(1 / own.controller_frequency, self._control, autostart=False)
         self.on_abort.append(lambda _: self._stop())
         self.on_time_jump.append(world.clear)
-        fault, overdue = Code.CONTROLLER_UNKNOWN, Code.CONTROLLER_TIMED_OUT
+        fault = Code.CONTROLLER_UNKNOWN
+        overdue = Code.CONTROLLER_TIMED_OUT
         SimpleActionServer(
             self, FollowPath, "follow_path", fault, self._on_goal, lambda _: self._stop(), overdue=overdue
         )
@@ -88,7 +92,8 @@ class ControllerNode(ManagedNode):
         self._controller.surroundings.blind_spots = spots
 
     def _costs(self, pose: Pose, time: float) -> Future[Costs]:
-        world, made = self._controller.surroundings, Future[Costs]()
+        world = self._controller.surroundings
+        made = Future[Costs]()
         costmap = world.costmap(pose)
         risk = world.blind_spots.known_at(time).risk(costmap.grid)
         made.set_result(Costs(costmap.grid, world.layers.costs(costmap, risk)))
@@ -105,7 +110,8 @@ class ControllerNode(ManagedNode):
         try:
             self._check_ids(goal.request)
             self._inputs.require_clock()
-            path, steering = convert.to_path(goal.request.path), self._others.get(goal.request.controller_id)
+            path = convert.to_path(goal.request.path)
+            steering = self._others.get(goal.request.controller_id)
             self._controller.follow(path, steering)
             if steering:
                 steering.follow(path, self._arrival(goal.request.path))

@@ -16,8 +16,10 @@ class UpstreamMonitor:
     """If a trip is cancelled just as bt_navigator hands over a new path, only the old path is cancelled."""
 
     def __init__(self, node: ManagedNode, grace: float) -> None:
-        self._bonds, self._trips = BondMonitor(node, _NODES, grace), ActionStatusMonitor(node, _TRIPS)
-        self._is_on_a_trip, self._for_the_cancel = False, FaultTimeout(grace)
+        self._bonds = BondMonitor(node, _NODES, grace)
+        self._trips = ActionStatusMonitor(node, _TRIPS)
+        self._is_on_a_trip = False
+        self._for_the_cancel = FaultTimeout(grace)
 
     def watch(self) -> None:
         """The robot is setting off. Paths that replace this one belong to the same trip, if there is one."""

@@ -13,7 +13,8 @@ _PERIOD = 0.2  # s
 
 class TrajectoryVisualizer:
     def __init__(self, node: ManagedNode, controller: Controller) -> None:
-        self._node, self._controller = node, controller
+        self._node = node
+        self._controller = controller
         self._plan = node.create_publisher(nav.Path, "local_plan", 1)
         self._candidates = node.create_publisher(MarkerArray, "candidates", 1)
         node.add_periodic_task(_PERIOD, self._draw)

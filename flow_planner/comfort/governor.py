@@ -23,15 +23,18 @@ class Governor:
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
-        self._params, self._top_speed = settings[RideParams], settings[RobotParams].max_speed
-        self.limit, self.vibration = math.inf, 0.0
+        self._params = settings[RideParams]
+        self._top_speed = settings[RobotParams].max_speed
+        self.limit = math.inf
+        self.vibration = 0.0
         self._samples: deque[tuple[float, float, float]] = deque()
         self._judged_at = -math.inf
         self._usual = self._calm_for = 0.0
 
     def feel(self, time: float, vertical_accel: float, speed: float) -> bool:
         """Take one reading. True if the ride was judged anew."""
-        samples, window = self._samples, self._params.window
+        samples = self._samples
+        window = self._params.window
         if not all(map(math.isfinite, (time, vertical_accel, speed))) or (samples and time == samples[-1][0]):
             return False
         if samples and not 0 < time - samples[-1][0] < window / 4:  # a gap, or the clock went back
@@ -47,15 +50,19 @@ class Governor:
         return True
 
     def _judge(self, elapsed: float) -> None:
-        params, (times, accels, speeds) = self._params, np.array(self._samples).T
+        params = self._params
+        (times, accels, speeds) = np.array(self._samples).T
         # Readings from before the last cut would ask for it a second time.
         first = np.flatnonzero(speeds > _OBEYED * self.limit + _MOVING).max(initial=0)
         is_obeyed = times[-1] - times[first] >= params.window / 2
         if is_obeyed:
-            times, accels, speeds = times[first:], accels[first:], speeds[first:]
+            times = times[first:]
+            accels = accels[first:]
+            speeds = speeds[first:]
         evenly, period = np.linspace(times[0], times[-1], len(times), retstep=True)
         spectrum = Spectrum.of(np.interp(evenly, times, accels), float(period))
-        self.vibration, speed = spectrum.vertical(), float(speeds.mean())
+        self.vibration = spectrum.vertical()
+        speed = float(speeds.mean())
         if not is_obeyed or speed < _MOVING:
             return
         # On ground that is no smoother than when the limit took hold, going faster would only be undone.
@@ -64,7 +71,8 @@ class Governor:
         self._calm_for = self._calm_for + speed * elapsed if self.vibration < calm else 0.0
         if self.vibration > _TOO_MUCH * params.max_vibration:
             # Springs make slowing help less than the paper's law predicts, so the cut leans towards proportion.
-            ratio, in_proportion = self._bearable_ratio(spectrum), _AIMED_FOR * params.max_vibration / self.vibration
+            ratio = self._bearable_ratio(spectrum)
+            in_proportion = _AIMED_FOR * params.max_vibration / self.vibration
             self._set(min(self.limit, speed * min(max(in_proportion, _DEEPEST * ratio), ratio)))
         elif self._calm_for > params.calm_distance and math.isfinite(self.limit):
             faster = speed * self._bearable_ratio(spectrum)
@@ -76,4 +84,6 @@ class Governor:
         return float(next((ratio for ratio in _RATIOS if spectrum.vertical(ratio) <= aim), _RATIOS[-1]))
 
     def _set(self, limit: float) -> None:
-        self.limit, self._usual, self._calm_for = max(limit, self._params.min_speed), 0.0, 0.0
+        self.limit = max(limit, self._params.min_speed)
+        self._usual = 0.0
+        self._calm_for = 0.0

@@ -17,10 +17,14 @@ class Accelerometer:
     """Works however it is mounted. If the driver takes gravity out, up is taken to be z."""
 
     def __init__(self) -> None:
-        self._time, self._count, self._mean = -math.inf, 0, np.zeros(3)
+        self._time = -math.inf
+        self._count = 0
+        self._mean = np.zeros(3)
 
     def vertical(self, time: float, reading: Floats) -> float:
-        dt, self._time, self._count = min(abs(time - self._time), _LONGEST_GAP), time, self._count + 1
+        dt = min(abs(time - self._time), _LONGEST_GAP)
+        self._time = time
+        self._count = self._count + 1
         self._mean += (reading - self._mean) * max(dt / _SETTLING, 1 / self._count)
         size = float(np.linalg.norm(self._mean))
         return float(reading @ self._mean / size if size > GRAVITY / 2 else reading[2])
@@ -34,7 +38,8 @@ class ReactionObserver:
     """
 
     def __init__(self, params: WheelParams) -> None:
-        self._params, self._observer = params, DisturbanceObserver(params.observer_cutoff)
+        self._params = params
+        self._observer = DisturbanceObserver(params.observer_cutoff)
         self._inertia = params.inertia + params.mass * params.radius**2 / 2
         self._time = -math.inf
         self._speeds: Floats = np.zeros(2)
@@ -42,14 +47,19 @@ class ReactionObserver:
 
     def vertical(self, time: float, efforts: Floats, speeds: Floats) -> float:
         """From each wheel's torque (N m) and speed (rad/s). Steady friction reads as a steady climb, and drops out."""
-        params, dt, before = self._params, time - self._time, self._speeds
-        self._time, self._speeds = time, speeds.copy()
+        params = self._params
+        dt = time - self._time
+        before = self._speeds
+        self._time = time
+        self._speeds = speeds.copy()
         if not 0 < dt <= _LONGEST_GAP:
             return 0.0
         reaction = self._observer.update(efforts, self._inertia * (speeds - before) / dt, dt)
         climb = float(speeds @ reaction) / (params.mass * GRAVITY)  # the power that goes into lifting, over the weight
         rate = math.tau * params.seat_frequency
-        stiffness, damping, closing = rate**2, 2 * params.seat_damping * rate, climb - self._seat_speed
+        stiffness = rate**2
+        damping = 2 * params.seat_damping * rate
+        closing = climb - self._seat_speed
         # The trapezium rule, which is stable at any rate of readings.
         accel = (stiffness * (self._spring + closing * dt / 2) + damping * closing) / (
             1 + damping * dt / 2 + stiffness * dt**2 / 4

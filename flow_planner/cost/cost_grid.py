@@ -46,12 +46,16 @@ def cell_cost(terrain: Terrain, row: int, column: int) -> float:
 @inlined
 def is_linked(terrain: Terrain, size: int, row: int, column: int, side: int) -> bool:
     """Whether two open cells face each other across one of the SIDES of a block of `size` by `size` cells."""
-    down, across = SIDES[side, 0], SIDES[side, 1]
+    down = SIDES[side, 0]
+    across = SIDES[side, 1]
     first_row, first_column = row * size + (size - 1) * (down > 0), column * size + (size - 1) * (across > 0)
-    linked, along = False, 0
+    linked = False
+    along = 0
     while along < size and not linked:
-        r, c = first_row + along * abs(across), first_column + along * abs(down)
-        linked, along = is_open(terrain, r + down, c + across) and is_open(terrain, r, c), along + 1
+        r = first_row + along * abs(across)
+        c = first_column + along * abs(down)
+        linked = is_open(terrain, r + down, c + across) and is_open(terrain, r, c)
+        along = along + 1
     return linked
 
 
@@ -60,8 +64,11 @@ def clearance_at(terrain: Terrain, x: float, y: float) -> float:
     """Interpolated between cell centres."""
     rows, columns = terrain.clearance.shape
     x, y = min(max(x - 0.5, 0.0), columns - 1.0), min(max(y - 0.5, 0.0), rows - 1.0)
-    left, below, values = int(x), int(y), terrain.clearance
-    right, above = min(left + 1, columns - 1), min(below + 1, rows - 1)
+    left = int(x)
+    below = int(y)
+    values = terrain.clearance
+    right = min(left + 1, columns - 1)
+    above = min(below + 1, rows - 1)
     low = values[below, left] + (x - left) * (values[below, right] - values[below, left])
     high = values[above, left] + (x - left) * (values[above, right] - values[above, left])
     return low + (y - below) * (high - low)
@@ -70,7 +77,8 @@ def clearance_at(terrain: Terrain, x: float, y: float) -> float:
 @kernel
 def clearances(terrain: Terrain, points: Floats) -> Floats:
     """0 at the grid's edge and beyond, so that no curve strays there."""
-    (rows, columns), found = terrain.clearance.shape, np.zeros(len(points))
+    (rows, columns) = terrain.clearance.shape
+    found = np.zeros(len(points))
     for i in range(len(points)):
         if _EDGE < points[i, 0] < columns - _EDGE and _EDGE < points[i, 1] < rows - _EDGE:
             found[i] = clearance_at(terrain, points[i, 0], points[i, 1])
@@ -81,7 +89,8 @@ def clearances(terrain: Terrain, points: Floats) -> Floats:
 def line_cost(terrain: Terrain, x1: float, y1: float, x2: float, y2: float) -> float:
     """Infinite if the line enters a closed cell or slips between two at a corner."""
     length = math.sqrt((x2 - x1) ** 2 + (y2 - y1) ** 2)
-    steps, total = max(math.ceil(2 * length), 1), 0.0
+    steps = max(math.ceil(2 * length), 1)
+    total = 0.0
     last_row, last_column = math.floor(y1), math.floor(x1)
     for step in range(steps):
         share = (step + 0.5) / steps
@@ -90,7 +99,9 @@ def line_cost(terrain: Terrain, x1: float, y1: float, x2: float, y2: float) -> f
             return math.inf
         if not (is_open(terrain, last_row, column) or is_open(terrain, row, last_column)):
             return math.inf
-        total, last_row, last_column = total + cell_cost(terrain, row, column), row, column
+        total = total + cell_cost(terrain, row, column)
+        last_row = row
+        last_column = column
     return total * length / steps
 
 

@@ -41,8 +41,10 @@ class Ground:
         The middle of a gap between solid cells always lies on such a point, though not always on a centre. Solid cells
         count as `squeeze` farther off than they are; what has been sensed does not.
         """
-        coarse, step = self.terrain, self.terrain.resolution / 2
-        (left, bottom), (right, top) = np.maximum(low, 0).astype(int), np.ceil(high).astype(int)
+        coarse = self.terrain
+        step = self.terrain.resolution / 2
+        (left, bottom) = np.maximum(low, 0).astype(int)
+        (right, top) = np.ceil(high).astype(int)
 
         def doubled(values: NDArray[Any]) -> NDArray[Any]:
             return np.pad(values[bottom:top, left:right].repeat(2, axis=0).repeat(2, axis=1), (0, 1), "edge")
@@ -52,10 +54,12 @@ class Ground:
         solid[:, 1:] |= solid[:, :-1].copy()
         corner = Pose((2 * left - 0.5) * step, (2 * bottom - 0.5) * step)
         grid = Grid(self.grid.origin.compose(corner), step, (solid.shape[0], solid.shape[1]))
-        clearance, owners = distances_to(solid, step, less=-squeeze), np.zeros(grid.shape, np.int32)
+        clearance = distances_to(solid, step, less=-squeeze)
+        owners = np.zeros(grid.shape, np.int32)
         clearance[solid] = -step / 2
         inflation.spread(grid.to_cells(self.sensed), coarse.needed + coarse.wall_reach, step, clearance, owners)
-        risk, graded = doubled(coarse.risk), doubled(coarse.graded)
+        risk = doubled(coarse.risk)
+        graded = doubled(coarse.graded)
         return Ground(
             grid, coarse._replace(clearance=clearance, risk=risk, graded=graded, resolution=step), self.sensed
         )

@@ -30,7 +30,8 @@ def add_kawano_risk(risk: Floats, grid: Grid, people: Tracks, params: GradientPa
         narrow = params.least_spread
         long = math.sqrt(narrow**2 + params.spread_growth * (vx**2 + vy**2))
         cells, _ = grid.window(centre, 4 * long)
-        (column, row), (down, across) = grid.to_cells(centre), np.ogrid[cells]
+        (column, row) = grid.to_cells(centre)
+        (down, across) = np.ogrid[cells]
         turn = np.exp(1j * (grid.origin.yaw - math.atan2(vy, vx)))
         offsets = (across + 0.5 - column + 1j * (down + 0.5 - row)) * grid.resolution * turn
         density = np.exp(-0.5 * ((offsets.real / long) ** 2 + (offsets.imag / narrow) ** 2)) / (

@@ -50,18 +50,26 @@ def _paint_centrality(centrality: Floats, points: Floats, span: float) -> int:
 @kernel
 def _gather(terrain: Terrain, size: int, centrality: Floats, number: Ints, corner: Ints, ends: Ints, most: int) -> Band:
     """`centrality` and `number`, which counts from 1, begin at `corner`."""
-    left, bottom = corner[0], corner[1]
-    cells, neighbours, permeability = np.empty((most, 2), np.int64), np.full((most, 4), -1), np.empty(most)
-    cells[0, 0], cells[0, 1] = ends[0, 1], ends[0, 0]
-    number[cells[0, 0] - bottom, cells[0, 1] - left], count, current = 1, 1, 0
+    left = corner[0]
+    bottom = corner[1]
+    cells = np.empty((most, 2), np.int64)
+    neighbours = np.full((most, 4), -1)
+    permeability = np.empty(most)
+    cells[0, 0] = ends[0, 1]
+    cells[0, 1] = ends[0, 0]
+    number[cells[0, 0] - bottom, cells[0, 1] - left] = 1
+    count = 1
+    current = 0
     while current < count:
         row, column = cells[current, 0], cells[current, 1]
         permeability[current] = _permeability(terrain, size, row, column) * centrality[row - bottom, column - left] ** 2
         for side in range(4):
-            r, c = row + SIDES[side, 0], column + SIDES[side, 1]
+            r = row + SIDES[side, 0]
+            c = column + SIDES[side, 1]
             if centrality[r - bottom, c - left] > 0 and is_linked(terrain, size, row, column, side):
                 if number[r - bottom, c - left] == 0:
-                    cells[count, 0], cells[count, 1] = r, c
+                    cells[count, 0] = r
+                    cells[count, 1] = c
                     count += 1
                     number[r - bottom, c - left] = count
                 neighbours[current, side] = number[r - bottom, c - left] - 1

@@ -12,16 +12,20 @@ from flow_planner.flow.band import Band
 from flow_planner.flow.pressure import Flow, drain
 from flow_planner.params import FlowParams
 
-_VELOCITY_RELAXATION, _PRESSURE_RELAXATION = 0.8, 0.2
+_VELOCITY_RELAXATION = 0.8
+_PRESSURE_RELAXATION = 0.2
 _SWEEPS = 4
 _NOZZLE = 100.0  # the drag on the source's sides, over the viscosity
 
 
 def solve(band: Band, heading: float, params: FlowParams) -> Flow:
     """The source blows along `heading`. Raises NavigationError if the iteration does not converge."""
-    viscosity, residual = 1 / params.reynolds_number, math.inf
+    viscosity = 1 / params.reynolds_number
+    residual = math.inf
     drag = _nozzle(band, heading) * max(viscosity, 1.0)
-    outflow, pressure, conductance = np.zeros(drag.shape), np.zeros(len(drag)), np.zeros(drag.shape)
+    outflow = np.zeros(drag.shape)
+    pressure = np.zeros(len(drag))
+    conductance = np.zeros(drag.shape)
     for iteration in range(params.max_iterations):
         before = outflow.copy()
         for _ in range(_SWEEPS):
@@ -70,7 +74,8 @@ def _sweep_momentum(
     """One Gauss-Seidel pass of equations 4.36 and 4.37, whose coefficients come from the flow `before`."""
     for cell in range(len(neighbours)):
         for side in (1, 3):
-            ahead, back = neighbours[cell, side], side - 1
+            ahead = neighbours[cell, side]
+            back = side - 1
             if ahead < 0:
                 continue
             own = before[cell, side]

@@ -22,21 +22,32 @@ def streamlines(band: Band, outflow: Floats) -> list[Floats]:
 @kernel
 def _follow(band: Band, outflow: Floats, side: int, across: float) -> tuple[Floats, float]:
     """The points where fluid that leaves the source at this place crosses cell sides, and its travel time."""
-    points, cell, time = np.empty((len(band.cells), 2)), 0, 0.0
+    points = np.empty((len(band.cells), 2))
+    cell = 0
+    time = 0.0
     for count in range(len(points)):
         cell = band.neighbours[cell, side]
         x, y = (1.0 - side, across) if side < 2 else (across, 3.0 - side)
-        points[count, 0], points[count, 1] = band.cells[cell, 1] + x, band.cells[cell, 0] + y
+        points[count, 0] = band.cells[cell, 1] + x
+        points[count, 1] = band.cells[cell, 0] + y
         if cell == band.sink:
             return points[: count + 1].copy(), time
-        left, right, below, above = -outflow[cell, 0], outflow[cell, 1], -outflow[cell, 2], outflow[cell, 3]
-        (time_x, side_x), (time_y, side_y) = _exit(x, left, right), _exit(y, below, above)
+        left = -outflow[cell, 0]
+        right = outflow[cell, 1]
+        below = -outflow[cell, 2]
+        above = outflow[cell, 3]
+        (time_x, side_x) = _exit(x, left, right)
+        (time_y, side_y) = _exit(y, below, above)
         if math.isinf(min(time_x, time_y)):
             break
         if time_x < time_y:
-            time, side, across = time + time_x, side_x, _carried(y, below, above, time_x)
+            time = time + time_x
+            side = side_x
+            across = _carried(y, below, above, time_x)
         else:
-            time, side, across = time + time_y, 2 + side_y, _carried(x, left, right, time_y)
+            time = time + time_y
+            side = 2 + side_y
+            across = _carried(x, left, right, time_y)
     return points[:0].copy(), math.inf
 
 
@@ -54,5 +65,6 @@ def _exit(position: float, low: float, high: float) -> tuple[float, int]:
 
 @inlined
 def _carried(position: float, low: float, high: float, time: float) -> float:
-    velocity, growth = low + position * (high - low), (high - low) * time
+    velocity = low + position * (high - low)
+    growth = (high - low) * time
     return min(max(position + velocity * time * (math.expm1(growth) / growth if growth else 1.0), 0.0), 1.0)

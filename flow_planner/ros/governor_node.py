@@ -29,8 +29,10 @@ class GovernorNode(ManagedNode):
         super().__init__("ride_governor", [RobotParams, RideParams, WheelParams])
 
     def build(self, settings: Settings) -> None:
-        self._governor, self._cmd_vel = Governor(settings), settings[WheelParams]
-        self._accelerometer, self._observer = Accelerometer(), ReactionObserver(self._cmd_vel)
+        self._governor = Governor(settings)
+        self._cmd_vel = settings[WheelParams]
+        self._accelerometer = Accelerometer()
+        self._observer = ReactionObserver(self._cmd_vel)
         self._limit = self.create_publisher(SpeedLimit, "ride/speed_limit", 10)
         self._vibration = self.create_publisher(Float64, "ride/vibration", 10)
         if settings[RideParams].source == "imu":
@@ -41,7 +43,8 @@ class GovernorNode(ManagedNode):
         self.on_abort.append(lambda _: self._publish_limit(math.inf))  # the controller would keep the last for ever
 
     def _on_imu(self, message: Imu) -> None:
-        time, given = convert.seconds(message.header.stamp), message.linear_acceleration
+        time = convert.seconds(message.header.stamp)
+        given = message.linear_acceleration
         reading = np.array([given.x, given.y, given.z])
         if not np.isfinite(reading).all() or message.linear_acceleration_covariance[0] < 0:
             self.diagnostics.warn("a message on imu is ignored: it has no valid linear_acceleration")

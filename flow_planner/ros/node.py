@@ -51,9 +51,12 @@ class PlannerNode(ManagedNode):
 
     def build(self, settings: Settings) -> None:
         warm_up()
-        self._planner, self._frames = GlobalPlanner(settings), TfListener(self, self.names)
-        self._params, self._shape = settings[params.PlannerParams], settings[RobotParams].shape
-        self._odom, self._display = OdomSubscriber(self), Display(self)
+        self._planner = GlobalPlanner(settings)
+        self._frames = TfListener(self, self.names)
+        self._params = settings[params.PlannerParams]
+        self._shape = settings[RobotParams].shape
+        self._odom = OdomSubscriber(self)
+        self._display = Display(self)
         self._newest: dict[str, OccupancyMap] = {}
         if settings[CostmapParams].use_map:
             subscriptions.on_map(self, partial(self._adopt, "map", self._planner.set_map))
@@ -112,10 +115,12 @@ class PlannerNode(ManagedNode):
         if poses := [origin.compose(pose) for pose in convert.to_poses(request.path)]:
             nearest = int(lengths(np.array(poses)[:, :2] - robot.xy).argmin())
             blocked = nearest + np.flatnonzero(costs.blocks(self._shape, poses[nearest:]))
-            response.is_valid, response.invalid_pose_indices = not len(blocked), blocked.tolist()
+            response.is_valid = not len(blocked)
+            response.invalid_pose_indices = blocked.tolist()
 
     def _on_goal(self, goal: GoalHandle) -> None:
-        asked, now = goal.request, self.now()
+        asked = goal.request
+        now = self.now()
         if asked.planner_id not in ("", *_METHODS):
             raise NavigationError(
                 Code.INVALID_PLANNER, f"planner_id is '{asked.planner_id}'; expected one of {', '.join(_METHODS)}"
@@ -145,7 +150,8 @@ class PlannerNode(ManagedNode):
     def _plan(self, goal: GoalHandle, make_request: Callable[[], Request], now: float) -> tuple[Path, Plan] | None:
         if not goal.is_open:
             return None
-        plan, header = self._planner.solve(request := make_request()), self.header(self.names.global_frame, now)
+        plan = self._planner.solve(request := make_request())
+        header = self.header(self.names.global_frame, now)
         path = convert.path_message(header, plan.path, stride=2)
         if request.arrive_in is not None:  # the stamp tells a trajectory tracker
             path.poses[-1].header = self.header(header.frame_id, now + request.arrive_in)

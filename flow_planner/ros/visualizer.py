@@ -31,7 +31,8 @@ class Display:
 
     def show(self, path: Path, plan: Plan) -> None:
         """Each message is made only if something listens."""
-        header, joint = path.header, self._node.names.robot_base_frame
+        header = path.header
+        joint = self._node.names.robot_base_frame
         makers: tuple[tuple[Any, Callable[[], Any]], ...] = (
             (self._path, lambda: path),
             (self._trajectory, lambda: _trajectory_message(header, joint, plan.spline)),
@@ -53,9 +54,12 @@ def _flow_message(header: Header, plan: Plan) -> MarkerArray:
 
 def _trajectory_message(header: Header, joint: str, spline: TimeSpline) -> MultiDOFJointTrajectory:
     """Velocities and accelerations are in the robot's own frame, as on `cmd_vel`."""
-    message, trace = MultiDOFJointTrajectory(header=header, joint_names=[joint]), spline.trace(_PERIOD)
+    message = MultiDOFJointTrajectory(header=header, joint_names=[joint])
+    trace = spline.trace(_PERIOD)
     for row, accels in zip(trace.rows.tolist(), spline.felt(trace.times).tolist(), strict=True):
-        place, velocity, accel = Transform(), Twist(), Twist()
+        place = Transform()
+        velocity = Twist()
+        accel = Twist()
         convert.fill(place.translation, place.rotation, Pose(*row[1:4]))
         velocity.linear.x, velocity.angular.z = row[4:]
         accel.linear.x, accel.linear.y, accel.angular.z = accels
@@ -72,7 +76,8 @@ def _trajectory_message(header: Header, joint: str, spline: TimeSpline) -> Multi
 
 def _timed_path_message(header: Header, spline: TimeSpline) -> Path:
     """Each pose is stamped with the time at which the robot is there."""
-    began, message = convert.seconds(header.stamp), Path(header=header)
+    began = convert.seconds(header.stamp)
+    message = Path(header=header)
     for time, *pose in spline.trace(_PERIOD).rows[:, :4].tolist():
         stamped = Header(stamp=convert.to_stamp(began + time), frame_id=header.frame_id)
         message.poses.append(convert.pose_message(stamped, Pose(*pose)))

@@ -17,13 +17,15 @@ _ALL = 2**31
 
 
 def nearest_ends(ground: Ground, start: Floats, goal: Floats, tolerance: float) -> Ends | None:
-    sources, sinks = _sources(ground, start, 1), _sinks(ground, goal, tolerance, 1)
+    sources = _sources(ground, start, 1)
+    sinks = _sinks(ground, goal, tolerance, 1)
     return (sources[0], sinks[0]) if len(sources) and len(sinks) else None
 
 
 def joined_ends(ground: Ground, start: Floats, goal: Floats, tolerance: float) -> Ends | None:
     """The nearest that a route joins, for the very nearest may lie in closed pockets."""
-    terrain, cell = ground.terrain, ground.grid.cell_of(start)
+    terrain = ground.terrain
+    cell = ground.grid.cell_of(start)
     is_roomy = terrain.clearance >= np.float64(terrain.needed)
     # A robot that has room where it stands may not squeeze out through a gap that is too narrow.
     sources = _sources(ground, start, 1 if cell and is_roomy[cell] else _ALL)
@@ -50,7 +52,8 @@ def describe(point: Floats) -> str:
 
 def _sources(ground: Ground, start: Floats, most: int) -> Floats:
     """A way out that is no tighter than where the robot stands, if there is one."""
-    terrain, point = ground.terrain, ground.grid.to_cells(start)
+    terrain = ground.terrain
+    point = ground.grid.to_cells(start)
     roomy = _open_cells_near(terrain, point, terrain.needed + _ESCAPE, terrain.needed, most)
     return roomy if len(roomy) else _open_cells_near(terrain, point, terrain.needed + _ESCAPE, terrain.resolution, most)
 
@@ -66,15 +69,19 @@ def _open_cells_near(terrain: Terrain, point: Floats, within: float, room: float
     first = (min(max(int(point[1]), 0), rows - 1), min(max(int(point[0]), 0), columns - 1))
     # Never squeezing past anything closer than at the point itself keeps the search on its side of thin walls.
     floor = min(terrain.clearance[first], room, terrain.needed)
-    seen, frontier = {first}, [(0.0, first[0], first[1])]
-    found, count = np.empty((min(most, (2 * int(within / terrain.resolution) + 3) ** 2), 2)), 0
+    seen = {first}
+    frontier = [(0.0, first[0], first[1])]
+    found = np.empty((min(most, (2 * int(within / terrain.resolution) + 3) ** 2), 2))
+    count = 0
     while frontier and count < most:
         _, row, column = heapq.heappop(frontier)
         if is_open(terrain, row, column):
-            found[count, 0], found[count, 1] = column + 0.5, row + 0.5
+            found[count, 0] = column + 0.5
+            found[count, 1] = row + 0.5
             count += 1
         for side in range(4):
-            r, c = row + SIDES[side, 0], column + SIDES[side, 1]
+            r = row + SIDES[side, 0]
+            c = column + SIDES[side, 1]
             distance = math.hypot(c + 0.5 - point[0], r + 0.5 - point[1]) * terrain.resolution
             inside = 0 <= r < rows and 0 <= c < columns
             if inside and distance <= within and (r, c) not in seen and terrain.clearance[r, c] >= floor:

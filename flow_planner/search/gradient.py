@@ -21,10 +21,13 @@ def navigation_function(terrain: Terrain, start: Floats, goal: Floats) -> Floats
             continue
         settled[row, column] = value
         for side in range(4):
-            r, c = row + SIDES[side, 0], column + SIDES[side, 1]
+            r = row + SIDES[side, 0]
+            c = column + SIDES[side, 1]
             if is_open(terrain, r, c) and math.isinf(settled[r, c]):
                 # A plane wave through the two best neighbours, so that no direction of the grid is favoured.
-                across, down, cost = _lower(settled, r, c, 0)[0], _lower(settled, r, c, 2)[0], cell_cost(terrain, r, c)
+                across = _lower(settled, r, c, 0)[0]
+                down = _lower(settled, r, c, 2)[0]
+                cost = cell_cost(terrain, r, c)
                 if abs(across - down) < cost:
                     heapq.heappush(
                         frontier, ((across + down + math.sqrt(2 * cost**2 - (across - down) ** 2)) / 2, r, c)
@@ -40,7 +43,8 @@ def descend(values: Floats, start: Floats) -> Floats:
     x, y, row, column = start[0], start[1], int(start[1]), int(start[0])
     points = [(x, y)]
     while 0 < values[row, column] < math.inf:
-        (across, side_x), (down, side_y) = _lower(values, row, column, 0), _lower(values, row, column, 2)
+        (across, side_x) = _lower(values, row, column, 0)
+        (down, side_y) = _lower(values, row, column, 2)
         fall_x, fall_y = max(values[row, column] - across, 0.0), max(values[row, column] - down, 0.0)
         time_x = abs(column + side_x - x) / fall_x if fall_x else math.inf
         time_y = abs(row + side_y - y) / fall_y if fall_y else math.inf
@@ -57,9 +61,12 @@ def descend(values: Floats, start: Floats) -> Floats:
 @inlined
 def _lower(values: Floats, row: int, column: int, first_side: int) -> tuple[float, int]:
     """The lower of two opposite neighbours, and whether it is the second."""
-    lowest, which = math.inf, 0
+    lowest = math.inf
+    which = 0
     for side in range(2):
-        r, c = row + SIDES[first_side + side, 0], column + SIDES[first_side + side, 1]
+        r = row + SIDES[first_side + side, 0]
+        c = column + SIDES[first_side + side, 1]
         if 0 <= r < values.shape[0] and 0 <= c < values.shape[1] and values[r, c] < lowest:
-            lowest, which = values[r, c], side
+            lowest = values[r, c]
+            which = side
     return lowest, which

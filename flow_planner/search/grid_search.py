@@ -60,7 +60,8 @@ def _mark_corridor(marks: Ints, points: Floats, half_width: int) -> None:
 def _a_star(terrain: Terrain, size: int, start: Floats, goal: Floats, marks: Ints, wanted: int) -> Floats:
     """Over blocks of `size` by `size` cells whose mark is `wanted`."""
     columns = marks.shape[1]
-    first, last = (int(start[1]) // size, int(start[0]) // size), (int(goal[1]) // size, int(goal[0]) // size)
+    first = (int(start[1]) // size, int(start[0]) // size)
+    last = (int(goal[1]) // size, int(goal[0]) // size)
     spent = np.empty(marks.shape, np.float32)
     spent[first] = 0
     frontier = [first[0] * columns + first[1]]
@@ -71,19 +72,23 @@ def _a_star(terrain: Terrain, size: int, start: Floats, goal: Floats, marks: Int
         if marks[row, column] & _DONE:
             continue
         marks[row, column] |= _DONE
-        toll, links = _block_cost(terrain, size, row, column), 0
+        toll = _block_cost(terrain, size, row, column)
+        links = 0
         for side in range(4):
             links |= is_linked(terrain, size, row, column, side) << side
         for move in range(8):
-            r, c = row + _MOVES[move, 0], column + _MOVES[move, 1]
+            r = row + _MOVES[move, 0]
+            c = column + _MOVES[move, 1]
             crossed = 1 << move if move < 4 else (1 << (move & 1)) | (1 << (move >> 1))
             if links & crossed != crossed or marks[r, c] & (_DONE | _IN_CORRIDOR) != wanted:
                 continue
             cost = np.float32(spent[row, column] + (toll if move < 4 else _ROOT2 * toll))
             is_better = not marks[r, c] & _REACHED or cost < spent[r, c]
             if is_better and (move < 4 or is_linked(terrain, size, row, c, move >> 1)):
-                spent[r, c], marks[r, c] = cost, wanted | _REACHED | move
-                down, across = abs(r - last[0]), abs(c - last[1])
+                spent[r, c] = cost
+                marks[r, c] = wanted | _REACHED | move
+                down = abs(r - last[0])
+                across = abs(c - last[1])
                 estimate = cost + max(down, across) + (_ROOT2 - 1) * min(down, across)
                 heapq.heappush(frontier, int(estimate * _TICKS) << _INDEX_BITS | r * columns + c)
     return _way_back(marks, first, last) * size
@@ -93,11 +98,15 @@ def _a_star(terrain: Terrain, size: int, start: Floats, goal: Floats, marks: Int
 def _block_cost(terrain: Terrain, size: int, row: int, column: int) -> float:
     """That of its roomiest cell."""
     rows, columns = terrain.clearance.shape
-    best_row, best_column, most = 0, 0, -math.inf
+    best_row = 0
+    best_column = 0
+    most = -math.inf
     for r in range(row * size, min(row * size + size, rows)):
         for c in range(column * size, min(column * size + size, columns)):
             if terrain.clearance[r, c] > most:
-                best_row, best_column, most = r, c, terrain.clearance[r, c]
+                best_row = r
+                best_column = c
+                most = terrain.clearance[r, c]
     return cell_cost(terrain, best_row, best_column)
 
 
@@ -110,7 +119,8 @@ def _way_back(marks: Ints, first: tuple[int, int], last: tuple[int, int]) -> Flo
         nodes.append((row - _MOVES[move, 0], column - _MOVES[move, 1]))
     route = np.empty((len(nodes), 2))
     for i, (row, column) in enumerate(nodes):
-        route[-1 - i, 0], route[-1 - i, 1] = column + 0.5, row + 0.5
+        route[-1 - i, 0] = column + 0.5
+        route[-1 - i, 1] = row + 0.5
     return route
 
 
@@ -120,13 +130,17 @@ def straighten(terrain: Terrain, route: Floats) -> Floats:
     so_far = np.zeros(len(route))
     for i in range(1, len(route)):
         so_far[i] = so_far[i - 1] + line_cost(terrain, route[i - 1, 0], route[i - 1, 1], route[i, 0], route[i, 1])
-    kept, count, i = np.empty_like(route), 0, 0
+    kept = np.empty_like(route)
+    count = 0
+    i = 0
     while True:
-        kept[count, 0], kept[count, 1] = route[i, 0], route[i, 1]
+        kept[count, 0] = route[i, 0]
+        kept[count, 1] = route[i, 1]
         count += 1
         if i == len(route) - 1:
             return kept[:count]
-        farthest, j = i + 1, i + 1
+        farthest = i + 1
+        j = i + 1
         while j < len(route) - 1:
             j = min(j + 1 + (j - i) // 8, len(route) - 1)
             cost = line_cost(terrain, route[i, 0], route[i, 1], route[j, 0], route[j, 1])

@@ -32,10 +32,12 @@ def find_guide(ground: Ground, start: Floats, goal: Floats, tolerance: float, sq
     if likely := joined_ends(lenient, start, goal, tolerance):
         if ends := joined_ends(ground, start, goal, tolerance):
             return ground, _route(ground, ends)
-        low, high = np.zeros(2), np.array(ground.grid.shape[::-1], float)
+        low = np.zeros(2)
+        high = np.array(ground.grid.shape[::-1], float)
         if terrain.clearance.size > _MOST_REFINED:
             route = _route(lenient, likely)
-            low, high = route.min(axis=0) - _ROUND_ROUTE, route.max(axis=0) + _ROUND_ROUTE
+            low = route.min(axis=0) - _ROUND_ROUTE
+            high = route.max(axis=0) + _ROUND_ROUTE
         for allowance in sorted({0.0, squeeze}):
             fine = ground.refined(low, high, allowance)
             if ends := joined_ends(fine, start, goal, tolerance):
@@ -45,9 +47,13 @@ def find_guide(ground: Ground, start: Floats, goal: Floats, tolerance: float, sq
 
 def commit(terrain: Terrain, fresh: Floats, last: Floats, commitment: float) -> Floats:
     """Keep to the last guide, or failing that to its side of things, unless the fresh one is clearly cheaper."""
-    source, sink, bound = fresh[0], fresh[-1], (1 + commitment) * route_cost(terrain, fresh)
-    path, rejoin = Path(last), _REJOIN / terrain.resolution
-    first, final = path.locate(source) + rejoin, path.locate(sink)
+    source = fresh[0]
+    sink = fresh[-1]
+    bound = (1 + commitment) * route_cost(terrain, fresh)
+    path = Path(last)
+    rejoin = _REJOIN / terrain.resolution
+    first = path.locate(source) + rejoin
+    final = path.locate(sink)
     if math.dist(sink, last[-1]) > 1:  # the goal has moved
         final -= rejoin
     if first >= final:

@@ -34,7 +34,8 @@ class Lookout(NamedTuple):
 
     def free_length(self, points: Floats, speed: float, personal_space: float) -> float:
         """How far the robot can go along the points at about `speed`; infinite if all the way."""
-        along, first = Path(points).distances, self.touches(_facing_along(points))
+        along = Path(points).distances
+        first = self.touches(_facing_along(points))
         free = math.inf if first is None else float(along[first])
         times = np.maximum(along[:, None] / speed + _EARLY_OR_LATE, 0)
         for state, radius in zip(self.people.states, self.people.radii, strict=True):

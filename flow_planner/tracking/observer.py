@@ -30,7 +30,8 @@ class TorqueServo:
     def __init__(self, wheel_radius: float, track: float, inertia: float, cutoff: float) -> None:
         """`inertia` (kg m²) is the nominal one at each wheel."""
         self._to_wheels = np.array([[1, track / 2], [1, -track / 2]]) / wheel_radius
-        self._inertia, self._observer = inertia, DisturbanceObserver(cutoff)
+        self._inertia = inertia
+        self._observer = DisturbanceObserver(cutoff)
         self._wheel_speeds: Floats | None = None
 
     def torques(self, accel: Twist, wheel_speeds: Floats, applied: Floats, dt: float) -> Floats:
@@ -45,7 +46,9 @@ class VelocityServo:
     """For a base that takes velocities, whose own speed loop may droop. `nominal` is what it is meant to be doing."""
 
     def __init__(self, robot: RobotParams, cutoff: float, time: float, velocity: Twist) -> None:
-        self._delay, self._observer, self.nominal = robot.command_delay, DisturbanceObserver(cutoff), velocity
+        self._delay = robot.command_delay
+        self._observer = DisturbanceObserver(cutoff)
+        self.nominal = velocity
         self._high = np.array([robot.max_speed, robot.max_turn_rate])
         self._low = np.array([robot.min_speed, -robot.max_turn_rate])
         self._most_accel = np.array([robot.max_accel, robot.max_turn_accel])

@@ -15,9 +15,11 @@ def preview(spline: TimeSpline, time: float, sample: float, pose: Pose, velocity
     wheels cannot act on directly, so here that error bends the heading that is aimed for.
     """
     error = pose.inverse().compose(spline.motion(time).pose)
-    wanted, ahead = spline.motion(time + sample).velocity, spline.motion(time + 2 * sample).accel
+    wanted = spline.motion(time + sample).velocity
+    ahead = spline.motion(time + 2 * sample).accel
     inwards = math.atan(bandwidth / 3 * error.y * wanted.speed / (wanted.speed**2 + _CREEPING**2))
-    stiffness, damping = bandwidth**2, 2 * bandwidth
+    stiffness = bandwidth**2
+    damping = 2 * bandwidth
     return Twist(
         ahead.speed + damping * (wanted.speed * math.cos(error.yaw) - velocity.speed) + stiffness * error.x,
         ahead.turn_rate + damping * (wanted.turn_rate - velocity.turn_rate) + stiffness * wrap(error.yaw + inwards),

@@ -47,7 +47,9 @@ class TrajectoryTracker:
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
-        self._robot, self._params, self._limits = settings[RobotParams], settings[TrackingParams], Limits.of(settings)
+        self._robot = settings[RobotParams]
+        self._params = settings[TrackingParams]
+        self._limits = Limits.of(settings)
         self._servo = VelocityServo(self._robot, 0.0, 0.0, Twist())
         self._timing: _Timing | None = None
         self._time = -math.inf
@@ -58,7 +60,8 @@ class TrajectoryTracker:
         path.check()
         stretches = [_evened(stretch) for stretch in split_at_cusps(path.points)] or [path.points[[0, 0]]]
         self._route = Path(np.vstack([stretches[0], *(stretch[1:] for stretch in stretches[1:])]))
-        self._arrival, self._along = arrival, math.nan
+        self._arrival = arrival
+        self._along = math.nan
 
     def step(
         self,
@@ -74,10 +77,14 @@ class TrajectoryTracker:
         if not is_credible(velocity):
             self._timing = None
             return None
-        frame, lookout = path_frame or Pose(), Lookout(self._robot, obstacles, people)
-        here, dt, self._time = frame.inverse().compose(pose), time - self._time, time
+        frame = path_frame or Pose()
+        lookout = Lookout(self._robot, obstacles, people)
+        here = frame.inverse().compose(pose)
+        dt = time - self._time
+        self._time = time
         if not 0 <= dt <= _LONGEST_GAP or self._is_lost(here):
-            self._timing, dt = None, PERIOD
+            self._timing = None
+            dt = PERIOD
             self._servo = VelocityServo(self._robot, self._params.observer_cutoff, time, velocity)
         start = self._timing.spline.motion(time - self._timing.began) if self._timing else Motion(here, velocity)
         self._advance(start, dt)
@@ -117,7 +124,8 @@ class TrajectoryTracker:
     def _advance(self, start: Motion, dt: float) -> None:
         """Looking only a little way on keeps the order of a path that crosses itself."""
         if math.isnan(self._along):
-            self._along, reach = 0.0, 2 * math.dist(start.pose[:2], self._route.points[0])
+            self._along = 0.0
+            reach = 2 * math.dist(start.pose[:2], self._route.points[0])
         else:
             reach = 2 * abs(start.velocity.speed) * dt
         self._along = self._route.locate(start.pose.xy, self._along, self._along + reach + _THERE)
@@ -132,7 +140,8 @@ class TrajectoryTracker:
         return not (is_same_way and 0.99 * timing.speed <= speed <= 1.05 * timing.speed)
 
     def _timed(self, start: Motion, stop_at: float, speed: float, lookout: Lookout, frame: Pose) -> TimeSpline:
-        route, (first, last) = self._route, self._route.at(np.array([self._along, stop_at]))
+        route = self._route
+        (first, last) = self._route.at(np.array([self._along, stop_at]))
         # The route's own points, because new ones would lie on its chords and ripple its curvature.
         between = route.points[
             (route.distances > self._along + SPACING / 2) & (route.distances < stop_at - SPACING / 2)

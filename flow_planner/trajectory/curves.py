@@ -35,12 +35,14 @@ def split_at_cusps(points: Floats) -> list[Floats]:
 
 def merges(start: Motion, route: Floats) -> Iterator[tuple[Floats, int]]:
     """Routes that leave with the robot's heading and curvature, gentlest first, and how many points are new in each."""
-    (dx, dy), (speed, turn_rate) = route[1] - route[0], start.velocity
+    (dx, dy) = route[1] - route[0]
+    (speed, turn_rate) = start.velocity
     if abs(wrap(math.atan2(dy, dx) - start.pose.yaw)) > (_WIDEST_MOVING if speed else _WIDEST_FROM_REST):
         return
     if speed and abs(turn_rate) > _TIGHTEST * speed:
         return
-    curve, (ahead, left) = curve_through(route), start.pose.rotate(np.eye(2))
+    curve = curve_through(route)
+    (ahead, left) = start.pose.rotate(np.eye(2))
     bend = left * turn_rate / speed if speed else curve(0, 2)
     gaps = np.array([start.pose.xy - route[0], ahead - curve(0, 1), bend - curve(0, 2)])
     natural = max(1.0, 3 * speed, 4 * float(lengths(gaps[0])))

@@ -27,7 +27,8 @@ class Limits(NamedTuple):
 
     @classmethod
     def of(cls, settings: Settings) -> Limits:
-        robot, comfort = settings[RobotParams], settings[TrajectoryParams]
+        robot = settings[RobotParams]
+        comfort = settings[TrajectoryParams]
         return cls(
             speed=robot.max_speed,
             turn_rate=robot.max_turn_rate,
@@ -57,7 +58,8 @@ def excess(controls: Floats, step: float, limits: Limits) -> Floats:
         before = complex(controls[i + 1, 0] - controls[i, 0], controls[i + 1, 1] - controls[i, 1]) / step
         now = complex(controls[i + 2, 0] - controls[i + 1, 0], controls[i + 2, 1] - controls[i + 1, 1]) / step
         after = complex(controls[i + 3, 0] - controls[i + 2, 0], controls[i + 3, 1] - controls[i + 2, 1]) / step
-        speed, turn_rate = abs(now), (controls[i + 2, 2] - controls[i + 1, 2]) / step
+        speed = abs(now)
+        turn_rate = (controls[i + 2, 2] - controls[i + 1, 2]) / step
         turn_accel = ((controls[i + 3, 2] - controls[i + 2, 2]) / step - turn_rate) / step
         squared = max(
             abs(abs(after) - speed) / step / limits.accel,

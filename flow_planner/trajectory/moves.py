@@ -20,7 +20,8 @@ _ROUNDS = 80
 
 def drive(curve: CubicSpline, start: Motion, limits: Limits, cruise: float, step: float) -> Floats | None:
     """Along a curve that leaves the way that the robot is going. None if the robot is too fast to take it."""
-    length, axis = float(curve.x[-1]), _forward(start, limits, step)
+    length = float(curve.x[-1])
+    axis = _forward(start, limits, step)
     along = np.linspace(0, length, math.ceil(length / _CAP_SPACING) + 2)
     caps = _first_caps(curve, along, limits, cruise)
     # What the robot is already doing cannot be held against it.
@@ -52,7 +53,8 @@ def turn(start: Motion, yaw: float, limits: Limits, step: float) -> Floats:
 
 def brake(start: Motion, limits: Limits, step: float) -> Floats:
     """To rest along the arc that the robot is on."""
-    forward, turning = _forward(start, limits, step), _turning(start, limits, step)
+    forward = _forward(start, limits, step)
+    turning = _turning(start, limits, step)
     turning = turning._replace(window=min(turning.window, forward.window))  # an emergency stop has no time for a ramp
     travelled, turned = stopping_together(forward, turning)
     yaws = start.pose.yaw + turned
@@ -64,7 +66,9 @@ def brake(start: Motion, limits: Limits, step: float) -> Floats:
 def _forward(start: Motion, limits: Limits, step: float) -> Axis:
     accel = _SPARE * limits.accel
     window = math.ceil(2 * accel / (_FORWARD_JERK * limits.jerk) / step)
-    speed, change, ramp = float(start.velocity.speed), float(start.accel.speed), (window + 1) * step
+    speed = float(start.velocity.speed)
+    change = float(start.accel.speed)
+    ramp = (window + 1) * step
     if speed * change < 0:  # an emergency stop is let off at once, or easing it off would run on into reverse
         hardest = max(2 * abs(speed) / ramp, math.sqrt(2 * abs(speed) * accel / (window * step)))
         change = math.copysign(min(abs(change), hardest), change)
@@ -72,16 +76,19 @@ def _forward(start: Motion, limits: Limits, step: float) -> Axis:
 
 
 def _turning(start: Motion, limits: Limits, step: float) -> Axis:
-    rate, change = float(start.velocity.turn_rate), float(start.accel.turn_rate)
+    rate = float(start.velocity.turn_rate)
+    change = float(start.accel.turn_rate)
     return Axis(rate, change, _SPARE * limits.turn_accel, math.ceil(_TURN_RAMP / step), step)
 
 
 def _first_caps(curve: CubicSpline, along: Floats, limits: Limits, cruise: float) -> Floats:
     """The speeds at which each place could be passed steadily."""
-    first, second = curve(along, 1), curve(along, 2)
+    first = curve(along, 1)
+    second = curve(along, 2)
     stretch = lengths(first) + 1e-9
     curvature = (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / stretch**3
-    bend, twist = np.abs(curvature) + 1e-9, np.abs(np.gradient(curvature, along[1])) + 1e-9
+    bend = np.abs(curvature) + 1e-9
+    twist = np.abs(np.gradient(curvature, along[1])) + 1e-9
     turning = [
         limits.turn_rate / bend,
         np.sqrt(limits.sideways_accel / bend),
@@ -95,16 +102,19 @@ def _first_caps(curve: CubicSpline, along: Floats, limits: Limits, cruise: float
 @kernel
 def _lower_caps(caps: Floats, places: Floats, factors: Floats, window: int, to_speed: float) -> bool:
     """Slow down all the steps that a piece over its limits was averaged from. False if that can change nothing."""
-    before, helps = caps.copy(), True
+    before = caps.copy()
+    helps = True
     for piece in range(len(factors)):
         if factors[piece] <= 1:
             continue
-        first, last = min(piece, len(places) - 2), min(piece + window + 2, len(places) - 1)
+        first = min(piece, len(places) - 2)
+        last = min(piece + window + 2, len(places) - 1)
         top = max(np.diff(places[first : last + 1]).max(), 0.0)
         cap = (
             to_speed * max((places[last] - places[first]) / (last - first), 0.8 * top) * 0.97 / min(factors[piece], 1.5)
         )
-        low, high = max(int(places[first]), 0), min(max(int(places[last]), 0) + 2, len(caps))
+        low = max(int(places[first]), 0)
+        high = min(max(int(places[last]), 0) + 2, len(caps))
         if low >= high:  # it has overshot the end, where there are no caps
             return False
         helps &= cap < before[low:high].max() * 1.5

@@ -26,7 +26,8 @@ class Axis(NamedTuple):
 @kernel
 def fastest(axis: Axis, distance: float, caps: Floats) -> Floats:
     """Places at each step, before averaging, up to rest at `distance`. `caps` are speeds spread evenly over it."""
-    spacing, change = distance / (len(caps) - 1), axis.max_accel * axis.step
+    spacing = distance / (len(caps) - 1)
+    change = axis.max_accel * axis.step
     safe = caps.copy()
     for i in range(len(caps) - 2, -1, -1):
         safe[i] = min(safe[i], math.sqrt(safe[i + 1] ** 2 + 2 * axis.max_accel * abs(spacing)))
@@ -45,7 +46,8 @@ def stopping_together(*axes: Axis) -> list[Floats]:
     """Controls that slow all axes evenly to one end. An axis that is carried through zero stops as soon as it can."""
     coasting = [axis.speed + axis.accel * (axis.window + 1) * axis.step / 2 for axis in axes]
     least = [math.ceil(abs(speed) / axis.max_accel / axis.step) + 1 for axis, speed in zip(axes, coasting, strict=True)]
-    end, controls = max(axis.window + steps for axis, steps in zip(axes, least, strict=True)), []
+    end = max(axis.window + steps for axis, steps in zip(axes, least, strict=True))
+    controls = []
     for axis, speed, soonest in zip(axes, coasting, least, strict=True):
         steps = soonest if axis.speed * speed < 0 else end - axis.window
         controls.append(np.pad(averaged(_stopping(axis, steps), axis.window), (0, end - axis.window - steps), "edge"))

@@ -41,7 +41,8 @@ class TimeSpline:
 
     def motion(self, time: float) -> Motion:
         # By hand, because a control loop asks at 1 kHz, and SciPy takes ten times as long over a single instant.
-        place, rate = min(max(time, 0.0), self.duration) / self.step, 1 / self.step
+        place = min(max(time, 0.0), self.duration) / self.step
+        rate = 1 / self.step
         piece = min(int(place), len(self.controls) - 4)
         u = place - piece
         powers = [[1, u, u * u, u**3], [0, rate, 2 * u * rate, 3 * u * u * rate], [0, 0, 2 * rate**2, 6 * u * rate**2]]
@@ -51,13 +52,15 @@ class TimeSpline:
 
     def felt(self, times: Floats) -> Floats:
         """Rows of acceleration in the robot's frame: forwards, to the left, and of the turn rate."""
-        yaw, (x, y, turn) = self.at(times)[:, 2], self.at(times, 2).T
+        yaw = self.at(times)[:, 2]
+        (x, y, turn) = self.at(times, 2).T
         local = (x + 1j * y) * np.exp(-1j * yaw)
         return np.column_stack([local.real, local.imag, turn])
 
     def trace(self, period: float = PERIOD) -> Trace:
         times = np.linspace(0, self.duration, math.ceil(self.duration / period - 1e-9) + 1)
-        (x, y, yaw), (vx, vy, turn_rate) = self.at(times).T, self.at(times, 1).T
+        (x, y, yaw) = self.at(times).T
+        (vx, vy, turn_rate) = self.at(times, 1).T
         speed = vx * np.cos(yaw) + vy * np.sin(yaw)
         return Trace(np.column_stack([times, x, y, np.remainder(yaw + math.pi, math.tau) - math.pi, speed, turn_rate]))
 

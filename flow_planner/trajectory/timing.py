@@ -59,7 +59,8 @@ def arriving_after(trip: Trip, duration: float) -> TimeSpline:
         raise NavigationError(
             Code.NO_VALID_PATH, f"the robot cannot arrive in {duration:g} s; the trip takes {best.duration:.2f} s"
         )
-    slow, fast = sum(Path(route).length for route in trip.routes) / (2 * duration), trip.limits.speed
+    slow = sum(Path(route).length for route in trip.routes) / (2 * duration)
+    fast = trip.limits.speed
     while len(best.controls) < steps + 3 and slow > 0 and fast > slow * (1 + 0.2 / steps):
         cruise = math.sqrt(slow * fast)
         # From rest, time to spare also goes into gentler starts, stops and turns.
@@ -67,7 +68,8 @@ def arriving_after(trip: Trip, duration: float) -> TimeSpline:
         if len((tried := timed(replace(trip, limits=trip.limits.slowed(pace)), cruise, step)).controls) > steps + 3:
             slow = cruise
         else:
-            best, fast = tried, cruise
+            best = tried
+            fast = cruise
     return TimeSpline(np.pad(best.controls, ((0, steps + 3 - len(best.controls)), (0, 0)), "edge"), step)
 
 
@@ -92,7 +94,8 @@ def _come_to_rest(trip: Trip, step: float) -> list[Floats]:
     """A robot that is only turning need not stop before it turns on."""
     if abs(trip.start.velocity.speed) <= _STILL:
         return []
-    gentle, hardest = brake(trip.start, trip.limits, step), trip.limits.emergency_accel
+    gentle = brake(trip.start, trip.limits, step)
+    hardest = trip.limits.emergency_accel
     if trip.is_clear(gentle[1:, :2]):
         return [gentle]
     return [brake(trip.start, trip.limits._replace(accel=hardest, jerk=2 * hardest / step), step)]
@@ -100,7 +103,8 @@ def _come_to_rest(trip: Trip, step: float) -> list[Floats]:
 
 def _way_onto(route: Floats, trail: Floats, is_clear: Callable[[Floats], bool]) -> list[Floats]:
     """From the end of the `trail` that the robot made in stopping."""
-    path, pose = Path(route), Pose(*trail[-1].tolist())
+    path = Path(route)
+    pose = Pose(*trail[-1].tolist())
     if math.dist(pose[:2], route[0]) < 1e-6:
         return [route]
     nearest = path.locate(pose.xy, end=2 * math.dist(pose[:2], route[0]))

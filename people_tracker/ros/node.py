@@ -39,7 +39,8 @@ class TrackerNode(ManagedNode):
         super().__init__("people_tracker", [RobotParams, TrackerParams])
 
     def build(self, settings: Settings) -> None:
-        params, self._frames = settings[TrackerParams], TfListener(self, self.names)
+        params = settings[TrackerParams]
+        self._frames = TfListener(self, self.names)
         self._tracker = Tracker(settings)
         self._tracks = self.create_publisher(PointCloud2, "tracks", 2)
         self._markers = self.create_publisher(MarkerArray, "tracks/markers", 1)

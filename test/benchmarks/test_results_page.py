@@ -114,7 +114,8 @@ def test_every_table_on_the_page_belongs_to_a_section():
 @pytest.mark.parametrize(("won", "runs"), [(0, 10), (3, 100), (57, 60), (100, 100)])
 def test_a_rate_has_wilsons_interval(won, runs):
     z = 1.959964
-    middle, half = won + z**2 / 2, z * math.sqrt(won * (runs - won) / runs + z**2 / 4)
+    middle = won + z**2 / 2
+    half = z * math.sqrt(won * (runs - won) / runs + z**2 / 4)
     low, high = (round(100 * (middle + sign * half) / (runs + z**2)) for sign in (-1, 1))
     assert rate(run < won for run in range(runs)) == f"{won} of {runs} ({low} to {high} %)"
 

@@ -69,7 +69,8 @@ def test_a_flat_wall_and_floor_with_holes_and_stray_pixels_give_nothing(rng):
 
 
 def test_a_low_thing_is_remembered_once_it_is_below_the_view():
-    obstacles, layer = ObstacleLayer(0.05, 8.0), BlindSpotLayer()
+    obstacles = ObstacleLayer(0.05, 8.0)
+    layer = BlindSpotLayer()
     for x in (0.0, 1.0, 1.4, 1.6, 1.75):
         step = {"polygon": [[2 - x, -0.2], [2.1 - x, -0.2], [2.1 - x, 0.2], [2 - x, 0.2]], "height": 0.12}
         for scan in layer.update_depth(image_of(walls=[], obstacles=[step], time=x).cloud(), Pose(x))[1]:

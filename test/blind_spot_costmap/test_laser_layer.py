@@ -31,7 +31,8 @@ def test_the_spot_is_just_behind_the_corner_and_out_of_sight(preset, yaw):
 
 
 def test_the_cost_is_the_published_one():
-    spots, grid = spots_in(scan_of(JUNCTION), "paper"), Grid(Pose(), 0.01, (400, 400))
+    spots = spots_in(scan_of(JUNCTION), "paper")
+    grid = Grid(Pose(), 0.01, (400, 400))
     risk = grid.lookup(spots.risk(grid), spots.centres + np.array([[0, 0], [0.5, 0], [1.19, 0], [1.23, 0]]), 0.0)
     assert spots.radii == pytest.approx(0.65**2 / 2 + 0.8 + 0.2)
     assert risk == pytest.approx([1, math.exp(-0.5), math.exp(-1.19), 0], abs=0.01)
@@ -75,7 +76,8 @@ def test_the_robots_own_posts_hide_nobody_whichever_way_it_faces(rng, walls):
 
 
 def test_a_corner_behind_one_of_the_robots_posts_is_still_found(rng):
-    corner, half_post = math.atan2(1, 2), math.asin(0.012 / math.hypot(0.1, 0.1))
+    corner = math.atan2(1, 2)
+    half_post = math.asin(0.012 / math.hypot(0.1, 0.1))
     (place,) = spots_in(among_posts(JUNCTION, Pose(yaw=corner - math.pi / 4), rng)).centres
     last_seen = corner + half_post
     behind_it = 0.25 * math.sqrt(2) * np.array([math.cos(last_seen + math.pi / 4), math.sin(last_seen + math.pi / 4)])
@@ -104,9 +106,11 @@ def test_a_second_scanner_sees_into_the_first_ones_shadow():
 
 
 def test_a_persons_shadow_costs_less_and_sets_no_speed_limit():
-    scan, layer = scan_of(ROOM, [(0.7, 0, 0.3)]), BlindSpotLayer()
+    scan = scan_of(ROOM, [(0.7, 0, 0.3)])
+    layer = BlindSpotLayer()
     person = Tracks(0.0, np.array([1]), np.array([[0.7, 0, 0, 1.0]]), np.eye(4)[None], np.array([0.3]))
-    still, walking = spots_in(scan), spots_in(scan, people=person)
+    still = spots_in(scan)
+    walking = spots_in(scan, people=person)
     assert walking.radii == pytest.approx(still.radii / 2)
     assert layer.speed_limit(still, Pose()) < layer.speed_limit(walking, Pose()) == math.inf
 

@@ -17,7 +17,10 @@ from cornerwise_sim.base import Base
 from cornerwise_sim.params import SimParams
 from support.worlds import box, scan_of, scenario
 
-ROBOT, SPEED, RADIUS, TICK = RobotParams(), 1.5, 0.22, 0.01
+ROBOT = RobotParams()
+SPEED = 1.5
+RADIUS = 0.22
+TICK = 0.01
 
 
 @given(st.floats(0.4, 5), st.floats(0.5, 3), st.floats(0, 0.12))
@@ -29,7 +32,8 @@ def test_the_formula_uses_up_the_gap_exactly(gap, walking_speed, reaction):
 
 
 def distance_to_walls(points, walls):
-    starts, sides = walls[:, :2], walls[:, 2:] - walls[:, :2]
+    starts = walls[:, :2]
+    sides = walls[:, 2:] - walls[:, :2]
     offsets = points[..., None, :] - starts
     along = np.clip((offsets * sides).sum(axis=-1) / (sides**2).sum(axis=-1), 0, 1)
     return lengths(offsets - along[..., None] * sides).min(axis=-1)
@@ -39,7 +43,8 @@ def random_layout(rng):
     """Blocks and screens at all angles, beside the robot's way along x."""
     walls = []
     for x in np.cumsum(rng.uniform(1.2, 2.5, 3)):
-        side, (width, depth) = rng.choice([-1, 1]), rng.uniform(0.02, 2.5, 2)
+        side = rng.choice([-1, 1])
+        (width, depth) = rng.uniform(0.02, 2.5, 2)
         corners = Pose(yaw=rng.uniform(0, 1.2)).apply(np.array(box(0, 0, width, depth), float).reshape(-1, 2))
         walls.append(((corners + np.array([x, rng.uniform(0.65, 1.2)])) * [1, side]).reshape(-1, 4))
     return np.vstack(walls)
@@ -47,10 +52,15 @@ def random_layout(rng):
 
 def speed_when_reached(rng, settings):
     """The robot drives along x as fast as the layer lets it. None if the walker never gets to it."""
-    walls, layer, release = random_layout(rng), BlindSpotLayer(settings), rng.uniform(1.5, 6)
-    base, walker, way_out = Base(Pose(), ROBOT, SimParams(odometry_drift=0), rng), None, None
+    walls = random_layout(rng)
+    layer = BlindSpotLayer(settings)
+    release = rng.uniform(1.5, 6)
+    base = Base(Pose(), ROBOT, SimParams(odometry_drift=0), rng)
+    walker = None
+    way_out = None
     for tick in range(900):
-        time, here = tick * TICK, base.pose.xy
+        time = tick * TICK
+        here = base.pose.xy
         if tick % 10 == 0:
             scan = scan_of(walls, [] if walker is None else [(*walker, RADIUS)], base.pose, time, reach=5.6, rng=rng)
             base.command(time, Twist(min(layer.speed_limit(layer.update(scan), base.pose), ROBOT.max_speed)))
@@ -73,10 +83,12 @@ def worst_hiding_place(rng, scan, walls):
     places = places[distance_to_walls(places, walls) > RADIUS]
     rim = RADIUS * np.array([[math.cos(a), math.sin(a)] for a in np.arange(12) * math.tau / 12])
     seen = scan.sees_past((places[:, None] + rim).reshape(-1, 2)).reshape(len(places), -1)
-    hidden, bends = places[~seen.any(axis=1)], places[seen.all(axis=1)]
+    hidden = places[~seen.any(axis=1)]
+    bends = places[seen.all(axis=1)]
     ways = lengths(hidden[:, None] - bends) + lengths(bends - here)
     for index in np.argsort(ways, axis=None)[:4000:8]:
-        start, bend = hidden[index // len(bends)], bends[index % len(bends)]
+        start = hidden[index // len(bends)]
+        bend = bends[index % len(bends)]
         if distance_to_walls(np.linspace(start, bend, 12), walls).min() > RADIUS:
             return start, bend
     return None, None

@@ -11,7 +11,8 @@ from support.paths import ROOT
 
 
 def test_an_interrupted_set_up_resumes_at_the_step_that_was_cut_off(tmp_path):
-    ran, interruptions = [], [KeyboardInterrupt()]
+    ran = []
+    interruptions = [KeyboardInterrupt()]
 
     def second():
         ran.append("second")
@@ -27,7 +28,8 @@ def test_an_interrupted_set_up_resumes_at_the_step_that_was_cut_off(tmp_path):
 
 
 def test_a_step_runs_again_when_its_input_changes(tmp_path):
-    listing, ran = tmp_path / "requirements.txt", []
+    listing = tmp_path / "requirements.txt"
+    ran = []
     for text in ("a", "a", "b"):
         listing.write_text(text)
         run_pending([Step("pip", "", [listing], lambda: ran.append(listing.read_text()))], tmp_path / "marks")

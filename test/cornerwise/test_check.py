@@ -181,9 +181,11 @@ def clients():
 
 @pytest.mark.parametrize("case", CASES)
 def test_finding(clients, case):
-    (client, checker), (parts, expected) = clients, CASES[case]
+    (client, checker) = clients
+    (parts, expected) = CASES[case]
     with contextlib.closing(Driver(client, "r", **parts)), contextlib.closing(Nodes(checker, "r")) as host:
-        collector, agreed = GraphCollector(host.node("cornerwise_check_0"), Settings()), 0
+        collector = GraphCollector(host.node("cornerwise_check_0"), Settings())
+        agreed = 0
         for _ in range(150):
             for each in clients * 4:
                 each.spin(0.01)

@@ -24,9 +24,13 @@ class Server:
     """Treats each goal as its script says: "reject", "abort", "drive" until cancelled, or (error code, metres)."""
 
     def __init__(self, client, script, kind=NavigateToPose, name="navigate_to_pose"):
-        self._node, self._script, self._kind = client.node, list(script), kind
+        self._node = client.node
+        self._script = list(script)
+        self._kind = kind
         self.context = client.node.context
-        self.goals, self.cancelled, self.is_driving = 0, threading.Event(), threading.Event()
+        self.goals = 0
+        self.cancelled = threading.Event()
+        self.is_driving = threading.Event()
         self.action = ActionServer(
             client.node,
             kind,

@@ -136,7 +136,8 @@ def test_a_goal_that_was_sent_to_a_frozen_node_is_not_driven(rig, name, action, 
     server = rig.client.connect(kind, action)
     rig.signal(name, signal.SIGSTOP)
     rig.client.spin(0.5)
-    since, sent = len(rig.commands), server.send_goal_async(kind.Goal(**fields))
+    since = len(rig.commands)
+    sent = server.send_goal_async(kind.Goal(**fields))
     rig.client.spin(2)
     rig.signal(name, signal.SIGCONT)
     aborts(rig, rig.client.answer(sent), code, f"while {name} was frozen")
@@ -190,7 +191,8 @@ def test_without_a_lookout_the_robot_goes_on_cautiously(rig, name, number):
     rig.signal(name, number)
     rig.wait_to_hear("controller_server", f"{name} has stopped")
     rig.client.wait(lambda: rig.speed < 0.21)
-    since, start = len(rig.commands), rig.place.x
+    since = len(rig.commands)
+    start = rig.place.x
     rig.client.wait(lambda: rig.place.x > start + 0.25)
     assert max(command.linear.x for _, command in rig.commands[since:]) == pytest.approx(0.2, abs=0.011)
     handle.cancel_goal_async()

@@ -68,7 +68,8 @@ def test_localisation_that_is_a_second_late(rig):
 
 
 def test_localisation_that_is_dated_ahead_and_jumps(rig):
-    tracks, jumps = rig.client.listen(PointCloud2, "tracks"), []
+    tracks = rig.client.listen(PointCloud2, "tracks")
+    jumps = []
 
     def jumping(message):
         restamp(link := message.transforms[1], 1.0)
@@ -87,7 +88,8 @@ def test_localisation_that_is_dated_ahead_and_jumps(rig):
 
 def test_a_clock_at_a_kilohertz(rig):
     """One command for each twentieth of the clock's seconds, however many ticks there are."""
-    publisher, done = rig.client.node.create_publisher(Clock, "/clock", qos_profile_sensor_data), threading.Event()
+    publisher = rig.client.node.create_publisher(Clock, "/clock", qos_profile_sensor_data)
+    done = threading.Event()
     latest, twentieths = [], set()  # on a busy machine this thread skips some
 
     def tick():
@@ -102,7 +104,9 @@ def test_a_clock_at_a_kilohertz(rig):
     (thread := threading.Thread(target=tick)).start()
     try:
         handle = rig.set_off()
-        commands, ticks, seen = len(rig.commands), len(latest), len(twentieths)
+        commands = len(rig.commands)
+        ticks = len(latest)
+        seen = len(twentieths)
         rig.client.wait(lambda: len(twentieths) >= seen + 40)
         assert 25 <= len(rig.commands) - commands <= len(latest) - ticks + 10
         handle.cancel_goal_async()
@@ -159,8 +163,10 @@ def since(handle, trips):
 
 
 def test_a_click_in_rviz_takes_over_from_a_trip(rig):
-    clicks, handle = rig.client.publisher(PoseStamped, "goal_pose"), rig.set_off()
-    trips, goal = rig.client.listen(GoalStatusArray, "navigate_to_pose/_action/status", qos.LATCHED), rig.place.x + 1.5
+    clicks = rig.client.publisher(PoseStamped, "goal_pose")
+    handle = rig.set_off()
+    trips = rig.client.listen(GoalStatusArray, "navigate_to_pose/_action/status", qos.LATCHED)
+    goal = rig.place.x + 1.5
     clicks.publish(pose(goal, 1.5))
     assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_ABORTED
     # It is a trip like any other. Otherwise the controller may end its path along with the trip that it replaced.

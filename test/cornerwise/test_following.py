@@ -75,7 +75,8 @@ def test_it_gives_up_when_nobody_comes():
 
 
 def test_a_beacon_is_found_from_its_two_ranges(rng):
-    left, right = np.array([0.0, 0.2]), np.array([0.0, -0.2])
+    left = np.array([0.0, 0.2])
+    right = np.array([0.0, -0.2])
     for place in rng.uniform([0.2, -3], [4, 3], (20, 2)):
         assert locate_beacon(left, right, *lengths(np.array([left, right]) - place)) == pytest.approx(place)
     assert np.isnan(locate_beacon(left, right, 1.0, 2.0)).all()

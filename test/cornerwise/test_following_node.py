@@ -19,13 +19,16 @@ pytestmark = pytest.mark.skipif(not hasattr(action, "FollowObject"), reason="nee
 
 def link(parent, child, x, y):
     message = TransformStamped(child_frame_id=child)
-    message.header.frame_id, message.transform.translation.x, message.transform.translation.y = parent, x, y
+    message.header.frame_id = parent
+    message.transform.translation.x = x
+    message.transform.translation.y = y
     return message
 
 
 @pytest.mark.parametrize(("source", "target"), [("pose", (3.0, 2.0)), ("beacon", (3.8, 2.2)), ("frame", (4.6, 2.0))])
 def test_it_comes_to_the_set_distance(robot, source, target):
-    truth, feedback = robot.listen(Odometry, "simulator/truth"), []
+    truth = robot.listen(Odometry, "simulator/truth")
+    feedback = []
     links = [link("base_link", "left_ear", 0.0, 0.15), link("base_link", "right_ear", 0.0, -0.15)]
     if source == "frame":  # only then, or the navigator might still know it in an earlier case's place
         links.append(link("map", "trolley", *target))

@@ -53,7 +53,8 @@ def run_until(client, truth, time):
 
 
 def test_the_sensors_see_what_the_embedded_simulator_s_do(tmp_path):
-    lap, laps = 4, 2
+    lap = 4
+    laps = 2
     changes = {
         "name": "a room",
         "goal": [4, 3],
@@ -108,10 +109,12 @@ def test_the_sensors_see_what_the_embedded_simulator_s_do(tmp_path):
 @pytest.mark.parametrize("fitted", [(), SWITCHES])
 def test_it_goes_where_its_odometry_says(tmp_path, fitted):
     with standing(tmp_path, shipped("crowd")[1], *fitted) as (client, truth):
-        odometry, commands = client.listen(Odometry, "odom"), client.publisher(Twist, "cmd_vel")
+        odometry = client.listen(Odometry, "odom")
+        commands = client.publisher(Twist, "cmd_vel")
         assert client.spin(LONGEST, lambda: truth and odometry)
         for speed, turn_rate, duration in ((0.65, 0.0, 4), (0.0, 1.0, 3), (0.4, -0.5, 3)):
-            before, counted = Pose(*truth[-1][1:]), pose_of(odometry[-1])
+            before = Pose(*truth[-1][1:])
+            counted = pose_of(odometry[-1])
             for share, wait in ((1, duration), (0, 1)):
                 command = Twist()
                 command.linear.x, command.angular.z = share * speed, share * turn_rate
@@ -155,7 +158,8 @@ def test_the_stack_reaches_the_goal_untouched(tmp_path, name, fitted, sensors):
     scenario, world = shipped(name)
     goal = scenario.goal.position
     rows = driven(tmp_path, world, [fitted], {"sensors": sensors}, lambda robot: robot.go_to(*goal, wait=False))
-    crowd, lap = Crowd(scenario.people), max(person.path[-1, 0] for person in scenario.people)
+    crowd = Crowd(scenario.people)
+    lap = max(person.path[-1, 0] for person in scenario.people)
     gap = min(gap_to_discs(FOOTPRINT, *place, crowd.discs(time % lap)) for time, *place in rows)
     print(f"{name}: set off at {rows[0, 0]:.1f} s, took {rows[-1, 0] - rows[0, 0]:.1f} s, least gap {gap:.2f} m")
     assert np.hypot(*(rows[-1, 1:3] - goal)) < 0.3
@@ -167,7 +171,8 @@ def test_the_stack_reaches_the_goal_untouched(tmp_path, name, fitted, sensors):
 def test_it_follows_a_wall_round_a_corner(tmp_path, sensor):
     file = write_scenario(tmp_path, document(name="room", start=[1, 0.6, 0], goal=[3, 3], walls=box(0, 0, 4, 5)))
     assert main(["world", str(file), "--out", str(tmp_path)]) == 0
-    fitted, parameters = {"laser", sensor}, {"wall_follow.sensor": sensor}
+    fitted = {"laser", sensor}
+    parameters = {"wall_follow.sensor": sensor}
     rows = driven(
         tmp_path, tmp_path / "room.sdf", fitted, parameters, lambda robot: robot.follow_wall("right", 5, wait=False)
     )

@@ -35,7 +35,8 @@ def test_a_robot_that_ignores_the_walkers_is_hit(tmp_path, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_stack_crosses_the_hall_untouched(tmp_path, seed):
-    world, names = make_world(tmp_path, seed), [node.name for node in STACK if node.name != "wall_follow_server"]
+    world = make_world(tmp_path, seed)
+    names = [node.name for node in STACK if node.name != "wall_follow_server"]
     with graph(tmp_path, names, {"use_sim_time": True, "autostart": True}) as (client, _), Robot(patience=60) as robot:
         bridge = Bridge(client, world)
         for _ in range(40):  # or the nodes would have no clock to report by

@@ -54,7 +54,8 @@ def start(folder, path, count, **arguments):
     """What each program would make of its command line, by node name."""
     with launched(folder, path, environment={"ROS_AUTOMATIC_DISCOVERY_RANGE": "OFF"}, **arguments) as launch:
         launch.started(count)
-    records, seen = launch.started(count), {}
+    records = launch.started(count)
+    seen = {}
     with private_domain():
         context = rclpy.Context()
         quiet = ["--ros-args", "--disable-external-lib-logs"]

@@ -64,7 +64,8 @@ def test_the_robot_is_described_once_for_the_stock_nodes_too(programs):
     robot = {"max_speed": 2, "min_speed": 0, "max_turn_rate": 1, "max_accel": 0.5, "max_turn_accel": 2}
     names = {"robot_base_frame": "chassis", "scan_topics": ["front", "rear"], "enable_stamped_cmd_vel": True}
     found = programs(on_robot, {"/**": {"robot": robot, "transform_tolerance": 1, **names}}, map=MAP)
-    smoother, monitor = found["velocity_smoother"].parameters, found["collision_monitor"].parameters
+    smoother = found["velocity_smoother"].parameters
+    monitor = found["collision_monitor"].parameters
     limits = [smoother[name] for name in ("max_velocity", "min_velocity", "max_accel")]
     assert repr(limits) == "[[2.0, 0.0, 1.0], [0.0, 0.0, -1.0], [0.5, 0.0, 2.0]]"
     assert smoother["max_decel"][0] <= -0.5

@@ -37,8 +37,10 @@ def shipped_deadline():
 
 class Robot:
     def __init__(self, client, name):
-        self.client, self.prefix = client, f"/{name}/"
-        self.manager, self.navigator = Manager(client, self.prefix), Navigator(client, shipped_deadline(), self.prefix)
+        self.client = client
+        self.prefix = f"/{name}/"
+        self.manager = Manager(client, self.prefix)
+        self.navigator = Navigator(client, shipped_deadline(), self.prefix)
         self.truth = client.listen(Odometry, f"{self.prefix}simulator/truth")
         self.commands = client.listen(Twist, f"{self.prefix}cmd_vel")
 
@@ -103,7 +105,8 @@ def robots(tmp_path_factory):
 
 def cost_at(message, x, y):
     about = message.metadata
-    origin, cells = about.origin.position, np.reshape(message.data, (about.size_y, about.size_x))
+    origin = about.origin.position
+    cells = np.reshape(message.data, (about.size_y, about.size_x))
     return cells[int((y - origin.y) / about.resolution), int((x - origin.x) / about.resolution)]
 
 
@@ -119,7 +122,8 @@ def test_the_selector_panels_parameters(robots):
 
 @pytest.mark.parametrize(("name", "frame", "robot_at"), [("local", "odom", (0, 0)), ("global", "map", (1, 2))])
 def test_the_costmaps_and_the_footprint(robots, name, frame, robot_at):
-    robot, (x, y) = robots[1], robot_at
+    robot = robots[1]
+    (x, y) = robot_at
     raw = robot.newest(Costmap, f"{name}_costmap/costmap_raw", LATCHED)
     assert (raw.header.frame_id, raw.metadata.layer) == (frame, "master")
     assert cost_at(raw, x + 0.5, y) < 128
@@ -177,7 +181,8 @@ def test_a_replanned_trip_with_a_recovery_moves_only_its_own_robot(robots):
 @pytest.mark.parametrize("name", ["local", "global"])
 def test_each_way_of_clearing(robots, name):
     """Of the bin, which the robot has turned its back on, so that no scan puts it back."""
-    robot, (x, y) = robots[1], (0.43, 1.11) if name == "local" else (1.43, 3.11)
+    robot = robots[1]
+    (x, y) = (0.43, 1.11) if name == "local" else (1.43, 3.11)
 
     def remembers():
         return robot.call(srv.GetCost, f"{name}_costmap/get_cost_{name}_costmap", x=x, y=y).cost >= 253
@@ -212,7 +217,9 @@ def test_a_path_whose_cancel_was_lost_ends_with_its_trip(robots):
 
 def test_cancel_pause_resume_reset_and_shutdown(robots):
     robot, other = robots[::-1]
-    client, manager, navigator = robot.client, robot.manager, robot.navigator
+    client = robot.client
+    manager = robot.manager
+    navigator = robot.navigator
     assert navigator.navigate(robot.far_end(), until=robot.is_moving) is None
     assert navigator.cancel() == GoalStatus.STATUS_CANCELED
     robot.comes_to_rest()

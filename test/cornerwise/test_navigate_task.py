@@ -14,7 +14,10 @@ from cornerwise_core.spatial.path import Path
 
 class NavServers:
     def __init__(self, plan_code=None, silent=False):
-        self.plan_code, self.silent, self.asked, self.following = plan_code, silent, [], Future()
+        self.plan_code = plan_code
+        self.silent = silent
+        self.asked = []
+        self.following = Future()
 
     def plan(self, goals):
         self.asked.append(len(goals))

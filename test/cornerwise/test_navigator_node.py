@@ -15,7 +15,8 @@ class Controller:
     """Holds every path until it is told how to end it."""
 
     def __init__(self, node):
-        self.paths, self._node = [], node
+        self.paths = []
+        self._node = node
         self.server = ActionServer(
             node, FollowPath, "follow_path", self._execute, cancel_callback=lambda _: CancelResponse.ACCEPT
         )

@@ -48,7 +48,8 @@ def set_off(robot, truth, **fields):
 
 
 def test_success(robot, truth):
-    feedback, trajectories = [], robot.listen(MultiDOFJointTrajectory, "trajectory")
+    feedback = []
+    trajectories = robot.listen(MultiDOFJointTrajectory, "trajectory")
     status, result = robot.outcome(robot.send(ToPose, "navigate_to_pose", feedback, pose=pose(3, 2.5, 1.0)))
     assert (status, result.error_code) == (GoalStatus.STATUS_SUCCEEDED, 0)
     assert truth.distance_to(3, 2.5) < 0.25
@@ -58,7 +59,8 @@ def test_success(robot, truth):
 
 
 def test_cancel(robot, truth):
-    commands, end = robot.listen(Twist, "cmd_vel"), truth.far_end()
+    commands = robot.listen(Twist, "cmd_vel")
+    end = truth.far_end()
     handle = set_off(robot, truth)
     handle.cancel_goal_async()
     assert robot.outcome(handle)[0] == GoalStatus.STATUS_CANCELED
@@ -108,7 +110,8 @@ def test_an_unreachable_goal(robot, goal, code, cause):
 
 
 def test_through_poses(robot, truth):
-    began, stops = len(truth.history), [(4.2, 1.2), (4.4, 2.6), (3.4, 2.6)]
+    began = len(truth.history)
+    stops = [(4.2, 1.2), (4.4, 2.6), (3.4, 2.6)]
     handle = robot.send(ThroughPoses, "navigate_through_poses", poses=[pose(*stop, 3.0) for stop in stops])
     assert robot.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
     for stop in stops:
@@ -116,7 +119,8 @@ def test_through_poses(robot, truth):
 
 
 def test_a_click_in_rviz_under_a_speed_limit(robot, truth):
-    commands, limit = robot.listen(Twist, "cmd_vel"), robot.publisher(SpeedLimit, "speed_limit")
+    commands = robot.listen(Twist, "cmd_vel")
+    limit = robot.publisher(SpeedLimit, "speed_limit")
     robot.deliver(limit, SpeedLimit(percentage=True, speed_limit=50.0))
     robot.publisher(PoseStamped, "goal_pose").publish(pose(2, 2.6, 3.0))
     robot.wait(lambda: truth.distance_to(2, 2.6) < 0.25 and truth.speed == 0)

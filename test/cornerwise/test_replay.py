@@ -34,7 +34,8 @@ class Bag:
     def __init__(self, path, version):
         self.types = get_typestore(Stores.ROS1_NOETIC if version == 1 else Stores.ROS2_JAZZY)
         self.writer = rosbag1.Writer(path) if version == 1 else rosbag2.Writer(path, version=8)
-        self.version, self.topics = version, {}
+        self.version = version
+        self.topics = {}
 
     def make(self, name, **fields):
         """A message, with zeros for the fields that are not given."""
@@ -70,7 +71,8 @@ def write_bag(path, version, odometry=True):
             )
             if odometry:
                 state = bag.make("nav_msgs/msg/Odometry", header=bag.header(time, "odom"), child_frame_id="laser")
-                state.pose.pose.position.x, state.pose.pose.orientation.w = pose.x, 1.0
+                state.pose.pose.position.x = pose.x
+                state.pose.pose.orientation.w = 1.0
                 bag.write("/odom", time, state)
 
 
@@ -95,7 +97,8 @@ def table(file):
 def test_every_kind_of_log_gives_the_corner_and_the_walker(tmp_path, name, write):
     write(tmp_path / name)
     assert main(["replay", str(tmp_path / name), "--out", str(tmp_path / "out")]) == 0
-    people, spots = table(tmp_path / "out/people.csv"), table(tmp_path / "out/blind_spots.csv")
+    people = table(tmp_path / "out/people.csv")
+    spots = table(tmp_path / "out/blind_spots.csv")
     assert people.dtype.names == ("t", "id", "x", "y", "vx", "vy")
     assert len(set(people["id"])) == 1
     assert [people[-1][column] for column in ("t", "x", "y", "vx", "vy")] == pytest.approx(
@@ -107,11 +110,14 @@ def test_every_kind_of_log_gives_the_corner_and_the_walker(tmp_path, name, write
 
 
 def test_depth_images_in_a_bag(tmp_path):
-    bag, image = Bag(tmp_path / "bag", 2), image_of(walls=WALLS)
-    (fx, fy, cx, cy), header = image.intrinsics, bag.header(0, "optical")
+    bag = Bag(tmp_path / "bag", 2)
+    image = image_of(walls=WALLS)
+    (fx, fy, cx, cy) = image.intrinsics
+    header = bag.header(0, "optical")
     mount = bag.make("geometry_msgs/msg/TransformStamped", header=bag.header(0, "base_link"), child_frame_id="optical")
     turn = mount.transform.rotation
-    mount.transform.translation.z, (turn.x, turn.y, turn.z, turn.w) = 0.35, image.mount.rotation
+    mount.transform.translation.z = 0.35
+    (turn.x, turn.y, turn.z, turn.w) = image.mount.rotation
     pixels = (1000 * image.depths).astype("<u2").view(np.uint8).ravel()
     with bag.writer:
         bag.write("/tf_static", 0, bag.make("tf2_msgs/msg/TFMessage", transforms=[mount]))
@@ -169,7 +175,9 @@ def test_odometry_under_other_frame_names_is_not_ignored_in_silence(tmp_path, ca
     with bag.writer:
         for time, pose, ranges in scans():
             link = bag.make("geometry_msgs/msg/TransformStamped", header=bag.header(time, "r1/odom"))
-            link.child_frame_id, link.transform.translation.x, link.transform.rotation.w = "r1/base", pose.x, 1.0
+            link.child_frame_id = "r1/base"
+            link.transform.translation.x = pose.x
+            link.transform.rotation.w = 1.0
             bag.write("/tf", time, bag.make("tf2_msgs/msg/TFMessage", transforms=[link]))
             fan = {"angle_min": -math.pi / 2, "angle_increment": math.pi / 360, "ranges": ranges.astype("f4")}
             header = bag.header(time, "r1/base")

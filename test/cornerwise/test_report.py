@@ -20,7 +20,8 @@ from support.worlds import scenario
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    file, (demo,) = tmp_path_factory.mktemp("report") / "report.html", load_scenarios(ROOT / "worlds/demo.yaml")
+    file = tmp_path_factory.mktemp("report") / "report.html"
+    (demo,) = load_scenarios(ROOT / "worlds/demo.yaml")
     write_report(file, [(demo, simulate(demo, record=True))], Settings(), ros=False)
     return file
 
@@ -52,7 +53,8 @@ def test_a_name_stays_text(tmp_path):
 
 
 def test_a_files_name_a_parameter_and_a_note_stay_text(tmp_path):
-    markup, world = "</script><img onerror=x>", scenario(time_limit=0.2)
+    markup = "</script><img onerror=x>"
+    world = scenario(time_limit=0.2)
     run = dataclasses.replace(simulate(world), note=markup)
     named = dataclasses.replace(world, file=Path("<img \udcff>.yaml"))  # not UTF-8, which a file's name need not be
     write_report(tmp_path / "report.html", [(named, run)], Settings(overrides={"odom_topic": markup}), ros=False)

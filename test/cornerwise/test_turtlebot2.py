@@ -44,7 +44,8 @@ def place(robot, link):
     joint = robot.find(f"joint/child[@link='{link}']/..")
     if joint is None:
         return np.zeros(3), Rotation.identity()
-    (position, rotation), origin = place(robot, joint.find("parent").get("link")), joint.find("origin")
+    (position, rotation) = place(robot, joint.find("parent").get("link"))
+    origin = joint.find("origin")
     turn = Rotation.from_euler("xyz", numbers(origin.get("rpy")))
     return position + rotation.apply(numbers(origin.get("xyz"))), rotation * turn
 
@@ -86,7 +87,8 @@ def test_inertias_equal_a_sum_over_small_cubes(robot):
         if shape.tag == "box":
             points = cube * numbers(shape.get("size"))
         else:
-            across, round_axes = 2 * float(shape.get("radius")), 3 if shape.tag == "sphere" else 2
+            across = 2 * float(shape.get("radius"))
+            round_axes = 3 if shape.tag == "sphere" else 2
             points = cube[np.linalg.norm(cube[:, :round_axes], axis=1) < 0.5]
             points = points * [across, across, float(shape.get("length", across))]
         moments = float(link.find("inertial/mass").get("value")) * np.mean(points**2, axis=0)
@@ -96,7 +98,8 @@ def test_inertias_equal_a_sum_over_small_cubes(robot):
 
 
 def test_the_sensors_are_the_embedded_simulator_s(robot):
-    simulation, laser = Simulation(load_scenarios(ROOT / "worlds/corner.yaml")[0]), Laser()
+    simulation = Simulation(load_scenarios(ROOT / "worlds/corner.yaml")[0])
+    laser = Laser()
     assert place(robot, FrameAndTopicParams().robot_base_frame)[0] == pytest.approx([0, 0, 0])
     assert place(robot, "laser")[0] == pytest.approx([0, 0, SimParams().laser_height])
     scanner = robot.find(".//sensor[@name='laser']")
@@ -117,7 +120,8 @@ def test_the_sensors_are_the_embedded_simulator_s(robot):
 
 
 def test_the_drive_has_the_default_robot_s_limits_and_the_model_s_wheels(robot):
-    drive, usual = robot.find("gazebo/plugin[wheel_radius]"), RobotParams()
+    drive = robot.find("gazebo/plugin[wheel_radius]")
+    usual = RobotParams()
     expected = {
         "max_linear_velocity": usual.max_speed,
         "max_angular_velocity": usual.max_turn_rate,
@@ -156,13 +160,15 @@ def on_a_floor(mujoco, *fitted):
     spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
     for tag in ElementTree.fromstring(text).findall("gazebo[mu1]"):
         (geom,) = spec.body(tag.get("reference")).geoms
-        geom.priority, geom.friction[0] = 1, float(tag.findtext("mu1"))
+        geom.priority = 1
+        geom.friction[0] = float(tag.findtext("mu1"))
         geom.condim = 3 if geom.friction[0] else 1
     for side in ("left", "right"):
         motor = spec.add_actuator(target=f"wheel_{side}_joint", trntype=mujoco.mjtTrn.mjTRN_JOINT)
         motor.set_to_velocity(kv=1.0)
         spec.joint(motor.target).armature = 0.002  # the motor and its gears
-    spec.option.integrator, spec.option.cone = mujoco.mjtIntegrator.mjINT_IMPLICITFAST, mujoco.mjtCone.mjCONE_ELLIPTIC
+    spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+    spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
     model = spec.compile()
     return model, mujoco.MjData(model)
 
@@ -191,7 +197,8 @@ def test_it_stands_drives_straight_and_turns_left(mujoco, fitted):
 def test_no_sensor_sees_the_robot(mujoco, robot):
     model, data = on_a_floor(mujoco, *SWITCHES)
     mujoco.mj_forward(model, data)
-    sweep, hit = np.linspace(-1, 1, 41), np.zeros(1, np.int32)
+    sweep = np.linspace(-1, 1, 41)
+    hit = np.zeros(1, np.int32)
     for mount in robot.findall("gazebo/sensor[@type!='imu']/.."):
         position, rotation = place(robot, mount.get("reference"))
         if fov := mount.findtext(".//horizontal_fov"):

@@ -87,7 +87,8 @@ def test_nav2_has_the_executables_parameters_and_plug_ins_that_we_launch():
 
 
 def test_nav2_has_the_parameters_and_plug_ins_for_the_layer_alone():
-    nav2, file = source("NAV2_SOURCE"), ParameterFile(ROOT / "config/nav2_blind_spots.yaml", "")
+    nav2 = source("NAV2_SOURCE")
+    file = ParameterFile(ROOT / "config/nav2_blind_spots.yaml", "")
     assert faults(file.of("controller_server"), code(nav2 / "nav2_controller")) == []
     for costmap in ("local_costmap", "global_costmap"):
         values = file.of(f"{costmap}/{costmap}")
@@ -118,7 +119,8 @@ def test_nav2_s_own_parameter_file_will_do_once_the_robot_s_speed_agrees(tmp_pat
 
 
 def test_slam_toolbox_has_our_parameters():
-    slam, (program,) = source("SLAM_TOOLBOX_SOURCE"), stock_programs("slam_toolbox")
+    slam = source("SLAM_TOOLBOX_SOURCE")
+    (program,) = stock_programs("slam_toolbox")
     assert program.executable in (slam / "CMakeLists.txt").read_text()
     assert faults(program.parameters, code(slam / "src") + code(slam / "include")) == []
 
@@ -168,7 +170,8 @@ def test_ros_gz_bridges_our_types(part):
         pytest.skip("this checkout of ros_gz is older than 1.0.12, which added Range")
     for entry in yaml.safe_load((ROOT / f"config/bridge/{part}.yaml").read_text()):
         assert all(f'"{word}"' in code(bridge / "src") for word in (*entry, entry["direction"]))
-        ros, gazebo = entry["ros_type_name"].rpartition("/")[2], entry["gz_type_name"].removeprefix("gz.msgs.")
+        ros = entry["ros_type_name"].rpartition("/")[2]
+        gazebo = entry["gz_type_name"].removeprefix("gz.msgs.")
         assert f"Mapping('{ros}', '{gazebo}')" in (bridge / "ros_gz_bridge/mappings.py").read_text()
 
 

@@ -61,7 +61,8 @@ def walls_over(world, points):
     """How many wall boxes cover each point."""
     count = np.zeros(len(points), int)
     for box in world.findall("model[@name='walls']//collision"):
-        centre, size = Pose(*numbers(box, "pose")[[0, 1, 5]]), numbers(box, ".//size")
+        centre = Pose(*numbers(box, "pose")[[0, 1, 5]])
+        size = numbers(box, ".//size")
         count += (np.abs(centre.inverse().apply(points)) <= size[:2] / 2).all(axis=1)
     return count
 
@@ -75,7 +76,9 @@ def play(actor, time):
     time %= sum(leg[-1, 0] for leg in legs)
     while time > legs[0][-1, 0]:
         time -= legs.pop(0)[-1, 0]
-    times, points, order = legs[0][:, 0], legs[0][:, 1:], np.arange(len(legs[0]))
+    times = legs[0][:, 0]
+    points = legs[0][:, 1:]
+    order = np.arange(len(legs[0]))
     padded = np.vstack([points[0], points, points[-1]])
     return CubicHermiteSpline(order, points, (padded[2:] - padded[:-2]) / 2)(np.interp(time, times, order))
 
@@ -102,7 +105,8 @@ def test_walls_obstacles_and_the_start_are_where_the_scenario_has_them(export, t
             for kind in ("visual", "collision")
         ]
         assert shapes[0] == shapes[1]
-    written, prior = load_map(tmp_path / "out/hall.map.yaml"), scenario.prior_map()
+    written = load_map(tmp_path / "out/hall.map.yaml")
+    prior = scenario.prior_map()
     assert written.grid == prior.grid
     assert np.array_equal(written.cells, prior.cells)
 
@@ -125,7 +129,8 @@ def test_a_turned_map_image_becomes_boxes_that_cover_just_its_solid_cells(export
 
 def test_people_keep_their_timing_and_then_start_again(export):
     scenario, world = export(**BUSY)
-    actors, crowd = world.findall("actor"), Crowd(scenario.people)
+    actors = world.findall("actor")
+    crowd = Crowd(scenario.people)
     assert len(actors) == 4  # the fifth is never there
     for time in np.arange(0.03, 20, 0.17):
         for actor, (x, y, *_) in zip(actors[:2], crowd.discs(time), strict=False):

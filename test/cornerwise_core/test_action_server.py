@@ -55,7 +55,8 @@ class Server(ManagedNode):
 def server(overdue):
     with private_domain():
         rclpy.init(args=["--ros-args", "--disable-external-lib-logs"], signal_handler_options=SignalHandlerOptions.NO)
-        node, executor = Server(overdue), SingleThreadedExecutor()
+        node = Server(overdue)
+        executor = SingleThreadedExecutor()
         try:
             executor.add_node(node)
             node.trigger_configure()

@@ -11,10 +11,8 @@ from cornerwise_core.tracks import Tracks
 from support.worlds import box, scan_of, wall_map
 
 ROOM = box(-3, -3, 3, 3)
-ROUND, OBLONG = (
-    Footprint.round(0.2),
-    Footprint.polygon(np.array([[0.3, 0.2], [-0.2, 0.2], [-0.2, -0.2], [0.3, -0.2]])),
-)
+ROUND = Footprint.round(0.2)
+OBLONG = Footprint.polygon(np.array([[0.3, 0.2], [-0.2, 0.2], [-0.2, -0.2], [0.3, -0.2]]))
 
 
 def layers(*scans, footprint=ROUND, people=None):
@@ -87,7 +85,8 @@ def test_the_sweep_finds_every_contact_that_a_dense_search_does(rng, footprint):
         dense = np.linspace(way[:-1, :3], way[1:, :3], 80).reshape(-1, 3)
         near = [(yaw, offset) for *xy, yaw in dense for offset in costmap.points - xy if abs(offset).max() < 0.45]
         exact.append(min((point_gap(footprint, yaw, *offset) for yaw, offset in near), default=1.0))
-    touching, clear = np.array(exact) < 0, np.array(exact) > 0.03
+    touching = np.array(exact) < 0
+    clear = np.array(exact) > 0.03
     assert touching.sum() > 5
     assert clear.sum() > 5
     assert (found[touching] < 0.025).all()

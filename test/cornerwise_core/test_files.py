@@ -63,7 +63,8 @@ def test_odd_yaml_is_refused_with_its_cause(text, message):
 
 def test_a_write_that_runs_out_of_room_keeps_the_old_file(tmp_path):
     write_whole(file := tmp_path / "trace.csv", "old")
-    room, handler = resource.getrlimit(resource.RLIMIT_FSIZE), signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    room = resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, room[1]))
     try:
         with pytest.raises(InputError, match=r"trace\.csv: cannot be written"):

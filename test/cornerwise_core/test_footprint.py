@@ -12,7 +12,8 @@ def test_the_gap_to_a_polygon_equals_a_search_along_its_outline(rng):
     for _ in range(30):
         cloud = np.vstack([rng.uniform(-0.5, 0.5, (6, 2)), 0.1 * np.array([[1, 0], [-1, 1], [-1, -1]])])
         corners = cloud[ConvexHull(cloud).vertices][:: rng.choice([-1, 1])]
-        yaw, footprint = rng.uniform(-4, 4), Footprint.polygon(corners)
+        yaw = rng.uniform(-4, 4)
+        footprint = Footprint.polygon(corners)
         turned = Pose(yaw=yaw).apply(corners)
         outline = np.linspace(turned, np.roll(turned, 1, axis=0), 2000).reshape(-1, 2)
         for point in rng.uniform(-1, 1, (10, 2)):

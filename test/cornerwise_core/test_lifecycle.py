@@ -14,8 +14,10 @@ from cornerwise_core.ros.node.parameters import _ALIKE
 from support.graph import graph
 
 NAME = "controller_server"
-CONFIGURE, ACTIVATE = Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE
-DEACTIVATE, CLEAN_UP = Transition.TRANSITION_DEACTIVATE, Transition.TRANSITION_CLEANUP
+CONFIGURE = Transition.TRANSITION_CONFIGURE
+ACTIVATE = Transition.TRANSITION_ACTIVATE
+DEACTIVATE = Transition.TRANSITION_DEACTIVATE
+CLEAN_UP = Transition.TRANSITION_CLEANUP
 
 
 def set_parameter(client, name, value):
@@ -25,7 +27,8 @@ def set_parameter(client, name, value):
 
 def test_two_whole_cycles_with_a_bond_and_a_last_zero_velocity(tmp_path):
     with graph(tmp_path, [NAME], {"enable_stamped_cmd_vel": True}) as (client, processes):
-        beats, instances = client.listen(Status, "bond"), set()
+        beats = client.listen(Status, "bond")
+        instances = set()
         assert not client.transition(NAME, ACTIVATE)  # out of order, which must not kill it
         for _ in range(2):
             assert client.transition(NAME, CONFIGURE)

@@ -9,7 +9,8 @@ TIMES = np.arange(0, 20, 0.1)
 
 def errors(true, error):
     """Of the robot's pose on the map, a kilometre from where odometry began."""
-    steady, found = LocalisationFilter(), []
+    steady = LocalisationFilter()
+    found = []
     for time in TIMES:
         robot = Pose(1000 + 0.5 * time, 0, 0)
         frame = steady.update(time, Pose(*np.add(true(time), error(time))).compose(robot.inverse()), robot)

@@ -105,6 +105,7 @@ def test_a_pgm_is_scaled_by_its_own_white(tmp_path, top):
 
 
 def test_a_wall_far_longer_than_the_map_marks_the_cells_that_it_crosses():
-    grid, cells = Grid(Pose(), 1.0, (3, 3)), np.zeros((3, 3), np.int8)
+    grid = Grid(Pose(), 1.0, (3, 3))
+    cells = np.zeros((3, 3), np.int8)
     draw_walls(grid, np.array([[-1e11, 1.5, 1e11, 1.5], [0.5, 1.5, 0.5, 1e11], [9, 9, 9, 1e11]]), cells)
     assert cells.tolist() == [[0, 0, 0], [100, 100, 100], [100, 0, 0]]

@@ -42,7 +42,8 @@ def test_a_rewind_gives_no_negative_age():
 
 
 def test_patience_runs_out_only_on_an_unbroken_fault():
-    patience, fault = FaultTimeout(2.0), NavigationError(Code.CONTROLLER_TIMED_OUT, "no scan")
+    patience = FaultTimeout(2.0)
+    fault = NavigationError(Code.CONTROLLER_TIMED_OUT, "no scan")
     patience.raise_if_expired(fault, 0.0)
     patience.reset()
     patience.raise_if_expired(fault, 1.0)

@@ -19,7 +19,8 @@ from support.worlds import scan_of
 # A corridor along x that runs out of range ahead, with a passage to the left. Someone crosses behind the robot.
 WALLS = [[-4, -1.5, 30, -1.5], [-4, 1.5, 2, 1.5], [2, 1.5, 2, 4], [2, 4, 4, 4], [4, 4, 4, 1.5], [4, 1.5, 30, 1.5]]
 WALLS += [[-4, -1.5, -4, 1.5]]
-REACH, RADIUS = 8.0, 0.25
+REACH = 8.0
+RADIUS = 0.25
 POSTS = [(0.12, 0.14, 0.012), (0.12, -0.14, 0.012), (-0.18, 0.02, 0.012)]
 
 
@@ -59,7 +60,8 @@ LASERS = {
 
 def sense(rng, robot, person, time, source, mount=None, first=-math.pi, sweep=math.tau, **faults):
     """A driver's message, read as the nodes read it."""
-    laser, beams = robot.compose(mount or Pose()), int(faults.get("beams", lambda _: 720)(rng))
+    laser = robot.compose(mount or Pose())
+    beams = int(faults.get("beams", lambda _: 720)(rng))
     angles = first + sweep / beams * np.arange(beams + faults.get("extra", 0))
     angles = laser.yaw + (-angles if faults.get("upside_down") else angles)
     posts = [(*robot.apply(np.array(post[:2])), post[2]) for post in faults.get("posts", [])]
@@ -76,9 +78,13 @@ def sense(rng, robot, person, time, source, mount=None, first=-math.pi, sweep=ma
 
 @pytest.mark.parametrize("lasers", LASERS)
 def test_every_kind_of_laser_gives_the_same_picture(rng, lasers):
-    tracker, layer, obstacles, ids = Tracker(), BlindSpotLayer(), ObstacleLayer(0.05, 5.0), set()
+    tracker = Tracker()
+    layer = BlindSpotLayer()
+    obstacles = ObstacleLayer(0.05, 5.0)
+    ids = set()
     for time in np.arange(0, 1.75, 0.1):
-        robot, person = Pose(0.3 * time, 0, 0.02 * time), (-2, time - 0.9, 0.2)
+        robot = Pose(0.3 * time, 0, 0.02 * time)
+        person = (-2, time - 0.9, 0.2)
         for source, laser in enumerate(LASERS[lasers]):
             scan = sense(rng, robot, person, time, str(source), **laser)
             people = tracker.update(scan)

@@ -13,13 +13,15 @@ def random_transform(rng):
 
 def matrix(transform):
     result = np.eye(4)
-    result[:3, :3], result[:3, 3] = Rotation.from_quat(transform.rotation).as_matrix(), transform.translation
+    result[:3, :3] = Rotation.from_quat(transform.rotation).as_matrix()
+    result[:3, 3] = transform.translation
     return result
 
 
 def test_a_lookup_across_the_tree_equals_the_matrix_product(rng):
     for _ in range(20):
-        buffer, (odom, base, camera) = TransformBuffer(), (random_transform(rng) for _ in range(3))
+        buffer = TransformBuffer()
+        (odom, base, camera) = (random_transform(rng) for _ in range(3))
         buffer.add("map", "/odom", 0, odom, static=True)
         buffer.add("odom", "base", 0, base, static=True)
         buffer.add("/map", "camera", 0, camera, static=True)
@@ -29,7 +31,8 @@ def test_a_lookup_across_the_tree_equals_the_matrix_product(rng):
 
 def test_interpolation_agrees_with_scipy(rng):
     for share in rng.uniform(size=20):
-        buffer, ends = TransformBuffer(), [random_transform(rng), random_transform(rng)]
+        buffer = TransformBuffer()
+        ends = [random_transform(rng), random_transform(rng)]
         buffer.add("odom", "base", 2.0, ends[1])  # out of order
         buffer.add("odom", "base", 1.0, ends[0])
         found = matrix(buffer.lookup("odom", "base", 1 + share))

@@ -38,10 +38,12 @@ def test_a_node_avoids_shared_memory_and_does_not_widen_discovery(environment, s
         subprocess.Popen([sys.executable, "-c", _NODE], env=os.environ | environment, **pipes) as node,
     ):
         assert node.stdout.readline() == "up\n"
-        shared, ports = uses_shared_memory(node.pid), udp_ports()
+        shared = uses_shared_memory(node.pid)
+        ports = udp_ports()
         node.communicate("\n")
     assert shared == shares
-    multicast, unicast = 7400 + 250 * domain, 7410 + 250 * domain
+    multicast = 7400 + 250 * domain
+    unicast = 7410 + 250 * domain
     assert ports & {multicast, unicast} == {unicast}
 
 

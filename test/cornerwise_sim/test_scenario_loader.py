@@ -56,7 +56,8 @@ def test_choosing_from_a_suite(tmp_path):
 
 
 def test_the_prior_map_has_the_walls_but_not_the_obstacles():
-    plain, cluttered = scenario(), scenario(obstacles=[{"center": [3, 2], "radius": 0.5}])
+    plain = scenario()
+    cluttered = scenario(obstacles=[{"center": [3, 2], "radius": 0.5}])
     assert plain.prior_map().cells.any()
     assert (plain.prior_map().cells == cluttered.prior_map().cells).all()
     assert scenario(walls=[]).prior_map() is None

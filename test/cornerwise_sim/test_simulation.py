@@ -24,7 +24,8 @@ def range_ahead(simulation):
 
 
 def test_ray_casting_equals_solving_each_beam_against_each_shape(rng):
-    walls, discs = rng.uniform(-5, 5, (15, 4)), np.column_stack([rng.uniform(1, 4, (6, 2)), np.full(6, 0.3)])
+    walls = rng.uniform(-5, 5, (15, 4))
+    discs = np.column_stack([rng.uniform(1, 4, (6, 2)), np.full(6, 0.3)])
     scan = scan_of(walls, discs, Pose(0.1, -0.2, 2.9), beams=180, reach=6.0)
     for direction, measured in zip(scan.directions, scan.ranges, strict=True):
         hits = []
@@ -110,7 +111,9 @@ def test_how_a_run_ends(keys, command, outcome, x):
 
 def test_the_harsh_simulator_has_the_stated_faults():
     clean = Simulation(scenario(), Settings(overrides={"sim.range_noise": 0})).scan().ranges
-    simulation, errors, offsets = Simulation(scenario(), Settings(overrides={"sim.harsh": True})), [], []
+    simulation = Simulation(scenario(), Settings(overrides={"sim.harsh": True}))
+    errors = []
+    offsets = []
     for _ in range(400):
         errors.append(simulation.scan().ranges - clean)
         offsets.append(simulation.localisation.compose(simulation.base.odometry).xy - simulation.base.pose.xy)

@@ -39,7 +39,8 @@ def test_a_wall_that_scatters_is_heard_at_the_edge_of_the_beam():
 
 
 def test_what_is_too_near_too_far_too_low_too_high_or_hidden_is_not_heard():
-    screen, wall = (-1.5, -2, 2.5, 2), (1.9, -9, 1.9, 1)
+    screen = (-1.5, -2, 2.5, 2)
+    wall = (1.9, -9, 1.9, 1)
     assert heard([(0.15, -9, 0.15, 9)]) == heard([(2.1, -9, 2.1, 9)]) == heard([(1, -9, 1, 9, 0.2, 0)]) == 0
     assert heard([(1, -9, 1, 9, 0.8, 0.7)]) == 0
     assert heard([screen, wall]) == 0 < heard([wall])

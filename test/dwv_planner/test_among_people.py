@@ -19,7 +19,8 @@ CORRIDOR = [[-9, 0.4, 1.2, 0.4], [-9, -0.4, 1.2, -0.4]]
 
 def choose(*people, walls=(), speed=0.5, fov=2 * np.pi, preset="default", **overrides):
     controller = Controller(Settings(preset, overrides))
-    states, count = np.array(people, float).reshape(-1, 4), len(people)
+    states = np.array(people, float).reshape(-1, 4)
+    count = len(people)
     controller.surroundings.people = Tracks(0.0, np.arange(count), states, np.zeros((count, 4, 4)), np.full(count, 0.2))
     controller.surroundings.observe(scan_of(walls, fov=fov))
     controller.follow(Path(np.array([[0.0, 0], [6, 0]])))

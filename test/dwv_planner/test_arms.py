@@ -36,8 +36,10 @@ def test_the_jacobian_equals_finite_differences(rng):
 
 def test_the_turn_equals_the_weighted_pseudo_inverse_with_its_null_space_term(rng):
     for x, y in obstacles(rng):
-        angles, distance = joint_angles(ARM, x, y), math.hypot(x, y - 0.1)
-        matrix, softness = np.array(jacobian(ARM, x, y)), np.linalg.inv(np.diag(WEIGHTS))
+        angles = joint_angles(ARM, x, y)
+        distance = math.hypot(x, y - 0.1)
+        matrix = np.array(jacobian(ARM, x, y))
+        softness = np.linalg.inv(np.diag(WEIGHTS))
         inverse = softness @ matrix.T @ np.linalg.inv(matrix @ softness @ matrix.T)
         hand_velocity = matrix @ [0, -2.0 * (1 - distance / 0.5) * x / distance, 0, 0]
         posture = 0.075 * np.array([0, 0, math.pi / 2 - angles[0], -math.pi - angles[1]])

@@ -19,7 +19,9 @@ def follow(points, yaw=0.0, preset="default", overrides=None, limit=math.inf, sl
     """The true poses and the commands, until the controller says that it has arrived."""
     world = scenario(**keys)
     settings = Settings(preset, overrides or {}).over(world.robot)
-    simulation, controller, rows = Simulation(world, settings, trial=False), Controller(settings), []
+    simulation = Simulation(world, settings, trial=False)
+    controller = Controller(settings)
+    rows = []
     controller.follow(Path(np.array(points, float), yaw))
     controller.limit_speed("test", limit)
     while controller.is_following:

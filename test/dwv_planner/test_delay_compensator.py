@@ -12,11 +12,11 @@ from dwv_planner.delay_compensator import DelayCompensator
 @pytest.mark.parametrize("delay", [0.05, 0.15, 0.3])
 def test_the_delay_is_found_from_odometry_and_the_state_foretold(rng, delay, noise):
     robot = RobotParams()
-    base, pipeline = (
-        Base(Pose(), robot, SimParams(least_delay=delay, odometry_drift=0), rng),
-        DelayCompensator(robot, 0.05),
-    )
-    command, foretold, true = Twist(), [], []
+    base = Base(Pose(), robot, SimParams(least_delay=delay, odometry_drift=0), rng)
+    pipeline = DelayCompensator(robot, 0.05)
+    command = Twist()
+    foretold = []
+    true = []
     for time in np.arange(0, 4, 0.05):
         measured = Twist(*(base.velocity + rng.normal(0, noise, 2)))
         pipeline.measure(time, measured)

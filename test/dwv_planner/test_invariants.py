@@ -15,7 +15,8 @@ from cornerwise_core.tracks import Tracks
 from dwv_planner import Controller
 from support.worlds import scan_of
 
-PERIOD, TICKS = 0.05, 5
+PERIOD = 0.05
+TICKS = 5
 
 
 def any_robot(rng, preset):
@@ -38,7 +39,8 @@ def gap(outline, state, discs):
 
 def obey(robot, state, command):
     """The state x, y, yaw, speed, turn rate after one period."""
-    dt, state = PERIOD / TICKS, state.copy()
+    dt = PERIOD / TICKS
+    state = state.copy()
     most = np.array([robot.max_accel, robot.max_turn_accel]) * dt
     for _ in range(TICKS):
         change = np.clip(command - state[3:], -most, most)
@@ -49,12 +51,17 @@ def obey(robot, state, command):
 
 @pytest.mark.parametrize(("preset", "seed"), list(itertools.product(PRESETS, range(2))))
 def test_commands_are_finite_and_within_the_limits_from_any_state(preset, seed):
-    rng, moves = np.random.default_rng(seed), 0
+    rng = np.random.default_rng(seed)
+    moves = 0
     for _ in range(25):
         settings, _ = any_robot(rng, preset)
-        robot, controller, count = settings[RobotParams], Controller(settings), rng.integers(0, 8)
-        low, high = [robot.min_speed, -robot.max_turn_rate], [robot.max_speed, robot.max_turn_rate]
-        pose, measured = Pose(*rng.uniform(-1000, 1000, 3)), 1.1 * rng.uniform(low, high)
+        robot = settings[RobotParams]
+        controller = Controller(settings)
+        count = rng.integers(0, 8)
+        low = [robot.min_speed, -robot.max_turn_rate]
+        high = [robot.max_speed, robot.max_turn_rate]
+        pose = Pose(*rng.uniform(-1000, 1000, 3))
+        measured = 1.1 * rng.uniform(low, high)
         states = np.hstack([pose.xy + rng.uniform(-3, 3, (count, 2)), rng.normal(0, 1, (count, 2))])
         doubts = rng.exponential(0.1, (count, 1, 1)) * np.eye(4)
         controller.surroundings.people = Tracks(0.0, np.arange(count), states, doubts, np.full(count, 0.25))
@@ -78,19 +85,25 @@ def test_commands_are_finite_and_within_the_limits_from_any_state(preset, seed):
 def test_sent_at_a_barrier_it_can_stop_at_any_moment_without_touching_it(seed):
     rng = np.random.default_rng(seed)
     settings, outline = any_robot(rng, "default")
-    robot, controller, reach = settings[RobotParams], Controller(settings), rng.uniform(1.5, 8)
+    robot = settings[RobotParams]
+    controller = Controller(settings)
+    reach = rng.uniform(1.5, 8)
     distance = 0.8 + 3 * robot.max_speed
     barrier = [(distance, y, 0.15) for y in np.arange(-4, 4, 0.25)]
     discs = np.vstack([barrier, rng.uniform([0.9, -1.5, 0.03], [distance, 1.5, 0.25], (3, 3))])
     controller.follow(Path(np.array([[0, 0], [distance + 3, 0.0]])))
-    state, on_the_way, least = np.zeros(5), [Twist()] * round(robot.command_delay / PERIOD), np.inf
+    state = np.zeros(5)
+    on_the_way = [Twist()] * round(robot.command_delay / PERIOD)
+    least = np.inf
     with contextlib.suppress(NavigationError):
         for step in range(170):
-            time, pose = step * PERIOD, Pose(*state[:3])
+            time = step * PERIOD
+            pose = Pose(*state[:3])
             if step % 2 == 0:
                 controller.surroundings.observe(scan_of(discs=discs, pose=pose, time=time, reach=reach, rng=rng))
             on_the_way.append(controller.step(time, pose, Twist(*state[3:])))
-            braking, orders = state, itertools.chain(on_the_way, itertools.repeat(Twist()))
+            braking = state
+            orders = itertools.chain(on_the_way, itertools.repeat(Twist()))
             for _ in range(len(on_the_way) + int(abs(state[3]) / robot.max_accel / PERIOD) + 8 if step % 3 == 0 else 0):
                 braking = obey(robot, braking, next(orders))
                 least = min(least, gap(outline, braking, discs))

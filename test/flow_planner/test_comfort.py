@@ -48,7 +48,9 @@ def test_the_prediction_for_another_speed_is_what_the_same_ground_then_gives():
 
 
 def test_the_accelerometer_finds_up_however_it_is_mounted():
-    up, forwards, meter = np.array([0.6, 0, -0.8]), np.array([0.8, 0, 0.6]), Accelerometer()
+    up = np.array([0.6, 0, -0.8])
+    forwards = np.array([0.8, 0, 0.6])
+    meter = Accelerometer()
     for time in np.arange(0, 5, 0.01):
         lift = math.sin(20 * time)
         found = meter.vertical(time, (9.81 + lift) * up + 2 * math.sin(31 * time) * forwards)
@@ -56,11 +58,14 @@ def test_the_accelerometer_finds_up_however_it_is_mounted():
 
 
 def test_the_simulated_seat_agrees_with_its_transfer_function():
-    patch, params = RoughPatch(1j, 21j, 1.0, 0.05, 0.9), SeatParams(noise=0.0)
-    places, seat = 1.5j * np.arange(0, 8, SAMPLE), Seat([patch], params, 0j)
+    patch = RoughPatch(1j, 21j, 1.0, 0.05, 0.9)
+    params = SeatParams(noise=0.0)
+    places = 1.5j * np.arange(0, 8, SAMPLE)
+    seat = Seat([patch], params, 0j)
     felt = np.array([seat.ride_to(place, SAMPLE)[2] for place in places])
     lifts = np.sqrt(np.maximum(0.31**2 - ((places.imag - 1 + 0.45) % 0.9 - 0.45) ** 2, 0.26**2)) - 0.26
-    rate, damping = math.tau * params.frequency, 2 * params.damping * math.tau * params.frequency
+    rate = math.tau * params.frequency
+    damping = 2 * params.damping * math.tau * params.frequency
     heights = signal.lsim(([damping, rate**2], [1, damping, rate**2]), lifts, places.imag / 1.5)[1]
     expected = Spectrum.of(np.diff(heights, 2)[2000:] / SAMPLE**2, SAMPLE).vertical()
     assert Spectrum.of(felt[2000:], SAMPLE).vertical() == pytest.approx(expected, rel=0.02)
@@ -81,7 +86,9 @@ def test_in_the_bump_trial_the_speed_falls_holds_and_comes_back(source):
 
 def govern(ground, seconds, stop=(0, 0)):
     """The limits over time, for a robot that obeys at once. `ground` gives the acceleration at a place and speed."""
-    governor, place, limits = Governor(FAST), 0.0, []
+    governor = Governor(FAST)
+    place = 0.0
+    limits = []
     for time in np.arange(0, seconds, 0.01):
         speed = 0.0 if stop[0] <= time < stop[1] else min(governor.limit, 2.0)
         place += speed * 0.01
@@ -125,7 +132,8 @@ def test_the_whole_stack_slows_on_a_scenarios_rough_patch():
     rough = [{"from": [5, 2], "to": [17, 2], "width": 4, "height": 0.05, "spacing": 0.9}]
     robot = {"max_speed": 2.0, "max_accel": 2.0}
     run = simulate(scenario(goal=(30, 2), walls=box(0, 0, 32, 4), robot=robot, rough=rough))
-    places, speeds = run.trace.points[:, 0], run.trace.speeds
+    places = run.trace.points[:, 0]
+    speeds = run.trace.speeds
     assert run.outcome == Outcome.ARRIVED
     assert speeds[(places > 13) & (places < 17)].max() < 1.35
     assert speeds[places > 20].max() > 1.8

@@ -24,7 +24,8 @@ from flow_planner.search.gradient import descend, navigation_function
 from flow_planner.search.grid_search import cheapest_route
 from support.routes import blocks, planner_on
 
-WIDTH, LENGTH = 15, 130
+WIDTH = 15
+LENGTH = 130
 
 
 def terrain_of(is_open, risk=None):
@@ -52,7 +53,8 @@ def channel():
 @pytest.mark.parametrize("reynolds", [1.0, 20.0])
 def test_simple_gives_poiseuille_flow_in_a_channel(channel, reynolds):
     flow = navier_stokes.solve(channel, 0.0, FlowParams(reynolds_number=reynolds, tolerance=1e-7, max_iterations=9000))
-    across, pressure = (np.arange(WIDTH) + 0.5) / WIDTH, on_grid(channel, flow.pressure)[WIDTH // 2]
+    across = (np.arange(WIDTH) + 0.5) / WIDTH
+    pressure = on_grid(channel, flow.pressure)[WIDTH // 2]
     parabola = 6 * across * (1 - across) / WIDTH
     assert on_grid(channel, flow.outflow[:, 1])[:, 100] == pytest.approx(parabola, abs=0.01 * parabola.max())
     assert (pressure[95] - pressure[105]) / 10 == pytest.approx(12 / reynolds / WIDTH**3, rel=0.02)
@@ -108,7 +110,8 @@ def test_failure_to_converge_is_reported():
 def test_the_published_smoothers_rank_as_in_the_paper():
     def score(smoother):
         planner = planner_on(blocks((1.8, 1.2, 2.3, 1.7), size=(4.4, 3.4)), "paper", planner__smoother=smoother)
-        path, times = planner.plan(Pose(0.7, 0.9), [Pose(3.7, 2.3)]).path, np.linspace(0, 1, 5000)
+        path = planner.plan(Pose(0.7, 0.9), [Pose(3.7, 2.3)]).path
+        times = np.linspace(0, 1, 5000)
         return ride_score(np.diff(path.at(path.length * np.sin(times * math.pi / 2) ** 2), axis=0) / 1e-3, 1e-3)
 
     scores = [score(name) for name in ("least_squares", "cell_edges", "ferguson_coons", "cell_centres", "fine_cells")]
@@ -120,7 +123,8 @@ def test_the_search_finds_the_length_that_dijkstra_does(rng):
     is_open[:2, :2] = is_open[-2:, -2:] = True
     graph = np.zeros((900, 900))
     for (r1, c1), (dr, dc) in itertools.product(np.ndindex(30, 30), [(0, 1), (1, 0), (1, 1), (1, -1)]):
-        r2, c2 = r1 + dr, c1 + dc
+        r2 = r1 + dr
+        c2 = c1 + dc
         if r2 < 30 and 0 <= c2 < 30 and is_open[[r1, r1, r2, r2], [c1, c2, c1, c2]].all():
             graph[30 * r1 + c1, 30 * r2 + c2] = math.hypot(dr, dc)
     route = cheapest_route(terrain_of(is_open), np.array([0.5, 0.5]), np.array([29.5, 29.5]))
@@ -128,7 +132,8 @@ def test_the_search_finds_the_length_that_dijkstra_does(rng):
 
 
 def test_the_navigation_function_is_the_distance_on_open_ground_and_its_gradient_leads_straight():
-    start, goal = np.array([90.5, 40.5]), np.array([5.5, 5.5])
+    start = np.array([90.5, 40.5])
+    goal = np.array([5.5, 5.5])
     values = navigation_function(terrain_of(np.ones((50, 100), bool)), start, goal)
     assert values[40, 90] == pytest.approx(math.dist(start, goal), rel=0.015)
     assert np.linalg.norm(np.diff(descend(values, start), axis=0), axis=1).sum() < 1.005 * math.dist(start, goal)
@@ -147,8 +152,10 @@ def test_the_gradient_refracts_at_costlier_ground_by_snells_law():
 @pytest.mark.parametrize("velocity", [(1.0, 0.0), (0.0, -1.4), (0.6, 0.8), (0.0, 0.0)])
 @pytest.mark.parametrize("map_yaw", [0.0, 0.7])
 def test_kawanos_risk_is_a_normal_density_along_the_heading_however_the_map_is_turned(velocity, map_yaw):
-    grid, params = Grid(Pose(yaw=map_yaw).compose(Pose(-8, -8)), 0.1, (160, 160)), GradientParams()
-    risk, people = np.zeros(grid.shape, np.float32), Tracks(0, np.ones(1), np.array([[0.5, 0.2, *velocity]]))
+    grid = Grid(Pose(yaw=map_yaw).compose(Pose(-8, -8)), 0.1, (160, 160))
+    params = GradientParams()
+    risk = np.zeros(grid.shape, np.float32)
+    people = Tracks(0, np.ones(1), np.array([[0.5, 0.2, *velocity]]))
     add_kawano_risk(risk, grid, people, params)
     covariance = params.least_spread**2 * np.eye(2) + params.spread_growth * np.outer(velocity, velocity)
     centres = grid.to_world(np.indices(grid.shape)[::-1].transpose(1, 2, 0) + 0.5)

@@ -58,7 +58,8 @@ def test_each_planner_id_plans_and_another_is_refused(client):
 
 
 def test_a_goals_stamp_sets_the_arrival_on_both_timed_topics(client):
-    trajectories, paths = client.listen(MultiDOFJointTrajectory, "trajectory"), client.listen(Path, "timed_plan")
+    trajectories = client.listen(MultiDOFJointTrajectory, "trajectory")
+    paths = client.listen(Path, "timed_plan")
     goal = pose(4, 2.5)
     goal.header.stamp = convert.to_stamp(arrival := convert.seconds(client.odometry[-1].header.stamp) + 100)
     client.wait(lambda: compute(client, goal).error_code == 0 and trajectories and paths)
@@ -82,8 +83,10 @@ def test_a_keepout_mask_is_honoured(client):
 
 
 def test_the_tracker_drives_under_the_lower_of_the_governors_limit_and_another(client):
-    limits, other = client.listen(SpeedLimit, "ride/speed_limit"), client.publisher(SpeedLimit, "speed_limit")
-    trajectories, path = client.listen(MultiDOFJointTrajectory, "trajectory"), compute(client, pose(10, 2)).path
+    limits = client.listen(SpeedLimit, "ride/speed_limit")
+    other = client.publisher(SpeedLimit, "speed_limit")
+    trajectories = client.listen(MultiDOFJointTrajectory, "trajectory")
+    path = compute(client, pose(10, 2)).path
     other.publish(SpeedLimit(speed_limit=0.6))
     handle = client.send(FollowPath, "follow_path", path=path, controller_id="TrackTrajectory")
     client.wait(lambda: limits and limits[-1].speed_limit > 0)
@@ -106,7 +109,8 @@ def test_the_tracker_drives_under_the_lower_of_the_governors_limit_and_another(c
 
 def test_the_governor_reads_wheel_effort_and_lifts_its_limit_when_deactivated(tmp_path):
     with graph(tmp_path, ["ride_governor"], {"autostart": True, "ride.source": "wheels"}) as (client, _):
-        limits, levels = client.listen(SpeedLimit, "ride/speed_limit"), client.listen(Float64, "ride/vibration")
+        limits = client.listen(SpeedLimit, "ride/speed_limit")
+        levels = client.listen(Float64, "ride/vibration")
         joints = client.publisher(JointState, "joint_states", 200)
         joints.publish(JointState(name=["arm"], position=[1.0]))
         # A sine of a road, 0.5 m long, at 2 m/s. Its slope peaks at 0.4.
@@ -114,7 +118,8 @@ def test_the_governor_reads_wheel_effort_and_lifts_its_limit_when_deactivated(tm
         while len(levels) < 8 and time < 60:
             time, torque = time + 0.005, 25.5 * 9.81 * 0.26 / 2 * 0.4 * math.sin(math.tau * 4 * time) + 1.0
             message = JointState(name=["wheel_left_joint", "wheel_right_joint"], effort=[torque] * 2)
-            message.header.stamp, message.velocity = convert.to_stamp(time), [2 / 0.26] * 2
+            message.header.stamp = convert.to_stamp(time)
+            message.velocity = [2 / 0.26] * 2
             joints.publish(message)
             if round(time / 0.005) % 20 == 0:
                 client.spin(0.1)  # in real time, or a busy node would lose readings

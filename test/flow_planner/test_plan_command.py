@@ -61,7 +61,8 @@ def test_a_plot_takes_the_format_of_its_name(trip, tmp_path):
 
 
 def test_the_referee_passes_a_trip_through_each_building(shared, tmp_path):
-    referee, suites = runpy.run_path(str(shared / "referee.py")), shared / "suites"
+    referee = runpy.run_path(str(shared / "referee.py"))
+    suites = shared / "suites"
     for case in referee["load_suite"](suites / "buildings.yaml")[:8]:
         places = ["--start", *case["robot"]["start"], "--goal", *case["goal"]["position"]]
         assert main(list(map(str, ["plan", suites / case["map"], *places, "--out", tmp_path / "route.csv"]))) == 0

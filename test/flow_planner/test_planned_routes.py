@@ -16,7 +16,8 @@ from flow_planner import GlobalPlanner
 from support.routes import MARGIN, RADIUS, blocks, clutter, planner_on, wall_distances, y_at
 from support.worlds import box, scan_of, wall_map
 
-START, GOAL = Pose(1, 2), Pose(7, 2)
+START = Pose(1, 2)
+GOAL = Pose(7, 2)
 PILLAR = (3.5, 1.5, 4.5, 2.5)
 SMOOTHERS = ["fine_cells", "cell_centres", "cell_edges", "ferguson_coons"]
 
@@ -54,7 +55,8 @@ def test_in_random_clutter_it_finds_every_route_that_exists_and_touches_nothing(
     solved = 0
     for seed in range(seeds):
         rng = np.random.default_rng(seed)
-        prior, radius = clutter(rng, rng.choice([0.04, 0.05, 0.1])), rng.choice([0.0, RADIUS, 0.3])
+        prior = clutter(rng, rng.choice([0.04, 0.05, 0.1]))
+        radius = rng.choice([0.0, RADIUS, 0.3])
         points = rng.uniform(0.2, 5.8, (100, 2))
         start, goal = points[wall_distances(prior, points) > radius + 0.05][:2]
         try:
@@ -190,7 +192,10 @@ def test_it_keeps_its_side_when_something_small_lands_on_the_route_and_changes_w
 
 
 def test_a_moving_goal_is_chased_without_a_stop():
-    planner, pose, velocity, speeds = planner_on(blocks(size=(16, 8))), START, Twist(), []
+    planner = planner_on(blocks(size=(16, 8)))
+    pose = START
+    velocity = Twist()
+    speeds = []
     for second in range(16):
         goal = Pose(5 + 0.4 * second, 4 + np.sin(second / 3))
         pose, velocity, _ = planner.plan(pose, [goal], velocity=velocity).spline.motion(1.0)

@@ -32,7 +32,8 @@ def test_the_trajectory_keeps_within_the_robots_limits():
     zigzag = [*ROOM, [2, 0, 2, 3], [4, 4, 4, 1], [6, 0, 6, 3]]
     trace = planner_on(zigzag).plan(Pose(1, 1, 3), [Pose(7, 1, -1)]).trajectory
     dt = np.diff(trace.times)
-    speeds, turn_rates = lengths(np.diff(trace.points, axis=0)) / dt, np.diff(np.unwrap(trace.yaws)) / dt
+    speeds = lengths(np.diff(trace.points, axis=0)) / dt
+    turn_rates = np.diff(np.unwrap(trace.yaws)) / dt
     assert dt.max() <= 0.05 + 1e-9
     assert speeds.max() <= 0.651
     assert np.abs(turn_rates).max() <= 2.01

@@ -14,7 +14,8 @@ from flow_planner.trajectory.spline import Motion
 from flow_planner.trajectory.timing import Trip, arriving_after, timed
 from support.routes import blocks, planner_on
 
-LIMITS, DT = Limits.of(Settings()), 0.005
+LIMITS = Limits.of(Settings())
+DT = 0.005
 STRAIGHT = np.linspace([0, 0], [6, 0], 121)
 
 
@@ -43,13 +44,15 @@ def shares_of_limits(spline, limits):
 @pytest.mark.parametrize("seed", range(60))
 def test_any_route_under_any_limits_is_driven_within_them_from_any_motion(seed):
     rng = np.random.default_rng(seed)
-    limits, route = Limits(*(np.array(LIMITS) * rng.uniform(0.4, 2.5, 7)).tolist()), wiggle(rng)
+    limits = Limits(*(np.array(LIMITS) * rng.uniform(0.4, 2.5, 7)).tolist())
+    route = wiggle(rng)
     speed = rng.uniform(-0.2, limits.speed) * (seed % 3 > 0)
     velocity = Twist(speed, rng.uniform(-0.3, 0.3) * min(1, limits.sideways_accel / max(abs(speed), 0.1)) * (seed % 2))
     start = Motion(Pose(0, 0, rng.normal(0, 1)), velocity)
     spline = timed(Trip(start, [route], 1.0, limits))
     assert {name: share for name, share in shares_of_limits(spline, limits).items() if share > 1.01} == {}
-    first, last = spline.motion(0), spline.motion(spline.duration)
+    first = spline.motion(0)
+    last = spline.motion(spline.duration)
     assert [*first.pose, *first.velocity] == pytest.approx([*start.pose, *velocity], abs=0.01)
     assert [*last.pose[:2], math.cos(last.pose.yaw - 1), *last.velocity, *last.accel] == pytest.approx(
         [*route[-1], 1, 0, 0, 0, 0], abs=1e-6

@@ -34,8 +34,12 @@ def plan():
 
 def follow(path, seconds, *, arrival=None, meanwhile=lambda time, controller: None, **world):
     """The controller alone, with no replanning to save it. Gives the trace, the outcome and any error."""
-    simulation, settings = Simulation(scenario(goal=(5.7, 3.7), **world)), Settings()
-    controller, steering, base, error = Controller(settings), TrackingPlugin(settings), simulation.base, None
+    simulation = Simulation(scenario(goal=(5.7, 3.7), **world))
+    settings = Settings()
+    controller = Controller(settings)
+    steering = TrackingPlugin(settings)
+    base = simulation.base
+    error = None
     controller.follow(path, steering)
     steering.follow(path, arrival)
     while simulation.time < seconds and not simulation.outcome and (controller.is_following or any(base.velocity)):
@@ -47,7 +51,8 @@ def follow(path, seconds, *, arrival=None, meanwhile=lambda time, controller: No
                 simulation.time, base.odometry, base.measured_velocity, simulation.localisation.inverse()
             )
         except NavigationError as raised:
-            command, error = Twist(), raised
+            command = Twist()
+            error = raised
         base.command(simulation.time, command)
         simulation.step()
     assert simulation.outcome is None
@@ -99,7 +104,8 @@ def test_the_velocity_observer_cancels_the_droop_of_a_loaded_wheelchair_on_a_slo
             yield math.dist(chair.pose[:2], plan.path.at(np.array([plan.path.locate(chair.pose.xy)]))[0])
         yield chair.pose.distance_to(plan.path.end)
 
-    on, off = list(misses(2.0)), list(misses(0.0))
+    on = list(misses(2.0))
+    off = list(misses(0.0))
     assert max(on) < 0.04
     assert on[-1] < 0.012 < off[-1]
 

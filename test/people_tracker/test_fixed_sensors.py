@@ -16,7 +16,8 @@ WORLDS = load_scenarios(ROOT / "worlds/fixed_sensor.yaml")
 
 
 def test_the_camera_finds_people_but_neither_furniture_nor_the_place_someone_has_left(rng):
-    camera, room = FixedCamera(), {"walls": box(-1, -4, 6, 4), "obstacles": [{"center": [3, -2], "radius": 0.3}]}
+    camera = FixedCamera()
+    room = {"walls": box(-1, -4, 6, 4), "obstacles": [{"center": [3, -2], "radius": 0.3}]}
 
     def detect(time, *people):
         image = image_of(people, height=1.5, time=time, **room)

@@ -85,7 +85,8 @@ def test_two_swinging_legs_are_one_person():
 
 
 def test_a_late_detection_from_the_building_and_the_lasers_own_are_one_track(rng):
-    tracker, ids = Tracker(), set()
+    tracker = Tracker()
+    ids = set()
     for time in np.arange(0, 4, 0.1):  # behind the wall until 2 s
         tracker.update(scan_of([*ROOM, [1, 0, 1, 5]], [(3, 2 - time, 0.2)], time=time, rng=rng))
         tracks = tracker.fuse(time - 0.2, np.array([[3, 2.2 - time]]) + rng.normal(0, 0.05, 2))
@@ -110,7 +111,8 @@ def test_a_real_person_is_followed_outdoors(shared):
 
 
 def test_past_the_limit_the_nearest_are_kept_and_it_says_so(caplog):
-    tracker, crowd = Tracker(), np.argwhere(np.ones((40, 20))) * 2.0
+    tracker = Tracker()
+    crowd = np.argwhere(np.ones((40, 20))) * 2.0
     tracker.fuse(0.0, -5 - crowd)
     tracks = tracker.fuse(0.1, crowd)
     assert np.sort(lengths(tracks.states)) == pytest.approx(np.sort(lengths(np.vstack([crowd, -5 - crowd])))[:1000])
@@ -120,7 +122,8 @@ def test_past_the_limit_the_nearest_are_kept_and_it_says_so(caplog):
 
 
 def test_still_things_stay_still_when_localisation_jumps(rng):
-    tracker, walls = Tracker(), [*ROOM, *box(1, 1, 1.4, 1.4), *box(2, -2, 2.3, -1.7)]
+    tracker = Tracker()
+    walls = [*ROOM, *box(1, 1, 1.4, 1.4), *box(2, -2, 2.3, -1.7)]
     tracker.set_map(wall_map(walls))
     for time in np.arange(0, 5, 0.1):
         scan = scan_of(walls, [(3, 1, 0.2)], Pose(0.5 * time - 1), time, rng=rng)

@@ -21,15 +21,19 @@ PATIENCE = 60.0  # s; only a failing test waits this long
 
 def pose(x, y, yaw=0.0, frame="map"):
     message = PoseStamped()
-    message.header.frame_id, message.pose.position.x, message.pose.position.y = frame, float(x), float(y)
-    message.pose.orientation.z, message.pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    message.header.frame_id = frame
+    message.pose.position.x = float(x)
+    message.pose.position.y = float(y)
+    message.pose.orientation.z = math.sin(yaw / 2)
+    message.pose.orientation.w = math.cos(yaw / 2)
     return message
 
 
 class Client:
     def __enter__(self):
         gc.freeze()  # a collection of all that pytest holds would stall the topics that a client relays or times
-        self._context, self._clients = rclpy.Context(), {}
+        self._context = rclpy.Context()
+        self._clients = {}
         arguments = ["--ros-args", "--disable-external-lib-logs"]
         rclpy.init(args=arguments, context=self._context, signal_handler_options=SignalHandlerOptions.NO)
         self.node = rclpy.create_node("client", context=self._context)
@@ -152,7 +156,9 @@ class Client:
 
     def _insist(self, kind, name):
         """The first reply to a new client that keeps asking."""
-        service, deadline, replies = self.node.create_client(kind, name), time.monotonic() + 3 * PATIENCE, []
+        service = self.node.create_client(kind, name)
+        deadline = time.monotonic() + 3 * PATIENCE
+        replies = []
         while not self.spin(0.2 if replies else 0, lambda: any(reply.done() for reply in replies)):
             assert time.monotonic() < deadline, f"{name} does not answer"
             replies.append(service.call_async(kind.Request()))

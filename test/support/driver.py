@@ -30,7 +30,9 @@ class Nodes:
     """Nodes that the client spins, made as they are named. A trailing ' makes a second node of the same name."""
 
     def __init__(self, client, namespace):
-        self._client, self._namespace, self.nodes = client, namespace, {}
+        self._client = client
+        self._namespace = namespace
+        self.nodes = {}
 
     def node(self, name, use_sim_time=False):
         if name not in self.nodes:

@@ -31,7 +31,8 @@ needs_gazebo = pytest.mark.skipif(not _PREFIX, reason="needs Gazebo Harmonic, wi
 @contextlib.contextmanager
 def gazebo(folder, world, *fitted):
     """Use within a private DDS domain. The true poses of the models come on the topic `truth`."""
-    prefix, name = Path(_PREFIX), ElementTree.parse(world).find("world").get("name")
+    prefix = Path(_PREFIX)
+    name = ElementTree.parse(world).find("world").get("name")
     environment = {**os.environ, "GZ_IP": "127.0.0.1", "GZ_PARTITION": uuid.uuid4().hex, "HOME": str(folder)}
     if (renderer := prefix / "lib/OGRE-Next").exists():  # as activating a conda environment would
         environment |= {"OGRE2_RESOURCE_PATH": str(renderer), "PATH": f"{prefix}/bin:{os.environ['PATH']}"}
@@ -78,7 +79,9 @@ class LocalWorld:
     """In place of robot_state_publisher, map_server and AMCL. `truth` has rows of time, x, y and yaw."""
 
     def __init__(self, client, world, *fitted):
-        node, self.truth, self._odometry = client.node, [], {}
+        node = client.node
+        self.truth = []
+        self._odometry = {}
         node.create_publisher(TFMessage, "tf_static", LATCHED).publish(_fixed_joints(urdf(*fitted)))
         prior = load_map(world.with_suffix(".map.yaml"))
         node.create_publisher(OccupancyGrid, "map", LATCHED).publish(
@@ -95,7 +98,8 @@ class LocalWorld:
     def _on_truth(self, message):
         for each in message.transforms:
             if each.child_frame_id == _MODEL:
-                time, place = seconds(each.header.stamp), each.transform
+                time = seconds(each.header.stamp)
+                place = each.transform
                 self.truth.append((time, *(pose := to_transform(place.translation, place.rotation).pose)))
                 if len(self.truth) % 6 == 0 and self._odometry:
                     self._localise(time, pose)

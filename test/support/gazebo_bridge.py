@@ -46,7 +46,8 @@ def _clock(message):
 
 def _odometry(message):
     made = Odometry(header=_header(message), child_frame_id=_label(message, "child_frame_id"))
-    place, speeds = message.pose, message.twist
+    place = message.pose
+    speeds = message.twist
     made.pose.pose = Pose(position=_copy(Point, place.position), orientation=_copy(Quaternion, place.orientation))
     made.twist.twist = Twist(linear=_copy(Vector3, speeds.linear), angular=_copy(Vector3, speeds.angular))
     return made
@@ -128,7 +129,8 @@ def _join(node, gazebo, entry):
 
 def main(library, descriptions, *files):
     rclpy.init(args=["--ros-args", "--disable-external-lib-logs"], signal_handler_options=SignalHandlerOptions.NO)
-    node, gazebo = rclpy.create_node("bridge"), Transport(library, Path(descriptions).read_bytes())
+    node = rclpy.create_node("bridge")
+    gazebo = Transport(library, Path(descriptions).read_bytes())
     for file in files:
         for entry in yaml.safe_load(Path(file).read_text()):
             _join(node, gazebo, entry)

@@ -9,7 +9,8 @@ _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_size_t, ctypes.c_ch
 
 class Transport:
     def __init__(self, library, descriptions):
-        self._library, self._callbacks = ctypes.CDLL(str(library)), []
+        self._library = ctypes.CDLL(str(library))
+        self._callbacks = []
         self._kinds = message_factory.GetMessages(descriptor_pb2.FileDescriptorSet.FromString(descriptions).file)
         self._library.gzTransportNodeCreate.restype = ctypes.c_void_p
         self._node = ctypes.c_void_p(self._library.gzTransportNodeCreate(None))
@@ -33,7 +34,8 @@ class Transport:
     def drive(self, topic, speed, turn_rate):
         # The C interface cuts a message off at its first zero byte, so the speeds are shaved until there is none.
         while b"\0" in (data := self._twist(speed, turn_rate).SerializeToString()):
-            speed, turn_rate = 0.99999 * speed, 0.99999 * turn_rate
+            speed = 0.99999 * speed
+            turn_rate = 0.99999 * turn_rate
         self._library.gzTransportPublish(self._node, topic.encode(), data, b"gz.msgs.Twist")
 
     def _twist(self, speed, turn_rate):

@@ -17,7 +17,8 @@ from support.client import pose
 from support.driver import LATCHED, header, link
 
 WIDTH, DEPTH = 10.0, 7.0  # m, of the hall
-START, GOAL = (1.0, DEPTH / 2), (9.0, DEPTH / 2)
+START = (1.0, DEPTH / 2)
+GOAL = (9.0, DEPTH / 2)
 STEP, TOP_SPEED = 0.05, 0.65  # s, m/s
 _LANES, _REACH = (3.0, 4.5, 6.0, 7.5), 2.8  # m; walkers go this far to either side of the middle
 _LASER = 0.08  # m ahead of the base
@@ -53,7 +54,8 @@ def make_world(folder, seed):
 
 
 def _walker(x, rng):
-    speed, side = float(rng.uniform(0.5, 1.2)), int(rng.choice([-1, 1]))
+    speed = float(rng.uniform(0.5, 1.2))
+    side = int(rng.choice([-1, 1]))
     meeting = (x - START[0]) / TOP_SPEED + float(rng.uniform(0.1, 0.6))
     # Walk backwards from the meeting, turning at each end.
     phase = speed * meeting / _REACH * math.pi / 2
@@ -74,10 +76,15 @@ class Bridge:
     """The world stands still until the first command to move. `history` has the robot's and each walker's (x, y)."""
 
     def __init__(self, client, world):
-        self._client, self._world, self._steps, self.history = client, world, 20, []
-        self._command, self._is_answered = [0.0, 0.0], False
+        self._client = client
+        self._world = world
+        self._steps = 20
+        self.history = []
+        self._command = [0.0, 0.0]
+        self._is_answered = False
         node = client.node
-        self._clock, self._tf = node.create_publisher(Clock, "/clock", 1), node.create_publisher(TFMessage, "tf", 100)
+        self._clock = node.create_publisher(Clock, "/clock", 1)
+        self._tf = node.create_publisher(TFMessage, "tf", 100)
         self._odom = node.create_publisher(Odometry, "odom", 5)
         self._scan = node.create_publisher(LaserScan, "scan", qos_profile_sensor_data)
         node.create_subscription(Twist, "cmd_vel", self._on_command, 1)
@@ -89,7 +96,8 @@ class Bridge:
 
     def step(self):
         """In real time, or slower when the machine is too busy for the stack to answer."""
-        began, self._is_answered = time.monotonic(), False
+        began = time.monotonic()
+        self._is_answered = False
         self._steps += 1
         if self.history or any(self._command):
             self._world.step(self._command)
@@ -101,15 +109,19 @@ class Bridge:
             self._client.spin(_LONGEST_STEP, lambda: self._is_answered)
 
     def _on_command(self, message):
-        self._command, self._is_answered = [message.linear.x, message.angular.z], True
+        self._command = [message.linear.x, message.angular.z]
+        self._is_answered = True
 
     def _publish(self, now):
-        robot, odometry = self._world.robot, Odometry(header=header("odom", now), child_frame_id="base_link")
+        robot = self._world.robot
+        odometry = Odometry(header=header("odom", now), child_frame_id="base_link")
         odometry.pose.pose = place = pose(*robot.state[:3, 0]).pose
         odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = map(float, robot.velocity[:, 0])
         moved = link("odom", "base_link", now)
         shift = moved.transforms[0].transform
-        shift.translation.x, shift.translation.y, shift.rotation = place.position.x, place.position.y, place.orientation
+        shift.translation.x = place.position.x
+        shift.translation.y = place.position.y
+        shift.rotation = place.orientation
         self._tf.publish(moved)
         self._odom.publish(odometry)
         if self._steps % 2:
@@ -123,6 +135,7 @@ def _map(resolution=0.05):
     """The walls alone."""
     cells = np.pad(np.zeros((round(DEPTH / resolution), round(WIDTH / resolution)), int), 1, constant_values=100)
     grid = OccupancyGrid(header=header("map", 0), data=cells.ravel().tolist())
-    grid.info.resolution, (grid.info.height, grid.info.width) = resolution, cells.shape
+    grid.info.resolution = resolution
+    (grid.info.height, grid.info.width) = cells.shape
     grid.info.origin = pose(-resolution, -resolution).pose
     return grid

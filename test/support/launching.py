@@ -50,7 +50,8 @@ exec sleep 600
 
 class Launch:
     def __init__(self, folder, process):
-        self._folder, self.process = folder, process
+        self._folder = folder
+        self.process = process
 
     @property
     def output(self):

@@ -19,9 +19,13 @@ class Manager:
     """As Nav2's does, it ignores the success flag, and goes by the state that a node then reports."""
 
     def __init__(self, client, prefix=""):
-        self._client, self._prefix = client, prefix
-        self._mine, self._heard, self.broken = {}, {}, set()
-        self._ends, self._past_ends = set(), set()
+        self._client = client
+        self._prefix = prefix
+        self._mine = {}
+        self._heard = {}
+        self.broken = set()
+        self._ends = set()
+        self._past_ends = set()
         self._publisher = client.node.create_publisher(Status, f"{prefix}bond", 5)
         client.subscribe(Status, f"{prefix}bond", self._on_beat, 100)
         client.node.create_timer(0.1, self._beat)
@@ -82,9 +86,14 @@ class Navigator:
     """
 
     def __init__(self, client, deadline, prefix=""):
-        self._client, self._deadline, self._prefix = client, deadline, prefix
+        self._client = client
+        self._deadline = deadline
+        self._prefix = prefix
         self._clearers = [f"{prefix}{scope}_costmap/clear_entirely_{scope}_costmap" for scope in ("local", "global")]
-        self.following, self.replaced, self.failures, self.feedback = None, [], [], []
+        self.following = None
+        self.replaced = []
+        self.failures = []
+        self.feedback = []
 
     def load(self):
         """Every name must be there before a tree is ticked."""
@@ -110,7 +119,8 @@ class Navigator:
         return self._client.outcome(self.following)[0]
 
     def _drive(self, goal, until):
-        client, ending = self._client, None
+        client = self._client
+        ending = None
         while True:
             planning = self._send(ComputePathToPose, "compute_path_to_pose", goal=goal, planner_id="GridBased")
             status, plan = client.outcome(planning)

@@ -41,8 +41,13 @@ class Rig:
     """`filters[topic]` turns each message into the list of those to pass on. Sensors go out as best effort."""
 
     def __init__(self, client, processes, bug, frost):
-        self.client, self.processes, self.bug, self.frost = client, processes, bug, frost
-        self.filters, self.passed_at, self.commands = {}, {}, []
+        self.client = client
+        self.processes = processes
+        self.bug = bug
+        self.frost = frost
+        self.filters = {}
+        self.passed_at = {}
+        self.commands = []
         self._truth = client.listen(Odometry, "simulator/truth")
         self._diagnostics = client.listen(DiagnosticArray, "diagnostics")
         client.subscribe(Twist, "cmd_vel", self._on_command)
@@ -128,7 +133,9 @@ def rig(folder):
     While the file `bug` exists, a critic raises. Once `frost` does, the controller freezes in mid-cycle.
     """
     world = write_scenario(folder, document(start=(1, 1.5, 0), goal=(78, 1.5), walls=box(0, 0, 80, 3)))
-    critic, bug, frost = folder / "critic.py", folder / "bug", folder / "frost"
+    critic = folder / "critic.py"
+    bug = folder / "bug"
+    frost = folder / "frost"
     critic.write_text(_CRITIC.format(bug=str(bug), frost=str(frost)))
     parameters = {"scenario": str(world), "use_sim_time": True, "autostart": True, "navigator.recoveries": 0}
     parameters |= {"critics.plugins": (str(critic),), "sim.command_timeout": 60.0}  # as in Gazebo, it drives on

@@ -9,7 +9,8 @@ from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.spatial.grid import Grid
 from flow_planner import GlobalPlanner
 
-RADIUS, MARGIN = 0.178, 0.025
+RADIUS = 0.178
+MARGIN = 0.025
 
 
 def blocks(*boxes, size=(8, 4), resolution=0.05, border=100):
@@ -23,7 +24,8 @@ def blocks(*boxes, size=(8, 4), resolution=0.05, border=100):
 
 
 def clutter(rng, resolution=0.05):
-    corners, sizes = rng.uniform(0, 6, (25, 2)), rng.choice([0.1, 0.1, 0.3, 1.0, 2.0], (25, 2))
+    corners = rng.uniform(0, 6, (25, 2))
+    sizes = rng.choice([0.1, 0.1, 0.3, 1.0, 2.0], (25, 2))
     return blocks(*np.hstack([corners, corners + sizes]), size=(6, 6), resolution=resolution)
 
 

@@ -46,7 +46,8 @@ def perform(tree, walls=(), start=(0, 0, 0), *, preset="default", laser=None, ti
     """`tree` is a route's text, or makes a tree from the pilot; `told` holds parameters. Any contact fails the test."""
     scenario = worlds.scenario(walls, Route(""), Pose(*map(float, start)), time_limit=time_limit, **world)
     settings = Settings(preset, told or {})
-    pilot, simulation = Pilot(settings), _UntilAtRest(dataclasses.replace(scenario, laser=laser or Laser()), settings)
+    pilot = Pilot(settings)
+    simulation = _UntilAtRest(dataclasses.replace(scenario, laser=laser or Laser()), settings)
     pilot.estimate.reset(scenario.start)
     simulation.errand = TreeRunner(pilot, compile_route(pilot, tree) if isinstance(tree, str) else tree(pilot))
     run = run_tree(simulation, simulation.errand, settings)

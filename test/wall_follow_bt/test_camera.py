@@ -22,9 +22,12 @@ def scanner(mount=rig.MOUNTS[1]):
 
 @given(st.floats(0, 255), st.floats(60, 239))
 def test_triangulation_agrees_with_the_equations_of_the_thesis(u, v):
-    r, phi = math.hypot(u - LENS.u, v - LENS.v), math.atan2(LENS.v - v, u - LENS.u)
+    r = math.hypot(u - LENS.u, v - LENS.v)
+    phi = math.atan2(LENS.v - v, u - LENS.u)
     across, up = (LENS.a1 * math.tan(LENS.a2 * r) * each(phi) for each in (math.cos, math.sin))  # 6.7
-    height, sin, cos = rig.BASELINE, math.sin(math.radians(40)), math.cos(math.radians(40))
+    height = rig.BASELINE
+    sin = math.sin(math.radians(40))
+    cos = math.cos(math.radians(40))
     below = sin * (sin - up * cos)
     x, y = (up * height + height * cos / sin * below) / below, -across * height * sin / below  # 6.1 and 6.2
     pixel = np.array([u, v])

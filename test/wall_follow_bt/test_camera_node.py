@@ -28,7 +28,8 @@ def image_message(image, encoding, frame="", time=0.0):
     rows = np.pad(np.rint(np.dstack(planes) * np.iinfo(kind).max).reshape(len(image), -1), [(0, 0), (0, 5)]).astype(
         kind
     )
-    header, (height, width) = Header(frame_id=frame, stamp=convert.to_stamp(time)), image.shape
+    header = Header(frame_id=frame, stamp=convert.to_stamp(time))
+    (height, width) = image.shape
     return Image(
         header=header,
         height=height,
@@ -54,8 +55,10 @@ def test_an_unknown_encoding_and_a_short_image_are_refused():
 
 
 def test_three_images_become_one_scan_and_two_become_none(tmp_path, rng):
-    walls, node = np.array(box(-1, -1.2, 1.8, 0.9)), NodeSpec("camera_range_sensor", "wall_follow_bt.ros.camera_node")
-    images, links = [rig.render(walls, mount, rng) for mount in rig.MOUNTS], []
+    walls = np.array(box(-1, -1.2, 1.8, 0.9))
+    node = NodeSpec("camera_range_sensor", "wall_follow_bt.ros.camera_node")
+    images = [rig.render(walls, mount, rng) for mount in rig.MOUNTS]
+    links = []
     for name, (position, rotation) in zip(CAMERAS, rig.MOUNTS, strict=True):
         links.append(TransformStamped(header=Header(frame_id="fan_laser"), child_frame_id=name))
         links[-1].transform.translation = Vector3(**dict(zip("xyz", position, strict=True)))

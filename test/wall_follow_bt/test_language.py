@@ -73,7 +73,8 @@ def test_an_error_gives_the_line_the_column_and_the_words_expected(text, message
 
 
 def test_a_route_that_needs_a_laser_is_refused_by_a_robot_with_sonar():
-    pilot, by_wall = Pilot(Settings(overrides={"wall_follow.sensor": "sonar"})), "Keep_on following_left_wall. "
+    pilot = Pilot(Settings(overrides={"wall_follow.sensor": "sonar"}))
+    by_wall = "Keep_on following_left_wall. "
     with pytest.raises(InputError, match="step 2: following a corridor needs a laser"):
         compile_route(pilot, by_wall + "When for 1 m Exec stop." + ROUTE)
     with pytest.raises(InputError, match="step 1: the condition 'front_wall' needs a laser"):

@@ -141,7 +141,8 @@ def test_what_stays_in_the_way_stops_the_robot_and_is_reported(sensor):
 def test_the_guard_leaves_room_to_stop(speed, turn_rate, distance, bearing, is_square):
     robot = RobotParams(footprint="[[0.15, 0.15], [-0.15, 0.15], [-0.15, -0.15], [0.15, -0.15]]" if is_square else "[]")
     point = Pose(yaw=bearing).compose(Pose(distance)).xy[None]
-    pose, left = Pose(), speed * safe_share(robot, Pose(), Twist(speed, turn_rate), point)
+    pose = Pose()
+    left = speed * safe_share(robot, Pose(), Twist(speed, turn_rate), point)
     for tick in range(200):  # 0.2 s to react, and then braking along the same arc
         left = max(left - 0.005 * robot.max_accel * (tick >= 40), 0)
         pose = Pose(*drive(*pose, left, left * turn_rate / speed, 0.005))
@@ -174,11 +175,15 @@ def test_the_time_limit_and_a_clock_that_goes_back_end_the_errand(later, code, m
 
 
 def test_the_covariance_is_that_of_many_noisy_drives(rng):
-    estimate, odometry, poses = PoseEstimate(), Pose(), np.zeros((4000, 3))
+    estimate = PoseEstimate()
+    odometry = Pose()
+    poses = np.zeros((4000, 3))
     for tick in range(200):
         estimate.advance(odometry)
-        step, turn = 0.02, 0.02 * (60 < tick < 140)
-        odometry, forward = odometry.compose(Pose(step, 0, turn)), step + rng.normal(0, 0.03 * step**0.5, len(poses))
+        step = 0.02
+        turn = 0.02 * (60 < tick < 140)
+        odometry = odometry.compose(Pose(step, 0, turn))
+        forward = step + rng.normal(0, 0.03 * step**0.5, len(poses))
         veer = rng.normal(turn, math.sqrt(0.015**2 * step + 0.02**2 * turn), len(poses))
         poses += np.column_stack([forward * np.cos(poses[:, 2]), forward * np.sin(poses[:, 2]), veer])
     assert estimate.covariance == pytest.approx(np.cov(poses.T), abs=0.08 * estimate.covariance.max())
@@ -186,7 +191,8 @@ def test_the_covariance_is_that_of_many_noisy_drives(rng):
 
 @given(st.floats(-3, 3), st.sampled_from([-1, 1]), st.integers(0, 99))
 def test_a_correction_is_the_most_likely_pose(yaw, side, seed):
-    root, wall = np.random.default_rng(seed).normal(0, 0.1, (3, 6)), Pose(1, 2, yaw)
+    root = np.random.default_rng(seed).normal(0, 0.1, (3, 6))
+    wall = Pose(1, 2, yaw)
     prior = wall.compose(Pose(0.5, side * 0.6, 0.1))._replace(yaw=0.1)
     covariance = root @ root.T
     estimate = PoseEstimate()

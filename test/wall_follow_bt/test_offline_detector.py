@@ -16,7 +16,8 @@ from wall_follow_bt.params import CorridorParams
 
 
 def test_a_drive_there_and_back_finds_the_corridor_and_its_opening_both_ways(rng):
-    walls, logbook = floor_plan([(-1, -1, 13, 1), (5, 0, 7, 4), (2, -1.2, 3, 0)]), Logbook(CorridorParams())
+    walls = floor_plan([(-1, -1, 13, 1), (5, 0, 7, 4), (2, -1.2, 3, 0)])
+    logbook = Logbook(CorridorParams())
     way = [Pose(x, 0.3, 0.2) for x in np.arange(0, 12, 0.3)] + [Pose(x, 0, 3) for x in np.arange(12, 0, -0.3)]
     for time, pose in enumerate(way):
         logbook.update(pose, scan_of(walls, pose=pose, time=time, fov=math.pi, beams=181, rng=rng))

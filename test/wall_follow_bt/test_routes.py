@@ -99,7 +99,8 @@ def test_only_a_real_opening_is_a_junction(world):
 
 
 def test_someone_who_stands_in_an_opening_does_not_make_two_of_it():
-    walls, someone = floor_plan([HALL, (3, 0, 6, 5), (9, 0, 11, 5)]), person((0, 4.5, 1.0), (60, 4.5, 1.0))
+    walls = floor_plan([HALL, (3, 0, 6, 5), (9, 0, 11, 5)])
+    someone = person((0, 4.5, 1.0), (60, 4.5, 1.0))
     assert perform(GO + "When no_left_wall at 2nd, Exec stop.", walls, people=[someone]).end.x == pytest.approx(
         10, abs=0.3
     )

@@ -30,7 +30,8 @@ GO = "Keep_on going_along_corridor. "
 
 class Robot:
     def __init__(self, client):
-        self.client, self.history = client, client.listen(Odometry, "simulator/truth")
+        self.client = client
+        self.history = client.listen(Odometry, "simulator/truth")
         self.commands = client.listen(Twist, "cmd_vel")
 
     @property
@@ -75,7 +76,9 @@ def robot(tmp_path_factory):
 
 def test_the_goal_of_the_example_tree_follows_the_wall(robot):
     ports = ElementTree.parse(ROOT / "config/follow_wall_tree.xml").find(".//DriveOnHeading").attrib
-    feedback, allowed, start = [], Duration(sec=int(ports["time_allowance"])), robot.position.x
+    feedback = []
+    allowed = Duration(sec=int(ports["time_allowance"]))
+    start = robot.position.x
     handle = robot.follow(1, ports["server_name"], feedback, speed=float(ports["speed"]), time_allowance=allowed)
     status, result = robot.client.outcome(handle)
     assert (status, result.error_code) == (GoalStatus.STATUS_SUCCEEDED, 0)
@@ -104,7 +107,8 @@ def test_the_time_allowance_and_the_speed_limit(robot):
 
 
 def test_a_bad_goal_leaves_the_running_one_alone_and_a_good_one_replaces_it(robot):
-    client, running = robot.client, robot.set_off()
+    client = robot.client
+    running = robot.set_off()
     for handle, message in (
         (robot.follow(-1), "target is (-1, 0, 0)"),
         (robot.follow(math.nan), "target is (nan"),
@@ -122,7 +126,8 @@ def test_a_bad_goal_leaves_the_running_one_alone_and_a_good_one_replaces_it(robo
 
 
 def test_only_one_node_drives_the_base(robot):
-    client, wall = robot.client, robot.set_off()
+    client = robot.client
+    wall = robot.set_off()
     path = robot.follow_path()
     assert "follow_path has the base" in client.outcome(wall)[1].error_msg
     client.wait(lambda: robot.speed > 0.45)
@@ -155,7 +160,8 @@ def test_interrupting_the_route_command_stops_the_robot(robot):
 
 
 def test_deactivation_stops_the_robot_and_the_node_can_be_configured_again(robot):
-    client, handle = robot.client, robot.set_off()
+    client = robot.client
+    handle = robot.set_off()
     assert client.transition("wall_follow_server", Transition.TRANSITION_DEACTIVATE)
     assert "wall_follow_server is stopping" in client.outcome(handle)[1].error_msg
     robot.assert_told_to_stop()

@@ -44,7 +44,8 @@ def test_slanting_echoes_from_a_rough_wall_do_not_make_it_weave():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_slanting_echoes_at_a_corner_leave_no_phantom_in_the_way(seed):
-    walls, task = np.array([[-1, 0, 3, 0], [3, 0, 3, 6]]), WallLap("right", 0.5, "sonar")
+    walls = np.array([[-1, 0, 3, 0], [3, 0, 3, 6]])
+    task = WallLap("right", 0.5, "sonar")
     scenario = worlds.scenario(walls, task, Pose(1, 0.5), name=f"rough_{seed}", stops=[(2.5, 4)])
     points = simulate_task(scenario, Settings(overrides={"sim.sonar.scatter": True})).trace.points
     assert points[points[:, 1] > 1.2, 0] == pytest.approx(2.5, abs=0.05)
@@ -160,7 +161,8 @@ def test_a_corridor_narrower_than_twice_the_distance_is_followed_down_its_middle
 
 
 def test_a_long_robot_with_a_half_circle_laser_keeps_its_distance_round_corners():
-    walls, told = box(0, 0.6, 1, 1.6), {"robot.footprint": "[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]"}
+    walls = box(0, 0.6, 1, 1.6)
+    told = {"robot.footprint": "[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]"}
     result = perform(follow(7, distance=0.6), walls, (0.3, 0, 0), laser=Laser(180, 181), told=told)
     assert result.errand.is_done
     assert worlds.distances(result.trace.points, np.array(walls)) == pytest.approx(0.6, abs=0.06)

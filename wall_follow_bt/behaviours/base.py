@@ -13,10 +13,12 @@ class DrivingBehaviour(Behaviour):
 
     def __init__(self, name: str, pilot: Pilot) -> None:
         super().__init__(name)
-        self.pilot, self.code = pilot, Code.NONE
+        self.pilot = pilot
+        self.code = Code.NONE
 
     def fail(self, cause: str, code: Code = Code.BEHAVIOUR_UNKNOWN) -> Status:
-        self.feedback_message, self.code = cause, code
+        self.feedback_message = cause
+        self.code = code
         return Status.FAILURE
 
     def keep_going(self) -> Status:

@@ -27,7 +27,8 @@ class CorrectPose(DrivingBehaviour):
     ) -> None:
         super().__init__("correct the pose from a wall", pilot)
         self._line = Pose(*start, math.atan2(end[1] - start[1], end[0] - start[0]))
-        self._length, self._deviation = math.dist(start, end), deviation
+        self._length = math.dist(start, end)
+        self._deviation = deviation
         if not (2 * _STRETCH <= self._length < math.inf and deviation > 0):
             raise InputError(f"the known wall is {self._length:g} ± {deviation:g} m; expected 1 m or more, ± over 0")
 
@@ -54,7 +55,9 @@ class CorrectPose(DrivingBehaviour):
         return self.fail(f"the wall is {abs(error):.2f} m from where it should be, too far to be the known one")
 
     def _measure(self, bearing: float) -> float:
-        pose, senses, walls = self.pilot.odometry, self.pilot.senses, self.pilot.senses.walls
+        pose = self.pilot.odometry
+        senses = self.pilot.senses
+        walls = self.pilot.senses.walls
         points = pose.compose(Pose(yaw=bearing)).inverse().apply(walls)
         ranges = np.where(np.abs(np.arctan2(points[:, 1], points[:, 0])) < _SQUARE, lengths(points), np.inf)
         is_sensed = ranges.min(initial=np.inf) < 2 * _IN_REACH and senses.is_sure_of(walls[ranges.argmin()])

@@ -28,7 +28,8 @@ class Placed(DrivingBehaviour):
         if not all(map(math.isfinite, place)):
             raise InputError(f"cannot {name} at {tuple(place)}; expected finite numbers")
         super().__init__(name, pilot)
-        self.given, self._relative = place, relative
+        self.given = place
+        self._relative = relative
 
     def initialise(self) -> None:
         self._place = self.pilot.estimate.pose.compose(self.given) if self._relative else self.given
@@ -61,7 +62,8 @@ class FollowArc(Placed):
         self._radius = radius
 
     def update(self) -> Status:
-        pilot, params = self.pilot, self.pilot.params
+        pilot = self.pilot
+        params = self.pilot.params
         pilot.steer_for(
             pure_pursuit.along_arc(pilot.odometry, self.place, self._radius, params.lookahead), params.speed
         )
@@ -79,7 +81,8 @@ class StopAt(Placed):
         self._is_there = False
 
     def update(self) -> Status:
-        pilot, place = self.pilot, self.place
+        pilot = self.pilot
+        place = self.place
         distance = pilot.odometry.distance_to(place)
         self._is_there |= distance < _THERE
         if self._is_there:

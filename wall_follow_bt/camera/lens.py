@@ -27,7 +27,8 @@ class Lens(NamedTuple):
     @classmethod
     def fit(cls, pixels: Floats, points: Floats) -> Lens:
         """Calibrate from the pixels at which known points appear, such as the corners of a chessboard."""
-        pixels, points = np.asarray(pixels, float), np.asarray(points, float)
+        pixels = np.asarray(pixels, float)
+        points = np.asarray(points, float)
         is_paired = pixels.shape == (len(points), 2) and points.shape == (len(pixels), 3)
         if not (is_paired and len(points) >= _FEWEST_POINTS and np.isfinite(np.hstack([pixels, points])).all()):
             raise InputError(f"a lens needs {_FEWEST_POINTS} or more finite pixels (u, v), each with a point (x, y, z)")

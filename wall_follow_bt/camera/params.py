@@ -35,7 +35,8 @@ class CameraRangeParams(Group):
 
     def parsed_lenses(self) -> list[Lens]:
         """One for each image topic."""
-        name, cameras = f"{self.prefix}lenses", len(self.image_topics)
+        name = f"{self.prefix}lenses"
+        cameras = len(self.image_topics)
         table = parse_table(self.lenses, name, "a1, a2, u, v")
         if not len(table) or len(table) not in (1, cameras) or (table[:, :2] <= 0).any():
             raise InputError(f"{name} is {self.lenses}; expected 1 or {cameras} rows, with a1 and a2 above 0")

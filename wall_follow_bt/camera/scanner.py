@@ -41,27 +41,33 @@ class RadialScanner:
     """
 
     def __init__(self, lens: Lens, mount: Transform, shape: tuple[int, int], params: CameraRangeParams) -> None:
-        self._lens, self._contrast = lens, params.contrast
-        self._position, self._rotation = np.array(mount.translation), Rotation.from_quat(mount.rotation).as_matrix()
+        self._lens = lens
+        self._contrast = params.contrast
+        self._position = np.array(mount.translation)
+        self._rotation = Rotation.from_quat(mount.rotation).as_matrix()
         if (baseline := abs(self._position[2])) < _LEAST_BASELINE:
             raise InputError(f"the camera is {baseline:.3f} m from the sheet of light; triangulation needs a baseline")
         # Even steps of the angle at the camera are nearly even steps in the image.
         near, far = (math.atan2(reach, baseline) for reach in (params.min_range, params.max_range))
         count = max(math.ceil((far - near) / (lens.a1 * lens.a2) * _SAMPLES_PER_PIXEL), len(_PEAK))
-        ranges, angles = baseline * np.tan(np.linspace(near, far, count)), bearings(params)[:, None]
+        ranges = baseline * np.tan(np.linspace(near, far, count))
+        angles = bearings(params)[:, None]
         points = np.stack(np.broadcast_arrays(ranges * np.cos(angles), ranges * np.sin(angles), 0.0), axis=-1)
         pixels = lens.project((points - self._position) @ self._rotation)
         visible = ((pixels >= 0) & (pixels <= np.array(shape[::-1]) - 1)).all(axis=-1)
         self._beams = visible.any(axis=1)
-        self._pixels, self._visible = pixels[self._beams], visible[self._beams]
+        self._pixels = pixels[self._beams]
+        self._visible = visible[self._beams]
 
     def scan(self, image: Floats) -> Sighting:
         """`image` runs from 0 to 1."""
         profiles = ndimage.map_coordinates(image, self._pixels.T[::-1], order=1, mode="nearest").T
         profiles = ndimage.gaussian_filter1d(profiles, _SAMPLES_PER_PIXEL / 2)
         peaks = ndimage.white_tophat(profiles, size=(1, _WIDEST_STRIPE)) * self._visible
-        beams, last = np.arange(len(peaks))[:, None], peaks.shape[1] - 1
-        around, contrasts = np.clip(peaks.argmax(axis=1)[:, None] + _PEAK, 0, last), peaks.max(axis=1)
+        beams = np.arange(len(peaks))[:, None]
+        last = peaks.shape[1] - 1
+        around = np.clip(peaks.argmax(axis=1)[:, None] + _PEAK, 0, last)
+        contrasts = peaks.max(axis=1)
         # The centroid of the peak's upper part places the stripe to a fraction of a pixel.
         weights = np.maximum(peaks[beams, around] - 0.3 * contrasts[:, None], 1e-12)[..., None]
         centres = (weights * self._pixels[beams, around]).sum(axis=1) / weights.sum(axis=1)

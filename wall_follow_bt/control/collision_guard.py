@@ -14,7 +14,9 @@ _ROOM = 0.05  # m left beyond the robot's own margin
 
 def safe_share(robot: RobotParams, pose: Pose, command: Twist, obstacles: Floats, gap: float = 0.0) -> float:
     """The share of the command, from 0 to 1, at which the robot may go along the same arc and keep the gap."""
-    shape, reaction, margin = robot.shape, robot.command_delay + _REACTION, max(robot.margin, gap)
+    shape = robot.shape
+    reaction = robot.command_delay + _REACTION
+    margin = max(robot.margin, gap)
     fastest = abs(command.speed) + (abs(command.turn_rate) * shape.circumscribed if len(shape.corners) else 0.0)
     if fastest < 1e-6 or not len(obstacles):
         return 1.0

@@ -24,15 +24,21 @@ class PoseEstimate:
 
     def reset(self, pose: Pose, covariance: Floats | None = None) -> None:
         """Say where the robot is now."""
-        self.pose, self._is_set = pose, True
+        self.pose = pose
+        self._is_set = True
         self.covariance = np.zeros((3, 3)) if covariance is None else np.array(covariance, float)
 
     def advance(self, odometry: Pose) -> None:
         if self._odometry is None:
-            self.pose, self._odometry = self.pose if self._is_set else odometry, odometry
-        step, before = self._odometry.inverse().compose(odometry), self.pose
-        self.pose, self._odometry = before.compose(step), odometry
-        dx, dy, driven = self.pose.x - before.x, self.pose.y - before.y, math.hypot(step.x, step.y)
+            self.pose = self.pose if self._is_set else odometry
+            self._odometry = odometry
+        step = self._odometry.inverse().compose(odometry)
+        before = self.pose
+        self.pose = before.compose(step)
+        self._odometry = odometry
+        dx = self.pose.x - before.x
+        dy = self.pose.y - before.y
+        driven = math.hypot(step.x, step.y)
         jacobian = np.array([[1, 0, -dy], [0, 1, dx], [0, 0, 1]])
         forward = np.array([math.cos(before.yaw), math.sin(before.yaw), 0.0])
         self.covariance = jacobian @ self.covariance @ jacobian.T + _ALONG * driven * np.outer(forward, forward)
@@ -45,10 +51,12 @@ class PoseEstimate:
         """
         aside = wall.inverse().compose(self.pose).y
         gradient = math.copysign(1, aside) * np.array([-math.sin(wall.yaw), math.cos(wall.yaw), 0.0])
-        error, variance = distance - abs(aside), gradient @ self.covariance @ gradient + deviation**2
+        error = distance - abs(aside)
+        variance = gradient @ self.covariance @ gradient + deviation**2
         if error**2 > _GATE**2 * variance:
             return False
         gain = self.covariance @ gradient / variance
         x, y, yaw = (np.array(self.pose) + gain * error).tolist()
-        self.pose, self.covariance = Pose(x, y, wrap(yaw)), self.covariance - variance * np.outer(gain, gain)
+        self.pose = Pose(x, y, wrap(yaw))
+        self.covariance = self.covariance - variance * np.outer(gain, gain)
         return True

@@ -12,7 +12,8 @@ _SETTLING = 0.2  # s over which the last of a turn or an approach dies away
 
 def turn_to(robot: RobotParams, pose: Pose, heading: float) -> Twist:
     """Spin the short way, braking in time."""
-    error, accel = wrap(heading - pose.yaw), _TURN_SHARE * robot.max_turn_accel
+    error = wrap(heading - pose.yaw)
+    accel = _TURN_SHARE * robot.max_turn_accel
     lag = accel * (robot.command_delay + _SETTLING)
     rate = min(math.sqrt(lag**2 + 2 * accel * abs(error)) - lag, _TURN_SHARE * robot.max_turn_rate)
     return Twist(0.0, math.copysign(rate, error))

@@ -30,7 +30,8 @@ class Corridor:
 
     def __init__(self, pose: Pose, params: CorridorParams) -> None:
         self._params = params
-        self.axis, self.station = pose, 0.0
+        self.axis = pose
+        self.station = 0.0
         self.walls = dict.fromkeys(Side, math.nan)
         self.segments: Floats = np.empty((0, 4))  # in the odometry frame
         self._seen_at = dict.fromkeys(Side, 0.0)  # the last station at which each wall was in sight
@@ -48,18 +49,21 @@ class Corridor:
     def update(self, pose: Pose, scans: Sequence[Scan]) -> bool:
         """True if there was a new scan."""
         moved = self.axis.inverse().compose(pose)
-        self.axis, self.station = pose._replace(yaw=self.axis.yaw), self.station + moved.x
+        self.axis = pose._replace(yaw=self.axis.yaw)
+        self.station = self.station + moved.x
         self.walls = {side: distance - side * moved.y for side, distance in self.walls.items()}
         if (newest := max(scan.time for scan in scans)) == self._scan_time:
             return False
         segments = np.vstack([fit_segments(scan.points) for scan in scans])
-        self.segments, self._scan_time = segments[lengths(segments[:, 2:] - segments[:, :2]) > _SHORTEST], newest
+        self.segments = segments[lengths(segments[:, 2:] - segments[:, :2]) > _SHORTEST]
+        self._scan_time = newest
         turn = _direction(self._local(), _LATER_LOOKS if self.is_found else _FIRST_LOOK)
         self.axis = self.axis.compose(Pose(yaw=turn))
         local = self._local()
         for side in Side:
             if not math.isnan(distance := self._wall(local, side)):
-                self.walls[side], self._seen_at[side] = distance, self.station
+                self.walls[side] = distance
+                self._seen_at[side] = self.station
         return True
 
     def distance_to_end(self, width: float) -> float:
@@ -83,11 +87,13 @@ class Corridor:
     def _wall(self, segments: Floats, side: Side) -> float:
         """The distance to the line with most wall on it. Lockers, doors and alcoves are short by comparison."""
         x1, y1, x2, y2 = segments.T
-        spans, offsets = np.abs(np.clip(x2, *_STRETCH) - np.clip(x1, *_STRETCH)), side * (y1 + y2) / 2
+        spans = np.abs(np.clip(x2, *_STRETCH) - np.clip(x1, *_STRETCH))
+        offsets = side * (y1 + y2) / 2
         usable = (np.abs(y2 - y1) < _PARALLEL * np.abs(x2 - x1)) & (offsets > 0) & (offsets < self._params.max_width)
         if self.station - self._seen_at[side] < _LONGEST_GAP:  # or the end of a side passage might pass for the wall
             usable &= ~(offsets > self.walls[side] + self._params.opening_depth)
-        spans, offsets = spans[usable], offsets[usable]
+        spans = spans[usable]
+        offsets = offsets[usable]
         together = np.abs(offsets - offsets[:, None]) < _SAME_WALL
         support = together @ spans
         if not (support > _ENOUGH_WALL).any():

@@ -31,10 +31,13 @@ class FollowCorridor(DrivingBehaviour):
     def initialise(self) -> None:
         self.corridor = Corridor(self.pilot.odometry, self.pilot.corridor_params)
         self._lane = self.pilot.odometry  # the subgoal, heading along the corridor
-        self._end, self._moved_at = self._lane, self.pilot.time
+        self._end = self._lane
+        self._moved_at = self.pilot.time
 
     def update(self) -> Status:
-        pilot, corridor, params = self.pilot, self.corridor, self.pilot.corridor_params
+        pilot = self.pilot
+        corridor = self.corridor
+        params = self.pilot.corridor_params
         if corridor.update(pilot.odometry, pilot.laser(self.name).scans):
             lane = self._choose_lane()
             self._lane = corridor.axis.compose(Pose(lane.joined_at, lane.offset))
@@ -57,7 +60,9 @@ class FollowCorridor(DrivingBehaviour):
         return float(half_width) + robot.margin + _SLACK
 
     def _choose_lane(self) -> Lane:
-        pilot, params, to_corridor = self.pilot, self.pilot.corridor_params, self.corridor.axis.inverse()
+        pilot = self.pilot
+        params = self.pilot.corridor_params
+        to_corridor = self.corridor.axis.inverse()
         left, right = np.nan_to_num([self.corridor.walls[side] for side in Side], nan=_UNSEEN_WALL).tolist()
         previous = to_corridor.compose(self._lane).y
         # Someone who walks towards the robot will be met about half-way.
@@ -74,7 +79,8 @@ class FollowCorridor(DrivingBehaviour):
 
     def _wanted_offset(self) -> float:
         """NaN until the walls that it depends on have been seen."""
-        walls, keep = self.corridor.walls, self.pilot.corridor_params.keep
+        walls = self.corridor.walls
+        keep = self.pilot.corridor_params.keep
         if keep == "middle":
             return (walls[Side.LEFT] - walls[Side.RIGHT]) / 2
         side = Side[keep.upper()]

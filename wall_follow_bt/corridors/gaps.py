@@ -11,7 +11,11 @@ from cornerwise_core.kernels import kernel
 HORIZON = 3.5  # m
 _LANE_SPACING = 0.05  # m
 # What a lane is worth, per metre of each quantity.
-_RUN, _ROOM, _ASTRAY, _CHANGE, _GENTLE = 1.0, 4.0, 0.5, 0.25, 0.3
+_RUN = 1.0
+_ROOM = 4.0
+_ASTRAY = 0.5
+_CHANGE = 0.25
+_GENTLE = 0.3
 _DITHER = 8.0  # per m², for changing to the other side of an obstacle
 
 
@@ -46,10 +50,12 @@ def _search(
     here = math.inf
     for x, y in points:
         here = min(here, math.sqrt(x * x + y * y))
-    best, lane = -math.inf, (0.0, ahead, 0.0)
+    best = -math.inf
+    lane = (0.0, ahead, 0.0)
     for joined_at in (ahead, ahead / 2, ahead / 5):
         for offset in offsets:
-            room, free = enough, HORIZON
+            room = enough
+            free = HORIZON
             for x, y in points:
                 if x < joined_at + enough:
                     room = min(room, segment_distance(x, y, 0.0, 0.0, joined_at, offset))
@@ -65,5 +71,6 @@ def _search(
             worth -= _ASTRAY * abs(offset - wanted) + _CHANGE * abs(offset - previous)
             worth -= _DITHER * min(max(-(offset - wanted) * (previous - wanted), 0.0), 0.1)
             if worth > best:
-                best, lane = worth, (offset, joined_at, free)
+                best = worth
+                lane = (offset, joined_at, free)
     return lane

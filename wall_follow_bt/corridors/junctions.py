@@ -53,7 +53,8 @@ class Junction:
 
 class Survey:
     def __init__(self, pose: Pose, params: CorridorParams) -> None:
-        self._params, self.corridor = params, Corridor(pose, params)
+        self._params = params
+        self.corridor = Corridor(pose, params)
         self.junctions: list[Junction] = []  # in order
         self.end = math.inf  # the station up to which there is known to be a way on
         self._first = -round(_BEHIND / _SPACING)  # the station of the first row, in spacings

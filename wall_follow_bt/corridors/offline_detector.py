@@ -38,12 +38,16 @@ class Logbook:
 
     def __init__(self, params: CorridorParams) -> None:
         self._params = params
-        self.scans, self.sections, self.openings = 0, list[Section](), list[Opening]()
+        self.scans = 0
+        self.sections = list[Section]()
+        self.openings = list[Opening]()
         self._begin(Pose())
 
     def _begin(self, pose: Pose) -> None:
         self._survey = Survey(pose, self._params)
-        self._farthest, self._walled_at, self._noted_to = 0.0, -math.inf, _ENTRY
+        self._farthest = 0.0
+        self._walled_at = -math.inf
+        self._noted_to = _ENTRY
 
     def update(self, pose: Pose, scan: Scan) -> None:
         """`pose` is the robot's."""
@@ -52,8 +56,10 @@ class Logbook:
         if has_left or not corridor.is_found or abs(wrap(pose.yaw - corridor.axis.yaw)) > NEW_CORRIDOR:
             self._begin(pose)
         self._survey.update(pose, [scan])
-        corridor, self.scans = self._survey.corridor, self.scans + 1
-        here, (left, right) = corridor.station, corridor.walls.values()
+        corridor = self._survey.corridor
+        self.scans = self.scans + 1
+        here = corridor.station
+        (left, right) = corridor.walls.values()
         self._farthest = max(self._farthest, here)
         is_walled = all(corridor.has_wall(side, _BESIDE, 0.3).mean() >= 0.5 for side in Side)
         if is_walled and left + right <= self._params.max_width:
@@ -64,7 +70,8 @@ class Logbook:
                 self._note(junction, scan.time)
 
     def _note(self, junction: Junction, time: float) -> None:
-        corridor, self._noted_to = self._survey.corridor, junction.middle()
+        corridor = self._survey.corridor
+        self._noted_to = junction.middle()
         for side, (near, _) in junction.openings.items():
             middle = junction.middle(side)
             mouth = Pose(middle - corridor.station, side * corridor.walls[side], side * math.pi / 2)

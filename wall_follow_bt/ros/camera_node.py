@@ -38,7 +38,8 @@ class CameraRangeNode(ManagedNode):
         super().__init__("camera_range_sensor", [CameraRangeParams])
 
     def build(self, settings: Settings) -> None:
-        self._params, self._frames = settings[CameraRangeParams], TfListener(self, self.names)
+        self._params = settings[CameraRangeParams]
+        self._frames = TfListener(self, self.names)
         self._lenses = dict(zip(self._params.image_topics, self._params.parsed_lenses(), strict=True))
         self._scanner = functools.lru_cache(len(self._lenses))(RadialScanner)  # rebuilt only if a camera changes
         self._waiting: dict[str, tuple[float, Sighting]] = {}
@@ -50,12 +51,11 @@ class CameraRangeNode(ManagedNode):
     def _on_image(self, topic: str, message: Image) -> None:
         if not self.is_active:
             return
-        time, params = convert.seconds(message.header.stamp), self._params
+        time = convert.seconds(message.header.stamp)
+        params = self._params
         try:
-            image, mount = (
-                brightness(message),
-                self._frames.lookup_tolerant(params.frame, message.header.frame_id, time),
-            )
+            image = brightness(message)
+            mount = self._frames.lookup_tolerant(params.frame, message.header.frame_id, time)
             sighting = self._scanner(self._lenses[topic], mount, image.shape, params).scan(image)
         except (InputError, TransformError) as error:
             self.diagnostics.warn(f"an image on {topic} is ignored: {error}")
@@ -74,7 +74,8 @@ class CameraRangeNode(ManagedNode):
 
     def _publish(self) -> None:
         times, sightings = zip(*self._waiting.values(), strict=True)
-        self._waiting, params = {}, self._params
+        self._waiting = {}
+        params = self._params
         angles = float(bearings(params)[0]), math.radians(params.resolution)
         scan = Scan(min(times), Pose(), *angles, merge(sightings), params.max_range)
         message = convert.scan_message(self.header(params.frame, scan.time), scan)

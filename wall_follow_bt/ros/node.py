@@ -42,7 +42,8 @@ class WallFollowNode(ManagedNode):
     def build(self, settings: Settings) -> None:
         warm_up()
         pilot = self._pilot = Pilot(settings)
-        frames, safety = TfListener(self, self.names), settings[SafetyParams]
+        frames = TfListener(self, self.names)
+        safety = settings[SafetyParams]
         feeds = (
             subscriptions.on_scans(self, frames, pilot.observe, only=ScanKind.LASER)
             if pilot.params.sensor == "laser"
@@ -52,12 +53,12 @@ class WallFollowNode(ManagedNode):
         subscriptions.on_blind_spots(self, frames, self.names.odom_frame, lambda _: None)  # only to know that they come
         cautious = {"blind_spots": safety.cautious_speed}
         self._limits = SpeedLimits(self, pilot.params.speed_limit_topics, pilot.robot.max_speed, cautious)
-        self._other_drivers, self._cmd_vel = (
-            ActionStatusMonitor(self, pilot.params.rival_actions),
-            CmdVelPublisher(self),
-        )
+        self._other_drivers = ActionStatusMonitor(self, pilot.params.rival_actions)
+        self._cmd_vel = CmdVelPublisher(self)
         self._work: tuple[GoalHandle, TreeRunner] | None = None
-        self._accepted_at, self._is_driving, self._said = 0.0, False, ""
+        self._accepted_at = 0.0
+        self._is_driving = False
+        self._said = ""
         self._doing = self.create_publisher(String, "~/doing", qos.LATCHED)
         actions: list[tuple[Any, str, Callable[[Any], TreeRunner]]] = [
             (DriveOnHeading, "follow_left_wall", partial(self._wall_runner, Side.LEFT)),
@@ -74,7 +75,9 @@ class WallFollowNode(ManagedNode):
             )
 
     def _wall_runner(self, side: Side, request: DriveOnHeading.Goal) -> TreeRunner:
-        pilot, target, allowed = self._pilot, request.target, convert.seconds(request.time_allowance)
+        pilot = self._pilot
+        target = request.target
+        allowed = convert.seconds(request.time_allowance)
         if not (target.x >= 0 and target.y == target.z == 0):
             raise InputError(f"target is ({target.x:g}, {target.y:g}, {target.z:g}); expected (metres to go, 0, 0)")
         if allowed < 0:
@@ -104,7 +107,8 @@ class WallFollowNode(ManagedNode):
         self.poll_inputs()
         if self._work is None:
             return
-        (goal, runner), now = self._work, self.now()
+        (goal, runner) = self._work
+        now = self.now()
         try:
             if rival := self._other_drivers.active_action:
                 if self._is_driving or not 0 <= now - self._accepted_at < _HANDOVER:
@@ -135,7 +139,8 @@ class WallFollowNode(ManagedNode):
         if self._is_driving:  # otherwise even a zero would fight whoever has the base
             self._cmd_vel.stop()
         self._loop.cancel()
-        self._work, self._is_driving = None, False
+        self._work = None
+        self._is_driving = False
         self._publish_step("")
 
     def _publish_step(self, doing: str) -> None:

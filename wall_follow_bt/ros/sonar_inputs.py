@@ -23,8 +23,10 @@ def on_echoes(
     def deliver(message: Range, sensor: Transform) -> None:
         if not (0 < message.field_of_view < math.pi and 0 <= message.min_range < message.max_range):
             raise InputError("it needs a field_of_view, and a max_range above its min_range")
-        time, frame = seconds(message.header.stamp), message.header.frame_id.lstrip("/")
-        robot, limits = frames.robot_in_odom(time), (message.min_range, message.max_range)
+        time = seconds(message.header.stamp)
+        frame = message.header.frame_id.lstrip("/")
+        robot = frames.robot_in_odom(time)
+        limits = (message.min_range, message.max_range)
         mount = robot.inverse().compose(sensor.pose)
         receive(Echo.from_driver(time, robot, mount, message.field_of_view, message.range, limits, frame))
 

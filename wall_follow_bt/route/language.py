@@ -99,7 +99,8 @@ def _syntax_error(text: str, at: int, accepted: set[str]) -> InputError:
     *most, last = words + [meaning for name, meaning in _OTHERS.items() if name in accepted]
     found = re.match(r"\w+|\S", text[at:])
     hint = suggest(found[0].lower(), words) if found else ""
-    line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
+    line = text.count("\n", 0, at) + 1
+    column = at - text.rfind("\n", 0, at)
     return InputError(
         f"line {line}, column {column}: {f'found {found[0][:40]!r}' if found else 'the route ends'}; "
         f"expected {', '.join(most)}{' or ' if most else ''}{last}{f' ({hint})' if hint.endswith('?') else ''}"
@@ -109,7 +110,8 @@ def _syntax_error(text: str, at: int, accepted: set[str]) -> InputError:
 def _step(tokens: list[Token]) -> Step:
     job, *parts, action = tokens
     walls: dict[str, bool] = {}
-    distance, ordinal = None, 1
+    distance = None
+    ordinal = 1
     for token in parts:
         if token.type == "WALL":
             *negation, where, _ = _word(token).split("_")

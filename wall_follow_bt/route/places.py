@@ -29,7 +29,8 @@ class Places:
     """`by_wall` is for a robot that follows a wall. It turns into openings, so it must know them on entry."""
 
     def __init__(self, pilot: Pilot, *, by_wall: bool) -> None:
-        self._pilot, self._by_wall = pilot, by_wall
+        self._pilot = pilot
+        self._by_wall = by_wall
         self._place: Place | None
         self._begin()
 
@@ -57,7 +58,9 @@ class Places:
         self._known_to = _BEGUN_IN
 
     def _locate(self, lead: float) -> Place | None:
-        survey, place, here = self._survey, self._place, self._survey.corridor.station
+        survey = self._survey
+        place = self._place
+        here = self._survey.corridor.station
         junction = next((each for each in survey.junctions if each.near < here + lead and here < each.far), None)
         if junction and junction.near > self._known_to:
             # From near the middle the laser has seen into both sides.

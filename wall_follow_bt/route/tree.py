@@ -33,7 +33,8 @@ def compile_route(pilot: Pilot, text: str) -> Behaviour:
 
 
 def _compile_step(pilot: Pilot, number: int, step: Step) -> Behaviour:
-    wall, turn = _SIDES.get(step.job), _SIDES.get(step.action)
+    wall = _SIDES.get(step.job)
+    turn = _SIDES.get(step.action)
     try:
         job = FollowWall(pilot, wall) if wall else FollowCorridor(pilot)
         when = When(pilot, step.condition, turn, by_wall=wall is not None)
@@ -47,7 +48,8 @@ class _StopAndTurn(StopAt):
     def __init__(self, pilot: Pilot, when: When, turn: Side | None) -> None:
         super().__init__(pilot, Pose(), relative=True)
         self.name = f"turn {turn.word}" if turn else "stop"
-        self._when, self._turn = when, Pose(yaw=(turn or 0) * math.pi / 2)
+        self._when = when
+        self._turn = Pose(yaw=(turn or 0) * math.pi / 2)
 
     def initialise(self) -> None:
         self.given = self._when.spot.compose(self._turn)
@@ -62,7 +64,8 @@ class _GoStraight(Placed):
         self._when = when
 
     def initialise(self) -> None:
-        self.given, self._speed = self._when.spot, max(self.pilot.velocity.speed, self.pilot.params.speed)
+        self.given = self._when.spot
+        self._speed = max(self.pilot.velocity.speed, self.pilot.params.speed)
         super().initialise()
 
     def update(self) -> Status:

@@ -18,18 +18,22 @@ class When(DrivingBehaviour):
 
     def __init__(self, pilot: Pilot, condition: Condition, turn: Side | None = None, *, by_wall: bool = False) -> None:
         super().__init__(str(condition), pilot)
-        self._condition, self._turn, self._by_wall = condition, turn, by_wall
+        self._condition = condition
+        self._turn = turn
+        self._by_wall = by_wall
         self.spot = Pose()
         if condition.walls:
             pilot.laser(f"the condition '{condition}'")
 
     def initialise(self) -> None:
-        self._places, self._start = Places(self.pilot, by_wall=self._by_wall), self.pilot.travelled
+        self._places = Places(self.pilot, by_wall=self._by_wall)
+        self._start = self.pilot.travelled
         self._counted: Place | None = None
         self._count = 0
 
     def update(self) -> Status:
-        pilot, condition = self.pilot, self._condition
+        pilot = self.pilot
+        condition = self._condition
         braking = pilot.robot.stopping_distance(pilot.velocity.speed, _REACTION)
         place = self._places.update(braking + _SPARE) if condition.walls else None
         to_go = 0.0 if condition.distance is None else condition.distance - (pilot.travelled - self._start)
@@ -39,7 +43,8 @@ class When(DrivingBehaviour):
 
         tolerance = max(pilot.corridor_params.distance_tolerance * (condition.distance or 0), _LEAST_TOLERANCE)
         if place and condition.walls.items() <= place.walls.items():
-            self._count, self._counted = self._count + (place is not self._counted), place
+            self._count = self._count + (place is not self._counted)
+            self._counted = place
             self.spot = pilot.odometry.inverse().compose(self._places.spot(place, self._turn, braking))
             # A plain stretch is long, so in one the distance picks the spot.
             is_early = to_go - self.spot.x > (_SPARE if place.is_plain else tolerance)

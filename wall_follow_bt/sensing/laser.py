@@ -67,11 +67,13 @@ class _View:
         while scan.time - witnesses[0].time > _SETTLES_IN:
             witnesses.popleft()
         moves = np.logical_or.reduce([earlier.sees_past(scan.points, *_WAS_EMPTY) for earlier in witnesses])
-        old, seen = self.still, scan.points[~moves]
+        old = self.still
+        seen = scan.points[~moves]
         offsets = old[:, :2] - scan.pose.xy
         kept = (lengths(offsets) < _REMEMBERED_WITHIN) & (scan.time - old[:, 2] < _REMEMBERED_FOR)
         old = old[kept & _is_unseen(scan, offsets)]
-        self.scan, self.moving = scan, scan.points[moves]
+        self.scan = scan
+        self.moving = scan.points[moves]
         self.still = np.vstack([old, np.column_stack([seen, np.full(len(seen), scan.time)])])
 
 

@@ -30,12 +30,15 @@ class Reflector:
     """
 
     def __init__(self, echo: Echo) -> None:
-        self._origin, self._last_echo = echo.robot, echo
+        self._origin = echo.robot
+        self._last_echo = echo
         heard = echo.robot.inverse().compose(echo.middle)
         self._state = np.array([math.hypot(heard.x, heard.y), echo.robot.yaw + math.atan2(heard.y, heard.x)])
         self._covariance = np.diag([_RANGE_NOISE**2, (_BEARING_NOISE * echo.beam_width) ** 2])
         self.appeared_at = self.heard_at = self._drowned_at = echo.time
-        self._streak, self._misses, self.is_suspect = 1, 0, False
+        self._streak = 1
+        self._misses = 0
+        self.is_suspect = False
         self._grazed_at: dict[str, float] = {}  # by sonar
         self.is_close = echo.range < echo.min_range + _CLOSE
         self.point = self._origin.xy + self._state[0] * self.normal
@@ -63,7 +66,8 @@ class Reflector:
         if self._streak < _STEADY_ECHOES or abs(wrap(direction - echo.transducer.yaw)) > echo.beam_width / 4:
             return
         surface = Pose(self.point[0], self.point[1], direction).inverse()
-        distance, aside = -surface.compose(echo.transducer).x, abs(surface.compose(echo.robot).y)
+        distance = -surface.compose(echo.transducer).x
+        aside = abs(surface.compose(echo.robot).y)
         if distance < echo.min_range + _SURELY:  # too near to be heard, so silence says nothing
             if self.is_face(echo.time) and aside < REACH:
                 self._drowned_at = echo.time
@@ -92,9 +96,13 @@ class Reflector:
         state, covariance = self._predict(echo)
         error, jacobian, spread = _compare(echo, state, covariance)
         gain = covariance @ jacobian.T @ np.linalg.inv(spread)
-        self._state, self._covariance = state + gain @ error, covariance - gain @ spread @ gain.T
+        self._state = state + gain @ error
+        self._covariance = covariance - gain @ spread @ gain.T
         self._streak = self._streak + 1 if echo.time - max(self.heard_at, self._drowned_at) <= _STEADY_GAP else 1
-        self._origin, self._last_echo, self.heard_at, self._misses = echo.robot, echo, echo.time, 0
+        self._origin = echo.robot
+        self._last_echo = echo
+        self.heard_at = echo.time
+        self._misses = 0
         self.is_close = echo.range < echo.min_range + _CLOSE
         self.point = self._origin.xy + self._state[0] * self.normal
 
@@ -104,18 +112,24 @@ class Reflector:
             return False
         x, _, yaw = Pose(self.point[0], self.point[1], float(self._state[1])).inverse().compose(echo.transducer)
         slant = abs(wrap(yaw)) - echo.beam_width / 2
-        beyond, doubt = x + echo.range * math.cos(slant), _SURELY + _SKEW * echo.range * math.sin(slant)
+        beyond = x + echo.range * math.cos(slant)
+        doubt = _SURELY + _SKEW * echo.range * math.sin(slant)
         return slant > _SKEW and echo.range > -x and abs(beyond) < doubt
 
     def _predict(self, echo: Echo) -> tuple[Floats, Floats]:
         distance, direction = self._state.tolist()
         moved = Pose(self._origin.x, self._origin.y, direction).inverse().compose(echo.robot)
         if self.is_face(echo.time):
-            state, jacobian = [distance - moved.x, direction], np.array([[1, -moved.y], [0, 1]])
+            state = [distance - moved.x, direction]
+            jacobian = np.array([[1, -moved.y], [0, 1]])
         else:
-            new, swing = math.hypot(distance - moved.x, moved.y), math.atan2(-moved.y, distance - moved.x)
-            c, s, new = math.cos(swing), math.sin(swing), max(new, _RANGE_NOISE)
-            state, jacobian = [new, direction + swing], np.array([[c, distance * s], [-s / new, distance * c / new]])
+            new = math.hypot(distance - moved.x, moved.y)
+            swing = math.atan2(-moved.y, distance - moved.x)
+            c = math.cos(swing)
+            s = math.sin(swing)
+            new = max(new, _RANGE_NOISE)
+            state = [new, direction + swing]
+            jacobian = np.array([[c, distance * s], [-s / new, distance * c / new]])
         covariance = jacobian @ self._covariance @ jacobian.T
         silence = abs(echo.time - self.heard_at)
         covariance += _DRIFT**2 * silence * (1 + silence) * np.diag([1, max(state[0], 0.3) ** -2])

@@ -39,7 +39,9 @@ class SonarSenses:
 
     def observe(self, echo: Echo) -> None:
         self._travelled += echo.robot.distance_to(self._pose or echo.robot)
-        self._latest[echo.source], self._time, self._pose = echo, echo.time, echo.robot
+        self._latest[echo.source] = echo
+        self._time = echo.time
+        self._pose = echo.robot
         # A rough wall also echoes at a slant. Taken for another surface, that would lean in ahead of the robot.
         grazed = [each for each in self._reflectors if each.graze(echo)]
         heard = self._explain(echo) if math.isfinite(echo.range) and not grazed else None
@@ -73,7 +75,8 @@ class SonarSenses:
 
     def _explain(self, echo: Echo) -> Reflector:
         """The known surface that the echo came from, brought up to date; or a new one."""
-        middle, nearby = echo.middle[:2], _NEARBY * max(echo.range, 1.0)
+        middle = echo.middle[:2]
+        nearby = _NEARBY * max(echo.range, 1.0)
         surprises = {each: each.surprise(echo) for each in self._reflectors if math.dist(each.point, middle) < nearby}
         if not (fitting := [each for each, surprise in surprises.items() if surprise < _GATE]):
             return Reflector(echo)

@@ -22,7 +22,9 @@ def contour_bearing(points: Floats, distance: float, lookahead: float, previous:
     clearances = np.empty(_SAMPLES + 1)
     for k in range(_SAMPLES + 1):
         bearing = previous + math.pi - k * step
-        x, y, nearest = lookahead * math.cos(bearing), lookahead * math.sin(bearing), math.inf
+        x = lookahead * math.cos(bearing)
+        y = lookahead * math.sin(bearing)
+        nearest = math.inf
         for i in range(len(points)):
             nearest = min(nearest, (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2)
         clearances[k] = math.sqrt(nearest)

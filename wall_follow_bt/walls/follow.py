@@ -23,7 +23,8 @@ class FollowWall(DrivingBehaviour):
 
     def __init__(self, pilot: Pilot, side: Side, distance: float | None = None, speed: float | None = None) -> None:
         super().__init__(f"follow the {side.word} wall", pilot)
-        self._side, self._speed = side, pilot.params.speed if speed is None else speed
+        self._side = side
+        self._speed = pilot.params.speed if speed is None else speed
         self._distance = pilot.params.distance if distance is None else distance
         if not (least := pilot.robot.shape.inscribed + pilot.robot.margin) < self._distance < math.inf:
             raise InputError(f"the distance to the wall is {self._distance:g} m; this robot needs over {least:.3g} m")
@@ -33,11 +34,14 @@ class FollowWall(DrivingBehaviour):
     def initialise(self) -> None:
         pilot = self.pilot
         self._rule = RULES[pilot.params.rule](pilot, self._side, self._distance)
-        self._began, self._heading = pilot.time, pilot.odometry.yaw
-        self._start, self._followed_at = pilot.travelled, math.nan
+        self._began = pilot.time
+        self._heading = pilot.odometry.yaw
+        self._start = pilot.travelled
+        self._followed_at = math.nan
 
     def update(self) -> Status:
-        pilot, is_found = self.pilot, not math.isnan(self._followed_at)
+        pilot = self.pilot
+        is_found = not math.isnan(self._followed_at)
         if self._distance < (least := pilot.senses.blind_zone + _WEAVE):
             cause = f"the distance to the wall is {self._distance:g} m; these sonars need {least:.2f} m or more"
             return self.fail(cause, Code.INVALID_INPUT)
@@ -51,9 +55,11 @@ class FollowWall(DrivingBehaviour):
 
     def _search(self) -> bool:
         """Head for a wall, one on the chosen side for preference, or else straight on. True when it is within reach."""
-        pilot, lookahead = self.pilot, self.pilot.params.lookahead
+        pilot = self.pilot
+        lookahead = self.pilot.params.lookahead
         frame = pilot.odometry._replace(yaw=self._heading)  # the sides must not change as the robot turns
-        walls, target = frame.inverse().apply(pilot.senses.walls), np.array([math.inf, 0.0])
+        walls = frame.inverse().apply(pilot.senses.walls)
+        target = np.array([math.inf, 0.0])
         if len(walls):
             is_astray = self._side * walls[:, 1] < -pilot.robot.shape.inscribed
             behind = np.maximum(-walls[:, 0], 0)  # from the middle of a junction, the corner ahead is the one meant

@@ -26,12 +26,17 @@ class Rule(Protocol):
 
 class Contour:
     def __init__(self, pilot: Pilot, side: Side, distance: float) -> None:
-        self._pilot, self._side, self._distance = pilot, side, distance
+        self._pilot = pilot
+        self._side = side
+        self._distance = distance
         self._heading = math.nan
 
     def steer(self, speed: float) -> bool:
-        pilot, side, pose = self._pilot, self._side, self._pilot.odometry
-        lookahead, walls = pilot.params.lookahead, pilot.senses.walls
+        pilot = self._pilot
+        side = self._side
+        pose = self._pilot.odometry
+        lookahead = pilot.params.lookahead
+        walls = pilot.senses.walls
         ranges = lengths(walls - pose.xy)
         near = pose.inverse().apply(walls[ranges < 2 * self._distance + lookahead]) * [1, side]
         if not len(near):
@@ -52,15 +57,21 @@ class FourCases:
     """Ando, section 4.3.2. Every echo is taken for a wall square to the sonar that heard it."""
 
     def __init__(self, pilot: Pilot, side: Side, distance: float) -> None:
-        self._pilot, self._side, self._distance = pilot, side, distance
+        self._pilot = pilot
+        self._side = side
+        self._distance = distance
         self._decided_at = self._arc_began = -math.inf
-        self.case, self._course = 0, pilot.odometry
+        self.case = 0
+        self._course = pilot.odometry
         self._is_spinning = False
 
     def steer(self, speed: float) -> bool:
-        pilot, side, pose = self._pilot, self._side, self._pilot.odometry
+        pilot = self._pilot
+        side = self._side
+        pose = self._pilot.odometry
         if not self._is_spinning and pilot.travelled - self._decided_at >= _DECISION_SPACING:
-            before, self._decided_at = self.case, pilot.travelled
+            before = self.case
+            self._decided_at = pilot.travelled
             self.case, course = choose_case(pilot.senses.ring(pose)[::side], self._distance, pilot.params.case_margin)
             self._course = pose.compose(Pose(0.0, side * course.y, side * course.yaw))
             self._is_spinning = self.case == 1
@@ -68,7 +79,8 @@ class FourCases:
                 self._arc_began = pilot.travelled
         if self._is_spinning:
             self._is_spinning = not spin(pilot, self._course.yaw)
-            self._course, self._decided_at = pose._replace(yaw=self._course.yaw), pilot.travelled
+            self._course = pose._replace(yaw=self._course.yaw)
+            self._decided_at = pilot.travelled
         elif self.case < 4:
             pilot.steer_for(pure_pursuit.along_line(pose, self._course, pilot.params.lookahead), speed)
         elif pilot.travelled - self._arc_began < math.tau * self._distance:

@@ -10,7 +10,8 @@ _ANOTHER_CLOCK = 3600.0  # s; no delay is this long
 
 
 def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
-    voters, ticks = _voters(snapshot), snapshot.arrivals.get("/clock", ())
+    voters = _voters(snapshot)
+    ticks = snapshot.arrivals.get("/clock", ())
     simulated, wall = (", ".join(node for node in sorted(voters) if voters[node] is each) for each in (True, False))
     is_ticking = len(ticks) > 1 and snapshot.now - ticks[-1].wall < SILENCE
     sources = snapshot.publishers.get("/clock", ())

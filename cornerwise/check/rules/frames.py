@@ -22,7 +22,8 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
             known = ", ".join(sorted({frame for link in snapshot.links for frame in link})[:20])
             yield Finding(f"no transform joins '{upper}' to '{lower}' (frames on {tf}: {known})", fix)
     for link, tolerance in used_links(snapshot).items():
-        parents, arrivals = [parent for parent, child in snapshot.links if child == link[1]], snapshot.links[link]
+        parents = [parent for parent, child in snapshot.links if child == link[1]]
+        arrivals = snapshot.links[link]
         if len(parents) > 1:
             yield Finding(
                 f"the frame '{link[1]}' has more than one parent: {', '.join(sorted(parents))}",

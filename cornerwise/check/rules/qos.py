@@ -17,9 +17,11 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
     asked = {each.topic: qos.LATCHED if each.is_latched else qos.SENSOR for each in snapshot.inputs}
     asked |= {snapshot.resolve("tf"): _RELIABLE, snapshot.resolve("tf_static"): qos.STATIC_TF}
     offered = {snapshot.resolve("cmd_vel"): _RELIABLE}
-    ours, relevant = snapshot.our_nodes, {"/clock", *asked, *snapshot.velocity_topics}
+    ours = snapshot.our_nodes
+    relevant = {"/clock", *asked, *snapshot.velocity_topics}
     for topic in snapshot.publishers:
-        publishers, subscribers = list(snapshot.publishers[topic]), list(snapshot.subscribers[topic])
+        publishers = list(snapshot.publishers[topic])
+        subscribers = list(snapshot.subscribers[topic])
         if not ours:
             publishers += [Endpoint("cornerwise", "", offered[topic])] if topic in offered else []
             subscribers += [Endpoint("cornerwise", "", asked[topic])] if topic in asked else []
@@ -34,11 +36,14 @@ def _mismatch(topic: str, publisher: Endpoint, subscriber: Endpoint, fixed: set[
     verdict, reason = qos_check_compatible(publisher.qos, subscriber.qos)
     if verdict != QoSCompatibility.ERROR:
         return None
-    offer, request = publisher.qos, subscriber.qos
+    offer = publisher.qos
+    request = subscriber.qos
     if (offer.reliability, request.reliability) == (ReliabilityPolicy.BEST_EFFORT, ReliabilityPolicy.RELIABLE):
-        weak, strong = "best effort", "reliable"
+        weak = "best effort"
+        strong = "reliable"
     elif (offer.durability, request.durability) == (DurabilityPolicy.VOLATILE, DurabilityPolicy.TRANSIENT_LOCAL):
-        weak, strong = "volatile", "transient local"
+        weak = "volatile"
+        strong = "transient local"
     else:
         return Finding(
             f"{subscriber.node} cannot hear {publisher.node} on {topic}: {reason.replace('ERROR:', '').strip(' ;')}",

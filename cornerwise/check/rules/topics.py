@@ -11,7 +11,8 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
     timeout = snapshot.settings[ControllerParams].costmap_update_timeout
     for needed in snapshot.inputs:
         topic = needed.topic
-        publishers, arrivals = snapshot.publishers.get(topic, ()), snapshot.arrivals.get(topic, ())
+        publishers = snapshot.publishers.get(topic, ())
+        arrivals = snapshot.arrivals.get(topic, ())
         if not publishers:
             yield Finding(f"nothing publishes {topic}", needed.remedy + _candidates(snapshot, needed))
         elif all(end.type != needed.type for end in publishers):

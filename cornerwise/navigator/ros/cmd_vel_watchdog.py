@@ -22,8 +22,10 @@ class CmdVelWatchdog:
             node,
             max(grace - POLL_PERIOD, POLL_PERIOD / 2),
         )  # a command is noticed up to a round late
-        self._cmd_vel, self._drivers = CmdVelPublisher(node), ActionStatusMonitor(node, _DRIVING_ACTIONS)
-        self._rate, self._is_moving = RateMonitor(), False
+        self._cmd_vel = CmdVelPublisher(node)
+        self._drivers = ActionStatusMonitor(node, _DRIVING_ACTIONS)
+        self._rate = RateMonitor()
+        self._is_moving = False
         subscriptions.subscribe(node, command_type(node.names), "cmd_vel", qos.NEWEST, self._on_command)
         node.add_periodic_task(POLL_PERIOD, self._check)
 

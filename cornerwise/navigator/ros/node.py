@@ -40,14 +40,19 @@ class NavigatorNode(ManagedNode):
 
     def build(self, settings: Settings) -> None:
         Path(np.eye(2)).locate(np.zeros(2), end=1.0)  # warms the kernel
-        self._params, self._robot = settings[NavigatorParams], settings[RobotParams]
-        self._frames, self._calls = TfListener(self, self.names), NavServerClients(self, self._params, self._tick)
+        self._params = settings[NavigatorParams]
+        self._robot = settings[RobotParams]
+        self._frames = TfListener(self, self.names)
+        self._calls = NavServerClients(self, self._params, self._tick)
         self._following = settings[FollowingParams]
         self._feed = TargetSource(self, self._frames, self._following)
         self._task: NavigateTask | FollowTask | None = None
         self._goal: GoalHandle | None = None
-        safety, self._began, self._has_begun = settings[SafetyParams], 0.0, False
-        self._bonds, self._patience = BondMonitor(self, _SERVERS, safety.grace), FaultTimeout(safety.patience)
+        safety = settings[SafetyParams]
+        self._began = 0.0
+        self._has_begun = False
+        self._bonds = BondMonitor(self, _SERVERS, safety.grace)
+        self._patience = FaultTimeout(safety.patience)
         CmdVelWatchdog(self, safety.grace)
         self.on_abort.append(lambda _: self._end())
         served = [(NavigateToPose, "navigate_to_pose"), (NavigateThroughPoses, "navigate_through_poses")]
@@ -97,7 +102,8 @@ class NavigatorNode(ManagedNode):
             self._tick()
 
     def _tick(self) -> None:
-        task, goal = self._task, self._goal
+        task = self._task
+        goal = self._goal
         if task is None or goal is None:
             return
         now = self.now()
@@ -143,7 +149,8 @@ class NavigatorNode(ManagedNode):
 
     def _report(self, goal: GoalHandle, task: NavigateTask | FollowTask, pose: Pose, now: float) -> None:
         if isinstance(task, FollowTask):
-            elapsed, phase = goal.result.total_elapsed_time, int(task.phase)
+            elapsed = goal.result.total_elapsed_time
+            phase = int(task.phase)
             goal.publish_feedback(
                 action.FollowObject.Feedback(state=phase, following_time=elapsed, num_retries=task.searches)
             )

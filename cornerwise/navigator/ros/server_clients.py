@@ -23,8 +23,11 @@ class _Call:
     def __init__(self, client: ActionClient, goal: Any, server: str, unknown: Code, read: Callable[[Any], Any]) -> None:
         self.future: Future[Any] = Future()
         self.is_heard_from = False
-        self._server, self._unknown, self._read = server, unknown, read
-        self._handle, self._cancelled = None, False
+        self._server = server
+        self._unknown = unknown
+        self._read = read
+        self._handle = None
+        self._cancelled = False
         if client.server_is_ready():
             client.send_goal_async(goal, self._on_feedback).add_done_callback(self._on_response)
         else:
@@ -55,7 +58,8 @@ class _Call:
             self.cancel()
 
     def _on_result(self, response: Any) -> None:
-        status, result = response.result().status, response.result().result
+        status = response.result().status
+        result = response.result().result
         self._handle = None
         if self.future.done():
             return
@@ -76,7 +80,9 @@ class NavServerClients:
     """The mission's `NavServers`, over ROS. `on_answer` is called when one answers, so that no time is lost."""
 
     def __init__(self, node: ManagedNode, params: NavigatorParams, on_answer: Callable[[], None]) -> None:
-        self._node, self._timeout, self._on_answer = node, params.server_timeout, on_answer
+        self._node = node
+        self._timeout = params.server_timeout
+        self._on_answer = on_answer
         self._controller_id = params.controller_id
         self._to_pose = ActionClient(node, ComputePathToPose, "compute_path_to_pose")
         self._through_poses = ActionClient(node, ComputePathThroughPoses, "compute_path_through_poses")
@@ -97,9 +103,11 @@ class NavServerClients:
         header = self._node.header(self._node.names.global_frame)
         poses = [convert.pose_message(header, goal) for goal in goals]
         if len(poses) == 1:
-            client, goal = self._to_pose, ComputePathToPose.Goal(goal=poses[0])
+            client = self._to_pose
+            goal = ComputePathToPose.Goal(goal=poses[0])
         else:
-            client, goal = self._through_poses, ComputePathThroughPoses.Goal(goals=poses)
+            client = self._through_poses
+            goal = ComputePathThroughPoses.Goal(goals=poses)
         return self._watch(_Call(client, goal, "planner_server", Code.PLANNER_UNKNOWN, self._read_plan))
 
     def follow(self, path: Path) -> Future[None]:
@@ -128,9 +136,11 @@ class NavServerClients:
 
     def check_alive(self) -> None:
         """A controller that has died sends no result, so its feedback is the sign of life."""
-        call, now = self._following, self._node.now()
+        call = self._following
+        now = self._node.now()
         if call and (call.is_heard_from or call.future.done()):
-            call.is_heard_from, self._last_heard = False, now
+            call.is_heard_from = False
+            self._last_heard = now
         elif call and now - self._last_heard > self._timeout:
             raise NavigationError(
                 Code.CONTROLLER_TIMED_OUT, f"controller_server has been silent for {self._timeout:g} s"

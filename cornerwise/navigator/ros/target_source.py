@@ -25,14 +25,19 @@ _PING_PAIR_WINDOW = 0.03  # s between two ranges of one ping
 
 class TargetSource:
     def __init__(self, node: ManagedNode, frames: TfListener, params: FollowingParams) -> None:
-        self._node, self._frames, self._params = node, frames, params
+        self._node = node
+        self._frames = frames
+        self._params = params
         self._subscriptions: list[Any] = []
         self._ranges: dict[str, Range] = {}
-        self._target, self._frame = FollowTarget(), ""
+        self._target = FollowTarget()
+        self._frame = ""
 
     def open(self, pose_topic: str, tracked_frame: str) -> FollowTarget:
         self.close()
-        node, params, track = self._node, self._params, re.fullmatch(r"(?:track_(\d+))?", tracked_frame)
+        node = self._node
+        params = self._params
+        track = re.fullmatch(r"(?:track_(\d+))?", tracked_frame)
         self._target = FollowTarget()
         try:
             if pose_topic:
@@ -63,7 +68,9 @@ class TargetSource:
     def close(self) -> None:
         for subscription in self._subscriptions:
             self._node.destroy_subscription(subscription)
-        self._subscriptions, self._ranges, self._frame = [], {}, ""
+        self._subscriptions = []
+        self._ranges = {}
+        self._frame = ""
 
     def poll(self, time: float) -> None:
         """A frame on tf sends no message of its own."""
@@ -76,7 +83,8 @@ class TargetSource:
                 self._target.update(time, self._frames.odom_in_map(time).apply(place.pose.xy))
 
     def _on_pose(self, message: PoseStamped) -> None:
-        time, position = seconds(message.header.stamp) or self._node.now(), message.pose.position
+        time = seconds(message.header.stamp) or self._node.now()
+        position = message.pose.position
         frame = self._frames.lookup_tolerant(self._node.names.global_frame, message.header.frame_id, time)
         self._target.update(time, np.array(frame.apply((position.x, position.y, position.z))[:2]))
 
@@ -84,7 +92,8 @@ class TargetSource:
         person.update_from_tracks(people, self._frames.robot_in_map(people.time))
 
     def _on_range(self, side: str, message: Range) -> None:
-        self._ranges[side], time = message, seconds(message.header.stamp)
+        self._ranges[side] = message
+        time = seconds(message.header.stamp)
         pair = [self._ranges[each] for each in ("left", "right") if each in self._ranges]
         if len(pair) == 2 and all(abs(seconds(each.header.stamp) - time) < _PING_PAIR_WINDOW for each in pair):
             left, right = (

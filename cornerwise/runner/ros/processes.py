@@ -25,7 +25,9 @@ class Processes:
     """A context manager. Each node's output goes to `<folder>/<name>.log`."""
 
     def __init__(self, nodes: Iterable[NodeSpec], parameters: Mapping[str, Any], folder: Path) -> None:
-        self._nodes, self._parameters, self._folder = nodes, parameters, folder
+        self._nodes = nodes
+        self._parameters = parameters
+        self._folder = folder
         self._file = folder / "parameters.yaml"
         self.running: dict[str, subprocess.Popen[bytes]] = {}
 

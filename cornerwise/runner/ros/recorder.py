@@ -24,7 +24,8 @@ class Recorder:
 
     def __init__(self, node: Node, names: FrameAndTopicParams) -> None:
         nothing = np.empty((0, 2))
-        self._transforms, self._frames = TfListener(node, names), list[Snapshot]()
+        self._transforms = TfListener(node, names)
+        self._frames = list[Snapshot]()
         self._latest = Snapshot(0.0, nothing, [], nothing, Tracks(), BlindSpots(), math.inf, "")
         for kind, topic, receive in (
             (nav.Path, "plan", lambda path: self._set(plan=convert.to_path(path).points)),

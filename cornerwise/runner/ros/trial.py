@@ -69,7 +69,9 @@ class _Trial:
     def __init__(
         self, client: ClientNode, processes: Processes, request: GoalRequest, names: FrameAndTopicParams
     ) -> None:
-        self._client, self._processes, node = client, processes, client.node
+        self._client = client
+        self._processes = processes
+        node = client.node
         self._navigate = ActionClient(node, request.action, request.name)
         self._start = node.create_client(Trigger, "simulator/start")
         self._is_commanding = False

@@ -26,7 +26,8 @@ def read_command(message: geometry.Twist | geometry.TwistStamped) -> Twist:
 
 class CmdVelPublisher:
     def __init__(self, node: ManagedNode) -> None:
-        self._node, self._last = node, Twist()
+        self._node = node
+        self._last = Twist()
         self._publisher = node.create_publisher(command_type(node.names), "cmd_vel", 1)
         node.add_periodic_task(0.1, self._stop_with_the_clock)
         node.add_periodic_task(2.0, self._check_type)
@@ -36,7 +37,9 @@ class CmdVelPublisher:
             raise ArithmeticError(f"the command {command} is not finite")
         if self._node.is_stalled:
             command = Twist()
-        message, names, self._last = geometry.Twist(), self._node.names, command
+        message = geometry.Twist()
+        names = self._node.names
+        self._last = command
         message.linear.x, message.angular.z = map(float, command)
         if names.enable_stamped_cmd_vel:
             message = geometry.TwistStamped(header=self._node.header(names.robot_base_frame), twist=message)
@@ -51,7 +54,8 @@ class CmdVelPublisher:
             self.stop()
 
     def _check_type(self) -> None:
-        topic, ours = self._publisher.topic_name, self._publisher.msg_type.__name__
+        topic = self._publisher.topic_name
+        ours = self._publisher.msg_type.__name__
         for reader in self._node.get_subscriptions_info_by_topic(topic):
             if (theirs := reader.topic_type.rpartition("/")[2]) != ours:
                 self._node.diagnostics.warn(
@@ -62,7 +66,9 @@ class CmdVelPublisher:
 
 class OdomSubscriber:
     def __init__(self, node: ManagedNode) -> None:
-        self._topic, self.velocity, self._time = node.names.odom_topic, Twist(), math.nan
+        self._topic = node.names.odom_topic
+        self.velocity = Twist()
+        self._time = math.nan
         subscriptions.subscribe(node, Odometry, self._topic, qos.NEWEST, self._on_odometry)
 
     def staleness(self, time: float, tolerance: float) -> str:
@@ -75,4 +81,5 @@ class OdomSubscriber:
     def _on_odometry(self, message: Odometry) -> None:
         if not all(map(math.isfinite, velocity := read_command(message.twist))):
             raise InputError("its velocity is not finite")
-        self.velocity, self._time = velocity, seconds(message.header.stamp)
+        self.velocity = velocity
+        self._time = seconds(message.header.stamp)

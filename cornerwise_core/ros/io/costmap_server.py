@@ -43,8 +43,14 @@ class CostmapServer:
         costs: Callable[[Pose, float], Future[Costs]],
         clear: Callable[[], None],
     ) -> None:
-        self._node, self._frames, self._name, self._is_local = node, frames, name, name == "local_costmap"
-        self._footprint, self._outline, self._obstacles, self._costs = footprint, _outline(footprint), obstacles, costs
+        self._node = node
+        self._frames = frames
+        self._name = name
+        self._is_local = name == "local_costmap"
+        self._footprint = footprint
+        self._outline = _outline(footprint)
+        self._obstacles = obstacles
+        self._costs = costs
         self._frame = node.names.odom_frame if self._is_local else node.names.global_frame
         self._due = 0.0
         self._shown = node.create_publisher(OccupancyGrid, f"{name}/costmap", qos.LATCHED)
@@ -125,7 +131,8 @@ class CostmapServer:
         polygon.polygon.points = [Point32(x=x, y=y) for x, y in corners.tolist()]
         self._polygon.publish(polygon)
         if wants_map and time.monotonic() >= self._due:
-            self._due, began = math.inf, time.monotonic()
+            self._due = math.inf
+            began = time.monotonic()
             self._costs(pose, now).add_done_callback(partial(self._publish_costs, header, began))
 
     def _publish_costs(self, header: Header, began: float, made: Future[Costs]) -> None:
@@ -145,10 +152,13 @@ def _outline(footprint: Footprint) -> Floats:
 
 
 def _raw_message(header: Header, costs: Costs) -> msg.Costmap:
-    message, grid = msg.Costmap(header=header), costs.grid
+    message = msg.Costmap(header=header)
+    grid = costs.grid
     about = message.metadata
     about.map_load_time = about.update_time = header.stamp
-    about.layer, about.resolution, (about.size_y, about.size_x) = "master", grid.resolution, grid.shape
+    about.layer = "master"
+    about.resolution = grid.resolution
+    (about.size_y, about.size_x) = grid.shape
     convert.fill(about.origin.position, about.origin.orientation, grid.origin)
     message.data = array.array("B", costs.cells.tobytes())
     return message

@@ -73,7 +73,8 @@ def on_scans(
             on_own_body(topic)
         receive(outside)
 
-    names, shape = node.names, node.settings[RobotParams].shape
+    names = node.names
+    shape = node.settings[RobotParams].shape
     Scan.example().without_body(shape, Pose())  # warms the kernel
     topics = [(topic, ScanKind.LASER) for topic in names.scan_topics if names.sensors != "depth"]
     topics += [(topic, layer) for layer, topic in SLICE_TOPICS.items() if names.sensors != "laser"]
@@ -124,7 +125,10 @@ class TfMessageFilter:
         qos_profile: Any = qos.SENSOR,
         event_driven: bool = False,
     ) -> None:
-        self._node, self._frames, self._topic, self._deliver = node, frames, topic, deliver
+        self._node = node
+        self._frames = frames
+        self._topic = topic
+        self._deliver = deliver
         self._waiting: defaultdict[str, deque[Any]] = defaultdict(lambda: deque(maxlen=_QUEUE_SIZE))
         self._rates: defaultdict[str, RateMonitor] = defaultdict(RateMonitor)  # of usable messages, from each frame
         subscribe(node, kind, topic, qos_profile, self._add, event_driven=event_driven)

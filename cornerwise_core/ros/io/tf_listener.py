@@ -26,8 +26,10 @@ class TfListener:
     """
 
     def __init__(self, node: Node, names: FrameAndTopicParams) -> None:
-        self._node, self._names = node, names
-        self.buffer, self._localisation = TransformBuffer(), LocalisationFilter()
+        self._node = node
+        self._names = names
+        self.buffer = TransformBuffer()
+        self._localisation = LocalisationFilter()
         self.pending_callbacks: set[Callable[[], None]] = set()  # each is called when more has come
         node.create_subscription(TFMessage, "tf_static", partial(self._add, static=True), STATIC_TF)
         moving = node.create_subscription(TFMessage, "tf", self._on_moving, _QUEUE)
@@ -81,7 +83,8 @@ class TfListener:
 
     def _add(self, message: TFMessage, *, static: bool) -> None:
         for stamped in message.transforms:
-            parent, child = stamped.header.frame_id, stamped.child_frame_id
+            parent = stamped.header.frame_id
+            child = stamped.child_frame_id
             try:
                 transform = to_transform(stamped.transform.translation, stamped.transform.rotation)
             except TransformError as error:

@@ -28,7 +28,9 @@ def to_tracks(message: PointCloud2) -> Tracks:
     table = read_fields(message, _TRACK, limit=TRACKS)
     covariances = np.empty((len(table), 4, 4))
     covariances[:, _UPPER[0], _UPPER[1]] = covariances[:, _UPPER[1], _UPPER[0]] = table[:, 6:]
-    ids, states, radii = table[:, 5].astype(np.int64), table[:, :4].copy(), table[:, 4].copy()
+    ids = table[:, 5].astype(np.int64)
+    states = table[:, :4].copy()
+    radii = table[:, 4].copy()
     return Tracks(seconds(message.header.stamp), ids, states, covariances, radii)
 
 
@@ -49,5 +51,7 @@ def _pack(header: Header, names: Sequence[str], table: Floats) -> PointCloud2:
         rows[name] = column
     message = PointCloud2(header=header, height=1, width=len(rows), is_dense=True)
     message.fields = [PointField(name=name, offset=4 * i, datatype=kinds[i], count=1) for i, name in enumerate(layout)]
-    message.point_step, message.row_step, message.data = rows.itemsize, rows.nbytes, array.array("B", rows.tobytes())
+    message.point_step = rows.itemsize
+    message.row_step = rows.nbytes
+    message.data = array.array("B", rows.tobytes())
     return message

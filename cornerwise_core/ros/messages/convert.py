@@ -41,14 +41,16 @@ def to_duration(time: float) -> Duration:
 
 def to_transform(position: geometry.Point | geometry.Vector3, orientation: geometry.Quaternion) -> Transform:
     """Raises TransformError for NaN, or for a quaternion that is not a rotation."""
-    p, q = position, orientation
+    p = position
+    q = orientation
     return Transform.checked((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
 
 
 def fill(position: geometry.Point | geometry.Vector3, orientation: geometry.Quaternion, pose: Pose) -> None:
     """In place, because making a message's parts twice is what makes long paths slow."""
     position.x, position.y = float(pose.x), float(pose.y)
-    orientation.z, orientation.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+    orientation.z = math.sin(pose.yaw / 2)
+    orientation.w = math.cos(pose.yaw / 2)
 
 
 def pose_message(header: Header, pose: Pose) -> geometry.PoseStamped:
@@ -59,17 +61,20 @@ def pose_message(header: Header, pose: Pose) -> geometry.PoseStamped:
 
 def link_message(header: Header, child: str, place: Pose | Transform) -> geometry.TransformStamped:
     link = geometry.TransformStamped(header=header, child_frame_id=child)
-    shift, turn = link.transform.translation, link.transform.rotation
+    shift = link.transform.translation
+    turn = link.transform.rotation
     if isinstance(place, Pose):
         fill(shift, turn, place)
     else:
-        (shift.x, shift.y, shift.z), (turn.x, turn.y, turn.z, turn.w) = map(float, place[0]), map(float, place[1])
+        (shift.x, shift.y, shift.z) = map(float, place[0])
+        (turn.x, turn.y, turn.z, turn.w) = map(float, place[1])
     return link
 
 
 def scan_message(header: Header, scan: Scan) -> LaserScan:
     message = LaserScan(header=header, range_min=float(scan.blind_range), range_max=float(scan.range_max))
-    message.angle_min, message.angle_increment = scan.angle_min, scan.increment
+    message.angle_min = scan.angle_min
+    message.angle_increment = scan.increment
     message.angle_max = scan.angle_min + scan.increment * (len(scan.ranges) - 1)
     message.ranges = array.array("f", scan.ranges.astype(np.float32).tobytes())
     return message
@@ -98,7 +103,9 @@ def to_poses(message: nav.Path) -> list[Pose]:
 def grid_message(header: Header, grid: Grid, cells: Ints) -> nav.OccupancyGrid:
     message = nav.OccupancyGrid(header=header)
     info = message.info
-    info.map_load_time, info.resolution, (info.height, info.width) = header.stamp, grid.resolution, grid.shape
+    info.map_load_time = header.stamp
+    info.resolution = grid.resolution
+    (info.height, info.width) = grid.shape
     fill(info.origin.position, info.origin.orientation, grid.origin)
     message.data = array.array("b", cells.astype(np.int8).tobytes())
     return message

@@ -30,7 +30,8 @@ def balls(header: Header, name: str, centres: Floats, diameter: float, colour: C
 
 def label(header: Header, name: str, text: str, position: Floats) -> Marker:
     marker = _marker(header, name, Marker.TEXT_VIEW_FACING, 0.2, (1.0, 1.0, 1.0, 1.0))
-    marker.text, marker.action = text, Marker.ADD if text else Marker.DELETE
+    marker.text = text
+    marker.action = Marker.ADD if text else Marker.DELETE
     marker.pose.position = Point(x=float(position[0]), y=float(position[1]), z=0.7)
     return marker
 

@@ -32,9 +32,11 @@ class GoalHandle:
     """An accepted goal. The first of `succeed`, `fail` and `preempt` ends it, and later calls do nothing."""
 
     def __init__(self, node: ManagedNode, action: Any, handle: ServerGoalHandle) -> None:
-        self.request, self.result = handle.request, action.Result()
+        self.request = handle.request
+        self.result = action.Result()
         self.is_through_poses = action.__name__.endswith("ThroughPoses")
-        self._node, self._handle = node, handle
+        self._node = node
+        self._handle = handle
         self._ended = Future(executor=node.executor)
 
     @property
@@ -87,8 +89,11 @@ class SimpleActionServer:
         *,
         overdue: Code | None = None,
     ) -> None:
-        self._node, self._action, self._overdue = node, action, overdue
-        self._on_goal, self._on_cancel = on_goal, on_cancel
+        self._node = node
+        self._action = action
+        self._overdue = overdue
+        self._on_goal = on_goal
+        self._on_cancel = on_cancel
         self._goals: dict[bytes, GoalHandle] = {}
         node.on_abort.append(lambda cause: self._fail_all(NavigationError(fault, cause)))
         ActionServer(

@@ -22,8 +22,10 @@ class Bond:
 
     def __init__(self, node: Node, last_spin_at: Callable[[], float]) -> None:
         """`last_spin_at` gives the monotonic time at which the node's own thread last turned."""
-        self._name, self._publisher = node.get_name(), node.create_publisher(Status, "bond", 5)
-        self._released, self._last_spin_at = threading.Event(), last_spin_at
+        self._name = node.get_name()
+        self._publisher = node.create_publisher(Status, "bond", 5)
+        self._released = threading.Event()
+        self._last_spin_at = last_spin_at
         self._thread: threading.Thread | None = None
 
     def form(self) -> None:
@@ -38,7 +40,8 @@ class Bond:
 
     def _beat(self) -> None:
         status = Status(id=self._name, instance_id=str(uuid.uuid4()), active=True)
-        status.heartbeat_timeout, status.heartbeat_period = _TIMEOUT, _PERIOD
+        status.heartbeat_timeout = _TIMEOUT
+        status.heartbeat_period = _PERIOD
         while status.active:
             if time.monotonic() - self._last_spin_at() < STALL_TIMEOUT:
                 status.header.stamp = STEADY.now().to_msg()

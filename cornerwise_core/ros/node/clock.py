@@ -21,9 +21,12 @@ class NodeClock:
     """`/clock` is read when the time is asked for. It wakes the node only while a timer runs on it."""
 
     def __init__(self, node: Node) -> None:
-        self._node, self._clock = node, node.get_clock()
+        self._node = node
+        self._clock = node.get_clock()
         self._polled: PolledSubscription | None = None
-        self._ticks, self._latest, self._heard_at = RateMonitor(), 0.0, -math.inf
+        self._ticks = RateMonitor()
+        self._latest = 0.0
+        self._heard_at = -math.inf
         self._rest = node.create_timer(_FINEST, self._end_rest, clock=STEADY, autostart=False)
         self.take_over_subscription()
 
@@ -45,7 +48,8 @@ class NodeClock:
 
     def backward_jump(self) -> float:
         """How far the clock has gone back since the last call, or 0."""
-        before, self._latest = self._latest, self.now()
+        before = self._latest
+        self._latest = self.now()
         if self._latest != before:
             self._ticks.tick(time.monotonic())
         return before - self._latest if before - self._latest > _JUMP else 0.0
@@ -66,7 +70,8 @@ class NodeClock:
     def _resting_if_fast(self, set_time: Callable[[rosgraph.Clock], None]) -> Callable[[rosgraph.Clock], None]:
         def receive(message: rosgraph.Clock) -> None:
             set_time(message)
-            before, self._heard_at = self._heard_at, time.monotonic()
+            before = self._heard_at
+            self._heard_at = time.monotonic()
             if self._heard_at - before < _FINEST and self._rest.is_canceled() and self.has_active_timer():
                 self._rest.reset()
 

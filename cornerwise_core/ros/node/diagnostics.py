@@ -24,7 +24,8 @@ class _Entry(NamedTuple):
 
 class Diagnostics:
     def __init__(self, node: Node) -> None:
-        self._node, self._publisher = node, node.create_publisher(DiagnosticArray, "diagnostics", 10)
+        self._node = node
+        self._publisher = node.create_publisher(DiagnosticArray, "diagnostics", 10)
         self._entries: dict[str, _Entry] = {}
         self.inputs: defaultdict[str, RateMonitor] = defaultdict(RateMonitor)  # by topic, on the node's clock
 
@@ -53,7 +54,8 @@ class Diagnostics:
 
     def _note(self, level: bytes, message: str) -> bool:
         """Whether it is due to be logged."""
-        kind, now = re.sub(r"-?\b\d[\d.,]*", "", message), time.monotonic()
+        kind = re.sub(r"-?\b\d[\d.,]*", "", message)
+        now = time.monotonic()
         known = self._entries.get(kind)
         logged = known.logged if known and now - known.logged < _LOGGED_EVERY else now
         self._entries[kind] = _Entry(level, message, now, logged)

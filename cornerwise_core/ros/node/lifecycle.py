@@ -54,13 +54,12 @@ class ManagedNode(LifecycleNode):
     def __init__(self, name: str, groups: Sequence[type[Group]]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.is_active = self._is_configured = False
-        self.settings, self.names = Settings(), FrameAndTopicParams()
+        self.settings = Settings()
+        self.names = FrameAndTopicParams()
         self.parameters = Parameters(self, [FrameAndTopicParams, *groups], may_change=lambda: not self._is_configured)
-        self.time, self.diagnostics, self._bond = (
-            NodeClock(self),
-            Diagnostics(self),
-            Bond(self, lambda: self._last_spin_at),
-        )
+        self.time = NodeClock(self)
+        self.diagnostics = Diagnostics(self)
+        self._bond = Bond(self, lambda: self._last_spin_at)
         self.on_abort: list[Callable[[str], None]] = []  # told the cause
         self.on_time_jump: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
         self._polled: list[PolledSubscription] = []
@@ -153,7 +152,10 @@ class ManagedNode(LifecycleNode):
     def on_cleanup(self, state: LifecycleState) -> TransitionCallbackReturn:
         self.on_deactivate()
         self._is_configured = False
-        self.on_abort, self.on_time_jump, self._polled, self._periodic_tasks = [], [], [], []
+        self.on_abort = []
+        self.on_time_jump = []
+        self._polled = []
+        self._periodic_tasks = []
         self.diagnostics.inputs.clear()
         for entity, destroy in self._entities():
             if id(entity) not in self._permanent:
@@ -178,7 +180,8 @@ class ManagedNode(LifecycleNode):
 
     def _abort_if_stalled(self) -> None:
         """Others have given it up by now, and DDS may take seconds to deliver the cancels that it missed."""
-        before, self._last_spin_at = self._last_spin_at, monotonic()
+        before = self._last_spin_at
+        self._last_spin_at = monotonic()
         if self.is_active and self._is_stall(away := self._last_spin_at - before):
             self.resumed_at = self._last_spin_at
             self.diagnostics.warn(cause := f"{self.get_name()} was frozen for {away:.1f} s")

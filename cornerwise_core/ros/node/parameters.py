@@ -18,7 +18,8 @@ class Parameters:
     def __init__(self, node: Node, groups: Sequence[type[Group]], may_change: Callable[[], bool]) -> None:
         self._node = node
         self._specs = {name: spec for group in groups for name, spec in group.specs().items()}
-        self._groups, self._may_change = groups, may_change
+        self._groups = groups
+        self._may_change = may_change
         declared = node.get_parameters_by_prefix("")
         self._given = {name.lower(): parameter.value for name, parameter in declared.items()}
         self._preset = str(self._given.get("preset", "default")).lower()
@@ -31,7 +32,8 @@ class Parameters:
         for name, spec in self._specs.items():
             # Types are checked here instead of by rclpy, which would refuse 1 for 1.0.
             about = ParameterDescriptor(description=spec.meaning, additional_constraints=spec.accepts)
-            about.dynamic_typing, default = True, spec.default_for(self._preset)
+            about.dynamic_typing = True
+            default = spec.default_for(self._preset)
             node.declare_parameter(name, for_ros(default), about)
         node.add_on_set_parameters_callback(self._on_set)
 

@@ -15,12 +15,14 @@ class PolledSubscription(CallbackGroup):
 
     def __init__(self, subscription: Subscription, wakes: Callable[[], bool] = lambda: False) -> None:
         super().__init__()
-        self.subscription, self._wakes = subscription, wakes
+        self.subscription = subscription
+        self._wakes = wakes
         for entity in (subscription, *subscription.event_handlers):
             entity.callback_group = self
 
     def take(self) -> list[Any]:
-        subscription, messages = self.subscription, []
+        subscription = self.subscription
+        messages = []
         with subscription.handle:
             while taken := subscription.handle.take_message(subscription.msg_type, False):
                 messages.append(taken[0])

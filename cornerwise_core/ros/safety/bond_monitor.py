@@ -18,7 +18,8 @@ class BondMonitor:
     """Listens to their bonds, which stock Nav2 servers have too. A node that is not in use is never missed."""
 
     def __init__(self, node: ManagedNode, names: Collection[str], grace: float) -> None:
-        self._names, self._grace = names, grace
+        self._names = names
+        self._grace = grace
         self._due: dict[tuple[str, str], float] = {}  # the next beat, by name and instance
         self._watched: set[tuple[str, str]] = set()
         node.poll_later(node.create_subscription(Status, "bond", self._on_beat, qos.HEARTBEATS))

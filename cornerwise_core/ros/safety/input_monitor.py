@@ -25,8 +25,14 @@ class InputMonitor:
         lost: Code,
         stale: Code,
     ) -> None:
-        self._node, self._frames, self._feeds, self._lost, self._stale = node, frames, feeds, lost, stale
-        self._odom, self._grace, self._patience = OdomSubscriber(node), params.grace, FaultTimeout(params.patience)
+        self._node = node
+        self._frames = frames
+        self._feeds = feeds
+        self._lost = lost
+        self._stale = stale
+        self._odom = OdomSubscriber(node)
+        self._grace = params.grace
+        self._patience = FaultTimeout(params.patience)
         self.is_pausing = False
 
     def reset(self) -> None:

@@ -29,7 +29,9 @@ class SpeedLimits:
     def __init__(
         self, node: ManagedNode, topics: Sequence[str], top: float, fallback_limits: Mapping[str, float]
     ) -> None:
-        self._node, self._top, self._fallback_limits = node, top, fallback_limits
+        self._node = node
+        self._top = top
+        self._fallback_limits = fallback_limits
         self._limits: dict[str, float] = {}
         for topic in set(topics) - {""}:
             subscriptions.subscribe(node, SpeedLimit, topic, 10, partial(self._on_limit, topic))
