@@ -7,15 +7,16 @@ from scipy.interpolate import CubicHermiteSpline, CubicSpline, make_interp_splin
 
 from cornerwise_core.geometry import Floats, lengths
 from cornerwise_core.spatial.path import Path
-from flow_planner.cost.cost_grid import Terrain, clearances
+from flow_planner.cost.cost_grid import CLEARANCE_TOLERANCE, CostGrid, clearances
 from flow_planner.flow.stream import Stream
 from flow_planner.smoothing import spacing_on
 
 Curve = Callable[[Floats], Floats]
-_GIVE = 0.25  # share of the way back to the streamline that a knot moves each time the curve is short of room
+_KNOT_STEP = 0.25  # flow cells that a knot moves towards the streamline each time the curve lacks clearance
+_MAX_KNOT_SHIFT = 3  # flow cells
 
 
-def through_cells(terrain: Terrain, stream: Stream, start: Floats, end: Floats, smoother: str) -> Floats | None:
+def through_cells(costs: CostGrid, stream: Stream, start: Floats, end: Floats, smoother: str) -> Floats | None:
     """Where the curve would cut into an obstacle, its knots move back to the streamline. None if that fails."""
     crossings = stream.lines[0] / stream.cell_size
     centres = np.floor((crossings[1:] + crossings[:-1]) / 2) + 0.5
@@ -29,18 +30,18 @@ def through_cells(terrain: Terrain, stream: Stream, start: Floats, end: Floats, 
         safe = stream.route
     knots = np.vstack([start, knots * stream.cell_size, end])
     safe = np.vstack([start, safe, end])
-    least = min(terrain.needed, clearances(terrain, safe).min()) - 0.002
+    required = min(costs.min_clearance, clearances(costs, safe).min()) - CLEARANCE_TOLERANCE
     flow = np.gradient(safe, axis=0)
-    for _ in range(round(3 / _GIVE)):
+    for _ in range(round(_MAX_KNOT_SHIFT / _KNOT_STEP)):
         along = Path(knots).distances + 1e-6 * np.arange(len(knots))
-        places = np.linspace(0, along[-1], int(along[-1] / spacing_on(terrain)) + 2)
-        points = np.ascontiguousarray(_curve(smoother, along, knots, flow)(places))
-        cramped = np.searchsorted(along, places[clearances(terrain, points) < least])
-        if not len(cramped):
+        distances = np.linspace(0, along[-1], int(along[-1] / spacing_on(costs)) + 2)
+        points = np.ascontiguousarray(_curve(smoother, along, knots, flow)(distances))
+        too_close = np.searchsorted(along, distances[clearances(costs, points) < required])
+        if not len(too_close):
             return points
-        near = np.unique(np.clip(cramped[:, None] + np.arange(-2, 2), 0, len(knots) - 1))
+        near = np.unique(np.clip(too_close[:, None] + np.arange(-2, 2), 0, len(knots) - 1))
         offsets = safe[near] - knots[near]
-        knots[near] += offsets * np.minimum(_GIVE * stream.cell_size / (lengths(offsets) + 1e-9), 1)[:, None]
+        knots[near] += offsets * np.minimum(_KNOT_STEP * stream.cell_size / (lengths(offsets) + 1e-9), 1)[:, None]
     return None
 
 

@@ -1,4 +1,4 @@
-"""What the global planner is asked, and what it answers."""
+"""The global planner's request and its result."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,8 +10,9 @@ from cornerwise_core.costmap.layered import Costmap
 from cornerwise_core.geometry import Floats, Ints, Pose, Twist
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.spatial.trace import Trace
+from flow_planner.cost.cost_grid import PER_GRADE
 from flow_planner.trajectory.spline import TimeSpline
-from flow_planner.trajectory.timing import Trip, arriving_after, timed
+from flow_planner.trajectory.timing import TimingProblem, arriving_after, time_parameterise
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,32 +30,42 @@ class Request:
     arrive_in: float | None
 
 
-def shown_risk(risk: Floats, graded: Ints) -> Floats:
+def combined_risk(risk: Floats, graded: Ints) -> Floats:
     """Risk and graded cost together, from 0 to 1."""
-    return np.maximum(np.minimum(risk, 1), graded * np.float32(0.01))
+    return np.maximum(np.minimum(risk, 1), graded * np.float32(PER_GRADE))
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The timing is worked out when it is first asked for, because a local planner needs only the path."""
+    """The result of `GlobalPlanner.plan`, in the map frame.
+
+    `path` is the route, and `streamlines` are the flow's lines as rows of x, y (m). The timing is computed on first
+    use, because a local planner needs only the path.
+    """
 
     path: Path
     streamlines: list[Floats]
-    _trip: Trip
+    _problem: TimingProblem
     _arrive_in: float | None
     _gaps: Callable[[Floats], Floats]
 
     @cached_property
     def spline(self) -> TimeSpline:
-        return timed(self._trip) if self._arrive_in is None else arriving_after(self._trip, self._arrive_in)
+        """The pose as a function of time (s) from the start. Raises NavigationError if it cannot be timed."""
+        return (
+            time_parameterise(self._problem)
+            if self._arrive_in is None
+            else arriving_after(self._problem, self._arrive_in)
+        )
 
     @cached_property
     def trajectory(self) -> Trace:
+        """`spline` sampled as rows of time, x, y, yaw, speed and turn rate, in SI units. Raises as it does."""
         return self.spline.trace()
 
     @cached_property
     def least_gap(self) -> float:
-        """From the outline to anything solid, along the trajectory (m).
+        """The smallest distance (m) from the footprint to an obstacle along `trajectory`. Raises as it does.
 
         It is below 0 if the robot starts in contact, is too fast to stop in time, or is too long for a turn.
         """

@@ -20,30 +20,36 @@ from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
-from flow_planner.cost.cost_grid import Terrain
-from flow_planner.cost.cost_map import Ground
+from flow_planner.cost.cost_grid import CLEARANCE_TOLERANCE, MIN_CLEARANCE_CELLS, CostGrid
+from flow_planner.cost.cost_map import CostMap
 from flow_planner.cost.people_risk import add_kawano_risk, add_people
 from flow_planner.cost.zones import Zones, zones_on
 from flow_planner.leg import Leg
 from flow_planner.params import FlowParams, GradientParams, PlannerParams
-from flow_planner.plan import Plan, Request, shown_risk
+from flow_planner.plan import Plan, Request, combined_risk
 from flow_planner.route import Route, heading_of, plan_route
-from flow_planner.trajectory.limits import Limits
+from flow_planner.trajectory.limits import TrajectoryLimits
 from flow_planner.trajectory.spline import Motion
-from flow_planner.trajectory.timing import Trip
-from flow_planner.validation import check_allowed, check_on_map, check_unmapped, checked_points, off_wall_steps
+from flow_planner.trajectory.timing import TimingProblem
+from flow_planner.validation import check_allowed, check_on_map, check_unmapped, checked_points, nudge_goal_off_wall
 
 _AT_REST = Twist()
+_MIN_WALL_REACH = 0.05  # m
+_NUM_RADII = 4  # circles tried for a polygon, from the inscribed to the circumscribed one
 
 
 class GlobalPlanner:
-    """Everything given to it is in the map frame."""
+    """Plans smooth, timed routes. Everything given to it is in the map frame and in SI units.
+
+    `settings` holds the parameters; None gives the defaults. Set `people` and `blind_spots` to the latest perception
+    results, and routes keep away from them. `costmap` holds the map and the sensed obstacles.
+    """
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
         self._robot = settings[RobotParams]
         self._params = settings[PlannerParams]
-        self._limits = Limits.of(settings)
+        self._limits = TrajectoryLimits.of(settings)
         self._flow = settings[FlowParams]
         self._gradient = settings[GradientParams]
         self._costmap_params = settings[CostmapParams]
@@ -55,20 +61,21 @@ class GlobalPlanner:
         self._prior: OccupancyMap | None = None
         self._mask: OccupancyMap | None = None
         self._zones: Zones | None = None
-        self._last: list[Leg] = []
+        self._previous_legs: list[Leg] = []
 
     def set_map(self, prior: OccupancyMap) -> None:
-        """Cells from 1 to 99 cost more to cross."""
+        """Use `prior` as the static map. Cells from 1 to 99 cost more to cross."""
         self.costmap.set_map(prior)
         self._prior = prior
         self._zones = None
 
     def set_keepout(self, mask: OccupancyMap) -> None:
-        """Routes keep the robot off cells of 100, and cells from 1 to 99 cost more. Any grid will do."""
+        """Use a keep-out `mask`, on any grid. The robot stays off cells of 100; cells from 1 to 99 cost more."""
         self._mask = mask
         self._zones = None
 
     def observe(self, scan: Scan) -> None:
+        """Mark and clear obstacles from `scan`, whose pose is in the map frame."""
         self.costmap.observe(scan, self.people)
 
     def plan(
@@ -81,9 +88,14 @@ class GlobalPlanner:
         velocity: Twist = _AT_REST,
         arrive_in: float | None = None,
     ) -> Plan:
-        """Raises NavigationError. With `any_heading`, the robot does not turn at the last goal.
+        """Plan from `start` through each of `goals` in order.
 
-        The trajectory starts at `velocity`, and comes to rest after `arrive_in` seconds or else as soon as it can.
+        `time` (s) is the present, on the clock of `people` and `blind_spots`. With `any_heading`, the robot does not
+        turn at the last goal. The trajectory starts at `velocity` (m/s, rad/s). It comes to rest after `arrive_in`
+        seconds, or as soon as it can if that is None.
+
+        Raises NavigationError with Nav2's code if the start or a goal is invalid, if there is no route, or if
+        `arrive_in` cannot be met.
         """
         return self.solve(
             self.request(start, goals, time, any_heading=any_heading, velocity=velocity, arrive_in=arrive_in)
@@ -100,11 +112,15 @@ class GlobalPlanner:
         arrive_in: float | None = None,
         method: str | None = None,
     ) -> Request:
-        """`method` overrides `planner.method`."""
+        """The first half of `plan`: check its arguments, and take a snapshot of the costs for `solve`.
+
+        `method` overrides `planner.method`. Raises NavigationError if the start, a goal or `velocity` is invalid, or if
+        a map is expected and none has been set.
+        """
         points = checked_points(start, goals, velocity)
         method = method or self._params.method
         if static := self.costmap.static:
-            goals = [off_wall_steps(static, goal) for goal in goals]
+            goals = [nudge_goal_off_wall(static, goal) for goal in goals]
             points[1:] = [goal.xy for goal in goals]
             check_on_map(static, points)
         costmap, risk, zones = self._layers(points, time, method)
@@ -113,28 +129,38 @@ class GlobalPlanner:
         return Request(start, goals, costmap, risk, zones.graded, method, any_heading, velocity, arrive_in)
 
     def costs(self, around: Floats, time: float) -> tuple[Grid, Ints]:
-        """The global costmap on Nav2's scale. With no map it covers the points `around`. Raises NavigationError."""
+        """The global costmap at `time` (s): its grid, and its cells on Nav2's scale.
+
+        With no map it covers `around`, which is rows of x, y (m). Raises NavigationError if that area is too large, or
+        if a map is expected and none has been set.
+        """
         costmap, risk, zones = self._layers(around, time, self._params.method)
-        return costmap.grid, self.costmap.costs(costmap, shown_risk(risk, zones.graded))
+        return costmap.grid, self.costmap.costs(costmap, combined_risk(risk, zones.graded))
 
     def solve(self, request: Request) -> Plan:
-        ground = self._ground(request)
-        route = self._fitting_route(ground, request)
+        """The second half of `plan`: find the route for a `request`.
+
+        Raises NavigationError if there is no route, or if the arrival time cannot be met.
+        """
+        cost_map = self._cost_map(request)
+        route = self._fitting_route(cost_map, request)
         size_limits.PATH_LENGTH.check(Path(route.points).length, "the route", Code.NO_VALID_PATH)
-        self._last = route.legs
-        # A robot that starts short of room may keep as little while it swings onto the route.
-        least = min(ground.terrain.needed, ground.clearance(request.start.xy[None])[0] - 0.002)
+        self._previous_legs = route.legs
+        # A robot that starts too close to an obstacle may stay that close while it merges onto the route.
+        required = min(
+            cost_map.costs.min_clearance, cost_map.clearance(request.start.xy[None])[0] - CLEARANCE_TOLERANCE
+        )
         yaw = None if request.any_heading else request.goals[-1].yaw
-        trip = Trip(
+        problem = TimingProblem(
             Motion(request.start, request.velocity),
             route.stretches,
             yaw,
             self._limits,
-            lambda points: bool(ground.clearance(points).min() >= least),
+            lambda points: bool(cost_map.clearance(points).min() >= required),
         )
         path = Path(route.points, heading_of(route.points[-2:], request.start.yaw) if yaw is None else yaw)
         lines = [line for leg in route.legs for line in leg.streamlines]
-        plan = Plan(path, lines, trip, request.arrive_in, partial(ground.gaps, self._robot.shape))
+        plan = Plan(path, lines, problem, request.arrive_in, partial(cost_map.gaps, self._robot.shape))
         if request.arrive_in is not None:
             _ = plan.spline  # a time that cannot be met fails the plan
         return plan
@@ -156,37 +182,37 @@ class GlobalPlanner:
             add_people(risk, costmap.grid, people, self._params.people_horizon, self._robot.shape.inscribed)
         return costmap, risk, self._zones
 
-    def _ground(self, request: Request) -> Ground:
+    def _cost_map(self, request: Request) -> CostMap:
         params = self._params
         costmap = request.costmap
         resolution = float(request.costmap.grid.resolution)
-        needed = max(self._robot.shape.inscribed + self._robot.margin, 0.499 * resolution)
-        terrain = Terrain(
+        min_clearance = max(self._robot.shape.inscribed + self._robot.margin, MIN_CLEARANCE_CELLS * resolution)
+        costs = CostGrid(
             costmap.clearance,
             request.risk,
             request.graded,
             resolution,
-            needed,
-            max(costmap.reach - needed, 0.05),
+            min_clearance,
+            max(costmap.reach - min_clearance, _MIN_WALL_REACH),
             params.wall_weight,
             params.risk_weight,
             params.graded_weight,
         )
-        return Ground(costmap.grid, terrain, costmap.points[1:])
+        return CostMap(costmap.grid, costs, costmap.points[1:])
 
-    def _fitting_route(self, ground: Ground, request: Request) -> Route:
-        """The circle inside a polygon misses no gap, but may take one that the polygon cannot. Then wider ones try."""
+    def _fitting_route(self, cost_map: CostMap, request: Request) -> Route:
+        """Plan for the inscribed circle, which misses no gap. If the footprint does not fit, try wider circles."""
         shape = self._robot.shape
         squeeze = min(self._params.squeeze, self._robot.margin) if self.costmap.static else 0.0
         params = replace(self._params, method=request.method, squeeze=squeeze)
-        route = plan_route(ground, request.start, request.goals, self._last, params, self._flow)
+        route = plan_route(cost_map, request.start, request.goals, self._previous_legs, params, self._flow)
         # Without a map, a wider circle would only send the robot round through space that it has not seen.
-        if len(shape.corners) and self.costmap.static and not route.fits(ground, shape):
+        if len(shape.corners) and self.costmap.static and not route.fits(cost_map, shape):
             with contextlib.suppress(NavigationError):
-                for radius in np.linspace(shape.inscribed, shape.circumscribed, 4)[1:].tolist():
-                    wide = ground.needing(radius + self._robot.margin)
-                    wider = plan_route(wide, request.start, request.goals, self._last, params, self._flow)
-                    if wider.fits(ground, shape):
+                for radius in np.linspace(shape.inscribed, shape.circumscribed, _NUM_RADII)[1:].tolist():
+                    wide = cost_map.with_clearance(radius + self._robot.margin)
+                    wider = plan_route(wide, request.start, request.goals, self._previous_legs, params, self._flow)
+                    if wider.fits(cost_map, shape):
                         return wider
         return route
 

@@ -12,7 +12,7 @@ from cornerwise_core.io import size_limits
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.spatial.path import Path
 from flow_planner.search.endpoints import describe
-from flow_planner.trajectory.limits import is_credible
+from flow_planner.trajectory.limits import is_plausible
 
 
 def checked_points(start: Pose, goals: Sequence[Pose], velocity: Twist) -> Floats:
@@ -24,27 +24,27 @@ def checked_points(start: Pose, goals: Sequence[Pose], velocity: Twist) -> Float
         raise NavigationError(Code.PLANNER_TF_ERROR, "the start or a goal is not finite")
     size_limits.MAGNITUDE.check(np.abs(poses[0]).max(), "the start", Code.START_OUTSIDE_MAP)
     size_limits.MAGNITUDE.check(np.abs(poses[1:]).max(), "a goal", Code.GOAL_OUTSIDE_MAP)
-    if not is_credible(velocity):
+    if not is_plausible(velocity):
         cause = f"{velocity.speed:g} m/s and {velocity.turn_rate:g} rad/s is no robot's velocity; check the odometry"
         raise NavigationError(Code.PLANNER_TF_ERROR, cause)
     return np.ascontiguousarray(poses[:, :2])
 
 
-def off_wall_steps(static: StaticLayer, goal: Pose) -> Pose:
-    """A slanting wall is drawn as steps, whose tips stand out from it. A goal in one moves to the next cell out."""
+def nudge_goal_off_wall(static: StaticLayer, goal: Pose) -> Pose:
+    """Move a goal out of a corner cell of a slanting wall, which the grid draws as steps that stick out."""
     grid = static.grid
-    place = static.grid.to_cells(goal.xy)
-    outwards = np.where(place % 1 < 0.5, -1, 1)
-    round_it = grid.to_world(np.floor(place) + 0.5 + outwards * [[0, 0], [1, 0], [0, 1], [1, 1]])
-    is_solid = grid.lookup(static.clearance, round_it, outside=-1.0) < 0
-    x, y = round_it[-1].tolist()
+    position = static.grid.to_cells(goal.xy)
+    outwards = np.where(position % 1 < 0.5, -1, 1)
+    corner_cells = grid.to_world(np.floor(position) + 0.5 + outwards * [[0, 0], [1, 0], [0, 1], [1, 1]])
+    is_solid = grid.lookup(static.clearance, corner_cells, outside=-1.0) < 0
+    x, y = corner_cells[-1].tolist()
     return Pose(x, y, goal.yaw) if is_solid.tolist() == [True, False, False, False] else goal
 
 
 def check_on_map(static: StaticLayer, points: Floats) -> None:
-    _check_place(static, "start", points[0], Code.START_OUTSIDE_MAP, Code.START_OCCUPIED)
+    _check_point(static, "start", points[0], Code.START_OUTSIDE_MAP, Code.START_OCCUPIED)
     for point in points[1:]:
-        _check_place(static, "goal", point, Code.GOAL_OUTSIDE_MAP, Code.GOAL_OCCUPIED)
+        _check_point(static, "goal", point, Code.GOAL_OUTSIDE_MAP, Code.GOAL_OCCUPIED)
     _check_length(points)
 
 
@@ -62,7 +62,7 @@ def check_allowed(grid: Grid, clearance: Floats, points: Floats) -> None:
         raise NavigationError(code, f"the {name} {describe(points[index])} is in a keep-out zone")
 
 
-def _check_place(static: StaticLayer, name: str, point: Floats, outside: Code, occupied: Code) -> None:
+def _check_point(static: StaticLayer, name: str, point: Floats, outside: Code, occupied: Code) -> None:
     cell = static.grid.cell_of(point)
     if cell is None:
         raise NavigationError(

@@ -11,6 +11,9 @@ from flow_planner.comfort.weighting import Spectrum
 
 LENGTH = 60.0  # m of bumps
 SEATS = (1.5, "imu"), (1.5, "wheels"), (1.0, "imu"), (2.5, "imu"), (4.0, "imu")  # Hz, and what senses the ride
+_WINDOW = 2000  # samples over which a_W is measured
+_STRIDE = 100  # samples between windows
+_UNGOVERNED_LENGTH = 20.0  # m of bumps
 
 
 def bumps(first: int | None) -> Table:
@@ -22,17 +25,17 @@ def bumps(first: int | None) -> Table:
 
 def vibration(run: BumpRun) -> tuple[Floats, Floats, Floats]:
     """The place at the start and at the end of each two seconds, and a_W over them."""
-    firsts = np.arange(0, len(run.places) - 2000, 100)
-    levels = [Spectrum.of(run.seat_accels[first : first + 2000], SAMPLE).vertical() for first in firsts]
-    return run.places[firsts], run.places[firsts + 2000], np.array(levels)
+    firsts = np.arange(0, len(run.places) - _WINDOW, _STRIDE)
+    levels = [Spectrum.of(run.seat_accels[first : first + _WINDOW], SAMPLE).vertical() for first in firsts]
+    return run.places[firsts], run.places[firsts + _WINDOW], np.array(levels)
 
 
 def _row(frequency: float, source: str) -> list[str]:
     seat = {"sim.seat.frequency": frequency, "wheels.seat_frequency": frequency, "ride.source": source}
-    starts, ends, levels = vibration(bump_trial(Settings(overrides=seat), 20.0, governed=False))
+    starts, ends, levels = vibration(bump_trial(Settings(overrides=seat), _UNGOVERNED_LENGTH, governed=False))
     row = [
-        f"{frequency:g} Hz{', from wheel effort' * (source == 'wheels')}",
-        median(levels[(starts > 2) & (ends < 20)]),
+        f"{frequency:g} Hz{', from wheel effort' if source == 'wheels' else ''}",
+        median(levels[(starts > 2) & (ends < _UNGOVERNED_LENGTH)]),
     ]
     starts, ends, levels = vibration(run := bump_trial(Settings(overrides=seat), LENGTH))
     settled = starts[levels >= 2].max(initial=0)

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.planning.flow_routes import map_of, planner_on
+from benchmarks.planning.flow_routes import MIN_CLEARANCE, map_of, planner_on
+from benchmarks.planning.ride_score import ride_score
 from benchmarks.planning.wheelchair_trials import SAMPLE, track
 from benchmarks.table import Table, median, percentiles, rate
 from benchmarks.trials import Case, cases, on_every_core
@@ -19,10 +20,9 @@ from cornerwise_core.tracks import Tracks
 from cornerwise_sim.base import Base
 from cornerwise_sim.params import SimParams
 from flow_planner import TrajectoryTracker
-from flow_planner.comfort.weighting import ride_score
-from flow_planner.cost.cost_grid import Terrain
+from flow_planner.cost.cost_grid import CostGrid
 from flow_planner.search.grid_search import cheapest_route
-from flow_planner.tracking.collision_checker import open_ground
+from flow_planner.tracking.collision_checker import empty_obstacle_field
 
 # Each smoother's curve, and its score in the paper.
 SMOOTHERS = {
@@ -32,6 +32,13 @@ SMOOTHERS = {
     "cell_edges": ("A spline through those middles; in the preset `paper`", 284.0),
     "least_squares": ("The streamline itself, smoothed; the default", ""),
 }
+_STEP = 0.01  # s of simulation
+_STEPS_PER_COMMAND = 5
+_COMMAND_DELAY = 0.05  # s
+_TIMEOUT = 600  # s
+_GOAL_TOLERANCE = 0.05  # m
+_STOPPED_SPEED = 0.01  # m/s
+_HEADING_LOOKAHEAD = 0.3  # m along the path, to the point that the robot starts facing
 
 
 def tracking(first: int | None) -> Table:
@@ -97,30 +104,32 @@ def _score_as_published(points: Floats, speed: float = 1.0, accel: float = 0.5) 
 def _a_star(costmap: Costmap, start: Floats, goal: Floats) -> Floats:
     """The shortest route in eight directions, which zigzags less than pyastar2d's."""
     grid = costmap.grid
-    nothing = np.zeros(costmap.grid.shape, np.int8)
-    terrain = Terrain(
-        costmap.clearance, nothing.astype(np.float32), nothing, grid.resolution, 0.203, 1.0, 0.0, 0.0, 0.0
+    zeros = np.zeros(costmap.grid.shape, np.int8)
+    costs = CostGrid(
+        costmap.clearance, zeros.astype(np.float32), zeros, grid.resolution, MIN_CLEARANCE, 1.0, 0.0, 0.0, 0.0
     )
-    return grid.to_world(cheapest_route(terrain, *grid.to_cells(np.array([start, goal]))))
+    return grid.to_world(cheapest_route(costs, *grid.to_cells(np.array([start, goal]))))
 
 
 def _drive(points: Floats, arrival: float | None = None) -> tuple[float, float]:
     """The travel time and the ride score under `TrackTrajectory` on the simulator's base, which starts facing on."""
-    dx, dy = Path(points).at(np.array([0.3]))[0] - points[0]
+    dx, dy = Path(points).at(np.array([_HEADING_LOOKAHEAD]))[0] - points[0]
     base = Base(Pose(*points[0], math.atan2(dy, dx)), RobotParams(), SimParams(), np.random.default_rng(0))
-    nothing = open_ground()
+    obstacles = empty_obstacle_field()
     tracker = TrajectoryTracker()
-    places = [base.pose[:2]]
+    positions = [base.pose[:2]]
     tracker.follow(Path(points), arrival)
-    while math.dist(places[-1], points[-1]) > 0.05 or abs(base.velocity.speed) > 0.01:
-        if (time := 0.01 * (len(places) - 1)) > 600:
+    while math.dist(positions[-1], points[-1]) > _GOAL_TOLERANCE or abs(base.velocity.speed) > _STOPPED_SPEED:
+        if (time := _STEP * (len(positions) - 1)) > _TIMEOUT:
             raise TimeoutError("the tracker has not reached the end of its path in ten minutes")
-        if len(places) % 5 == 1:
-            soon = base.pose.compose(Pose(0.05 * base.velocity.speed, 0, 0.05 * base.velocity.turn_rate))
-            base.command(time, tracker.step(time, soon, base.velocity, nothing, Tracks()))
-        base.advance(time, 0.01)
-        places.append(base.pose[:2])
-    return time, ride_score(np.diff(places, axis=0) / 0.01, 0.01)
+        if len(positions) % _STEPS_PER_COMMAND == 1:
+            predicted = base.pose.compose(
+                Pose(_COMMAND_DELAY * base.velocity.speed, 0, _COMMAND_DELAY * base.velocity.turn_rate)
+            )
+            base.command(time, tracker.step(time, predicted, base.velocity, obstacles, Tracks()))
+        base.advance(time, _STEP)
+        positions.append(base.pose[:2])
+    return time, ride_score(np.diff(positions, axis=0) / _STEP, _STEP)
 
 
 def _room(rng: np.random.Generator) -> tuple[OccupancyMap, Pose, Pose]:

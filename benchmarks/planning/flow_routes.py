@@ -23,6 +23,7 @@ from flow_planner import GlobalPlanner
 
 GRID_MAPS = "16room_000", "64room_000", "maze512-8-0", "maze512-32-0"
 RESOLUTION = 0.05  # m
+MIN_CLEARANCE = 0.203  # m that the default robot needs: its radius and its margin
 
 
 def buildings(first: int | None) -> Table:

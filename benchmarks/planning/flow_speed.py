@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from benchmarks import needs
-from benchmarks.planning.flow_routes import RESOLUTION, map_of, planner_on, trajectory
+from benchmarks.planning.flow_routes import MIN_CLEARANCE, RESOLUTION, map_of, planner_on, trajectory
 from benchmarks.table import Table, median, percentiles
 from benchmarks.timing import milliseconds
 from benchmarks.trials import cases
@@ -16,12 +16,14 @@ from cornerwise_core.geometry import Pose
 from cornerwise_sim.scenarios.scenario import Scenario
 from flow_planner import GlobalPlanner
 
+_REPEATS = 5  # of each trip
+
 
 def speed(first: int | None) -> Table:
-    """Each figure is a trip's median of five turns, with the peer timed in the same turn."""
+    """Each figure is a trip's median of five repeats, with the peer timed in each of them."""
     peer = needs.module("pyastar2d")
 
-    def turn(trip: Scenario) -> tuple[float, float, float]:
+    def time_once(trip: Scenario) -> tuple[float, float, float]:
         planner = GlobalPlanner(Settings())
         start = trip.start
         goal = trip.goal.position
@@ -29,11 +31,13 @@ def speed(first: int | None) -> Table:
         planner.plan(start, [start])  # so that it has no route to keep to
         loaded = milliseconds(lambda: trajectory(planner, start, goal))
         static = planner.costmap.static
-        weights = np.where(static.clearance >= 0.203, 1, np.inf).astype(np.float32)
+        weights = np.where(static.clearance >= MIN_CLEARANCE, 1, np.inf).astype(np.float32)
         ends = static.grid.cell_of(start.xy), static.grid.cell_of(goal)
         return loaded, milliseconds(lambda: peer.astar_path(weights, *ends, allow_diagonal=True)), changed
 
-    times = np.transpose([np.median([turn(trip) for _ in range(5)], axis=0) for trip, _ in cases("buildings", first)])
+    times = np.transpose(
+        [np.median([time_once(trip) for _ in range(_REPEATS)], axis=0) for trip, _ in cases("buildings", first)]
+    )
     names = "Route and trajectory, map loaded", "pyastar2d, a C++ A*, in the same run", "New map, route and trajectory"
     rows = [
         [name, *(percentiles(spent, [which], "ms", 1) for which in (0, 50, 100))]

@@ -9,12 +9,16 @@ import numpy as np
 from cornerwise_core.geometry import Floats, Pose, Twist, drive
 from cornerwise_sim.rough import GRAVITY, RoughPatch
 
-WHEEL_RADIUS, TRACK = 0.26, 0.68  # m
-MASS, TURNING_INERTIA, WHEEL_INERTIA = 25.5, 2.0, 0.64  # kg, kg m², kg m²
+WHEEL_RADIUS = 0.26  # m
+TRACK = 0.68  # m
+MASS = 25.5  # kg
+TURNING_INERTIA = 2.0  # kg m²
+WHEEL_INERTIA = 0.64  # kg m²
 MAX_TORQUE = 76.4  # N m
 _LOAD_GYRATION = 0.25  # m; the radius of gyration of a seated person
-_ROLLING = 0.015  # resistance, as a share of the weight
-_PROBE = 1e-3  # m
+_ROLLING_RESISTANCE = 0.015  # fraction of the weight
+_GRADIENT_STEP = 1e-3  # m
+_FRICTION_RAMP_SPEED = 0.05  # rad/s of a wheel, over which the resistance builds up
 
 
 class Wheelchair:
@@ -41,15 +45,21 @@ class Wheelchair:
         self.torques = np.clip(torques, -MAX_TORQUE, MAX_TORQUE)
         before = self.velocity
         incline = math.sin(self._slope) * math.cos(self.pose.yaw) + self._bump_gradient()
-        resisting = self._mass * GRAVITY * WHEEL_RADIUS / 2 * (incline + _ROLLING * np.tanh(self.wheel_speeds / 0.05))
+        resisting = (
+            self._mass
+            * GRAVITY
+            * WHEEL_RADIUS
+            / 2
+            * (incline + _ROLLING_RESISTANCE * np.tanh(self.wheel_speeds / _FRICTION_RAMP_SPEED))
+        )
         self.wheel_speeds = self.wheel_speeds + self._response @ (self.torques - resisting) * dt
         speed, turn_rate = ((old + new) / 2 for old, new in zip(before, self.velocity, strict=True))
         self.pose = Pose(*drive(*self.pose, speed, turn_rate, dt))
 
     def _bump_gradient(self) -> float:
         place = complex(*self.pose[:2])
-        probe = cmath.rect(_PROBE, self.pose.yaw)
+        probe = cmath.rect(_GRADIENT_STEP, self.pose.yaw)
         rises = (
             patch.lift(place + probe, WHEEL_RADIUS) - patch.lift(place - probe, WHEEL_RADIUS) for patch in self._rough
         )
-        return sum(rises) / (2 * _PROBE)
+        return sum(rises) / (2 * _GRADIENT_STEP)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from cornerwise_core.config.params import Group, param
 from cornerwise_core.errors import InputError
 
+_MAX_CALM_FRACTION = 0.7  # of `ride.max_vibration`; a narrower hysteresis makes the speed oscillate
+
 
 @dataclass(frozen=True)
 class RideParams(Group):
@@ -21,10 +23,11 @@ class RideParams(Group):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.calm_vibration > 0.7 * self.max_vibration:
+        highest = _MAX_CALM_FRACTION * self.max_vibration
+        if self.calm_vibration > highest:
             raise InputError(
-                f"ride.calm_vibration is {self.calm_vibration:g}; expected at most {0.7 * self.max_vibration:g}, "
-                "which is 0.7 of ride.max_vibration, or the speed would hunt"
+                f"ride.calm_vibration is {self.calm_vibration:g}; expected at most {highest:g}, "
+                f"which is {_MAX_CALM_FRACTION} of ride.max_vibration, or the speed would hunt"
             )
 
 

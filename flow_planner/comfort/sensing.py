@@ -9,8 +9,9 @@ from flow_planner.comfort.params import WheelParams
 from flow_planner.tracking.observer import DisturbanceObserver
 
 GRAVITY = 9.81  # m/s²
-_SETTLING = 5.0  # s over which readings are averaged to find which way is up
-_LONGEST_GAP = 0.25  # s between readings
+_GRAVITY_TIME_CONSTANT = 5.0  # s over which readings are averaged to find which way is up
+_MAX_READING_GAP = 0.25  # s
+_MIN_GRAVITY = GRAVITY / 2  # m/s²; a smaller mean shows that the driver removes gravity
 
 
 class Accelerometer:
@@ -22,12 +23,12 @@ class Accelerometer:
         self._mean = np.zeros(3)
 
     def vertical(self, time: float, reading: Floats) -> float:
-        dt = min(abs(time - self._time), _LONGEST_GAP)
+        dt = min(abs(time - self._time), _MAX_READING_GAP)
         self._time = time
-        self._count = self._count + 1
-        self._mean += (reading - self._mean) * max(dt / _SETTLING, 1 / self._count)
-        size = float(np.linalg.norm(self._mean))
-        return float(reading @ self._mean / size if size > GRAVITY / 2 else reading[2])
+        self._count += 1
+        self._mean += (reading - self._mean) * max(dt / _GRAVITY_TIME_CONSTANT, 1 / self._count)
+        magnitude = float(np.linalg.norm(self._mean))
+        return float(reading @ self._mean / magnitude if magnitude > _MIN_GRAVITY else reading[2])
 
 
 class ReactionObserver:
@@ -43,7 +44,8 @@ class ReactionObserver:
         self._inertia = params.inertia + params.mass * params.radius**2 / 2
         self._time = -math.inf
         self._speeds: Floats = np.zeros(2)
-        self._spring = self._seat_speed = 0.0
+        self._spring_compression = 0.0
+        self._seat_speed = 0.0
 
     def vertical(self, time: float, efforts: Floats, speeds: Floats) -> float:
         """From each wheel's torque (N m) and speed (rad/s). Steady friction reads as a steady climb, and drops out."""
@@ -52,7 +54,7 @@ class ReactionObserver:
         before = self._speeds
         self._time = time
         self._speeds = speeds.copy()
-        if not 0 < dt <= _LONGEST_GAP:
+        if not 0 < dt <= _MAX_READING_GAP:
             return 0.0
         reaction = self._observer.update(efforts, self._inertia * (speeds - before) / dt, dt)
         climb = float(speeds @ reaction) / (params.mass * GRAVITY)  # the power that goes into lifting, over the weight
@@ -61,9 +63,9 @@ class ReactionObserver:
         damping = 2 * params.seat_damping * rate
         closing = climb - self._seat_speed
         # The trapezium rule, which is stable at any rate of readings.
-        accel = (stiffness * (self._spring + closing * dt / 2) + damping * closing) / (
+        accel = (stiffness * (self._spring_compression + closing * dt / 2) + damping * closing) / (
             1 + damping * dt / 2 + stiffness * dt**2 / 4
         )
-        self._spring += (closing - accel * dt / 2) * dt
+        self._spring_compression += (closing - accel * dt / 2) * dt
         self._seat_speed += accel * dt
         return accel

@@ -9,18 +9,28 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats
 
-_TAPER = 0.125  # share of the record, at each end
+_TAPER_FRACTION = 0.125  # of the record, at each end
+# The filter constants of ISO 2631-1, annex A.
+_HIGH_PASS_FREQUENCY = 0.4  # Hz
+_LOW_PASS_FREQUENCY = 100.0  # Hz
+_VERTICAL_CORNER = 12.5  # Hz
+_HORIZONTAL_CORNER = 2.0  # Hz
+_CORNER_QUALITY = 0.63
+_STEP_START = 2.37  # Hz
+_STEP_END = 3.35  # Hz
+_STEP_QUALITY = 0.91
 
 
 def vertical_weight(frequencies: Floats) -> Floats:
     """Wk, for the surface of a seat."""
-    step = _resonance(frequencies, 2.37, 0.91) / _resonance(frequencies, 3.35, 0.91) * (2.37 / 3.35) ** 2
-    return _band_and_roll_off(frequencies, 12.5) * step
+    rise = _resonance(frequencies, _STEP_START, _STEP_QUALITY) / _resonance(frequencies, _STEP_END, _STEP_QUALITY)
+    step = rise * (_STEP_START / _STEP_END) ** 2
+    return _band_and_roll_off(frequencies, _VERTICAL_CORNER) * step
 
 
 def horizontal_weight(frequencies: Floats) -> Floats:
     """Wd."""
-    return _band_and_roll_off(frequencies, 2.0)
+    return _band_and_roll_off(frequencies, _HORIZONTAL_CORNER)
 
 
 class Spectrum(NamedTuple):
@@ -31,7 +41,7 @@ class Spectrum(NamedTuple):
     def of(cls, samples: Floats, period: float, *, taper: bool = True) -> Spectrum:
         """A record that was cut out of a longer one needs the `taper`. Gravity drops out with the mean."""
         count = len(samples)
-        from_end = np.minimum(np.arange(count) + 0.5, count - 0.5 - np.arange(count)) / (_TAPER * count)
+        from_end = np.minimum(np.arange(count) + 0.5, count - 0.5 - np.arange(count)) / (_TAPER_FRACTION * count)
         window = np.sin(math.pi / 2 * np.minimum(from_end, 1)) ** 2 if taper else np.ones(count)
         power = 2 * np.abs(np.fft.rfft((samples - samples.mean()) * window)) ** 2 / (count * (window @ window))
         return cls(np.fft.rfftfreq(count, period), power)
@@ -44,16 +54,12 @@ class Spectrum(NamedTuple):
         return math.sqrt(horizontal_weight(self.frequencies) ** 2 @ self.power)
 
 
-def ride_score(velocities: Floats, period: float) -> float:
-    """The weighted horizontal acceleration (m/s²) of a trip from rest to rest, given as rows of vx, vy."""
-    accels = np.diff(velocities, axis=0) / period
-    return math.hypot(*(Spectrum.of(axis, period, taper=False).horizontal() for axis in accels.T))
-
-
 def _band_and_roll_off(frequencies: Floats, corner: float) -> Floats:
-    high_pass = (frequencies / 0.4) ** 2 / _resonance(frequencies, 0.4, math.sqrt(0.5))
-    roll_off = np.hypot(1, frequencies / corner) / _resonance(frequencies, corner, 0.63)
-    return high_pass * roll_off / _resonance(frequencies, 100.0, math.sqrt(0.5))
+    high_pass = (frequencies / _HIGH_PASS_FREQUENCY) ** 2 / _resonance(
+        frequencies, _HIGH_PASS_FREQUENCY, math.sqrt(0.5)
+    )
+    roll_off = np.hypot(1, frequencies / corner) / _resonance(frequencies, corner, _CORNER_QUALITY)
+    return high_pass * roll_off / _resonance(frequencies, _LOW_PASS_FREQUENCY, math.sqrt(0.5))
 
 
 def _resonance(frequencies: Floats, natural: float, quality: float) -> Floats:

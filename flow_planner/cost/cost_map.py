@@ -1,4 +1,4 @@
-"""The terrain, placed in the map frame."""
+"""The cost grid, placed in the map frame."""
 
 from __future__ import annotations
 
@@ -13,17 +13,17 @@ from cornerwise_core.costmap.distance import distances_to
 from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.spatial.footprint import Footprint
 from cornerwise_core.spatial.grid import Grid
-from flow_planner.cost.cost_grid import Terrain, clearances
+from flow_planner.cost.cost_grid import CostGrid, clearances
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class CostMap:
     grid: Grid
-    terrain: Terrain
+    costs: CostGrid
     sensed: Floats  # the obstacles that are not on the map
 
     def clearance(self, points: Floats) -> Floats:
-        return clearances(self.terrain, self.grid.to_cells(points))
+        return clearances(self.costs, self.grid.to_cells(points))
 
     def gaps(self, footprint: Footprint, poses: Floats) -> Floats:
         """From the outline to anything solid, at rows of x, y, yaw. Negative in contact."""
@@ -32,19 +32,19 @@ class Ground:
         outline = footprint.probes.view(complex).T * np.exp(1j * poses[:, 2:]) + poses[:, :1] + 1j * poses[:, 1:2]
         return self.clearance(outline.reshape(-1, 1).view(float)).reshape(outline.shape).min(axis=1)
 
-    def needing(self, clearance: float) -> Ground:
-        return Ground(self.grid, self.terrain._replace(needed=clearance), self.sensed)
+    def with_clearance(self, clearance: float) -> CostMap:
+        return CostMap(self.grid, self.costs._replace(min_clearance=clearance), self.sensed)
 
-    def refined(self, low: Floats, high: Floats, squeeze: float) -> Ground:
+    def refined(self, low: Floats, high: Floats, squeeze: float) -> CostMap:
         """The cells between two (column, row), with a point at each corner and mid-side as well as each centre.
 
         The middle of a gap between solid cells always lies on such a point, though not always on a centre. Solid cells
         count as `squeeze` farther off than they are; what has been sensed does not.
         """
-        coarse = self.terrain
-        step = self.terrain.resolution / 2
-        (left, bottom) = np.maximum(low, 0).astype(int)
-        (right, top) = np.ceil(high).astype(int)
+        coarse = self.costs
+        step = self.costs.resolution / 2
+        left, bottom = np.maximum(low, 0).astype(int)
+        right, top = np.ceil(high).astype(int)
 
         def doubled(values: NDArray[Any]) -> NDArray[Any]:
             return np.pad(values[bottom:top, left:right].repeat(2, axis=0).repeat(2, axis=1), (0, 1), "edge")
@@ -57,9 +57,9 @@ class Ground:
         clearance = distances_to(solid, step, less=-squeeze)
         owners = np.zeros(grid.shape, np.int32)
         clearance[solid] = -step / 2
-        inflation.spread(grid.to_cells(self.sensed), coarse.needed + coarse.wall_reach, step, clearance, owners)
+        inflation.spread(grid.to_cells(self.sensed), coarse.min_clearance + coarse.wall_reach, step, clearance, owners)
         risk = doubled(coarse.risk)
         graded = doubled(coarse.graded)
-        return Ground(
+        return CostMap(
             grid, coarse._replace(clearance=clearance, risk=risk, graded=graded, resolution=step), self.sensed
         )

@@ -21,7 +21,7 @@ def zones_on(grid: Grid, prior: OccupancyMap | None, mask: OccupancyMap | None) 
     graded: Ints = np.zeros(grid.shape, np.int8)
     clearance = None
     if prior and (is_graded := (prior.cells > FREE) & (prior.cells < OCCUPIED)).any():
-        graded = _resampled(prior.cells * is_graded, prior.grid, grid)
+        graded = _resampled(np.where(is_graded, prior.cells, 0), prior.grid, grid)
     if mask:
         masked = _resampled(mask.cells, mask.grid, grid)
         graded = np.maximum(graded, masked)

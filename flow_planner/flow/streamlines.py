@@ -6,17 +6,18 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats
 from cornerwise_core.kernels import inlined, kernel
+from flow_planner.cost.cost_grid import ABOVE, BELOW, LEFT, RIGHT
 from flow_planner.flow.band import Band
 
-_RELEASED = 16
+_NUM_STREAMLINES = 16  # released from the source
 
 
 def streamlines(band: Band, outflow: Floats) -> list[Floats]:
     """Lines from the source to the sink with equal flow between them, in cells, the fastest first."""
     bounds = np.concatenate([[0.0], np.cumsum(np.maximum(outflow[0], 0))])
-    released = np.interp((np.arange(_RELEASED) + 0.5) / _RELEASED * bounds[-1], bounds, np.arange(5))
+    released = np.interp((np.arange(_NUM_STREAMLINES) + 0.5) / _NUM_STREAMLINES * bounds[-1], bounds, np.arange(5))
     lines = [_follow(band, outflow, int(place), place % 1) for place in released.tolist()]
-    return [line for line, time in sorted(lines, key=lambda timed: timed[1]) if math.isfinite(time)]
+    return [line for line, time in sorted(lines, key=lambda line_and_time: line_and_time[1]) if math.isfinite(time)]
 
 
 @kernel
@@ -32,22 +33,22 @@ def _follow(band: Band, outflow: Floats, side: int, across: float) -> tuple[Floa
         points[count, 1] = band.cells[cell, 0] + y
         if cell == band.sink:
             return points[: count + 1].copy(), time
-        left = -outflow[cell, 0]
-        right = outflow[cell, 1]
-        below = -outflow[cell, 2]
-        above = outflow[cell, 3]
-        (time_x, side_x) = _exit(x, left, right)
-        (time_y, side_y) = _exit(y, below, above)
+        left = -outflow[cell, LEFT]
+        right = outflow[cell, RIGHT]
+        below = -outflow[cell, BELOW]
+        above = outflow[cell, ABOVE]
+        time_x, side_x = _exit(x, left, right)
+        time_y, side_y = _exit(y, below, above)
         if math.isinf(min(time_x, time_y)):
             break
         if time_x < time_y:
-            time = time + time_x
+            time += time_x
             side = side_x
-            across = _carried(y, below, above, time_x)
+            across = _advect(y, below, above, time_x)
         else:
-            time = time + time_y
+            time += time_y
             side = 2 + side_y
-            across = _carried(x, left, right, time_y)
+            across = _advect(x, left, right, time_y)
     return points[:0].copy(), math.inf
 
 
@@ -64,7 +65,7 @@ def _exit(position: float, low: float, high: float) -> tuple[float, int]:
 
 
 @inlined
-def _carried(position: float, low: float, high: float, time: float) -> float:
+def _advect(position: float, low: float, high: float, time: float) -> float:
     velocity = low + position * (high - low)
     growth = (high - low) * time
     return min(max(position + velocity * time * (math.expm1(growth) / growth if growth else 1.0), 0.0), 1.0)

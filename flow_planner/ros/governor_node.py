@@ -20,8 +20,8 @@ from flow_planner.comfort.governor import Governor
 from flow_planner.comfort.params import RideParams, WheelParams
 from flow_planner.comfort.sensing import Accelerometer, ReactionObserver
 
-_EVERY_READING = QoSProfile(depth=200, reliability=qos.SENSOR.reliability)  # a lost one would distort the spectrum
-_STALE = 1.0  # s
+_DEEP_QUEUE_QOS = QoSProfile(depth=200, reliability=qos.SENSOR.reliability)  # a lost reading distorts the spectrum
+_ODOM_TIMEOUT = 1.0  # s
 
 
 class GovernorNode(ManagedNode):
@@ -30,44 +30,44 @@ class GovernorNode(ManagedNode):
 
     def build(self, settings: Settings) -> None:
         self._governor = Governor(settings)
-        self._cmd_vel = settings[WheelParams]
+        self._wheels = settings[WheelParams]
         self._accelerometer = Accelerometer()
-        self._observer = ReactionObserver(self._cmd_vel)
+        self._observer = ReactionObserver(self._wheels)
         self._limit = self.create_publisher(SpeedLimit, "ride/speed_limit", 10)
         self._vibration = self.create_publisher(Float64, "ride/vibration", 10)
         if settings[RideParams].source == "imu":
-            self.create_subscription(Imu, "imu", self._on_imu, _EVERY_READING)
+            self.create_subscription(Imu, "imu", self._on_imu, _DEEP_QUEUE_QOS)
             self._odom = OdomSubscriber(self)
         else:
-            self.create_subscription(JointState, "joint_states", self._on_joints, _EVERY_READING)
+            self.create_subscription(JointState, "joint_states", self._on_joints, _DEEP_QUEUE_QOS)
         self.on_abort.append(lambda _: self._publish_limit(math.inf))  # the controller would keep the last for ever
 
     def _on_imu(self, message: Imu) -> None:
         time = convert.seconds(message.header.stamp)
-        given = message.linear_acceleration
-        reading = np.array([given.x, given.y, given.z])
+        accel = message.linear_acceleration
+        reading = np.array([accel.x, accel.y, accel.z])
         if not np.isfinite(reading).all() or message.linear_acceleration_covariance[0] < 0:
             self.diagnostics.warn("a message on imu is ignored: it has no valid linear_acceleration")
-        elif staleness := self._odom.staleness(time, _STALE):
+        elif staleness := self._odom.staleness(time, _ODOM_TIMEOUT):
             self.diagnostics.warn(f"a message on imu is ignored: {staleness}")
         else:
-            self._feel(time, self._accelerometer.vertical(time, reading), self._odom.velocity.speed)
+            self._update(time, self._accelerometer.vertical(time, reading), self._odom.velocity.speed)
 
     def _on_joints(self, message: JointState) -> None:
         try:
-            places = [message.name.index(joint) for joint in self._cmd_vel.joints]
-            efforts, speeds = np.array([[values[i] for i in places] for values in (message.effort, message.velocity)])
+            indices = [message.name.index(joint) for joint in self._wheels.joints]
+            efforts, speeds = np.array([[values[i] for i in indices] for values in (message.effort, message.velocity)])
         except (ValueError, IndexError):
             efforts = speeds = np.array([math.nan])
         if not np.isfinite([efforts, speeds]).all():
             self.diagnostics.warn(
-                f"a message on joint_states lacks the effort or velocity of {' or '.join(self._cmd_vel.joints)}"
+                f"a message on joint_states lacks the effort or velocity of {' or '.join(self._wheels.joints)}"
             )
             return
         time = convert.seconds(message.header.stamp)
-        self._feel(time, self._observer.vertical(time, efforts, speeds), float(speeds.mean()) * self._cmd_vel.radius)
+        self._update(time, self._observer.vertical(time, efforts, speeds), float(speeds.mean()) * self._wheels.radius)
 
-    def _feel(self, time: float, vertical_accel: float, speed: float) -> None:
+    def _update(self, time: float, vertical_accel: float, speed: float) -> None:
         if self.is_active and self._governor.feel(time, vertical_accel, speed):
             self._vibration.publish(Float64(data=self._governor.vibration))
             self._publish_limit(self._governor.limit)

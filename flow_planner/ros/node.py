@@ -34,7 +34,7 @@ from cornerwise_core.tracks import Tracks
 from flow_planner import params
 from flow_planner.plan import Plan, Request
 from flow_planner.planner import GlobalPlanner, warm_up
-from flow_planner.ros.visualizer import Display
+from flow_planner.ros.visualizer import PlanVisualizer
 
 # The method for each planner id. Nav2's trees send the first.
 _METHODS = {"GridBased": None, "Flow": "flow", "Gradient": "gradient", "Shortest": "shortest"}
@@ -56,7 +56,7 @@ class PlannerNode(ManagedNode):
         self._params = settings[params.PlannerParams]
         self._shape = settings[RobotParams].shape
         self._odom = OdomSubscriber(self)
-        self._display = Display(self)
+        self._visualizer = PlanVisualizer(self)
         self._newest: dict[str, OccupancyMap] = {}
         if settings[CostmapParams].use_map:
             subscriptions.on_map(self, partial(self._adopt, "map", self._planner.set_map))
@@ -167,7 +167,7 @@ class PlannerNode(ManagedNode):
         else:
             goal.result.planning_time = convert.to_duration(time.monotonic() - began)
             goal.succeed()
-            self._later(partial(self._display.show, goal.result.path, plan), Future.result)
+            self._later(partial(self._visualizer.show, goal.result.path, plan), Future.result)
 
 
 def main() -> int:

@@ -18,14 +18,18 @@ from cornerwise_core.ros.node.lifecycle import ManagedNode
 from flow_planner.plan import Plan
 from flow_planner.trajectory.spline import TimeSpline
 
-_PERIOD = 0.1  # s between points, at most
-_POINTS = 60  # drawn on each streamline, at most
+_MAX_SAMPLE_PERIOD = 0.1  # s between points
+_MAX_STREAMLINE_POINTS = 60  # drawn on each streamline
+_STREAMLINE_WIDTH = 0.015  # m
+_STREAMLINE_COLOUR = (0.2, 0.7, 0.7, 0.6)  # red, green, blue, alpha
+_STREAMLINE_LIFETIME = 3  # s, to outlast the wait for the next plan
 
 
-class Display:
+class PlanVisualizer:
     def __init__(self, node: ManagedNode) -> None:
         self._node = node
-        self._path, self._timed_path = (node.create_publisher(Path, topic, 1) for topic in ("plan", "timed_plan"))
+        self._path = node.create_publisher(Path, "plan", 1)
+        self._timed_path = node.create_publisher(Path, "timed_plan", 1)
         self._trajectory = node.create_publisher(MultiDOFJointTrajectory, "trajectory", 1)
         self._flow = node.create_publisher(MarkerArray, "flow", 1)
 
@@ -46,29 +50,31 @@ class Display:
 
 
 def _flow_message(header: Header, plan: Plan) -> MarkerArray:
-    thinned = (line[:: len(line) // _POINTS + 1] for line in plan.streamlines)
-    lines = markers.lines(header, "streamlines", thinned, 0.015, (0.2, 0.7, 0.7, 0.6))
-    lines.lifetime.sec = 3  # to outlast the wait for the next plan
+    thinned = (line[:: len(line) // _MAX_STREAMLINE_POINTS + 1] for line in plan.streamlines)
+    lines = markers.lines(header, "streamlines", thinned, _STREAMLINE_WIDTH, _STREAMLINE_COLOUR)
+    lines.lifetime.sec = _STREAMLINE_LIFETIME
     return MarkerArray(markers=[lines])
 
 
 def _trajectory_message(header: Header, joint: str, spline: TimeSpline) -> MultiDOFJointTrajectory:
     """Velocities and accelerations are in the robot's own frame, as on `cmd_vel`."""
     message = MultiDOFJointTrajectory(header=header, joint_names=[joint])
-    trace = spline.trace(_PERIOD)
+    trace = spline.trace(_MAX_SAMPLE_PERIOD)
     for row, accels in zip(trace.rows.tolist(), spline.felt(trace.times).tolist(), strict=True):
-        place = Transform()
+        time, x, y, yaw, speed, turn_rate = row
+        transform = Transform()
         velocity = Twist()
         accel = Twist()
-        convert.fill(place.translation, place.rotation, Pose(*row[1:4]))
-        velocity.linear.x, velocity.angular.z = row[4:]
+        convert.fill(transform.translation, transform.rotation, Pose(x, y, yaw))
+        velocity.linear.x = speed
+        velocity.angular.z = turn_rate
         accel.linear.x, accel.linear.y, accel.angular.z = accels
         message.points.append(
             MultiDOFJointTrajectoryPoint(
-                transforms=[place],
+                transforms=[transform],
                 velocities=[velocity],
                 accelerations=[accel],
-                time_from_start=convert.to_duration(row[0]),
+                time_from_start=convert.to_duration(time),
             )
         )
     return message
@@ -76,9 +82,9 @@ def _trajectory_message(header: Header, joint: str, spline: TimeSpline) -> Multi
 
 def _timed_path_message(header: Header, spline: TimeSpline) -> Path:
     """Each pose is stamped with the time at which the robot is there."""
-    began = convert.seconds(header.stamp)
+    start_time = convert.seconds(header.stamp)
     message = Path(header=header)
-    for time, *pose in spline.trace(_PERIOD).rows[:, :4].tolist():
-        stamped = Header(stamp=convert.to_stamp(began + time), frame_id=header.frame_id)
+    for time, *pose in spline.trace(_MAX_SAMPLE_PERIOD).rows[:, :4].tolist():
+        stamped = Header(stamp=convert.to_stamp(start_time + time), frame_id=header.frame_id)
         message.poses.append(convert.pose_message(stamped, Pose(*pose)))
     return message

@@ -7,13 +7,13 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats
 from cornerwise_core.kernels import inlined, kernel
-from flow_planner.cost.cost_grid import SIDES, Terrain, cell_cost, is_open
+from flow_planner.cost.cost_grid import BELOW, LEFT, SIDES, CostGrid, cell_cost, is_open
 
 
 @kernel
-def navigation_function(terrain: Terrain, start: Floats, goal: Floats) -> Floats:
+def navigation_function(costs: CostGrid, start: Floats, goal: Floats) -> Floats:
     """The cost from each cell to the goal, by a wavefront that stops at the start. It is infinite beyond."""
-    settled = np.full(terrain.clearance.shape, np.inf)
+    settled = np.full(costs.clearance.shape, np.inf)
     frontier = [(0.0, int(goal[1]), int(goal[0]))]
     while frontier and math.isinf(settled[int(start[1]), int(start[0])]):
         value, row, column = heapq.heappop(frontier)
@@ -23,11 +23,11 @@ def navigation_function(terrain: Terrain, start: Floats, goal: Floats) -> Floats
         for side in range(4):
             r = row + SIDES[side, 0]
             c = column + SIDES[side, 1]
-            if is_open(terrain, r, c) and math.isinf(settled[r, c]):
+            if is_open(costs, r, c) and math.isinf(settled[r, c]):
                 # A plane wave through the two best neighbours, so that no direction of the grid is favoured.
-                across = _lower(settled, r, c, 0)[0]
-                down = _lower(settled, r, c, 2)[0]
-                cost = cell_cost(terrain, r, c)
+                across = _lower_neighbour(settled, r, c, LEFT)[0]
+                down = _lower_neighbour(settled, r, c, BELOW)[0]
+                cost = cell_cost(costs, r, c)
                 if abs(across - down) < cost:
                     heapq.heappush(
                         frontier, ((across + down + math.sqrt(2 * cost**2 - (across - down) ** 2)) / 2, r, c)
@@ -40,11 +40,12 @@ def navigation_function(terrain: Terrain, start: Floats, goal: Floats) -> Floats
 @kernel
 def descend(values: Floats, start: Floats) -> Floats:
     """Follow the gradient from side to side of the cells. Each cell is lower than the last, so it cannot stall."""
-    x, y, row, column = start[0], start[1], int(start[1]), int(start[0])
+    x, y = start[0], start[1]
+    row, column = int(start[1]), int(start[0])
     points = [(x, y)]
     while 0 < values[row, column] < math.inf:
-        (across, side_x) = _lower(values, row, column, 0)
-        (down, side_y) = _lower(values, row, column, 2)
+        across, side_x = _lower_neighbour(values, row, column, LEFT)
+        down, side_y = _lower_neighbour(values, row, column, BELOW)
         fall_x, fall_y = max(values[row, column] - across, 0.0), max(values[row, column] - down, 0.0)
         time_x = abs(column + side_x - x) / fall_x if fall_x else math.inf
         time_y = abs(row + side_y - y) / fall_y if fall_y else math.inf
@@ -59,7 +60,7 @@ def descend(values: Floats, start: Floats) -> Floats:
 
 
 @inlined
-def _lower(values: Floats, row: int, column: int, first_side: int) -> tuple[float, int]:
+def _lower_neighbour(values: Floats, row: int, column: int, first_side: int) -> tuple[float, int]:
     """The lower of two opposite neighbours, and whether it is the second."""
     lowest = math.inf
     which = 0

@@ -1,4 +1,4 @@
-"""The guide: a cheap route of straight lines, about which the flow is confined."""
+"""The seed path: a cheap route of straight lines. The flow is confined to a band round it."""
 
 import math
 
@@ -7,67 +7,70 @@ import numpy as np
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats
 from cornerwise_core.spatial.path import Path
-from flow_planner.cost.cost_grid import Terrain, route_cost
-from flow_planner.cost.cost_map import Ground
-from flow_planner.search.endpoints import Ends, joined_ends, nearest_ends, why_no_route
+from flow_planner.cost.cost_grid import MIN_CLEARANCE_CELLS, CostGrid, route_cost
+from flow_planner.cost.cost_map import CostMap
+from flow_planner.search.endpoints import Ends, connected_ends, nearest_ends, why_no_route
 from flow_planner.search.grid_search import cheapest_near, cheapest_route, straighten
 
-_REJOIN = 1.0  # m from each end at which the last guide is taken up and left
-_LEEWAY = 0.4  # m that the last guide may shift and still be the same way
-_MOST_REFINED = 4_000_000  # cells; on a larger map, only the part round the likely route is refined
-_ROUND_ROUTE = 100  # cells
+_REJOIN_DISTANCE = 1.0  # m from each end at which the previous seed path is joined and left
+_MAX_REPAIR_SHIFT = 0.4  # m that the previous seed path may shift and still count as the same route
+_MAX_REFINED_CELLS = 4_000_000  # on a larger map, only the part round the likely route is refined
+_REFINE_MARGIN = 100  # cells round that route
 
 
-def find_guide(ground: Ground, start: Floats, goal: Floats, tolerance: float, squeeze: float) -> tuple[Ground, Floats]:
-    """The guide, in cells of the ground that it was found on: a finer one, if a gap needed that.
+def find_seed_path(
+    cost_map: CostMap, start: Floats, goal: Floats, tolerance: float, squeeze: float
+) -> tuple[CostMap, Floats]:
+    """The cost map that was searched, and the seed path in its cells. Raises NavigationError if there is none.
 
-    A map rounds walls out to whole cells, so a door is wider than it looks. The last resort is to allow for that.
+    The cost map is a finer one if a narrow gap needed that. A map rounds walls out to whole cells, so a door is wider
+    than it looks. As a last resort, walls count as `squeeze` (m) farther away.
     """
-    if len(route := _route(ground, nearest_ends(ground, start, goal, tolerance))):
-        return ground, route
+    if len(route := _route(cost_map, nearest_ends(cost_map, start, goal, tolerance))):
+        return cost_map, route
     # Anywhere that the robot fits lies within half a diagonal of a cell's centre, so this misses nothing.
-    terrain = ground.terrain
-    least = terrain.needed - squeeze - terrain.resolution / math.sqrt(2)
-    lenient = ground.needing(max(least, 0.499 * terrain.resolution))
-    if likely := joined_ends(lenient, start, goal, tolerance):
-        if ends := joined_ends(ground, start, goal, tolerance):
-            return ground, _route(ground, ends)
+    costs = cost_map.costs
+    lenient_clearance = costs.min_clearance - squeeze - costs.resolution / math.sqrt(2)
+    lenient = cost_map.with_clearance(max(lenient_clearance, MIN_CLEARANCE_CELLS * costs.resolution))
+    if likely := connected_ends(lenient, start, goal, tolerance):
+        if ends := connected_ends(cost_map, start, goal, tolerance):
+            return cost_map, _route(cost_map, ends)
         low = np.zeros(2)
-        high = np.array(ground.grid.shape[::-1], float)
-        if terrain.clearance.size > _MOST_REFINED:
+        high = np.array(cost_map.grid.shape[::-1], float)
+        if costs.clearance.size > _MAX_REFINED_CELLS:
             route = _route(lenient, likely)
-            low = route.min(axis=0) - _ROUND_ROUTE
-            high = route.max(axis=0) + _ROUND_ROUTE
+            low = route.min(axis=0) - _REFINE_MARGIN
+            high = route.max(axis=0) + _REFINE_MARGIN
         for allowance in sorted({0.0, squeeze}):
-            fine = ground.refined(low, high, allowance)
-            if ends := joined_ends(fine, start, goal, tolerance):
+            fine = cost_map.refined(low, high, allowance)
+            if ends := connected_ends(fine, start, goal, tolerance):
                 return fine, _route(fine, ends)
-    raise NavigationError(Code.NO_VALID_PATH, why_no_route(ground, start, goal, tolerance))
+    raise NavigationError(Code.NO_VALID_PATH, why_no_route(cost_map, start, goal, tolerance))
 
 
-def commit(terrain: Terrain, fresh: Floats, last: Floats, commitment: float) -> Floats:
-    """Keep to the last guide, or failing that to its side of things, unless the fresh one is clearly cheaper."""
+def prefer_previous(costs: CostGrid, fresh: Floats, previous: Floats, commitment: float) -> Floats:
+    """Keep the previous seed path, or else its side of each obstacle, unless the fresh one is clearly cheaper."""
     source = fresh[0]
     sink = fresh[-1]
-    bound = (1 + commitment) * route_cost(terrain, fresh)
-    path = Path(last)
-    rejoin = _REJOIN / terrain.resolution
+    bound = (1 + commitment) * route_cost(costs, fresh)
+    path = Path(previous)
+    rejoin = _REJOIN_DISTANCE / costs.resolution
     first = path.locate(source) + rejoin
     final = path.locate(sink)
-    if math.dist(sink, last[-1]) > 1:  # the goal has moved
+    if math.dist(sink, previous[-1]) > 1:  # the goal has moved
         final -= rejoin
     if first >= final:
         return fresh
-    between = last[(path.distances > first) & (path.distances < final)]
+    between = previous[(path.distances > first) & (path.distances < final)]
     kept = np.vstack([source, path.at(np.array([first])), between, path.at(np.array([final])), sink])
-    if route_cost(terrain, kept) < bound:
+    if route_cost(costs, kept) < bound:
         return kept
-    mended = cheapest_near(terrain, kept, math.ceil(_LEEWAY / terrain.resolution), source, sink)
-    if len(mended) and route_cost(terrain, mended := straighten(terrain, mended)) < bound:
-        return mended
+    repaired = cheapest_near(costs, kept, math.ceil(_MAX_REPAIR_SHIFT / costs.resolution), source, sink)
+    if len(repaired) and route_cost(costs, repaired := straighten(costs, repaired)) < bound:
+        return repaired
     return fresh
 
 
-def _route(ground: Ground, ends: Ends | None) -> Floats:
-    route = cheapest_route(ground.terrain, *ends) if ends else np.empty((0, 2))
-    return straighten(ground.terrain, route) if len(route) else route
+def _route(cost_map: CostMap, ends: Ends | None) -> Floats:
+    route = cheapest_route(cost_map.costs, *ends) if ends else np.empty((0, 2))
+    return straighten(cost_map.costs, route) if len(route) else route

@@ -8,8 +8,8 @@ import numpy as np
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Twist
 
-_MOST_CORRECTED = 0.5  # share of the top speeds; a stalled base must not wind the estimate up
-_DROOP_STEP = 0.1
+_MAX_CORRECTION_FRACTION = 0.5  # of the top speeds; a stalled base must not wind the estimate up
+_DROOP_STEP = 0.1  # fraction of the top speed
 
 
 class DisturbanceObserver:
@@ -19,8 +19,8 @@ class DisturbanceObserver:
         self._cutoff = cutoff
         self.estimate: Floats = np.zeros(2)
 
-    def update(self, applied: Floats, needed: Floats, dt: float) -> Floats:
-        self.estimate = self.estimate - math.expm1(-self._cutoff * dt) * (applied - needed - self.estimate)
+    def update(self, applied: Floats, nominal_input: Floats, dt: float) -> Floats:
+        self.estimate = self.estimate - math.expm1(-self._cutoff * dt) * (applied - nominal_input - self.estimate)
         return self.estimate
 
 
@@ -51,24 +51,22 @@ class VelocityServo:
         self.nominal = velocity
         self._high = np.array([robot.max_speed, robot.max_turn_rate])
         self._low = np.array([robot.min_speed, -robot.max_turn_rate])
-        self._most_accel = np.array([robot.max_accel, robot.max_turn_accel])
+        self._max_accel = np.array([robot.max_accel, robot.max_turn_accel])
         self._sent: deque[tuple[float, Floats]] = deque([(time - self._delay, np.array(velocity))])
 
     @property
     def top_speed(self) -> float:
-        """What is left after the droop. It changes in steps, so that it seldom does."""
-        lost = min(max(self._observer.estimate[0] / self._high[0], 0.0), _MOST_CORRECTED)
+        """The top speed (m/s) less the droop. It is rounded to steps, so that it seldom changes."""
+        lost = min(max(self._observer.estimate[0] / self._high[0], 0.0), _MAX_CORRECTION_FRACTION)
         return float(self._high[0] * (1 - _DROOP_STEP * math.floor(lost / _DROOP_STEP + 0.5)))
 
     def command(self, accel: Twist, measured: Twist, time: float, dt: float) -> Twist:
         while len(self._sent) > 1 and self._sent[1][0] + self._delay < time - dt / 2:
             self._sent.popleft()
         droop = self._observer.update(self._sent[0][1], np.array(measured), dt)
-        nominal = np.clip(
-            self.nominal + dt * np.clip(accel, -self._most_accel, self._most_accel), self._low, self._high
-        )
-        most = _MOST_CORRECTED * self._high
-        command = np.clip(nominal + np.clip(droop, -most, most), self._low, self._high)
+        nominal = np.clip(self.nominal + dt * np.clip(accel, -self._max_accel, self._max_accel), self._low, self._high)
+        max_correction = _MAX_CORRECTION_FRACTION * self._high
+        command = np.clip(nominal + np.clip(droop, -max_correction, max_correction), self._low, self._high)
         self.nominal = Twist(*nominal.tolist())
         self._sent.append((time, command))
         return Twist(*command.tolist())

@@ -25,21 +25,23 @@ class Axis(NamedTuple):
 
 @kernel
 def fastest(axis: Axis, distance: float, caps: Floats) -> Floats:
-    """Places at each step, before averaging, up to rest at `distance`. `caps` are speeds spread evenly over it."""
+    """Positions at each step, before averaging, up to rest at `distance`. `caps` are speeds spread evenly over it."""
     spacing = distance / (len(caps) - 1)
     change = axis.max_accel * axis.step
     safe = caps.copy()
     for i in range(len(caps) - 2, -1, -1):
         safe[i] = min(safe[i], math.sqrt(safe[i + 1] ** 2 + 2 * axis.max_accel * abs(spacing)))
-    places = _run_up(axis)
-    speed = (places[-1] - places[-2]) / axis.step
-    while abs(distance - places[-1]) > 1e-9 or abs(speed) > change:
-        left = distance - places[-1]
-        index = min(max((places[-1] + speed * axis.step / 2) / spacing if spacing else 0.0, 0.0), len(caps) - 1.001)
+    positions = _lead_in(axis)
+    speed = (positions[-1] - positions[-2]) / axis.step
+    while abs(distance - positions[-1]) > 1e-9 or abs(speed) > change:
+        remaining = distance - positions[-1]
+        index = min(max((positions[-1] + speed * axis.step / 2) / spacing if spacing else 0.0, 0.0), len(caps) - 1.001)
         cap = safe[int(index)] + index % 1 * (safe[int(index) + 1] - safe[int(index)])
-        speed = approach(speed, math.copysign(min(cap, _stopping_speed(abs(left), change, axis.step)), left), change)
-        places.append(places[-1] + speed * axis.step)
-    return np.array(places)
+        speed = approach(
+            speed, math.copysign(min(cap, _stopping_speed(abs(remaining), change, axis.step)), remaining), change
+        )
+        positions.append(positions[-1] + speed * axis.step)
+    return np.array(positions)
 
 
 def stopping_together(*axes: Axis) -> list[Floats]:
@@ -54,24 +56,26 @@ def stopping_together(*axes: Axis) -> list[Floats]:
     return controls
 
 
-def averaged(places: Floats, window: int) -> Floats:
+def averaged(positions: Floats, window: int) -> Floats:
     """Controls of a time spline, which starts as the axis does and ends at rest."""
-    return np.convolve(np.concatenate([places, np.full(window + 1, places[-1])]), np.full(window, 1 / window), "valid")
+    return np.convolve(
+        np.concatenate([positions, np.full(window + 1, positions[-1])]), np.full(window, 1 / window), "valid"
+    )
 
 
 @kernel
 def _stopping(axis: Axis, steps: int) -> Floats:
-    """Places at each step, before averaging, while slowing evenly to rest in so many steps."""
-    places = _run_up(axis)
-    first = places[-1] - places[-2]
+    """Positions at each step, before averaging, while slowing evenly to rest in so many steps."""
+    positions = _lead_in(axis)
+    first = positions[-1] - positions[-2]
     for count in range(1, steps + 1):
-        places.append(places[-1] + first * (1 - count / steps))
-    return np.array(places)
+        positions.append(positions[-1] + first * (1 - count / steps))
+    return np.array(positions)
 
 
 @kernel
-def _run_up(axis: Axis) -> list[float]:
-    """A past at steady acceleration, whose averages are the three controls that give the starting state."""
+def _lead_in(axis: Axis) -> list[float]:
+    """Earlier positions at steady acceleration, whose averages are the three controls of the starting state."""
     times = (np.arange(axis.window + 2) - (axis.window + 1) / 2) * axis.step
     bias = axis.step**2 * (1 / 6 + (axis.window**2 - 1) / 24)  # that the spline and the average add to a parabola
     return list(axis.speed * times + axis.accel * (times**2 / 2 - bias))

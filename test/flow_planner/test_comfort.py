@@ -119,7 +119,8 @@ def test_milder_ground_raises_the_limit_only_part_way():
 def test_bad_readings_and_a_clock_that_jumps_back_do_no_harm():
     governor = Governor(FAST)
     for time in [*np.arange(100, 103, 0.01), *np.arange(0, 3, 0.01)]:
-        governor.feel(time, math.nan if round(time * 100) % 50 == 0 else 9.81 + (time < 3) * washboard(time, 2), 2.0)
+        shaking = washboard(time, 2) if time < 3 else 0.0
+        governor.feel(time, math.nan if round(time * 100) % 50 == 0 else 9.81 + shaking, 2.0)
     assert governor.limit < 1.5
 
 

@@ -8,12 +8,12 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 from scipy.stats import multivariate_normal
 
+from benchmarks.planning.ride_score import ride_score
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import Tracks
-from flow_planner.comfort.weighting import ride_score
-from flow_planner.cost.cost_grid import Terrain, route_cost
+from flow_planner.cost.cost_grid import CostGrid, route_cost
 from flow_planner.cost.people_risk import add_kawano_risk
 from flow_planner.flow import darcy, navier_stokes
 from flow_planner.flow.band import band_around
@@ -28,14 +28,14 @@ WIDTH = 15
 LENGTH = 130
 
 
-def terrain_of(is_open, risk=None):
+def cost_grid_of(is_open, risk=None):
     risk = np.zeros(is_open.shape, np.float32) if risk is None else risk.astype(np.float32)
-    return Terrain(is_open.astype(np.float32), risk, np.zeros(is_open.shape, np.int8), 1.0, 0.5, 1.0, 0.0, 1.0, 0.0)
+    return CostGrid(is_open.astype(np.float32), risk, np.zeros(is_open.shape, np.int8), 1.0, 0.5, 1.0, 0.0, 1.0, 0.0)
 
 
 def filling(is_open, source, sink):
     """A band of every open cell, all equally permeable."""
-    band = band_around(terrain_of(is_open), np.array([source, sink]) + 0.5, 200.0, 1)
+    band = band_around(cost_grid_of(is_open), np.array([source, sink]) + 0.5, 200.0, 1)
     return band._replace(permeability=np.ones(len(band.cells)))
 
 
@@ -127,14 +127,14 @@ def test_the_search_finds_the_length_that_dijkstra_does(rng):
         c2 = c1 + dc
         if r2 < 30 and 0 <= c2 < 30 and is_open[[r1, r1, r2, r2], [c1, c2, c1, c2]].all():
             graph[30 * r1 + c1, 30 * r2 + c2] = math.hypot(dr, dc)
-    route = cheapest_route(terrain_of(is_open), np.array([0.5, 0.5]), np.array([29.5, 29.5]))
-    assert route_cost(terrain_of(is_open), route) == pytest.approx(dijkstra(graph, False, 0)[-1], abs=0.04)
+    route = cheapest_route(cost_grid_of(is_open), np.array([0.5, 0.5]), np.array([29.5, 29.5]))
+    assert route_cost(cost_grid_of(is_open), route) == pytest.approx(dijkstra(graph, False, 0)[-1], abs=0.04)
 
 
 def test_the_navigation_function_is_the_distance_on_open_ground_and_its_gradient_leads_straight():
     start = np.array([90.5, 40.5])
     goal = np.array([5.5, 5.5])
-    values = navigation_function(terrain_of(np.ones((50, 100), bool)), start, goal)
+    values = navigation_function(cost_grid_of(np.ones((50, 100), bool)), start, goal)
     assert values[40, 90] == pytest.approx(math.dist(start, goal), rel=0.015)
     assert np.linalg.norm(np.diff(descend(values, start), axis=0), axis=1).sum() < 1.005 * math.dist(start, goal)
 
@@ -143,7 +143,7 @@ def test_the_gradient_refracts_at_costlier_ground_by_snells_law():
     risk = np.zeros((200, 200))
     risk[100:] = 1  # twice the cost
     start = np.array([190.5, 190.5])
-    route = descend(navigation_function(terrain_of(risk >= 0, risk), start, np.array([10.5, 10.5])), start)
+    route = descend(navigation_function(cost_grid_of(risk >= 0, risk), start, np.array([10.5, 10.5])), start)
     crossing = route[np.argmin(np.abs(route[:, 1] - 100))]
     cheap, costly = (abs(end[0] - crossing[0]) / math.dist(end, crossing) for end in (route[-1], start))
     assert cheap / costly == pytest.approx(2, rel=0.04)

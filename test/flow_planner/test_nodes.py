@@ -116,7 +116,8 @@ def test_the_governor_reads_wheel_effort_and_lifts_its_limit_when_deactivated(tm
         # A sine of a road, 0.5 m long, at 2 m/s. Its slope peaks at 0.4.
         time = 0.0
         while len(levels) < 8 and time < 60:
-            time, torque = time + 0.005, 25.5 * 9.81 * 0.26 / 2 * 0.4 * math.sin(math.tau * 4 * time) + 1.0
+            torque = 25.5 * 9.81 * 0.26 / 2 * 0.4 * math.sin(math.tau * 4 * time) + 1.0
+            time += 0.005
             message = JointState(name=["wheel_left_joint", "wheel_right_joint"], effort=[torque] * 2)
             message.header.stamp = convert.to_stamp(time)
             message.velocity = [2 / 0.26] * 2

@@ -32,9 +32,9 @@ def refusal(planner, start=START, goal=GOAL):
     return caught.value
 
 
-@pytest.mark.parametrize("share", [0.0005, 0.02, 0.5, 0.97])
-def test_the_distance_transform_agrees_with_scipys(rng, share):
-    solid = rng.random((70, 90)) < share
+@pytest.mark.parametrize("fraction", [0.0005, 0.02, 0.5, 0.97])
+def test_the_distance_transform_agrees_with_scipys(rng, fraction):
+    solid = rng.random((70, 90)) < fraction
     solid[3, 4] = True
     assert distances_to(solid, 0.05, 0.025) == pytest.approx(
         ndimage.distance_transform_edt(~solid) * 0.05 - 0.025, 1e-5

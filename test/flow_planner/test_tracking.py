@@ -18,12 +18,12 @@ from cornerwise_core.tracks import Tracks
 from cornerwise_sim.simulation import Outcome, Simulation
 from dwv_planner import Controller
 from flow_planner import TrajectoryTracker
-from flow_planner.tracking.collision_checker import open_ground
+from flow_planner.tracking.collision_checker import empty_obstacle_field
 from support.routes import blocks, planner_on
 from support.worlds import box, scenario
 
 TRACKING = Settings(overrides={"navigator.controller_id": "TrackTrajectory"})
-NOTHING = open_ground()
+NO_OBSTACLES = empty_obstacle_field()
 LINE = Path(np.linspace([1, 2], [5, 2], 41))
 
 
@@ -37,11 +37,11 @@ def follow(path, seconds, *, arrival=None, meanwhile=lambda time, controller: No
     simulation = Simulation(scenario(goal=(5.7, 3.7), **world))
     settings = Settings()
     controller = Controller(settings)
-    steering = TrackingPlugin(settings)
+    plugin = TrackingPlugin(settings)
     base = simulation.base
     error = None
-    controller.follow(path, steering)
-    steering.follow(path, arrival)
+    controller.follow(path, plugin)
+    plugin.follow(path, arrival)
     while simulation.time < seconds and not simulation.outcome and (controller.is_following or any(base.velocity)):
         if simulation.scan_is_due(simulation.steps):
             controller.surroundings.observe(simulation.scan())
@@ -61,8 +61,8 @@ def follow(path, seconds, *, arrival=None, meanwhile=lambda time, controller: No
 
 def test_a_wild_velocity_from_odometry_brakes_the_robot_and_is_then_forgotten():
     (tracker := TrajectoryTracker()).follow(LINE)
-    assert tracker.step(0.0, Pose(1, 2), Twist(1e4, 0), NOTHING, Tracks()) is None
-    commands = [tracker.step(0.05 * tick, Pose(1, 2), Twist(), NOTHING, Tracks()) for tick in range(1, 5)]
+    assert tracker.step(0.0, Pose(1, 2), Twist(1e4, 0), NO_OBSTACLES, Tracks()) is None
+    commands = [tracker.step(0.05 * tick, Pose(1, 2), Twist(), NO_OBSTACLES, Tracks()) for tick in range(1, 5)]
     assert 0 < commands[-1].speed < 0.2
 
 
@@ -97,7 +97,7 @@ def test_the_velocity_observer_cancels_the_droop_of_a_loaded_wheelchair_on_a_slo
         tracker = TrajectoryTracker(Settings(overrides={"tracking.observer_cutoff": cutoff, "robot.command_delay": 0}))
         tracker.follow(plan.path)
         for time in np.arange(0, plan.spline.duration + 3, 0.05):
-            speed, turn_rate = tracker.step(time, chair.pose, chair.velocity, NOTHING, Tracks())
+            speed, turn_rate = tracker.step(time, chair.pose, chair.velocity, NO_OBSTACLES, Tracks())
             wanted = (speed + np.array([1, -1]) * turn_rate * wheelchair.TRACK / 2) / wheelchair.WHEEL_RADIUS
             for _ in range(10):
                 chair.advance(40 * (wanted - chair.wheel_speeds), 0.005)
