@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.table import percentiles
 from cornerwise_core.geometry import Floats
 
-_WARMING = 5  # calls
+_WARM_UP_CALLS = 5  # calls
 _TURNS = 10
 
 
@@ -18,13 +18,13 @@ def milliseconds(work: Callable[[], object]) -> float:
     return 1e3 * (time.thread_time() - began)
 
 
-def in_turns(*rivals: Sequence[Callable[[], object]]) -> list[Floats]:
-    """The time of each rival's steps, but for the first few. They take turns, because the machine's speed drifts."""
-    spent: list[list[float]] = [[] for _ in rivals]
+def in_turns(*methods: Sequence[Callable[[], object]]) -> list[Floats]:
+    """The time of each method's steps, but for the first few. They take turns, because the machine's speed drifts."""
+    spent: list[list[float]] = [[] for _ in methods]
     for turn in range(_TURNS):
-        for steps, times in zip(rivals, spent, strict=True):
+        for steps, times in zip(methods, spent, strict=True):
             times += map(milliseconds, steps[turn * len(steps) // _TURNS : (turn + 1) * len(steps) // _TURNS])
-    return [np.array(times[_WARMING:]) for times in spent]
+    return [np.array(times[_WARM_UP_CALLS:]) for times in spent]
 
 
 def median_and_tail(spent: Floats) -> str:

@@ -31,6 +31,8 @@ Result = TypeVar("Result")
 
 JUDGED: Judged = {}  # by suite, scenario and settings, so that a run that two tables need is run once
 
+_LASER_HEIGHT = 0.3  # m
+
 
 @functools.cache
 def referee() -> dict[str, Any]:
@@ -81,7 +83,7 @@ def _speed_at_first_sight(scenario: Scenario, trace: Trace) -> float:
     device = scenario.laser
     fov = np.radians(scenario.laser.fov_deg)
     for (_, x, y, yaw, speed, _), people in zip(trace.rows, people_along(scenario, trace), strict=True):
-        beams = x, y, yaw - fov / 2, fov / (device.beams - 1), device.beams, device.range, 0.3, world.segments
+        beams = x, y, yaw - fov / 2, fov / (device.beams - 1), device.beams, device.range, _LASER_HEIGHT, world.segments
         if (cast(*beams, np.vstack([world.discs, people])) < cast(*beams, world.discs)).any():
             return abs(speed)
     return np.nan

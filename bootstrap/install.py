@@ -12,7 +12,7 @@ from bootstrap import host, interfaces
 from bootstrap.steps import Step, run_pending
 from bootstrap.workspace import Workspace
 
-_UNFINISHED = "pip-unfinished"
+_UNFINISHED_MARK = "pip-unfinished"
 
 
 def prepare(workspace: Workspace, *, for_tests: bool, with_peers: bool = False) -> None:
@@ -20,8 +20,8 @@ def prepare(workspace: Workspace, *, for_tests: bool, with_peers: bool = False) 
     with (workspace.root / ".setup.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # a second ./run waits for the first one's set-up
         steps = _steps(workspace, for_tests)
-        afresh = not steps[0].is_done(marks)
-        if pending := [step.name for step in steps if afresh or not step.is_done(marks)]:
+        from_scratch = not steps[0].is_done(marks)
+        if pending := [step.name for step in steps if from_scratch or not step.is_done(marks)]:
             host.require(
                 wheels=not workspace.ros_sourced, compiler=any(name in pending for name in interfaces.PACKAGES)
             )
@@ -37,7 +37,7 @@ def _add_peers(workspace: Workspace, marks: Path) -> None:
         try:
             run_pending([Step(f"peer {peer}", f"installing {peer}", [], partial(_pip, workspace, peer))], marks)
         except host.SetupError:
-            (workspace.venv / _UNFINISHED).unlink()
+            (workspace.venv / _UNFINISHED_MARK).unlink()
             print(f"run: warning: {peer} did not install; see {workspace.venv / 'setup.log'}", file=sys.stderr)
 
 
@@ -46,8 +46,8 @@ def _steps(workspace: Workspace, for_tests: bool) -> list[Step]:
     ros = root / "requirements/ros.txt"
     tools = root / "requirements/test.txt"
 
-    def install(name: str, doing: str, listing: str, *arguments: str) -> Step:
-        return Step(name, doing, [root / listing], partial(_pip, workspace, *arguments))
+    def install(name: str, description: str, listing: str, *arguments: str) -> Step:
+        return Step(name, description, [root / listing], partial(_pip, workspace, *arguments))
 
     # A virtual environment breaks when it is moved or its Python changes.
     place = [str(root), "{}.{}".format(*sys.version_info)]
@@ -57,9 +57,9 @@ def _steps(workspace: Workspace, for_tests: bool) -> list[Step]:
     steps.append(install("cornerwise", "installing cornerwise and its libraries", "setup.py", "-e", str(root)))
     for package in interfaces.PACKAGES:
         if not (workspace.ros_sourced and importlib.util.find_spec(package)):
-            doing = f"compiling the {package} interfaces ({interfaces.PACKAGES[package]})"
+            description = f"compiling the {package} interfaces ({interfaces.PACKAGES[package]})"
             inputs = interfaces.sources(workspace, package)
-            steps.append(Step(package, doing, inputs, partial(interfaces.generate, workspace, package)))
+            steps.append(Step(package, description, inputs, partial(interfaces.generate, workspace, package)))
     if for_tests:
         steps.append(install("tools", "installing colcon and the checkers", str(tools), "-r", str(tools)))
     return steps
@@ -75,7 +75,7 @@ def _pip(workspace: Workspace, *arguments: str) -> None:
     # An installed ROS was compiled against the system's NumPy, so that one must stay.
     keep = [f"numpy=={importlib.metadata.version('numpy')}"] if workspace.ros_sourced else []
     # pip takes a half-unpacked package for a whole one, so after an interruption it starts over.
-    unfinished = workspace.venv / _UNFINISHED
+    unfinished = workspace.venv / _UNFINISHED_MARK
     again = ["--ignore-installed"] if unfinished.exists() else []
     unfinished.touch()
     workspace.call(workspace.python, "-m", "pip", "install", "--use-pep517", *again, *arguments, *keep)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bootstrap.workspace import Workspace
 
-PACKAGES = {"bond": "seconds", "tf2_msgs": "seconds", "nav2_msgs": "a minute or two"}
+PACKAGES = {"bond": "seconds", "tf2_msgs": "seconds", "nav2_msgs": "a minute or two"}  # and the time to compile each
 
 
 def sources(workspace: Workspace, package: str) -> list[Path]:
@@ -16,7 +16,7 @@ def sources(workspace: Workspace, package: str) -> list[Path]:
 
 
 def generate(workspace: Workspace, package: str) -> None:
-    _forget_foreign_includes(workspace.venv)
+    _strip_foreign_includes(workspace.venv)
     declared = workspace.root / "interfaces"
     scratch = workspace.venv / "interface-build"
     shutil.rmtree(scratch, ignore_errors=True)
@@ -35,7 +35,7 @@ def generate(workspace: Workspace, package: str) -> None:
     shutil.rmtree(scratch)
 
 
-def _forget_foreign_includes(prefix: Path) -> None:
+def _strip_foreign_includes(prefix: Path) -> None:
     """The wheels name include folders of the machine that built them, which CMake refuses."""
     for file in prefix.glob("share/*/cmake/*generator_pyExport.cmake"):
         patched = file.with_suffix(".patched")

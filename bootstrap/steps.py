@@ -10,7 +10,7 @@ from pathlib import Path
 @dataclass(frozen=True)
 class Step:
     name: str
-    doing: str
+    description: str
     inputs: Sequence[Path | str]
     run: Callable[[], None]
 
@@ -30,7 +30,7 @@ def run_pending(steps: Sequence[Step], marks: Path) -> None:
     for number, step in enumerate(steps, 1):
         if step.is_done(marks):
             continue
-        print(f"Set-up {number}/{len(steps)}: {step.doing}", file=sys.stderr, flush=True)
+        print(f"Set-up {number}/{len(steps)}: {step.description}", file=sys.stderr, flush=True)
         (marks / step.name).unlink(missing_ok=True)
         step.run()
         marks.mkdir(parents=True, exist_ok=True)

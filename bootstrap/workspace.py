@@ -11,6 +11,8 @@ from pathlib import Path
 
 from bootstrap.host import SetupError, ros_is_sourced
 
+_LOG_TAIL_LINES = 15  # shown when a step fails
+
 
 @dataclass(frozen=True)
 class Workspace:
@@ -56,7 +58,7 @@ class Workspace:
                     if sys.stderr.isatty():
                         print(f"  {time.monotonic() - began:.0f} s", end="\r", file=sys.stderr, flush=True)
         if process.returncode:
-            tail = "\n".join(log.read_text(errors="replace").splitlines()[-15:])
+            tail = "\n".join(log.read_text(errors="replace").splitlines()[-_LOG_TAIL_LINES:])
             raise SetupError(f"Set-up failed. Fix the cause and run the same command again. {log} ends:\n{tail}")
 
     def test(self, pytest_arguments: list[str]) -> int:

@@ -12,7 +12,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-_SCENARIOS = "a scenario or a suite (see docs/scenarios.md), or the name of one that ships, such as demo"
+_SCENARIOS_HELP = "a scenario or a suite (see docs/scenarios.md), or the name of one that ships, such as demo"
+_EXIT_FAILURE = 1
+_EXIT_BAD_INPUT = 2
+_EXIT_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,10 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _run(_parser().parse_args(arguments))
     except _UsageError as error:
-        return _complain(error, 2)
+        return _fail(error, _EXIT_BAD_INPUT)
     except KeyboardInterrupt:
-        return _complain("interrupted", 130)
-    except BrokenPipeError:  # the reader has had enough, as `head` does
+        return _fail("interrupted", _EXIT_INTERRUPTED)
+    except BrokenPipeError:  # the reader has closed the pipe, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
 
@@ -40,10 +43,10 @@ def _run(options: argparse.Namespace) -> int:
     try:
         return importlib.import_module(f"cornerwise.commands.{options.command}").run(options)
     except (InputError, GraphError) as error:
-        return _complain(error, 2 if isinstance(error, InputError) else 1)
+        return _fail(error, _EXIT_BAD_INPUT if isinstance(error, InputError) else _EXIT_FAILURE)
 
 
-def _complain(cause: object, exit_code: int) -> int:
+def _fail(cause: object, exit_code: int) -> int:
     print("cornerwise:", " ".join(str(cause).splitlines()), file=sys.stderr)
     return exit_code
 
@@ -78,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     demo.add_argument("--out", type=Path, default=Path("out/demo"), metavar="DIR", help="default: out/demo")
 
     sim = command("sim", "run each scenario in a file; write a trace for each, and a report")
-    sim.add_argument("file", type=_scenarios, metavar="FILE", help=_SCENARIOS)
+    sim.add_argument("file", type=_scenarios, metavar="FILE", help=_SCENARIOS_HELP)
     sim.add_argument("--out", type=Path, required=True, metavar="DIR", help="for <name>.csv and report.html")
     sim.add_argument("--first", type=_count, metavar="N", help="only the first N scenarios")
     sim.add_argument("--only", metavar="NAME", help="only this scenario; its report replays what the robot knew")
@@ -118,7 +121,7 @@ def _parser() -> argparse.ArgumentParser:
 
     summary = "export each scenario in a file as a Gazebo world, with its map"
     world = commands.add_parser("world", help=summary, description=summary)
-    world.add_argument("file", type=_scenarios, metavar="FILE", help=_SCENARIOS)
+    world.add_argument("file", type=_scenarios, metavar="FILE", help=_SCENARIOS_HELP)
     world.add_argument("--out", type=Path, required=True, metavar="DIR", help="for <name>.sdf and the map")
     world.add_argument("--only", metavar="NAME", help="only this scenario")
     return parser

@@ -10,7 +10,7 @@ import numpy as np
 from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.kernels import kernel
 from cornerwise_core.spatial.grid import Grid
-from cornerwise_core.tracks import FORGOTTEN_AFTER
+from cornerwise_core.tracks import MAX_TRACK_AGE
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +26,14 @@ class BlindSpots:
         return len(self.centres)
 
     def known_at(self, time: float) -> BlindSpots:
-        return self if abs(time - self.time) <= FORGOTTEN_AFTER else BlindSpots(time)
+        """These spots, or none if they are stale at `time`."""
+        return self if abs(time - self.time) <= MAX_TRACK_AGE else BlindSpots(time)
 
     def moved(self, transform: Pose) -> BlindSpots:
         return replace(self, centres=transform.apply(self.centres))
 
     def risk(self, grid: Grid) -> Floats:
-        """From 0 to 1 for each cell."""
+        """The risk in each cell of the grid, from 0 to 1."""
         risk = np.zeros(grid.shape, np.float32)
         _paint(risk, grid.to_cells(self.centres), self.radii / grid.resolution, self.decays * grid.resolution)
         return risk

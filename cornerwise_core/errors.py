@@ -4,6 +4,10 @@ import difflib
 from collections.abc import Iterable
 from enum import IntEnum
 
+_THROUGH_POSES_OFFSET = 100  # from a ComputePathToPose code to the same ComputePathThroughPoses code
+_MIN_SIMILARITY = 0.6  # difflib's ratio, from 0 to 1
+_MAX_LISTED_NAMES = 12
+
 
 class InputError(ValueError):
     """A file or value from the user is wrong. The message is one line that names the cause."""
@@ -47,15 +51,21 @@ class Code(IntEnum):
 
     @classmethod
     def of(cls, number: int) -> "Code":
-        """The inverse of `number`. What Jazzy does not define is NONE."""
+        """The inverse of `number`. A number that Jazzy does not define gives NONE."""
         return next((code for code in cls if number in (code, code.number(through_poses=True))), cls.NONE)
 
     def number(self, *, through_poses: bool) -> int:
-        return self + 100 if through_poses and self // 100 == 2 else int(self)
+        """The value of `error_code` in an action's result."""
+        return self + _THROUGH_POSES_OFFSET if through_poses and self // 100 == 2 else int(self)
 
 
 class NavigationError(Exception):
-    """A request failed for a reason that has a Nav2 error code."""
+    """A request failed for a reason that has a Nav2 error code.
+
+    Attributes:
+        code: The error code, an IntEnum. docs/nodes.md lists the codes.
+        message: The cause in words. `str(error)` gives the same.
+    """
 
     def __init__(self, code: Code, message: str) -> None:
         super().__init__(code, message)
@@ -66,9 +76,9 @@ class NavigationError(Exception):
         return self.message
 
 
-def nearest(word: str, valid: Iterable[str], likeness: float = 0.6) -> str | None:
-    """The valid name that a word is most like, if any is like enough."""
-    return next(iter(difflib.get_close_matches(word, list(valid), 1, likeness)), None)
+def nearest(word: str, valid: Iterable[str], cutoff: float = _MIN_SIMILARITY) -> str | None:
+    """The valid name that is most similar to `word`, if its similarity reaches `cutoff`."""
+    return next(iter(difflib.get_close_matches(word, list(valid), 1, cutoff)), None)
 
 
 def suggest(word: str, valid: Iterable[str]) -> str:
@@ -76,4 +86,5 @@ def suggest(word: str, valid: Iterable[str]) -> str:
     names = sorted(valid)
     if near := nearest(word, names):
         return f"did you mean '{near}'?"
-    return f"use one of {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}"
+    more = ", ..." if len(names) > _MAX_LISTED_NAMES else ""
+    return f"use one of {', '.join(names[:_MAX_LISTED_NAMES])}{more}"

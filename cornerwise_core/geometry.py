@@ -17,7 +17,13 @@ Bools = NDArray[np.bool_]
 
 
 class Pose(NamedTuple):
-    """A position (m) and heading (rad); also the rigid transform from that frame to its parent."""
+    """A pose in the plane. It is also the rigid transform from the pose's own frame to its parent frame.
+
+    Attributes:
+        x: Position (m).
+        y: Position (m).
+        yaw: Heading (rad), anticlockwise from the x axis.
+    """
 
     x: float = 0.0
     y: float = 0.0
@@ -25,32 +31,42 @@ class Pose(NamedTuple):
 
     @property
     def xy(self) -> Floats:
+        """The position (m), as an array."""
         return np.array(self[:2], float)
 
     def compose(self, local: Pose) -> Pose:
+        """Transform the pose `local` from this frame to the parent frame. The yaw is wrapped to [-pi, pi]."""
         c, s = math.cos(self.yaw), math.sin(self.yaw)
         x, y = self.x + c * local.x - s * local.y, self.y + s * local.x + c * local.y
         return Pose(x, y, math.remainder(self.yaw + local.yaw, math.tau))
 
     def inverse(self) -> Pose:
+        """The pose of the parent frame in this frame."""
         c, s = math.cos(self.yaw), math.sin(self.yaw)
         return Pose(-c * self.x - s * self.y, s * self.x - c * self.y, -self.yaw)
 
     def rotate(self, vectors: Floats) -> Floats:
+        """Rotate `vectors` [..., xy] by the yaw, with no translation."""
         return Pose(yaw=self.yaw).apply(vectors)
 
     def apply(self, points: Floats) -> Floats:
-        """Points given in this frame, in the parent frame."""
+        """Transform `points` [..., xy] (m) from this frame to the parent frame."""
         # As complex numbers, because NumPy is slow along an axis of length 2.
         numbers = np.ascontiguousarray(points, float).view(complex)
         return (numbers * cmath.rect(1, self.yaw) + complex(self.x, self.y)).view(float)
 
     def distance_to(self, other: Pose) -> float:
+        """The straight-line distance (m) to the position of `other`."""
         return math.hypot(other.x - self.x, other.y - self.y)
 
 
 class Twist(NamedTuple):
-    """The velocity of a differential-drive robot (m/s, rad/s)."""
+    """The velocity of a differential-drive robot.
+
+    Attributes:
+        speed: Forward speed (m/s); negative in reverse.
+        turn_rate: Angular velocity (rad/s); positive anticlockwise.
+    """
 
     speed: float = 0.0
     turn_rate: float = 0.0
@@ -82,9 +98,9 @@ def bearing(x: float, y: float) -> float:
 
 
 @inlined
-def approach(value: float, target: float, most: float) -> float:
-    """Move `value` towards `target` by at most `most`."""
-    return min(max(target, value - most), value + most)
+def approach(value: float, target: float, max_step: float) -> float:
+    """Move `value` towards `target` by at most `max_step`."""
+    return min(max(target, value - max_step), value + max_step)
 
 
 @inlined

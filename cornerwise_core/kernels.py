@@ -21,7 +21,7 @@ def kernel(function: _F) -> _F:
 def inlined(function: _F) -> _F:
     """A small kernel for other kernels' inner loops.
 
-    It counts no references to arrays, which would take longer than its work. So it must not make or return one.
+    It does no reference counting, which would take longer than its work. So it must not create or return an array.
     """
     return _compile(function, forceinline=True, _nrt=False)
 

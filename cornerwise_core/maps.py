@@ -23,10 +23,13 @@ from cornerwise_core.spatial.grid import Grid
 UNKNOWN = -1
 FREE = 0
 OCCUPIED = 100
-FINEST, COARSEST = 0.001, 100.0  # m, the side of a cell
+MIN_RESOLUTION = 0.001  # m
+MAX_RESOLUTION = 100.0  # m
 
 _KEYS = ("image", "resolution", "origin", "free_thresh", "occupied_thresh", "negate", "mode")
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP", "TGA")  # for some others, Pillow starts a program
+_TYPO_SIMILARITY = 0.75  # from 0 to 1; an unknown key this similar to a known one gets a warning
+_WALL_SAMPLES_PER_CELL = 4
 _log = logging.getLogger(__name__)
 
 
@@ -38,13 +41,15 @@ class OccupancyMap:
     cells: Ints
 
     def __post_init__(self) -> None:
-        (rows, columns) = self.grid.shape
+        rows, columns = self.grid.shape
         resolution = self.grid.resolution
         size_limits.MAP_CELLS.check(self.grid.size, f"a map of {columns:,} x {rows:,} cells")
         if not self.cells.size or self.cells.shape != self.grid.shape:
             raise InputError(f"the map's cells are {self.cells.shape}; expected {self.grid.shape}, and at least one")
-        if not FINEST <= resolution <= COARSEST:
-            raise InputError(f"the map's resolution is {resolution:g}; expected {FINEST:g} to {COARSEST:g} m")
+        if not MIN_RESOLUTION <= resolution <= MAX_RESOLUTION:
+            raise InputError(
+                f"the map's resolution is {resolution:g}; expected {MIN_RESOLUTION:g} to {MAX_RESOLUTION:g} m"
+            )
         size_limits.MAGNITUDE.check(math.hypot(*self.grid.origin), "the map's origin")
 
     @classmethod
@@ -54,17 +59,30 @@ class OccupancyMap:
 
 
 def load_map(path: Path | str) -> OccupancyMap:
-    """Read a map_server YAML file and its image."""
+    """Read a map in the format of Nav2's map_server.
+
+    Args:
+        path: The YAML file, which names the image.
+
+    Returns:
+        The map. Its `cells` [row, column] are 0 (free) to 100 (occupied) or -1 (unknown), and its `grid` has the
+        origin and the resolution (m).
+
+    Raises:
+        InputError: A file cannot be read, a value is not valid, or the map is over a size limit.
+    """
     path, fields = _read_fields(path)
     for key in fields:  # map_server ignores other keys, so a misspelt `mode` would pass unseen
-        if key not in _KEYS and (meant := nearest(key, _KEYS, 0.75)) and meant not in fields:
+        if key not in _KEYS and (meant := nearest(key, _KEYS, _TYPO_SIMILARITY)) and meant not in fields:
             _log.warning("%s: the key %r is ignored; did you mean '%s'?", path, key, meant)
     resolution = fields.positive("resolution")
     origin = Pose(*fields.vector("origin", "x, y, yaw").tolist())
-    free, occupied = (_fraction(fields, key) for key in ("free_thresh", "occupied_thresh"))
+    free = _fraction(fields, "free_thresh")
+    occupied = _fraction(fields, "occupied_thresh")
     negate = fields.choice("negate", ("0", "1", "false", "true", "0.0", "1.0")) in ("1", "true", "1.0")
     mode = fields.choice("mode", ("trinary", "scale", "raw"), "trinary")
-    image = _find_image(path, name := fields.text("image"))
+    name = fields.text("image")
+    image = _find_image(path, name)
     if image != path.parent / name:
         _log.warning("%s: image %s does not exist; using %s beside it", path, name, image.name)
     grey, opaque = _read_image(image, path)
@@ -93,22 +111,22 @@ def map_files(path: Path | str) -> tuple[Path, Path]:
 def draw_walls(grid: Grid, segments: Floats, cells: Ints) -> None:
     """Mark as occupied every cell that a segment passes through."""
     for ends in grid.to_cells(segments.reshape(-1, 2, 2)):
-        ends = _near(grid, ends)
-        count = int(4 * np.abs(ends[1] - ends[0]).max()) + 2
+        ends = _clip_to_grid(grid, ends)
+        count = int(_WALL_SAMPLES_PER_CELL * np.abs(ends[1] - ends[0]).max()) + 2
         columns, rows = np.floor(np.linspace(ends[0], ends[1], count)).astype(int).T
         inside = (rows >= 0) & (rows < grid.shape[0]) & (columns >= 0) & (columns < grid.shape[1])
         cells[rows[inside], columns[inside]] = OCCUPIED
 
 
-def _near(grid: Grid, ends: Floats) -> Floats:
+def _clip_to_grid(grid: Grid, ends: Floats) -> Floats:
     """A segment, in cells, cut back to where it could meet the grid. It may be far longer than the grid is."""
     length = math.dist(*ends)
     reach = math.hypot(*grid.shape)
     if length <= 2 * reach:
         return ends
     direction = (ends[1] - ends[0]) / length
-    abreast = -ends[0] @ direction  # of the grid's origin
-    return ends[0] + np.outer(np.clip([abreast - reach, abreast + reach], 0, length), direction)
+    closest = -ends[0] @ direction  # distance along the segment to the point nearest the grid's origin
+    return ends[0] + np.outer(np.clip([closest - reach, closest + reach], 0, length), direction)
 
 
 def _read_fields(given: Path | str) -> tuple[Path, Fields]:
@@ -150,12 +168,12 @@ def _read_image(image_path: Path, path: Path) -> tuple[Ints, Bools]:
 
 
 def _grey_and_opaque(image: Image.Image) -> tuple[Ints, Bools]:
-    see_through = image.info.get("transparency")
+    transparent = image.info.get("transparency")
     if image.mode.startswith("I"):  # Pillow's own conversion clips 16 bits instead of scaling them
         levels = np.asarray(image).clip(0, 65535).astype(np.uint32)
-        opaque = np.array(True) if see_through is None else levels != see_through
+        opaque = np.array(True) if transparent is None else levels != transparent
         return ((levels + 128) // 257).astype(np.uint8), opaque
-    if image.mode == "L" and see_through is None:  # the usual map, at a sixth of the memory
+    if image.mode == "L" and transparent is None:  # the usual map, at a sixth of the memory
         return np.asarray(image), np.array(True)
     pixels = np.asarray(image.convert("RGBA").convert("LA"))
     return pixels[..., 0], pixels[..., 1] == 255

@@ -9,8 +9,8 @@ import numpy as np
 from cornerwise_core.geometry import Bools, Floats, Ints, Pose, lengths
 from cornerwise_core.kernels import kernel
 
-WALKING = 0.1  # m/s; anything slower is left to the costmaps as a still obstacle
-FORGOTTEN_AFTER = 1.0  # s; older news of people is not acted on
+MIN_WALKING_SPEED = 0.1  # m/s; anything slower is left to the costmaps as a still obstacle
+MAX_TRACK_AGE = 1.0  # s; older tracks and blind spots are ignored
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +27,8 @@ class Tracks:
         return len(self.ids)
 
     def at(self, time: float) -> Tracks:
-        """Carried forward to `time`."""
-        if not len(self) or abs(time - self.time) > FORGOTTEN_AFTER:
+        """The tracks extrapolated to `time`, or none if they are stale by then."""
+        if not len(self) or abs(time - self.time) > MAX_TRACK_AGE:
             return Tracks(time)
         states = self.states.copy()
         states[:, :2] += (time - self.time) * states[:, 2:]
@@ -38,7 +38,7 @@ class Tracks:
         return Tracks(self.time, self.ids[which], self.states[which], self.covariances[which], self.radii[which])
 
     def walking_at(self, time: float) -> Tracks:
-        return self.where(lengths(self.states[:, 2:]) > WALKING).at(time)
+        return self.where(lengths(self.states[:, 2:]) > MIN_WALKING_SPEED).at(time)
 
     def predict(self, ahead: Floats) -> Floats:
         """Positions [time, track, xy] at constant velocity, `ahead` seconds after `time`."""

@@ -36,7 +36,7 @@ def test_the_page_states_every_limit_and_no_other():
     rows = [line.split("|")[2] for line in (ROOT / "docs/size_limits.md").read_text().splitlines() if line[:2] == "| "]
     stated = set(re.findall(r"\d[\d,.]* (?:in )?\w+", " ".join(rows)))
     defined = {str(each) for each in vars(size_limits).values() if isinstance(each, size_limits.Limit)}
-    assert stated == {*defined, f"{LONGEST_WAIT:,.0f} s", f"{maps.FINEST:g} m", f"{maps.COARSEST:g} m"}
+    assert stated == {*defined, f"{LONGEST_WAIT:,.0f} s", f"{maps.MIN_RESOLUTION:g} m", f"{maps.MAX_RESOLUTION:g} m"}
 
 
 def test_a_map_is_limited_wherever_it_comes_from(tmp_path):
@@ -58,7 +58,7 @@ def test_a_map_is_limited_wherever_it_comes_from(tmp_path):
         ({"name": "é" * 101}, size_limits.NAME_SIZE),
         ({"time_limit": 86_401}, size_limits.RUN_TIME),
         (
-            {"robot": {"start": [1, 2, 0], "laser": {"beams": size_limits.LASER_BEAMS.most + 1}}},
+            {"robot": {"start": [1, 2, 0], "laser": {"beams": size_limits.LASER_BEAMS.maximum + 1}}},
             size_limits.LASER_BEAMS,
         ),
         ({"robot": {"start": [1, 2, 0], "laser": {"range": 1001}}}, size_limits.SENSOR_RANGE),
@@ -90,7 +90,7 @@ def test_a_suite_a_number_an_outline_and_a_route_are_limited(tmp_path):
 
 def test_a_file_is_limited_in_size(tmp_path, monkeypatch):
     with (tmp_path / "big.yaml").open("wb") as file:
-        file.truncate(size_limits.FILE_SIZE.most + 1)
+        file.truncate(size_limits.FILE_SIZE.maximum + 1)
     with refused(size_limits.FILE_SIZE):
         read_yaml(tmp_path / "big.yaml")
     monkeypatch.setattr(size_limits, "LOG_SIZE", size_limits.Limit(1000, "bytes"))

@@ -19,15 +19,15 @@ ROOT = Path(__file__).resolve().parents[2]
 
 def draw(axes: Axes, scenario: Scenario, run: RunResult, frame: Snapshot) -> None:
     axes.plot(scenario.walls[:, ::2].T, scenario.walls[:, 1::2].T, "k")
-    driven = run.trace.points[run.trace.rows[:, 0] <= frame.time]
+    driven = run.trace.points[run.trace.times <= frame.time]
     axes.plot(*driven.T, color="grey", label="driven")
     axes.add_patch(Circle(driven[-1], RobotParams().radius, color="k", zorder=3))
     for index, line in enumerate(frame.candidates):
         axes.plot(*line.T, color="tab:blue", alpha=0.25, linewidth=0.8, label=None if index else "safe candidates")
     axes.plot(*frame.chosen.T, color="tab:blue", linewidth=2.5, label="chosen")
-    for index, way in enumerate(frame.people.predict(np.array([0, 2.0])).swapaxes(0, 1)):
-        axes.add_patch(Circle(way[0], frame.people.radii[index], color="tab:red", alpha=0.6))
-        axes.plot(*way.T, ":", color="tab:red", label=None if index else "a track's next 2 s")
+    for index, predicted in enumerate(frame.people.predict(np.array([0, 2.0])).swapaxes(0, 1)):
+        axes.add_patch(Circle(predicted[0], frame.people.radii[index], color="tab:red", alpha=0.6))
+        axes.plot(*predicted.T, ":", color="tab:red", label=None if index else "a track's next 2 s")
     axes.plot(*scenario.goal.position, "*", color="tab:green", markersize=12, label="goal")
     axes.set(aspect="equal", title=f"{frame.time:.0f} s")
     axes.axis("off")

@@ -12,8 +12,8 @@ from benchmarks.needs import ROOT
 from benchmarks.people.depth_images import depth_images
 from benchmarks.planning.bumps import LENGTH, vibration
 from benchmarks.planning.wheelchair_trials import bump_trial
-from benchmarks.walls import camera_laps as rig
-from benchmarks.walls import worlds as worlds
+from benchmarks.walls import camera_rig as rig
+from benchmarks.walls import worlds
 from blind_spot_costmap import BlindSpotLayer
 from cornerwise.runner.tasks import simulate_task
 from cornerwise_core.config.params import Settings
@@ -50,7 +50,8 @@ def laps() -> Figure:
 
 def route() -> Figure:
     figure = Figure((7, 3.8), 80, layout="constrained")
-    draw_runs(axes := figure.subplots(), load_scenarios(ROOT / "worlds/directions.yaml")[0])
+    axes = figure.subplots()
+    draw_runs(axes, load_scenarios(ROOT / "worlds/directions.yaml")[0])
     axes.legend(frameon=False, loc="upper left")
     return figure
 
@@ -60,7 +61,7 @@ def camera() -> Figure:
     rng = np.random.default_rng(0)
     walls = ring_segments(np.array([[1.5, 0.8], [-1, 0.8], [-1, -0.9], [1.5, -0.9]]))
     images = [rig.render(walls, each, rng) for each in rig.MOUNTS]
-    (left, right) = figure.subplots(1, 2)
+    left, right = figure.subplots(1, 2)
     ranges = rig.measure(images, rig.calibrate(rng))
     angles = np.radians(np.arange(-130, 131))
     left.imshow(images[1], cmap="grey")
@@ -75,7 +76,8 @@ def depth() -> Figure:
     images = list(depth_images())
     figure = Figure((3 * len(images), 5.4), 90, layout="constrained")
     for image, (top, bottom) in zip(images, figure.subplots(2, len(images), height_ratios=[2, 3]).T, strict=True):
-        spots, (level, low) = BlindSpotLayer().update_depth(cloud := image.thinned().cloud(), Pose())
+        cloud = image.thinned().cloud()
+        spots, (level, low) = BlindSpotLayer().update_depth(cloud, Pose())
         points = cloud.placed()[::5]
         top.imshow(np.where(image.depths > 0, image.depths, np.nan), vmax=6)
         top.set(title=image.source, xticks=[], yticks=[])
@@ -87,7 +89,8 @@ def depth() -> Figure:
 
 
 def bumps() -> Figure:
-    _, places, levels = vibration(run := bump_trial(Settings(), LENGTH))
+    run = bump_trial(Settings(), LENGTH)
+    _, places, levels = vibration(run)
     figure = Figure((8, 3.4), 90, layout="constrained")
     top, bottom = figure.subplots(2, sharex=True)
     top.plot(run.places, np.convolve(run.speeds, np.ones(50) / 50, "same"), color="#d1345b")

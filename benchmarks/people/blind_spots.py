@@ -14,6 +14,10 @@ from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.sensors.depth import DepthImage
 from cornerwise_core.spatial.grid import Grid
 
+_DEPTH_REPEATS = 20
+_GRID_MARGIN = 5.0  # m round the robot
+_GRID_RESOLUTION = 0.05  # m
+
 
 def speed(first: int | None) -> Table:
     needs.module("open3d")
@@ -24,7 +28,7 @@ def speed(first: int | None) -> Table:
     pipelines = {"default": "A real 640 x 480 depth frame", "paper": "The same by the published pipeline, in Open3D"}
     for preset, name in pipelines.items():
         frames = [partial(_on_image, BlindSpotLayer(Settings(preset, {"sensors": "depth"})), each) for each in images]
-        steps[name] = (1 + (first or 20)) * frames
+        steps[name] = (1 + (first or _DEPTH_REPEATS)) * frames
     rows = [[name, median_and_tail(spent)] for name, spent in zip(steps, in_turns(*steps.values()), strict=True)]
     return Table(["Input", "Median and 99th percentile"], rows)
 
@@ -39,4 +43,4 @@ def _on_image(layer: BlindSpotLayer, image: DepthImage) -> None:
 
 def _outputs(layer: BlindSpotLayer, spots: BlindSpots, pose: Pose) -> None:
     layer.speed_limit(spots, pose)
-    spots.risk(Grid.covering(pose.xy[None], 5.0, 0.05))
+    spots.risk(Grid.covering(pose.xy[None], _GRID_MARGIN, _GRID_RESOLUTION))

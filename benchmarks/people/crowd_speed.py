@@ -19,7 +19,15 @@ from people_tracker import Tracker
 Moment = tuple[Scan, Tracks]
 Steps = list[Callable[[], object]]
 
-AREA_EACH = 1.5  # m², as in the crowd suites
+AREA_PER_PERSON = 1.5  # m², as in the crowd suites
+_MAX_AXIS_SPEED = 0.42  # m/s along each axis, which is 0.6 m/s on the diagonal
+_DURATION = 30  # s
+_SCAN_PERIOD = 0.1  # s
+_PERSON_RADIUS = 0.2  # m
+_PERSON_HEIGHT = 1.7  # m
+_RANGE_NOISE = 0.01  # m
+_CONTACT_DISTANCE = 0.378  # m; the radii of the robot and a person
+_MPPI_STEPS = 40
 
 
 def speed(first: int | None) -> Table:
@@ -28,8 +36,8 @@ def speed(first: int | None) -> Table:
     for count in (30, 100, 300)[:first]:
         moments = list(_crowd(count, np.random.default_rng(0)))
         tracker = Tracker()
-        (ours, candidates) = _control_cycles(moments, "default")
-        (published, _) = _control_cycles(moments, "paper")
+        ours, candidates = _control_cycles(moments, "default")
+        published, _ = _control_cycles(moments, "paper")
         updates = [partial(tracker.update, scan) for scan, _ in moments]
         gc.collect()
         default, paper, tracking, peers = in_turns(ours, published, updates, _mppi_cycles(moments, candidates))
@@ -45,16 +53,21 @@ def speed(first: int | None) -> Table:
 
 def _crowd(count: int, rng: np.random.Generator) -> Iterator[Moment]:
     """People who walk at up to 0.6 m/s in a square round the robot, and wrap at its sides."""
-    half = np.sqrt(count * AREA_EACH) / 2
+    half = np.sqrt(count * AREA_PER_PERSON) / 2
     starts = rng.uniform(-half, half, (count, 2))
-    velocities = rng.uniform(-0.42, 0.42, (count, 2))
-    for time in np.arange(0, 30, 0.1):
+    velocities = rng.uniform(-_MAX_AXIS_SPEED, _MAX_AXIS_SPEED, (count, 2))
+    for time in np.arange(0, _DURATION, _SCAN_PERIOD):
         places = (starts + time * velocities + half) % (2 * half) - half
-        discs = np.column_stack([places, np.tile([0.2, 1.7, 0.0], (count, 1))])
+        discs = np.column_stack([places, np.tile([_PERSON_RADIUS, _PERSON_HEIGHT, 0.0], (count, 1))])
         ranges = cast(0.0, 0.0, -np.pi, np.pi / 360, 720, 12.0, 0.3, np.empty((0, 7)), discs)
-        scan = Scan.from_driver(time, Pose(), -np.pi, np.pi / 360, ranges + rng.normal(0, 0.01, 720), (0, 12))
+        scan = Scan.from_driver(time, Pose(), -np.pi, np.pi / 360, ranges + rng.normal(0, _RANGE_NOISE, 720), (0, 12))
         covariances = np.tile(0.01 * np.eye(4), (count, 1, 1))
-        yield scan, Tracks(time, np.arange(count), np.hstack([places, velocities]), covariances, np.full(count, 0.2))
+        yield (
+            scan,
+            Tracks(
+                time, np.arange(count), np.hstack([places, velocities]), covariances, np.full(count, _PERSON_RADIUS)
+            ),
+        )
 
 
 def _control_cycles(moments: list[Moment], preset: str) -> tuple[Steps, int]:
@@ -85,14 +98,14 @@ def _mppi_cycles(moments: list[Moment], samples: int) -> Steps:
         return state + 0.1 * torch.stack([speed * torch.cos(yaw), speed * torch.sin(yaw), action[:, 1]], dim=1)
 
     def cost(state: torch.Tensor, action: torch.Tensor, step: int) -> torch.Tensor:
-        gaps = torch.cdist(state[:, :2], future[0][step]).amin(dim=1) - 0.378
+        gaps = torch.cdist(state[:, :2], future[0][step]).amin(dim=1) - _CONTACT_DISTANCE
         return (state[:, :2] - goal).norm(dim=1) + 50 * (1 - gaps / 0.45).clamp(min=0) ** 2
 
     limits = {"u_min": torch.tensor([-0.3, -2.0]), "u_max": torch.tensor([0.65, 2.0])}
-    mppi = MPPI(dynamics, cost, 3, torch.eye(2) / 4, samples, 40, step_dependent_dynamics=True, **limits)
+    mppi = MPPI(dynamics, cost, 3, torch.eye(2) / 4, samples, _MPPI_STEPS, step_dependent_dynamics=True, **limits)
 
     def cycle(people: Tracks) -> None:
-        future[:] = [torch.from_numpy(people.predict(np.arange(1, 41) / 10)).float()]
+        future[:] = [torch.from_numpy(people.predict(np.arange(1, _MPPI_STEPS + 1) / 10)).float()]
         with torch.inference_mode():
             mppi.command(torch.zeros(3))
 

@@ -1,7 +1,7 @@
 """Kobayashi's cases, beside the figures of the thesis."""
 
 from benchmarks.needs import ROOT
-from benchmarks.people.navigation import ABLATION
+from benchmarks.people.navigation import ABLATION_RUNS
 from benchmarks.scores import successes, values
 from benchmarks.table import Table, median, rate
 from benchmarks.trials import on_every_core, run_suite
@@ -21,7 +21,7 @@ def corners(first: int | None) -> Table:
     }
     variants = "plain", "paper", "paper sensors=both blind_spots.use_laser=false", "default", "default sensors=depth"
     rows = [[name, *cells[:first]] for name, cells in thesis.items()]
-    rows += [[label(variant), *_endings(cases, variant)] for variant in variants]
+    rows += [[label(variant), *_outcomes(cases, variant)] for variant in variants]
     return Table(["Method", *"ABCD"[:first]], rows)
 
 
@@ -30,9 +30,11 @@ def crowds(first: int | None) -> Table:
 
     def ours(preset: str) -> list[str]:
         variant = f"{preset} sim.true_tracks=true"
-        suites = [run_suite(suite, settings_of(variant), first or ABLATION) for suite in ("crowd_slow", "crowd_fast")]
+        suites = [
+            run_suite(suite, settings_of(variant), first or ABLATION_RUNS) for suite in ("crowd_slow", "crowd_fast")
+        ]
         figures = [f"{rate(successes(each))}, {median(values(each, 'time'), 's', 1)}" for each in suites]
-        return [f"`{preset}`", *_endings(cases, variant), *figures]
+        return [f"`{preset}`", *_outcomes(cases, variant), *figures]
 
     rows = [
         ["Thesis, DWA", "19.3 s", "contact", "32 %, 42.6 s", "4 %, 23.4 s"],
@@ -43,10 +45,10 @@ def crowds(first: int | None) -> Table:
     return Table(["Method", "S1", "S2", "S3, `crowd_slow`", "S4, `crowd_fast`"], rows)
 
 
-def _endings(cases: list[Scenario], variant: str) -> list[str]:
-    def ending(case: Scenario) -> str:
+def _outcomes(cases: list[Scenario], variant: str) -> list[str]:
+    def outcome(case: Scenario) -> str:
         run = simulate(case, settings_of(variant))
         words = {Outcome.ARRIVED: f"{run.trace.duration:.1f} s", Outcome.OUT_OF_TIME: "out of time"}
         return words.get(run.outcome, "contact")
 
-    return on_every_core(ending, cases)
+    return on_every_core(outcome, cases)

@@ -8,7 +8,7 @@ from benchmarks.trials import referee, run_suite
 from benchmarks.variants import label, settings_of
 from cornerwise_core.config.params import Settings
 
-ABLATION = 50  # runs for a variant that is there only to be compared with
+ABLATION_RUNS = 50  # runs for a variant that is there only to be compared with
 
 
 def buildings(first: int | None) -> Table:
@@ -24,12 +24,12 @@ def buildings(first: int | None) -> Table:
 
 def corners(first: int | None) -> Table:
     samples = {
-        "plain": ABLATION,
-        "paper": ABLATION,
-        "default blind_spots.enabled=false": ABLATION,
+        "plain": ABLATION_RUNS,
+        "paper": ABLATION_RUNS,
+        "default blind_spots.enabled=false": ABLATION_RUNS,
         "default": None,
         "default sensors=depth": None,
-        "default blind_spots.strict=true": ABLATION,
+        "default blind_spots.strict=true": ABLATION_RUNS,
     }
     runs = {each: run_suite("corners", settings_of(each), first or sample) for each, sample in samples.items()}
     rows = [

@@ -17,6 +17,8 @@ UNLABELLED = {
     "Freiburg 079, by Cyrill Stachniss": "laser_logs/freiburg-079-corrected.log.gz",
 }
 SCENES = {"ETH": "eth", "Zara 1": "zara1", "Students 1": "students1", "Students 3": "students3"}
+_MATCH_DISTANCE = 0.4  # m from a label to its track
+_FAST_SPEED = 0.3  # m/s
 
 
 def logs(first: int | None) -> Table:
@@ -24,12 +26,13 @@ def logs(first: int | None) -> Table:
     rows = [
         [
             "Following a person outdoors, with no odometry; recorded and labelled by Leigh, Pineau, Olmedo and Zhang",
-            f"A track within 0.4 m in {100 * share:.1f} % of labelled scans, with {changes} changes of identity",
+            f"A track within {_MATCH_DISTANCE} m in {100 * share:.1f} % of labelled scans,"
+            f" with {changes} changes of identity",
         ]
     ]
     for name, log in list(UNLABELLED.items())[:first]:
         tracks, fast = _tracks_per_scan(log)
-        rows.append([name, f"{tracks:.2f} tracks per scan, {fast:.2f} of them faster than 0.3 m/s"])
+        rows.append([name, f"{tracks:.2f} tracks per scan, {fast:.2f} of them faster than {_FAST_SPEED} m/s"])
     return Table(["Log", "Result"], rows)
 
 
@@ -54,14 +57,14 @@ def _recorded(name: str) -> tuple[list[Scan], dict[str, Floats]]:
 
 def following() -> tuple[float, int]:
     """The share of labelled scans with a track within 0.4 m of the label, and how often that track's id changes."""
-    (scans, log) = _recorded("following_outdoor")
+    scans, log = _recorded("following_outdoor")
     tracker = Tracker()
     found = [tracker.update(scan) for scan in scans]
     ids = []
     for index, _, *place in log["people"]:
         tracks = found[int(index)]
         distances = lengths(tracks.states[:, :2] - place)
-        if distances.min(initial=np.inf) <= 0.4:
+        if distances.min(initial=np.inf) <= _MATCH_DISTANCE:
             ids.append(tracks.ids[distances.argmin()])
     return len(ids) / len(log["people"]), int(np.count_nonzero(np.diff(ids)))
 
@@ -71,7 +74,7 @@ def _tracks_per_scan(log: str) -> tuple[float, float]:
     tracker = Tracker()
     found = [tracker.update(reading.data) for reading in read_log(shared(f"data/{log}"), Settings())]
     speeds = np.concatenate([lengths(tracks.states[:, 2:]) for tracks in found])
-    return len(speeds) / len(found), np.count_nonzero(speeds > 0.3) / len(found)
+    return len(speeds) / len(found), np.count_nonzero(speeds > _FAST_SPEED) / len(found)
 
 
 def _prediction_errors(name: str, seen: int = 4, ahead: int = 5) -> list[float]:

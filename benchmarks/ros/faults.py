@@ -14,6 +14,7 @@ from benchmarks.table import Table, percentiles
 from support.rig import rig as make_rig
 
 _SERVERS = ("controller_server", "planner_server", "navigator")
+_STOP_TARGET = 0.3  # s, beyond the period of the input
 
 
 def faults(first: int | None) -> Table:
@@ -34,7 +35,9 @@ def faults(first: int | None) -> Table:
                 delays.append(rig.first_stop()[0] - began)
                 handle.cancel_goal_async()
                 rig.mend()
-            rows.append((name, len(delays), percentiles(np.array(delays), [50, 100], "s"), f"{0.3 + period:.2f} s"))
+            rows.append(
+                (name, len(delays), percentiles(np.array(delays), [50, 100], "s"), f"{_STOP_TARGET + period:.2f} s")
+            )
     return Table(["Fault", "Trials", "Until a zero velocity: median, worst", "Target"], rows)
 
 

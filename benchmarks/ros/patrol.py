@@ -25,7 +25,7 @@ from support.graph import specs
 from support.worlds import box, document, write_scenario
 
 _GOALS = [(10.5, 1.2, 1.5), (10.5, 5.5, 3.0), (1.5, 5.5, -1.5), (1.5, 1.2, 0.0)]
-_LONGEST_TRIP = 90.0  # s
+_GOAL_TIMEOUT = 90.0  # s
 
 
 def world(duration):
@@ -55,7 +55,7 @@ class Patrol:
     processes: Processes
     began: float
     sent: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
-    trips: list[tuple[bool, float, float]] = field(default_factory=list)  # succeeded; wall time of start and end
+    goals: list[tuple[bool, float, float]] = field(default_factory=list)  # succeeded; wall time of start and end
     moved_at: list[float] = field(default_factory=list)
 
     def start(self):
@@ -64,17 +64,17 @@ class Patrol:
         accepted = None
         while not self.moved_at:
             self.processes.check()
-            if time.time() - self.began > _LONGEST_TRIP:
+            if time.time() - self.began > _GOAL_TIMEOUT:
                 raise GraphError(f"the robot never moved: {self.processes.log('navigator')[-300:]}")
             handle = self.client.send(NavigateToPose, "navigate_to_pose", pose=pose(*_GOALS[0]))
             if handle.accepted:
                 accepted = accepted or time.time()
-                ending = handle.get_result_async()
-                self.client.wait(lambda: self.moved_at or ending.done())  # noqa: B023
+                result = handle.get_result_async()
+                self.client.wait(lambda: self.moved_at or result.done())  # noqa: B023
             self.client.spin(0.2, lambda: self.moved_at)
         return accepted - self.began, self.moved_at[0] - self.began
 
-    def watch_the_chain(self):
+    def watch_pipeline(self):
         for topic, kind in (
             ("scan", LaserScan),
             ("tracks", PointCloud2),
@@ -89,9 +89,9 @@ class Patrol:
         for goal in itertools.cycle(_GOALS):
             if (began := time.time()) > deadline:
                 return
-            ending = self.client.send(NavigateToPose, "navigate_to_pose", pose=pose(*goal)).get_result_async()
-            is_done = self.client.spin(_LONGEST_TRIP, ending.done)
-            self.trips.append((is_done and ending.result().status == GoalStatus.STATUS_SUCCEEDED, began, time.time()))
+            result = self.client.send(NavigateToPose, "navigate_to_pose", pose=pose(*goal)).get_result_async()
+            is_done = self.client.spin(_GOAL_TIMEOUT, result.done)
+            self.goals.append((is_done and result.result().status == GoalStatus.STATUS_SUCCEEDED, began, time.time()))
             self.processes.check()
             yield
 
@@ -110,20 +110,20 @@ class Patrol:
         return {node.name: Path(f"/proc/{self.processes.running[node.name].pid}/{file}").read_text() for node in STACK}
 
     def _watch(self, topic, kind):
-        def note(message, about):
-            published = about["source_timestamp"] * 1e-9
+        def record(message, info):
+            published = info["source_timestamp"] * 1e-9
             self.sent[topic].append((seconds(message.clock if kind is Clock else message.header.stamp), published))
             if kind is TwistStamped and (message.twist.linear.x or message.twist.angular.z):
                 self.moved_at.append(published)
 
         self.sent[topic] = []
-        self.client.node.create_subscription(kind, topic, note, 50)
+        self.client.node.create_subscription(kind, topic, record, 50)
 
 
 @contextlib.contextmanager
 def patrol(duration):
     with tempfile.TemporaryDirectory() as scratch, private_domain(), Client() as client:
-        file = write_scenario(scratch, world(duration + 2 * _LONGEST_TRIP))
+        file = write_scenario(scratch, world(duration + 2 * _GOAL_TIMEOUT))
         parameters = {"scenario": str(file), "use_sim_time": True, "autostart": True, "enable_stamped_cmd_vel": True}
         began = time.time()
         with Processes(specs([node.name for node in (SIMULATOR, *STACK)]), parameters, Path(scratch)) as processes:

@@ -1,4 +1,4 @@
-"""Makes surveys. It subscribes, and asks nodes for their parameters and state; it commands nothing."""
+"""Collects snapshots of the graph. It only subscribes, and asks nodes for their parameters and state."""
 
 import time
 from collections import defaultdict, deque
@@ -21,38 +21,38 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.spatial.transforms import TransformError
 
-_ANY = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)  # hears every publisher
-_KEPT = 100  # arrivals of each stream
+_ANY_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)  # compatible with every publisher
+_MAX_ARRIVALS = 100  # kept for each topic and each transform
 
 
 class GraphCollector:
     def __init__(self, node: Node, settings: Settings) -> None:
         self._node = node
         self._settings = settings
-        self._questions = NodeQueries(node)
+        self._queries = NodeQueries(node)
         self._resolve = partial(resolve, node.get_namespace())
         self._subscribed: set[str] = set()
-        self._arrivals: defaultdict[str, deque[Arrival]] = defaultdict(lambda: deque(maxlen=_KEPT))
-        self._links: defaultdict[tuple[str, str], deque[Arrival]] = defaultdict(lambda: deque(maxlen=_KEPT))
+        self._arrivals: defaultdict[str, deque[Arrival]] = defaultdict(lambda: deque(maxlen=_MAX_ARRIVALS))
+        self._links: defaultdict[tuple[str, str], deque[Arrival]] = defaultdict(lambda: deque(maxlen=_MAX_ARRIVALS))
         self._broken: dict[tuple[str, str], str] = {}
         self._diagnostics: dict[str, Any] = {}
-        self._simulated: float | None = None
-        self._listen("/clock", Clock, self._on_clock, qos.SENSOR)
-        self._listen("tf", TFMessage, partial(self._on_transforms, static=False), _ANY)
-        self._listen("tf_static", TFMessage, partial(self._on_transforms, static=True), _ANY, qos.STATIC_TF)
-        self._listen("diagnostics", DiagnosticArray, self._on_diagnostics, _ANY)
+        self._sim_time: float | None = None
+        self._subscribe("/clock", Clock, self._on_clock, qos.SENSOR)
+        self._subscribe("tf", TFMessage, partial(self._on_transforms, static=False), _ANY_QOS)
+        self._subscribe("tf_static", TFMessage, partial(self._on_transforms, static=True), _ANY_QOS, qos.STATIC_TF)
+        self._subscribe("diagnostics", DiagnosticArray, self._on_diagnostics, _ANY_QOS)
 
     def snapshot(self) -> GraphSnapshot:
-        """What is known by now. Also sets about learning whatever the graph has newly shown."""
+        """What is known so far. It also subscribes to new topics and queries new nodes, for the next snapshot."""
         node = self._node
         namespace = self._node.get_namespace()
         nodes = [name for name in node.get_fully_qualified_node_names() if name != node.get_fully_qualified_name()]
-        self._questions.ask([name for name in nodes if name.startswith(self._resolve(""))])
-        settings = self._settings.over(self._questions.parameters)
+        self._queries.ask([name for name in nodes if name.startswith(self._resolve(""))])
+        settings = self._settings.over(self._queries.parameters)
         needed = inputs.needed(settings, self._resolve, with_map=needs_map(namespace, nodes))
         for each in needed:
-            qualities = (qos.SENSOR, qos.LATCHED) if each.is_latched else (qos.SENSOR,)
-            self._listen(each.topic, each.kind, partial(self._on_message, each.topic), *qualities)
+            profiles = (qos.SENSOR, qos.LATCHED) if each.is_latched else (qos.SENSOR,)
+            self._subscribe(each.topic, each.kind, partial(self._on_message, each.topic), *profiles)
         topics = [topic for topic, _ in node.get_topic_names_and_types()]
         return GraphSnapshot(
             namespace=namespace,
@@ -61,8 +61,8 @@ class GraphCollector:
             nodes=sorted(nodes),
             publishers={topic: self._others(node.get_publishers_info_by_topic(topic)) for topic in topics},
             subscribers={topic: self._others(node.get_subscriptions_info_by_topic(topic)) for topic in topics},
-            use_sim_time=dict(self._questions.use_sim_time),
-            states=dict(self._questions.states),
+            use_sim_time=dict(self._queries.use_sim_time),
+            states=dict(self._queries.states),
             arrivals={topic: list(arrivals) for topic, arrivals in self._arrivals.items()},
             links={link: list(arrivals) for link, arrivals in self._links.items()},
             broken_links=dict(self._broken),
@@ -70,7 +70,7 @@ class GraphCollector:
             now=time.time(),
         )
 
-    def _listen(self, topic: str, kind: type, receive: Callable[[Any], None], *qualities: QoSProfile) -> None:
+    def _subscribe(self, topic: str, kind: type, receive: Callable[[Any], None], *profiles: QoSProfile) -> None:
         if topic in self._subscribed:
             return
         self._subscribed.add(topic)
@@ -80,9 +80,11 @@ class GraphCollector:
             raise InputError(
                 f"the parameters name the topic '{topic}'; expected a ROS name such as front/scan"
             ) from None
-        for quality in qualities:
+        for profile in profiles:
             quiet = SubscriptionEventCallbacks(use_default_callbacks=False)  # mismatches are findings, not logs
-            self._node.create_subscription(kind, topic, lambda heard: receive(heard), quality, event_callbacks=quiet)
+            self._node.create_subscription(
+                kind, topic, lambda message: receive(message), profile, event_callbacks=quiet
+            )
 
     def _others(self, infos: list[Any]) -> list[Endpoint]:
         return [
@@ -92,11 +94,11 @@ class GraphCollector:
         ]
 
     def _arrival(self, header: Any) -> Arrival:
-        return Arrival(convert.seconds(header.stamp), time.time(), self._simulated, header.frame_id.lstrip("/"))
+        return Arrival(convert.seconds(header.stamp), time.time(), self._sim_time, header.frame_id.lstrip("/"))
 
     def _on_clock(self, message: Clock) -> None:
-        if (now := convert.seconds(message.clock)) != self._simulated:  # a paused simulator may repeat itself
-            self._simulated = now
+        if (now := convert.seconds(message.clock)) != self._sim_time:  # a paused simulator may repeat itself
+            self._sim_time = now
             self._arrivals["/clock"].append(Arrival(now, time.time(), now))
 
     def _on_message(self, topic: str, message: Any) -> None:
@@ -106,7 +108,9 @@ class GraphCollector:
         for stamped in message.transforms:
             arrival = self._arrival(stamped.header)
             link = arrival.frame, stamped.child_frame_id.lstrip("/")
-            self._links[link].extend([] if static else [arrival])
+            arrivals = self._links[link]  # a static link gets an entry with no arrivals
+            if not static:
+                arrivals.append(arrival)
             try:
                 convert.to_transform(stamped.transform.translation, stamped.transform.rotation)
             except TransformError as error:

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 
 from cornerwise.check.inputs import PARAMETERS
-from cornerwise.check.snapshot import OURS
+from cornerwise.check.snapshot import OUR_NODES
 from cornerwise.settings import SPECS
 from cornerwise_core.errors import InputError
 
@@ -33,7 +33,7 @@ class NodeQueries:
                 self.states.setdefault(node, None)
                 self._call(GetState, f"{node}/get_state", GetState.Request(), partial(self._on_state, node))
             if f"{node}/get_parameters" in services:
-                is_ours = node in {self._node.resolve_topic_name(name) for name in OURS}
+                is_ours = node in {self._node.resolve_topic_name(name) for name in OUR_NODES}
                 # One by one: a node that lacks any of the names gives no values at all.
                 for name in ("use_sim_time", *(PARAMETERS if is_ours else ())):
                     if (node, name) not in self._answered:

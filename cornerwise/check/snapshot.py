@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from cornerwise.graph import GOVERNOR, STACK
 from cornerwise_core.config.params import Settings
 
-OURS = frozenset(node.name for node in (*STACK, GOVERNOR))
-VELOCITIES = frozenset({"geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"})
-SILENCE = 2.0  # s beyond a stream's own tolerance; shorter gaps may be the listener's
+OUR_NODES = frozenset(node.name for node in (*STACK, GOVERNOR))
+TWIST_TYPES = frozenset({"geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"})
+TIMEOUT_MARGIN = 2.0  # s beyond a stream's own tolerance; a shorter gap may be a delay in the collector
+MAX_LISTED_TOPICS = 4  # in a hint
 
 
 class Finding(NamedTuple):
@@ -74,7 +75,7 @@ class GraphSnapshot:
 
     @property
     def our_nodes(self) -> set[str]:
-        return {self.resolve(name) for name in OURS} & set(self.nodes)
+        return {self.resolve(name) for name in OUR_NODES} & set(self.nodes)
 
     @property
     def velocity_topics(self) -> list[str]:
@@ -84,7 +85,7 @@ class GraphSnapshot:
             topic
             for topic in {named, *self.publishers, *self.subscribers}
             if topic.startswith(named)
-            or any(end.type in VELOCITIES and end.node in self.our_nodes for end in self.publishers.get(topic, ()))
+            or any(end.type in TWIST_TYPES and end.node in self.our_nodes for end in self.publishers.get(topic, ()))
         )
 
     @property
@@ -93,8 +94,8 @@ class GraphSnapshot:
 
 
 def needs_map(namespace: str, nodes: Sequence[str]) -> bool:
-    """Not if our nodes are running, but without the planner, as they are for wall following."""
-    running = {name for name in OURS if resolve(namespace, name) in nodes}
+    """False if our nodes run without the planner, as they do for wall following."""
+    running = {name for name in OUR_NODES if resolve(namespace, name) in nodes}
     return not running or "planner_server" in running
 
 

@@ -1,4 +1,4 @@
-"""What a script can know of the order under way."""
+"""What a script can know about the active goal."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,16 @@ from cornerwise_core.geometry import Pose
 
 @dataclass(frozen=True)
 class Progress:
-    """The server's latest report. What an order does not report, or has not yet, is None."""
+    """The latest feedback on a goal. A value is None if this kind of goal does not report it, or has not yet.
 
-    elapsed: float | None = None  # s on the robot's clock
-    pose: Pose | None = None  # in the map frame
-    remaining: float | None = None  # m along the plan
-    travelled: float | None = None  # m along a wall
+    Attributes:
+        elapsed: Time since the goal started (s), on the robot's clock.
+        pose: The robot's pose in the map frame.
+        remaining: Distance left along the plan (m).
+        travelled: Distance driven along a wall (m).
+    """
+
+    elapsed: float | None = None
+    pose: Pose | None = None
+    remaining: float | None = None
+    travelled: float | None = None

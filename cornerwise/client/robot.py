@@ -1,4 +1,4 @@
-"""The orders that a script can give. ROS is imported only once a Robot is made."""
+"""The goals that a script can send. ROS is imported only once a Robot is made."""
 
 from __future__ import annotations
 
@@ -20,37 +20,50 @@ if TYPE_CHECKING:
     from cornerwise.client import goals
     from cornerwise.client.goal_runner import GoalRunner
 
+_MAX_VALUE = 1e9  # a ROS duration holds little more than this many seconds
+
 
 class Robot:
-    """A running robot, which has one order at a time. Use it from one thread.
+    """A client for a running robot, which has one goal at a time. Use it from one thread.
 
-    An order returns when it is done, or at once with `wait=False`. It raises NavigationError if the robot cannot do it,
-    InputError if it is not valid, and GraphError if the server is absent or silent for `patience` seconds.
-    Ctrl-C, `close` and the end of the program cancel it.
+    A method that sends a goal returns when the goal has ended, or at once with `wait=False`. It raises NavigationError
+    if the robot fails, InputError if the goal is not valid, and GraphError if the server is absent or silent.
+    A new goal, Ctrl-C, `close` and the end of the program each cancel the active goal.
+
+    Args:
+        namespace: The robot's ROS namespace.
+        frame: The frame of the poses given to `go_to` and `go_through`.
+        patience: How long to wait for a server (s).
+
+    Raises:
+        InputError: `patience` is not a finite number above 0.
     """
 
     def __init__(self, namespace: str = "", *, frame: str = "map", patience: float = 10.0) -> None:
         self._frame = frame
         self._patience = _positive("patience", patience)
         self._client = ClientNode("client", namespace)
-        self._task: GoalRunner | None = None
+        self._runner: GoalRunner | None = None
         self._is_closed = False
         atexit.register(self.close)
-        _exit_in_good_order()
+        _install_signal_handlers()
 
     def go_to(self, x: float, y: float, yaw: float = 0.0, *, wait: bool = True) -> None:
-        """Metres and radians, in the robot's `frame`."""
+        """Drive to (`x`, `y`) (m) and turn to `yaw` (rad), in `frame`. See the class for `wait` and the errors."""
         from cornerwise.client import goals
 
-        self._give(goals.go_to(_pose((x, y, yaw)), self._frame), wait)
+        self._send(goals.go_to(_pose((x, y, yaw)), self._frame), wait)
 
     def go_through(self, poses: Iterable[Sequence[float]], *, wait: bool = True) -> None:
-        """Pass each (x, y) or (x, y, yaw) in turn, and stop at the last."""
+        """Pass each of `poses` in turn, and stop at the last. See the class for `wait` and the errors.
+
+        A pose is (x, y) or (x, y, yaw), in metres and radians, in `frame`. There must be at least one.
+        """
         from cornerwise.client import goals
 
         if not (checked := [_pose(pose) for pose in poses]):
             raise InputError("there are no poses to go through")
-        self._give(goals.go_through(checked, self._frame), wait)
+        self._send(goals.go_through(checked, self._frame), wait)
 
     def follow_wall(
         self,
@@ -60,59 +73,77 @@ class Robot:
         speed: float | None = None,
         wait: bool = True,
     ) -> None:
-        """For `distance` metres. The speed, in m/s, is `wall_follow.speed` unless given."""
+        """Follow a wall. See the class for `wait` and the errors.
+
+        Args:
+            side: The side of the robot that the wall is on.
+            distance: How far to drive (m). By default, until the goal is cancelled.
+            speed: In m/s. By default, the parameter `wall_follow.speed`.
+        """
         from cornerwise.client import goals
 
         if side not in ("left", "right"):
             raise InputError(f"side is {side!r}; expected 'left' or 'right'")
-        self._give(goals.follow_wall(side, float(distance), 0.0 if speed is None else _positive("speed", speed)), wait)
+        self._send(goals.follow_wall(side, float(distance), 0.0 if speed is None else _positive("speed", speed)), wait)
 
     def run_route(self, text: str, *, on_step: Callable[[str], None] | None = None, wait: bool = True) -> None:
-        """Follow written directions. `on_step` is told each step as it begins, on another thread."""
+        """Follow written directions. See the class for `wait` and the errors.
+
+        Args:
+            text: The directions, in the language of docs/routes.md.
+            on_step: Called with each step as it begins, on another thread.
+        """
         from cornerwise.client import goals
 
-        self._give(goals.run_route(text, on_step), wait)
+        self._send(goals.run_route(text, on_step), wait)
 
     def follow_person(
         self, duration: float | None = None, *, frame: str = "", topic: str = "", wait: bool = True
     ) -> None:
-        """For `duration` seconds, or until cancelled. The nearest one ahead, unless `frame` or `topic` names them."""
+        """Follow a person: by default, the nearest one ahead. See the class for `wait` and the errors.
+
+        Args:
+            duration: How long to follow (s). By default, until the goal is cancelled.
+            frame: A tf frame to follow instead.
+            topic: A topic that gives the poses to follow instead.
+        """
         from cornerwise.client import goals
 
         seconds = 0.0 if duration is None else _positive("duration", duration)
-        self._give(goals.follow_person(frame, topic, seconds), wait)
+        self._send(goals.follow_person(frame, topic, seconds), wait)
 
     @property
     def progress(self) -> Progress:
-        """Of the latest order."""
-        return self._task.progress if self._task else Progress()
+        """The latest feedback on the latest goal."""
+        return self._runner.progress if self._runner else Progress()
 
     def wait(self, timeout: float | None = None) -> bool:
-        """Whether the order has ended within `timeout` seconds. Raises its error, if it failed."""
-        if self._task is None or self._task.outcome.cancelled():
+        """Wait up to `timeout` seconds, or without limit. Return whether the goal has ended, or raise its error."""
+        if self._runner is None or self._runner.outcome.cancelled():
             return True
         try:
-            if not futures.wait([self._task.outcome], timeout).done:
+            if not futures.wait([self._runner.outcome], timeout).done:
                 return False
         except BaseException:
             self.cancel()
             raise
-        self._task.outcome.result()
+        self._runner.outcome.result()
         return True
 
     def cancel(self) -> None:
-        """End the order under way, if any. Raises GraphError if the server does not confirm that."""
-        if (task := self._task) and not task.outcome.done():
-            task.stop()
-            if not task.outcome.cancelled() and (error := task.outcome.exception()) and task.is_unconfirmed:
+        """Cancel the active goal, if any. Raises GraphError if the server does not confirm that."""
+        if (runner := self._runner) and not runner.outcome.done():
+            runner.stop()
+            if not runner.outcome.cancelled() and (error := runner.outcome.exception()) and runner.is_unconfirmed:
                 raise error
 
     def close(self) -> None:
+        """Cancel the active goal and disconnect. Raises as `cancel` does. It is safe to call twice."""
         if not self._is_closed:
             try:
                 self.cancel()
             finally:
-                if self._task is None or self._task.outcome.done():  # or a second Ctrl-C has cut the cancel short
+                if self._runner is None or self._runner.outcome.done():  # or a second Ctrl-C has cut the cancel short
                     self._is_closed = True
                     atexit.unregister(self.close)
                     self._client.close()
@@ -123,20 +154,20 @@ class Robot:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _give(self, request: goals.GoalRequest, wait: bool) -> None:
+    def _send(self, request: goals.GoalRequest, wait: bool) -> None:
         from cornerwise.client.goal_runner import GoalRunner
 
         self.cancel()
         if not self._client.is_connected:
             raise GraphError("this Robot is closed, or ROS was shut down; make a new one")
-        self._task = GoalRunner(self._client, request, self._patience)
-        self._task.start()
+        self._runner = GoalRunner(self._client, request, self._patience)
+        self._runner.start()
         if wait:
             self.wait()
 
 
-def _exit_in_good_order() -> None:
-    """Left alone, these signals would end Python at once, with the robot still driving."""
+def _install_signal_handlers() -> None:
+    """Exit through `atexit`. By default, these signals would end Python at once, with the robot still driving."""
     from rclpy.signals import SignalHandlerOptions, get_current_signal_handlers_options
 
     rclpy_has_sigterm = get_current_signal_handlers_options() in (
@@ -159,6 +190,6 @@ def _pose(given: Sequence[float]) -> Pose:
 
 
 def _positive(name: str, value: float) -> float:
-    if not 0 < value < 1e9:  # a ROS duration holds no more
+    if not 0 < value < _MAX_VALUE:
         raise InputError(f"{name} is {value!r}; expected a finite number above 0")
     return float(value)

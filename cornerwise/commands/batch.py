@@ -21,11 +21,14 @@ from cornerwise_core.io.files import check_writable
 from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.simulation import Simulation
 
+_COMPILE_NOTICE_DELAY = 5.0  # s; a longer warm-up means that the kernels are being compiled
+_MIN_BAR_LENGTH = 0.1  # m
+
 tqdm.monitor_interval = 0  # a fork must find no other thread
 
 
 def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, ros: bool, jobs: int) -> None:
-    """Everything that can be refused is refused before the first run. A lone scenario is recorded for replay."""
+    """All input is checked before the first run. A single scenario is recorded for replay in the report."""
     if ros and not all(map(importlib.util.find_spec, ("rclpy", "nav2_msgs", "tf2_msgs", "bond"))):
         raise InputError("this needs rclpy, nav2_msgs, tf2_msgs and bond; source ROS 2 Jazzy with Nav2, or use ./run")
     for scenario in scenarios:
@@ -33,13 +36,15 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
             prepare_task(scenario, settings)
         Simulation(scenario, for_scenario(settings, scenario))
     check_writable(out / "report.html")
-    slow = threading.Timer(5.0, print, ["Compiling the kernels, once (two or three minutes) ..."], {"file": sys.stderr})
-    slow.start()
+    notice = threading.Timer(
+        _COMPILE_NOTICE_DELAY, print, ["Compiling the kernels, once (two or three minutes) ..."], {"file": sys.stderr}
+    )
+    notice.start()
     try:
         warm_up(settings)
     finally:
-        slow.cancel()
-        slow.join()
+        notice.cancel()
+        notice.join()
 
     runs: dict[int, RunResult] = {}
     try:
@@ -61,7 +66,7 @@ def _run_all(
         with tqdm(total=0, bar_format="Driving {bar} {n:.1f} of {total:.1f} m", leave=False, disable=None) as bar:
 
             def show(remaining: float) -> None:
-                bar.total = max(bar.total, remaining, 0.1)
+                bar.total = max(bar.total, remaining, _MIN_BAR_LENGTH)
                 bar.update(max(bar.total - remaining - bar.n, 0) if remaining else 0)
 
             run = _runner(ros)(scenarios[0], settings, record=True, progress=show)

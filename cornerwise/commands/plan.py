@@ -13,6 +13,7 @@ from cornerwise_core.io.files import check_writable
 from cornerwise_core.maps import load_map, map_files
 from flow_planner import GlobalPlanner
 
+_MIN_REPORTED_SHORTFALL = 0.01  # m between the end of the plan and the goal
 _log = logging.getLogger(__name__)
 
 
@@ -44,14 +45,16 @@ def run(options: Namespace) -> int:
         from cornerwise.report.plot import plot_plan  # Matplotlib is slow to import
 
         plot_plan(options.plot, prior, plan, mask)
-    short = math.dist(plan.path.end[:2], options.goal)
-    ending = f", ending {short:.2f} m from the goal, where the robot fits" if short > 0.01 else ""
+    shortfall = math.dist(plan.path.end[:2], options.goal)
+    ending = (
+        f", ending {shortfall:.2f} m from the goal, where the robot fits" if shortfall > _MIN_REPORTED_SHORTFALL else ""
+    )
     print(f"{options.out}: {trajectory.length:.2f} m in {trajectory.duration:.1f} s{ending}")
     return 0
 
 
 def _check_outputs(options: Namespace) -> None:
-    """`--plot map.png` is an easy slip, and would cost the user their map."""
+    """Refuse to overwrite an input. `--plot map.png` is an easy mistake, and would destroy the map."""
     inputs = [options.params, *(file for each in (options.map, options.keepout) if each for file in map_files(each))]
     taken = {os.path.realpath(file) for file in inputs if file}
     for flag, file in (("--out", options.out), ("--plot", options.plot)):

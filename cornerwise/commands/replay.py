@@ -23,30 +23,30 @@ def run(options: Namespace) -> int:
     readings = read_log(options.log, settings)
     report = options.out / "report.html"
     check_writable(report)
-    logbook = Logbook(settings[CorridorParams])
-    readings = noting_corridors(readings, logbook)
-    percepts = list(tqdm(perceive(readings, settings), unit=" scans", leave=False, disable=None))
-    if not percepts:
+    detector = Logbook(settings[CorridorParams])
+    readings = detect_corridors(readings, detector)
+    results = list(tqdm(perceive(readings, settings), unit=" scans", leave=False, disable=None))
+    if not results:
         raise InputError(f"{options.log}: holds no sensor data")
     people = [
         f"{each.time:.4f},{track},{x:.3f},{y:.3f},{vx:.3f},{vy:.3f}\n"
-        for each in percepts
+        for each in results
         for track, (x, y, vx, vy) in zip(each.people.ids, each.people.states, strict=True)
     ]
-    spots = [f"{each.time:.4f},{x:.3f},{y:.3f}\n" for each in percepts for x, y in each.blind_spots.centres]
+    spots = [f"{each.time:.4f},{x:.3f},{y:.3f}\n" for each in results for x, y in each.blind_spots.centres]
     write_whole(options.out / "people.csv", "t,id,x,y,vx,vy\n" + "".join(people))
     write_whole(options.out / "blind_spots.csv", "t,x,y\n" + "".join(spots))
-    count = len(percepts)
+    count = len(results)
     summary = f"{count} scans, with {len(spots) / count:.2f} blind spots and {len(people) / count:.2f} tracks in each"
-    corridors = corridor_drawing(logbook)
-    write_log_report(report, options.log.resolve().name, summary, percepts, corridors)
+    corridors = corridor_drawing(detector)
+    write_log_report(report, options.log.resolve().name, summary, results, corridors)
     print(f"{summary}\n{corridors['summary']}\nReport: {report.resolve().as_uri()}")
     return 0
 
 
-def noting_corridors(readings: Iterable[Reading], logbook: Logbook) -> Iterator[Reading]:
-    """The same readings, each shown to the logbook on its way."""
+def detect_corridors(readings: Iterable[Reading], detector: Logbook) -> Iterator[Reading]:
+    """Yield the same readings, and give each scan to the detector on the way."""
     for reading in readings:
         if isinstance(reading.data, Scan):
-            logbook.update(reading.robot, reading.data)
+            detector.update(reading.robot, reading.data)
         yield reading

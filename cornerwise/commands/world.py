@@ -10,6 +10,8 @@ from cornerwise_core.io.files import check_writable, write_whole
 from cornerwise_sim.gazebo.export import MARK, export
 from cornerwise_sim.scenarios.loader import load_scenarios
 
+_HEADER_SIZE = 200  # bytes at the start of an exported file, within which MARK stands
+
 
 def run(options: Namespace) -> int:
     scenarios = load_scenarios(options.file, only=options.only)
@@ -30,7 +32,7 @@ def run(options: Namespace) -> int:
 
 def _check_replaceable(path: Path) -> None:
     try:
-        is_ours = not path.exists() or (path.is_file() and MARK.encode() in path.read_bytes()[:200])
+        is_ours = not path.exists() or (path.is_file() and MARK.encode() in path.read_bytes()[:_HEADER_SIZE])
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
     if not is_ours:

@@ -8,13 +8,13 @@ from pathlib import Path
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.yaml_fields import as_number
 
-_TRUTHS = {"true": True, "1": True, "false": False, "0": False}  # as in launch's own conditions
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}  # as in launch's own conditions
 
 
 def _flag(text: str) -> bool:
-    if text.lower() not in _TRUTHS:
+    if text.lower() not in _BOOLEANS:
         raise ValueError("true or false")
-    return _TRUTHS[text.lower()]
+    return _BOOLEANS[text.lower()]
 
 
 def _number(text: str) -> float:
@@ -33,7 +33,7 @@ def _namespace(text: str) -> str:
     return name
 
 
-def _as(parse: Callable[[str], object], meaning: str) -> dict[str, object]:
+def _metadata(parse: Callable[[str], object], meaning: str) -> dict[str, object]:
     return {"parse": parse, "meaning": meaning}
 
 
@@ -41,33 +41,35 @@ def _as(parse: Callable[[str], object], meaning: str) -> dict[str, object]:
 class Arguments:
     """`namespace` is empty, or begins with a slash."""
 
-    namespace: str = field(default="", metadata=_as(_namespace, "Put before every node and topic, tf included."))
-    use_sim_time: bool = field(default=False, metadata=_as(_flag, "Take the time from /clock."))
+    namespace: str = field(default="", metadata=_metadata(_namespace, "Put before every node and topic, tf included."))
+    use_sim_time: bool = field(default=False, metadata=_metadata(_flag, "Take the time from /clock."))
     params_file: Path | None = field(
-        default=None, metadata=_as(_file, "A ROS parameter file. It needs only what you change.")
+        default=None, metadata=_metadata(_file, "A ROS parameter file. It needs only what you change.")
     )
-    autostart: bool = field(default=True, metadata=_as(_flag, "Configure and activate the nodes at once."))
+    autostart: bool = field(default=True, metadata=_metadata(_flag, "Configure and activate the nodes at once."))
     rviz: bool | None = field(
-        default=None, metadata=_as(_flag, "Open RViz. If empty, it opens unless headless is true.")
+        default=None, metadata=_metadata(_flag, "Open RViz. If empty, it opens unless headless is true.")
     )
-    headless: bool = field(default=False, metadata=_as(_flag, "Open no windows."))
-    world: str = field(default="", metadata=_as(str, "The name of a shipped world, or a file."))
-    scenario: str = field(default="", metadata=_as(str, "Which scenario in the world's file. If empty, the first."))
+    headless: bool = field(default=False, metadata=_metadata(_flag, "Open no windows."))
+    world: str = field(default="", metadata=_metadata(str, "The name of a shipped world, or a file."))
+    scenario: str = field(
+        default="", metadata=_metadata(str, "Which scenario in the world's file. If empty, the first.")
+    )
     map: Path | None = field(
-        default=None, metadata=_as(_file, "A map_server map. If empty, the world's own; failing that, SLAM.")
+        default=None, metadata=_metadata(_file, "A map_server map. If empty, the world's own; failing that, SLAM.")
     )
-    slam: bool = field(default=False, metadata=_as(_flag, "Build a map with slam_toolbox, even if there is one."))
-    x: float | None = field(default=None, metadata=_as(_number, "Where the robot starts on the map, in metres."))
-    y: float | None = field(default=None, metadata=_as(_number, "Where the robot starts on the map, in metres."))
-    yaw: float | None = field(default=None, metadata=_as(_number, "Which way it faces there, in radians."))
-    ride_governor: bool = field(default=False, metadata=_as(_flag, "Slow down on rough ground."))
+    slam: bool = field(default=False, metadata=_metadata(_flag, "Build a map with slam_toolbox, even if there is one."))
+    x: float | None = field(default=None, metadata=_metadata(_number, "Where the robot starts on the map, in metres."))
+    y: float | None = field(default=None, metadata=_metadata(_number, "Where the robot starts on the map, in metres."))
+    yaw: float | None = field(default=None, metadata=_metadata(_number, "Which way it faces there, in radians."))
+    ride_governor: bool = field(default=False, metadata=_metadata(_flag, "Slow down on rough ground."))
     turtlebot2: bool = field(
-        default=False, metadata=_as(_flag, "Publish the TurtleBot2 model and its sensors' transforms.")
+        default=False, metadata=_metadata(_flag, "Publish the TurtleBot2 model and its sensors' transforms.")
     )
-    laser: bool = field(default=True, metadata=_as(_flag, "The model has a laser."))
-    cameras: bool = field(default=False, metadata=_as(_flag, "The model has two RGB-D cameras."))
-    sonar: bool = field(default=False, metadata=_as(_flag, "The model has a ring of twelve sonars."))
-    imu: bool = field(default=False, metadata=_as(_flag, "The model has an IMU."))
+    laser: bool = field(default=True, metadata=_metadata(_flag, "The model has a laser."))
+    cameras: bool = field(default=False, metadata=_metadata(_flag, "The model has two RGB-D cameras."))
+    sonar: bool = field(default=False, metadata=_metadata(_flag, "The model has a ring of twelve sonars."))
+    imu: bool = field(default=False, metadata=_metadata(_flag, "The model has an IMU."))
 
     @classmethod
     def parse(cls, texts: Mapping[str, str]) -> "Arguments":

@@ -14,15 +14,16 @@ from cornerwise.launching.arguments import Arguments
 from cornerwise.launching.programs import Program
 
 # A simulated robot's commands must never reach a real one on the same network.
-_THIS_MACHINE = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
-_USUAL = {"namespace": "", "use_sim_time": "false", "params_file": "", "autostart": "true", "rviz": ""}
+_LOCALHOST_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
+_COMMON_ARGUMENTS = {"namespace": "", "use_sim_time": "false", "params_file": "", "autostart": "true", "rviz": ""}
+_SIGTERM_TIMEOUT = "15"  # s; on a small computer, seven interpreters take longer than the usual 5 to exit
 
 
 def describe(
     stack: Callable[[Arguments], list[Program]], *, is_local: bool = False, **defaults: str
 ) -> LaunchDescription:
-    """`defaults` name the arguments that the launch file takes beside the usual ones, or change those."""
-    defaults = _USUAL | defaults
+    """`defaults` name the arguments that the launch file takes beside the common ones, or change those."""
+    defaults = _COMMON_ARGUMENTS | defaults
 
     def start(context: LaunchContext) -> list[Action]:
         given = context.launch_configurations
@@ -30,7 +31,7 @@ def describe(
         namespace = prefix_namespace(given.get("ros_namespace"), given["namespace"]) or ""
         arguments = Arguments.parse({name: given[name] for name in defaults} | {"namespace": namespace})
         return [
-            _action(_expanded(each, context), arguments.namespace, _THIS_MACHINE if is_local else {})
+            _action(_expanded(each, context), arguments.namespace, _LOCALHOST_ONLY if is_local else {})
             for each in stack(arguments)
         ]
 
@@ -57,7 +58,7 @@ def _action(program: Program, namespace: str, environment: dict[str, str]) -> Ac
     options = {
         "name": program.name,
         "output": "screen",
-        "sigterm_timeout": "15",  # s; on a small computer, seven interpreters take longer than the usual 5 to exit
+        "sigterm_timeout": _SIGTERM_TIMEOUT,
         "additional_env": environment | {"OPENBLAS_NUM_THREADS": "1"},  # the matrices are small; threads only spin
         "on_exit": Shutdown(reason=f"{program.name} has ended") if program.is_vital else None,
     }

@@ -11,7 +11,7 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.io.yaml_fields import as_number
 
-_DROP = 0.01  # m; a robot that is spawned touching the floor may be thrown off it
+_SPAWN_HEIGHT = 0.01  # m; a robot that is spawned touching the floor may be thrown off it
 
 
 def start_in(world: Path) -> Pose:
@@ -23,10 +23,11 @@ def start_in(world: Path) -> Pose:
     numbers = [number for word in pose.split() if (number := as_number(word)) is not None]
     if not len(numbers) == len(pose.split()) == 6:
         raise InputError(f"{world}: the pose of the frame 'start' is '{pose}'; expected x y z roll pitch yaw")
-    return Pose(numbers[0], numbers[1], numbers[5])
+    x, y, *_, yaw = numbers
+    return Pose(x, y, yaw)
 
 
-def check_wiring(names: FrameAndTopicParams, programs: Programs) -> None:
+def check_frames_and_topics(names: FrameAndTopicParams, programs: Programs) -> None:
     """A file that was written for a real robot may ask for what the model lacks, and then nothing would move."""
     path = programs.file.path
     model = FrameAndTopicParams()
@@ -42,7 +43,7 @@ def simulation(programs: Programs, world: Path, start: Pose) -> list[Program]:
     arguments = programs.arguments
     display = ("--headless-rendering",) if arguments.headless else ()
     robot = {"name": arguments.namespace[1:].replace("/", "_") or "turtlebot2", "topic": "robot_description"}
-    place = {"x": start.x, "y": start.y, "z": _DROP, "Y": start.yaw}
+    place = {"x": start.x, "y": start.y, "z": _SPAWN_HEIGHT, "Y": start.yaw}
     return [
         Program(None, "gz", "gazebo", arguments=("sim", "-r", "-s", *display, str(world)), is_vital=True),
         *([] if arguments.headless else [Program(None, "gz", "gazebo_gui", arguments=("sim", "-g"))]),

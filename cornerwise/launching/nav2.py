@@ -1,4 +1,4 @@
-"""Nav2, with our servers in place of its own. Velocity commands take this way to the base:
+"""Nav2, with our servers in place of its own. Velocity commands take this path to the base:
 
 controller_server, wall_follow_server, behavior_server -> velocity_smoother -> collision_monitor -> cmd_vel
 """
@@ -27,7 +27,7 @@ class Nav2:
         settings = programs.settings(CONTROLLER)
         self.names = settings[FrameAndTopicParams]
         self._shipped = ParameterFile(shared_file("config/nav2.yaml"), programs.arguments.namespace)
-        self._wired = _wiring_for(self.names)
+        self._frames_and_topics = _frames_and_topics_for(self.names)
         self._limits = limits_for(settings[RobotParams], programs.file)
 
     def navigation(self) -> list[Program]:
@@ -45,9 +45,9 @@ class Nav2:
             self._stock("nav2_waypoint_follower", "waypoint_follower"),
         ]
         # These never drive, and the controller slows down without them. Under the manager, their loss would stop all.
-        watchers = TRACKER, LAYER, *([GOVERNOR] if programs.arguments.ride_governor else [])
+        unmanaged = TRACKER, LAYER, *([GOVERNOR] if programs.arguments.ride_governor else [])
         manager = self._manager("lifecycle_manager_navigation", managed)
-        return [*(programs.ours(node, autostart=True) for node in watchers), *managed, manager]
+        return [*(programs.ours(node, autostart=True) for node in unmanaged), *managed, manager]
 
     def localisation(self, start: Pose | None) -> list[Program]:
         """AMCL on the map, from `start` if that is known; with no map, SLAM."""
@@ -56,7 +56,7 @@ class Nav2:
             slam = _remapped(slam, {"/map": "map", "/map_metadata": "map_metadata"})
             # Whether it holds a bond depends on its release and its parameters.
             return [slam, self._manager("lifecycle_manager_localization", [slam], {"bond_timeout": 0.0})]
-        load_map(path)  # its complaints are clearer than map_server's, and come before anything starts
+        load_map(path)  # its errors are clearer than map_server's, and come before anything starts
         place = {f"initial_pose.{name}": float(value) for name, value in start._asdict().items()} if start else {}
         managed = [
             self._stock("nav2_map_server", "map_server", {"yaml_filename": str(path)}),
@@ -70,7 +70,7 @@ class Nav2:
 
     def _stock(self, package: str, name: str, forced: Values | None = None, executable: str | None = None) -> Program:
         shipped = self._shipped.of(name)
-        defaults = shipped | self._wired.get(name, {}) | self._limits.get(name, {})
+        defaults = shipped | self._frames_and_topics.get(name, {}) | self._limits.get(name, {})
         forced = safe_time_outs(name, shipped, self._programs.file) | (forced or {})
         program = self._programs.stock(package, executable or name, name, defaults, forced)
         if STAMPED in defaults and (given := program.parameters[STAMPED]) != defaults[STAMPED]:
@@ -85,7 +85,7 @@ def _remapped(program: Program, remappings: dict[str, str]) -> Program:
     return dataclasses.replace(program, remappings={**program.remappings, **remappings})
 
 
-def _wiring_for(names: FrameAndTopicParams) -> dict[str, Values]:
+def _frames_and_topics_for(names: FrameAndTopicParams) -> dict[str, Values]:
     """The robot's frames and topics, by the names that each stock node has for them."""
     world = names.global_frame
     odom = names.odom_frame

@@ -7,15 +7,17 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.yaml_fields import as_number
 
-_SMOOTHED_STOP = 0.1  # s; the base does its own braking, and a ramp could be cut short by deactivation
-_MONITOR_REACTION = 0.2  # s
+_SMOOTHER_STOP_TIME = 0.1  # s; the base does its own braking, and a ramp could be cut short by deactivation
+_MONITOR_REACTION_TIME = 0.2  # s
+_MAX_SPIN_DIVISOR = 2  # the behaviour server's top turn rate is the robot's divided by this
+_MIN_SPIN_DIVISOR = 5  # the same for its least turn rate
 # Whether the greater or the lesser of the user's value and ours is the safe one.
 _TIME_OUTS = {
     "bt_navigator": {"default_server_timeout": max, "default_cancel_timeout": max, "wait_for_service_timeout": max},
     "velocity_smoother": {"velocity_timeout": min},
 }
 # The robot's parameters for the x and the yaw of each of the smoother's limits.
-_SMOOTHER_NEEDS = {
+_SMOOTHER_LIMITS = {
     "max_velocity": ("max_speed", "max_turn_rate"),
     "min_velocity": ("min_speed", "max_turn_rate"),
     "max_accel": ("max_accel", "max_turn_accel"),
@@ -29,8 +31,8 @@ def limits_for(robot: RobotParams, file: ParameterFile) -> dict[str, Values]:
     """Defaults by node. Raises InputError if the user's smoother would not let the robot do what is planned."""
     _check_smoother(robot, file)
     fastest = max(robot.max_speed, -robot.min_speed)
-    braking = max(robot.max_accel, fastest / _SMOOTHED_STOP)
-    turn_braking = max(robot.max_turn_accel, robot.max_turn_rate / _SMOOTHED_STOP)
+    braking = max(robot.max_accel, fastest / _SMOOTHER_STOP_TIME)
+    turn_braking = max(robot.max_turn_accel, robot.max_turn_rate / _SMOOTHER_STOP_TIME)
     return {
         "velocity_smoother": {
             "max_velocity": [robot.max_speed, 0.0, robot.max_turn_rate],
@@ -39,10 +41,12 @@ def limits_for(robot: RobotParams, file: ParameterFile) -> dict[str, Values]:
             "max_decel": [-braking, 0.0, -turn_braking],
         },
         # It holds the speed to distance / T, which takes braking of speed / T.
-        "collision_monitor": {"FootprintApproach.time_before_collision": fastest / robot.max_accel + _MONITOR_REACTION},
+        "collision_monitor": {
+            "FootprintApproach.time_before_collision": fastest / robot.max_accel + _MONITOR_REACTION_TIME
+        },
         "behavior_server": {
-            "max_rotational_vel": robot.max_turn_rate / 2,
-            "min_rotational_vel": robot.max_turn_rate / 5,
+            "max_rotational_vel": robot.max_turn_rate / _MAX_SPIN_DIVISOR,
+            "min_rotational_vel": robot.max_turn_rate / _MIN_SPIN_DIVISOR,
             "rotational_acc_lim": robot.max_turn_accel,
         },
     }
@@ -62,14 +66,17 @@ def safe_time_outs(node: str, shipped: Values, file: ParameterFile) -> Values:
 
 
 def _check_smoother(robot: RobotParams, file: ParameterFile) -> None:
-    """Neither side is overruled: either the planner would count on braking that it lacks, or the robot go too fast."""
+    """Refuse a smoother whose limits are below the robot's.
+
+    Overriding either would be unsafe: the planner would count on braking that it lacks, or the robot would go too fast.
+    """
     for name, limits in file.of("velocity_smoother").items():
-        if name not in _SMOOTHER_NEEDS:
+        if name not in _SMOOTHER_LIMITS:
             continue
         numbers = [as_number(limit) for limit in limits] if isinstance(limits, list) else []
         if len(numbers) != 3 or None in numbers:
             raise InputError(f"{file.path}: velocity_smoother's {name} is {limits}; expected [x, y, yaw]")
-        for limit, ours in zip(numbers[::2], _SMOOTHER_NEEDS[name], strict=True):
+        for limit, ours in zip(numbers[::2], _SMOOTHER_LIMITS[name], strict=True):
             if abs(limit or 0.0) < abs(planned := getattr(robot, ours)):
                 raise InputError(
                     f"{file.path}: velocity_smoother's {name} allows {limit:g}, but robot.{ours} is {planned:g}; "

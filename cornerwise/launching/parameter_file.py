@@ -42,8 +42,8 @@ class ParameterFile:
         values: Values = {}
         for name, section in self._sections:
             pattern = "".join({"**": "(/[^/]+)*", "*": "/[^/]+"}.get(part, f"/{re.escape(part)}") for part in name)
-            is_meant = any(re.fullmatch(pattern, f"{prefix}/{node}") for prefix in ("", self._namespace))
-            if is_meant and name[-1].endswith("*") == wild:
+            matches = any(re.fullmatch(pattern, f"{prefix}/{node}") for prefix in ("", self._namespace))
+            if matches and name[-1].endswith("*") == wild:
                 values |= section
         return values
 
@@ -65,8 +65,8 @@ class ParameterFile:
             else:
                 yield (
                     f"{prefix}{key}",
-                    list(map(self._placed, value)) if isinstance(value, list) else self._placed(value),
+                    list(map(self._with_namespace, value)) if isinstance(value, list) else self._with_namespace(value),
                 )
 
-    def _placed(self, value: object) -> object:
+    def _with_namespace(self, value: object) -> object:
         return value.replace(_PLACEHOLDER, self._namespace) if isinstance(value, str) else value

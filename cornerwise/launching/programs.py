@@ -16,7 +16,7 @@ from cornerwise_core.errors import InputError
 # tf2 names these absolutely. Ours are relative already.
 TF = {"/tf": "tf", "/tf_static": "tf_static"}
 STAMPED = "enable_stamped_cmd_vel"
-_ABOUT_THE_ROBOT = {"preset", *RobotParams.specs(), *FrameAndTopicParams.specs()}
+_ROBOT_PARAMETERS = {"preset", *RobotParams.specs(), *FrameAndTopicParams.specs()}
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Program:
     parameters: Values = field(default_factory=dict)
     remappings: Mapping[str, str] = field(default_factory=dict)
     arguments: tuple[str, ...] = ()
-    is_vital: bool = False  # its end ends the launch
+    is_vital: bool = False  # the launch shuts down when it exits
 
 
 class Programs:
@@ -37,7 +37,7 @@ class Programs:
         self.arguments = arguments
         self.file = ParameterFile(arguments.params_file, arguments.namespace)
         # A Nav2 file describes the robot in the sections of the controller and of its costmap.
-        robot = {name: value for name, value in self.file.of(CONTROLLER.name).items() if name in _ABOUT_THE_ROBOT}
+        robot = {name: value for name, value in self.file.of(CONTROLLER.name).items() if name in _ROBOT_PARAMETERS}
         if "robot.radius" not in robot and "robot.footprint" not in robot:
             costmap = self.file.named("local_costmap/local_costmap")
             names = {"robot_radius": "robot.radius", "footprint": "robot.footprint"}
@@ -63,18 +63,20 @@ class Programs:
         return settings
 
     def ours(self, node: NodeSpec, *, autostart: bool, remappings: Mapping[str, str] | None = None) -> Program:
+        """The program for one of our nodes."""
         checked = {name: for_ros(value) for name, value in self.settings(node).overrides.items()}
         parameters = self._for_ros(self._given(node) | checked | {"autostart": autostart})
         return Program("cornerwise", node.name, node.name, parameters, {**node.remappings, **(remappings or {})})
 
     def stock(self, package: str, executable: str, name: str, defaults: Values, forced: Values) -> Program:
-        """Our own parameters under `/**` are kept from it: it may have one of that name with another meaning."""
+        """The program for another package's node. It does not get our parameters from `/**`, whose names may clash."""
         shared = {key: value for key, value in self.file.wildcards(name).items() if key not in {"preset", *SPECS}}
         return Program(package, executable, name, self._for_ros(defaults | shared | self.file.named(name) | forced), TF)
 
     def viewer(self, frame: str) -> list[Program]:
         """RViz, if it is wanted. It has no name, which would also be given to the other nodes in its process."""
-        if not (not self.arguments.headless if self.arguments.rviz is None else self.arguments.rviz):
+        is_wanted = not self.arguments.headless if self.arguments.rviz is None else self.arguments.rviz
+        if not is_wanted:
             return []
         words = "-d", str(shared_file("config/cornerwise.rviz")), "-f", frame
         return [Program("rviz2", "rviz2", None, self._for_ros({}), TF, words)]

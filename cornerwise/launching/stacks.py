@@ -44,15 +44,15 @@ def in_gazebo(arguments: Arguments) -> list[Program]:
     start = _start(arguments, gazebo.start_in(world))
     if arguments.map is None and (beside := world.with_name(world.stem + MAP_SUFFIX)).exists():
         arguments = dataclasses.replace(arguments, map=beside)
-    programs = _for_nav2(arguments, turtlebot2.senses(arguments))
+    programs = _for_nav2(arguments, turtlebot2.sensor_parameters(arguments))
     nav2 = Nav2(programs)
-    gazebo.check_wiring(nav2.names, programs)
+    gazebo.check_frames_and_topics(nav2.names, programs)
     simulation = [*gazebo.simulation(programs, world, start), turtlebot2.state_publisher(programs)]
     return [*simulation, *nav2.localisation(start), *nav2.navigation(), *programs.viewer(nav2.names.global_frame)]
 
 
 def on_robot(arguments: Arguments) -> list[Program]:
-    programs = _for_nav2(arguments, turtlebot2.senses(arguments) if arguments.turtlebot2 else {})
+    programs = _for_nav2(arguments, turtlebot2.sensor_parameters(arguments) if arguments.turtlebot2 else {})
     nav2 = Nav2(programs)
     if not (
         arguments.turtlebot2 or programs.settings(CONTROLLER).overrides.keys() & {"robot.radius", "robot.footprint"}
@@ -89,9 +89,9 @@ def _for_nav2(arguments: Arguments, defaults: Values) -> Programs:
     return Programs(arguments, defaults)
 
 
-def _start(arguments: Arguments, usual: Pose) -> Pose:
+def _start(arguments: Arguments, fallback: Pose) -> Pose:
     given = arguments.x, arguments.y, arguments.yaw
-    return Pose(*(default if value is None else value for value, default in zip(given, usual, strict=True)))
+    return Pose(*(default if value is None else value for value, default in zip(given, fallback, strict=True)))
 
 
 def _world_file(world: str, folder: str, suffix: str) -> Path:

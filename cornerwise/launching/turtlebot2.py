@@ -13,7 +13,7 @@ def fitted(arguments: Arguments) -> list[str]:
     return [switch for switch in _SWITCHES if getattr(arguments, switch)]
 
 
-def senses(arguments: Arguments) -> Values:
+def sensor_parameters(arguments: Arguments) -> Values:
     """Defaults that make our nodes use what is fitted."""
     if not (arguments.laser or arguments.cameras):
         raise InputError("laser and cameras are both false; Nav2 needs one of them to localise and to avoid things")

@@ -1,4 +1,4 @@
-"""Who is being followed, from tracks, from a stream of positions, or from a beacon. All is in the map frame."""
+"""The target to follow, from tracks, from a stream of positions or from a beacon. All are in the map frame."""
 
 import math
 from typing import NamedTuple
@@ -8,9 +8,11 @@ import numpy as np
 from cornerwise_core.geometry import Floats, Ints, Pose, lengths
 from cornerwise_core.tracks import Tracks
 
-_IN_SIGHT = 0.15  # m; a track less certain than this is only coasting
-_CHOSEN_WITHIN, _FOUND_AGAIN_WITHIN = 4.0, 1.0  # m
-_SMOOTHING = 0.4  # s
+_MAX_POSITION_STD = 0.15  # m; a track less certain than this is only coasting
+_SELECTION_RANGE = 4.0  # m within which a track can become the target
+_REACQUISITION_RADIUS = 1.0  # m round the last position; it grows with the distance that the target may have walked
+_FILTER_TIME_CONSTANT = 0.4  # s
+_MAX_UPDATE_GAP = 2  # s; after a longer gap the filter starts again
 
 
 class TargetState(NamedTuple):
@@ -20,7 +22,7 @@ class TargetState(NamedTuple):
 
 
 class FollowTarget:
-    """Fed with positions, from which it works out a velocity."""
+    """Estimates the target's position and velocity from measured positions."""
 
     def __init__(self) -> None:
         self.latest: TargetState | None = None
@@ -29,16 +31,16 @@ class FollowTarget:
         last = self.latest
         if not np.isfinite(position).all() or (last and time == last.time):
             return
-        if last is None or not 0 < time - last.time < 2:
+        if last is None or not 0 < time - last.time < _MAX_UPDATE_GAP:
             self.latest = TargetState(time, position, np.zeros(2))
             return
         # A critically damped alpha-beta filter.
         dt = time - last.time
-        kept = math.exp(-dt / _SMOOTHING)
-        expected = last.position + dt * last.velocity
-        innovation = position - expected
+        decay = math.exp(-dt / _FILTER_TIME_CONSTANT)
+        predicted = last.position + dt * last.velocity
+        innovation = position - predicted
         self.latest = TargetState(
-            time, expected + (1 - kept**2) * innovation, last.velocity + (1 - kept) ** 2 * innovation / dt
+            time, predicted + (1 - decay**2) * innovation, last.velocity + (1 - decay) ** 2 * innovation / dt
         )
 
 
@@ -51,23 +53,23 @@ class TrackedPerson(FollowTarget):
         self._other_ids: Ints = np.empty(0, np.int64)
 
     def update_from_tracks(self, people: Tracks, robot: Pose) -> None:
-        people = people.where(people.covariances[:, 0, 0] < _IN_SIGHT**2)
+        people = people.where(people.covariances[:, 0, 0] < _MAX_POSITION_STD**2)
         if self._id not in people.ids:
-            self._choose(people, robot)
+            self._select_track(people, robot)
         if self._id in people.ids:
             (state,) = people.states[people.ids == self._id]
             self.latest = TargetState(people.time, state[:2], state[2:])
             self._other_ids = people.ids
 
-    def _choose(self, people: Tracks, robot: Pose) -> None:
-        if last := self.latest:  # someone who was in view at the same time as them is someone else
+    def _select_track(self, people: Tracks, robot: Pose) -> None:
+        if last := self.latest:  # a track that was seen together with the target is someone else
             distances = lengths(people.states[:, :2] - last.position)
-            reach = _FOUND_AGAIN_WITHIN + float(lengths(last.velocity)) * abs(people.time - last.time)
-            eligible = (distances < min(reach, _CHOSEN_WITHIN)) & ~np.isin(people.ids, self._other_ids)
+            reach = _REACQUISITION_RADIUS + float(lengths(last.velocity)) * abs(people.time - last.time)
+            eligible = (distances < min(reach, _SELECTION_RANGE)) & ~np.isin(people.ids, self._other_ids)
         else:
             offsets = robot.inverse().apply(people.states[:, :2])
             distances = lengths(offsets)
-            eligible = (distances < _CHOSEN_WITHIN) & (offsets[:, 0] > 0) & (self._id is None)
+            eligible = (distances < _SELECTION_RANGE) & (offsets[:, 0] > 0) & (self._id is None)
         if eligible.any():
             self._id = int(people.ids[eligible][distances[eligible].argmin()])
 

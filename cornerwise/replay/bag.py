@@ -18,7 +18,9 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.sensors import from_messages
 from cornerwise_core.spatial.transforms import Transform, TransformBuffer, TransformError
 
-_SCAN, _IMAGE, _CLOUD = (f"sensor_msgs/msg/{name}" for name in ("LaserScan", "Image", "PointCloud2"))
+_SCAN = "sensor_msgs/msg/LaserScan"
+_IMAGE = "sensor_msgs/msg/Image"
+_CLOUD = "sensor_msgs/msg/PointCloud2"
 _log = logging.getLogger(__name__)
 
 
@@ -46,20 +48,20 @@ class _Bag:
     def read(self) -> Iterator[Reading]:
         sensors = self._names.sensors
         depth = self._settings[DepthParams]
-        topics = self._choose(_SCAN, "scan_topics", self._names.scan_topics) if sensors != "depth" else []
+        topics = self._choose_topics(_SCAN, "scan_topics", self._names.scan_topics) if sensors != "depth" else []
         if sensors != "laser":
             images = (
                 []
-                if self._named(_CLOUD, depth.cloud_topics)
-                else self._choose(_IMAGE, "depth.image_topics", depth.image_topics)
+                if self._find_topics(_CLOUD, depth.cloud_topics)
+                else self._choose_topics(_IMAGE, "depth.image_topics", depth.image_topics)
             )
-            topics += images + self._named(_CLOUD, depth.cloud_topics)
+            topics += images + self._find_topics(_CLOUD, depth.cloud_topics)
         infos = dict(self._messages([from_messages.info_topic(topic) for topic in topics]))
         skipped = Counter[str]()
         used = 0
         for topic, message in self._messages(topics):
             try:
-                yield self._place(topic, message, infos.get(from_messages.info_topic(topic)))
+                yield self._to_reading(topic, message, infos.get(from_messages.info_topic(topic)))
                 used += 1
             except (InputError, TransformError) as error:
                 skipped[topic] += 1
@@ -69,7 +71,7 @@ class _Bag:
         if skipped:
             _log.warning("%s: %d messages are left out; the last was on %s", self._path, skipped.total(), cause)
 
-    def _place(self, topic: str, message: Any, info: Any) -> Reading:
+    def _to_reading(self, topic: str, message: Any, info: Any) -> Reading:
         frame = message.header.frame_id
         time = from_messages.seconds(message.header.stamp)
         tolerance = self._names.transform_tolerance
@@ -112,7 +114,9 @@ class _Bag:
         if self._buffer.joins(self._fixed, self._base):
             return
         kind = "nav_msgs/msg/Odometry"
-        for _, message in self._messages((self._named(kind, [self._names.odom_topic]) or self._named(kind))[:1]):
+        for _, message in self._messages(
+            (self._find_topics(kind, [self._names.odom_topic]) or self._find_topics(kind))[:1]
+        ):
             message.header.frame_id = self._fixed = message.header.frame_id or self._fixed
             message.child_frame_id = self._base = message.child_frame_id or self._base
             self._add(message, message.pose.pose.position, message.pose.pose.orientation, static=False)
@@ -130,11 +134,11 @@ class _Bag:
             static=static,
         )
 
-    def _choose(self, kind: str, parameter: str, names: Sequence[str]) -> list[str]:
+    def _choose_topics(self, kind: str, parameter: str, names: Sequence[str]) -> list[str]:
         """The named topics. Unless the user named them, every topic of the kind will do instead."""
-        present = self._named(kind)
+        present = self._find_topics(kind)
         likely = [topic for topic in present if kind == _SCAN or "depth" in topic]
-        if chosen := self._named(kind, names) or ([] if parameter in self._settings.overrides else likely):
+        if chosen := self._find_topics(kind, names) or ([] if parameter in self._settings.overrides else likely):
             return chosen
         others = (
             f"set {parameter} to one of {', '.join(present)}"
@@ -143,7 +147,7 @@ class _Bag:
         )
         raise InputError(f"{self._path}: has no {kind} on {', '.join(names)}; {others}")
 
-    def _named(self, kind: str, names: Sequence[str] | None = None) -> list[str]:
+    def _find_topics(self, kind: str, names: Sequence[str] | None = None) -> list[str]:
         """The topics of a kind that have one of these names, in any namespace."""
         endings = ("",) if names is None else tuple("/" + name.lstrip("/") for name in names)
         return [

@@ -17,7 +17,15 @@ from cornerwise_core.io import size_limits
 from cornerwise_core.io.files import cause_of, encoding_of
 from cornerwise_core.sensors.scan import Scan
 
-_TRUSTED_RANGE = 30.0  # m
+_MAX_RANGE = 30.0  # m; longer readings are not trusted
+_MIN_RANGE_MAX = 0.1  # m; for a log with no valid range
+
+# The parts of a row: the ranges, then the laser's pose, the odometry pose and the time.
+_TAIL_LENGTH = 7
+_RANGES = slice(None, -_TAIL_LENGTH)
+_LASER_POSE = slice(-_TAIL_LENGTH, -4)
+_TIME = -1
+
 _log = logging.getLogger(__name__)
 
 
@@ -33,20 +41,20 @@ def read_carmen(path: Path) -> Iterator[Reading]:
         raise InputError(f"{path}: has no FLASER line; expected a CARMEN log, or a ROS 1 or ROS 2 bag")
 
     # The format has no word for "no return", which loggers write as the scanner's greatest range.
-    reach = min(max(float(np.nanmax(row[:-7], initial=0.1)) for row in scans), _TRUSTED_RANGE)
-    for time, row in zip(_times(path, np.array([row[-1] for row in scans])), scans, strict=True):
-        ranges = row[:-7]
-        pose = Pose(*row[-7:-4].tolist())
+    range_max = min(max(float(np.nanmax(row[_RANGES], initial=_MIN_RANGE_MAX)) for row in scans), _MAX_RANGE)
+    for time, row in zip(_times(path, np.array([row[_TIME] for row in scans])), scans, strict=True):
+        ranges = row[_RANGES]
+        pose = Pose(*row[_LASER_POSE].tolist())
         increment = math.pi / (len(ranges) // 2 * 2)  # 180 and 181 beams are both a degree apart
-        yield Reading(Scan.from_driver(time, pose, -math.pi / 2, increment, ranges, (0.0, reach)), pose)
+        yield Reading(Scan.from_driver(time, pose, -math.pi / 2, increment, ranges, (0.0, range_max)), pose)
 
 
 def _laser_lines(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """The number and the words of each."""
+    """The line number and the words of each FLASER line."""
     try:
         with path.open("rb") as file:
             unpacked = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
-            data = unpacked.read(size_limits.LOG_SIZE.most + 1)
+            data = unpacked.read(size_limits.LOG_SIZE.maximum + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: cannot be read ({cause_of(error)})") from None
     size_limits.LOG_SIZE.check(len(data), f"{path}, unpacked,")
@@ -60,12 +68,11 @@ def _row(words: list[str]) -> Floats | None:
     """The ranges, the laser's pose, the odometry pose and the time."""
     try:
         count = int(words[1])
-        row = np.array(words[2 : count + 9], float)
+        row = np.array(words[2 : 2 + count + _TAIL_LENGTH], float)
     except (ValueError, IndexError):
         return None
-    return (
-        row if count > 2 and len(row) == count + 7 and (np.abs(row[-7:]) <= size_limits.MAGNITUDE.most).all() else None
-    )
+    is_complete = count > 2 and len(row) == count + _TAIL_LENGTH
+    return row if is_complete and (np.abs(row[-_TAIL_LENGTH:]) <= size_limits.MAGNITUDE.maximum).all() else None
 
 
 def _times(path: Path, stamps: Floats) -> list[float]:

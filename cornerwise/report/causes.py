@@ -14,7 +14,9 @@ _TEXT = {
     "blocked": "Stopped, with no safe move",
 }
 _REPORTED = {"people": "people", "blind spots": "blind-spot", "obstacles": "obstacles", "no safe move": "blocked"}
-_SHORTEST, _BRIDGED = 0.35, 0.55  # s: briefer episodes are dropped, and briefer gaps between them closed
+_MIN_DURATION = 0.35  # s; a shorter episode is dropped
+_MAX_GAP = 0.55  # s; episodes with the same cause and a shorter gap are joined
+_SPEED_LIMIT_MARGIN = 0.05  # m/s; a robot this close to the speed limit is held back by it
 
 
 @dataclass(frozen=True)
@@ -36,19 +38,21 @@ def episodes(run: RunResult) -> list[Episode]:
     causes = [_cause(frame, speed) for frame, speed in zip(run.frames, speeds, strict=True)]
     spans: list[tuple[str, int, int]] = []
     for cause, group in itertools.groupby(range(len(causes)), causes.__getitem__):
-        first, *_, last = 2 * list(group)
-        if cause and spans and spans[-1][0] == cause and times[first] - times[spans[-1][2]] <= _BRIDGED:
+        indices = list(group)
+        first = indices[0]
+        last = indices[-1]
+        if cause and spans and spans[-1][0] == cause and times[first] - times[spans[-1][2]] <= _MAX_GAP:
             spans[-1] = cause, spans[-1][1], last
         elif cause:
             spans.append((cause, first, last))
     return [
         Episode(cause, float(times[first]), float(times[last]), float(speeds[first : last + 1].min()))
         for cause, first, last in spans
-        if times[last] - times[first] >= _SHORTEST
+        if times[last] - times[first] >= _MIN_DURATION
     ]
 
 
 def _cause(frame: Snapshot, speed: float) -> str:
-    if frame.held_back_by != "people" and speed > frame.speed_limit - 0.05:
+    if frame.held_back_by != "people" and speed > frame.speed_limit - _SPEED_LIMIT_MARGIN:
         return "blind-spot"
     return _REPORTED.get(frame.held_back_by, "")

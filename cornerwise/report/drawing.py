@@ -12,10 +12,12 @@ from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.maps import UNKNOWN
 from cornerwise_core.spatial.grid import Grid
 
+_UNKNOWN_GREY = 222  # of 255
+
 
 def shades(cells: Ints) -> Ints:
     """Free is white, unknown pale grey and occupied dark."""
-    return np.where(cells == UNKNOWN, 222, 255 - 2 * cells.astype(np.int16)).astype(np.uint8)
+    return np.where(cells == UNKNOWN, _UNKNOWN_GREY, 255 - 2 * cells.astype(np.int16)).astype(np.uint8)
 
 
 def polyline(points: Floats) -> str:

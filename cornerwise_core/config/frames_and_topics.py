@@ -23,5 +23,5 @@ class FrameAndTopicParams(Group):
 
     @property
     def tracked_layer(self) -> ScanKind:
-        """Where people are looked for. A laser sees wider and more sharply, so cameras would add only work."""
+        """The kind of scan that the tracker uses. A laser is wider and sharper than cameras, so it is preferred."""
         return ScanKind.LEVEL if self.sensors == "depth" else ScanKind.LASER

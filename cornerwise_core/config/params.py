@@ -115,7 +115,15 @@ class Group:
 
 @dataclass(frozen=True)
 class Settings:
-    """A preset and the values that override it, by full name. `settings[SomeGroup]` gives that group."""
+    """A preset, and the parameter values that override it. `settings[SomeGroup]` gives one group of parameters.
+
+    Args:
+        preset: "default", "paper" (the methods as published) or "plain" (a stock stack).
+        overrides: Values by full name, such as `{"robot.max_speed": 0.5}`. docs/parameters.md gives the units.
+
+    Raises:
+        InputError: The preset is unknown. An override is checked later, when its group is read.
+    """
 
     preset: str = "default"
     overrides: Mapping[str, Any] = dataclasses.field(default_factory=dict)
@@ -125,12 +133,13 @@ class Settings:
             raise InputError(f"preset is {self.preset!r}; expected one of {', '.join(PRESETS)}")
 
     def __getitem__(self, group: type[_G]) -> _G:
+        """The group's values. Raises InputError for a bad value, or an unknown name with the group's prefix."""
         self._check_spelling(group)
         values = {name: self.overrides.get(name, spec.default_for(self.preset)) for name, spec in group.specs().items()}
         return group(**{name.removeprefix(group.prefix): value for name, value in values.items()})
 
     def over(self, weaker: Mapping[str, Any]) -> Settings:
-        """These settings, with `weaker` filling in what they do not override."""
+        """A copy that also has the values in `weaker`, by full name. Where both set a name, these settings win."""
         return Settings(self.preset, {**weaker, **self.overrides})
 
     def _check_spelling(self, group: type[Group]) -> None:

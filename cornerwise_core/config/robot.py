@@ -35,7 +35,7 @@ class RobotParams(Group):
         return Footprint.parse(self.footprint, self.radius)
 
     def clip(self, velocity: Twist) -> Twist:
-        """The nearest that is within the limits."""
+        """The nearest velocity that is within the limits."""
         speed = min(max(float(velocity.speed), self.min_speed), self.max_speed)
         return Twist(speed, approach(0.0, float(velocity.turn_rate), self.max_turn_rate))
 
@@ -47,6 +47,7 @@ class RobotParams(Group):
         )
 
     def stopping_distance(self, speed: float, reaction: float = 0.0) -> float:
+        """The distance (m) to stop from `speed` (m/s), when braking starts after `reaction` seconds."""
         return abs(speed) * reaction + speed**2 / (2 * self.max_accel)
 
     def speed_to_stop_in(self, distance: float, reaction: float = 0.0) -> float:

@@ -7,11 +7,14 @@ import numpy as np
 from cornerwise_core.geometry import Bools, Floats
 from cornerwise_core.kernels import inlined, kernel
 
-FAR = 1e9  # finite, so that it can be interpolated
+FAR = 1e9  # m; stands for no obstacle. It is finite, so that it can be interpolated
 
 
 def distances_to(solid: Bools, scale: float = 1.0, less: float = 0.0) -> Floats:
-    """`scale` times the cells from each cell's centre to the nearest solid one's, minus `less`; FAR if none is."""
+    """The distance from each cell's centre to the nearest solid cell's centre; FAR if no cell is solid.
+
+    The distance in cells is multiplied by `scale`, and then `less` is subtracted.
+    """
     distances = np.full(solid.shape, FAR, np.float32)
     if solid.any():
         _down_columns(np.ascontiguousarray(solid), distances)
@@ -45,7 +48,7 @@ def _along_rows(distances: Floats, scale: float, less: float) -> None:
     for row in distances:
         top = -1
         for column in range(columns):
-            if row[column] >= FAR or _is_buried(row, column):
+            if row[column] >= FAR or _is_interior(row, column):
                 continue
             height = np.float64(row[column]) ** 2
             start = -math.inf
@@ -68,6 +71,6 @@ def _along_rows(distances: Floats, scale: float, less: float) -> None:
 
 
 @inlined
-def _is_buried(row: Floats, column: int) -> bool:
-    """A solid cell between two others is never the nearest, and on most maps most cells are such."""
+def _is_interior(row: Floats, column: int) -> bool:
+    """A solid cell between two others is never the nearest. Skipping these saves most of the work on most maps."""
     return 0 < column < len(row) - 1 and row[column - 1] + row[column] + row[column + 1] == 0

@@ -60,4 +60,4 @@ class LayeredCostmap:
         """Inflated obstacles and a risk from 0 to 1, together on Nav2's scale."""
         falloff = self._footprint.inscribed, self._radius, self._params.cost_scaling_factor
         inflated = inflation.inflate(costmap.clearance, costmap.grid.resolution, *falloff)
-        return np.maximum(inflated, (risk * inflation.MOST_GRADED).astype(np.uint8))
+        return np.maximum(inflated, (risk * inflation.MAX_NON_OBSTACLE).astype(np.uint8))

@@ -10,17 +10,17 @@ from cornerwise_core.kernels import kernel
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import Tracks
 
-_LAYERS = {layer: number for number, layer in enumerate(ScanKind)}
-_REPLACED_WITHIN = 0.02  # m; an old hit this close behind a new one is the same surface
-_ON_A_PERSON = 0.15  # m beyond a track's radius
-_SETTLED = 2.0  # s; what has filled a cell for this long stays, whoever walks by
+_KIND_INDICES = {layer: number for number, layer in enumerate(ScanKind)}
+_SAME_SURFACE_DEPTH = 0.02  # m; an old hit this close behind a new one is the same surface
+_TRACK_MARGIN = 0.15  # m beyond a track's radius, within which a hit belongs to the track
+_STATIC_AGE = 2.0  # s; a cell that has been occupied for this long is kept, even under a track
 
 
 class ObstacleLayer:
     """Keeps one exact point per cell, so clearances are not rounded to the grid.
 
-    A point goes when the beams on both sides of it pass it. Unlike clearing the cells along each ray, that neither
-    erodes walls seen at a grazing angle nor leaves ghosts between beams.
+    A point is cleared when the beams on both sides of it reach past it. Ray tracing through cells would instead
+    erode walls seen at a grazing angle, and leave stale points between beams.
     """
 
     def __init__(self, resolution: float, obstacle_range: float) -> None:
@@ -34,12 +34,16 @@ class ObstacleLayer:
         self._layers: Ints = np.empty(0, np.int64)
 
     def observe(self, scan: Scan, people: Tracks, walls: StaticLayer | None = None) -> None:
-        """Drops hits on walking people, whom the planners predict, and on `walls`, which noise would thicken."""
+        """Mark and clear from one scan.
+
+        Hits on walking people are dropped, because the planners predict those. So are hits on `walls`, which noise
+        would thicken.
+        """
         scan = scan.denoised()
         hits = scan.points[lengths(scan.points - scan.pose.xy) <= self._range]
-        layer = _LAYERS[scan.layer]
+        layer = _KIND_INDICES[scan.layer]
         origin = scan.pose.xy
-        stays = ~scan.sees_past(self.points, -_REPLACED_WITHIN) | (self._layers != layer)
+        stays = ~scan.sees_past(self.points, -_SAME_SURFACE_DEPTH) | (self._layers != layer)
         if scan.blind_range:
             stays |= lengths(self.points - origin) < scan.blind_range
         points = np.vstack([self.points, hits])
@@ -49,10 +53,10 @@ class ObstacleLayer:
         chosen, since = _one_per_cell(points, layers, since, keep, self._resolution, *origin)
         points = points[chosen]
         layers = layers[chosen]
-        keep = ~people.walking_at(scan.time).covers(points, _ON_A_PERSON) | (scan.time - since > _SETTLED)
+        keep = ~people.walking_at(scan.time).covers(points, _TRACK_MARGIN) | (scan.time - since > _STATIC_AGE)
         if walls:
             keep &= ~walls.explains(points, walls.grid.resolution)
-        # Assigned once, as a planner's thread may be reading them.
+        # `points` is assigned only once, because a planner's thread may be reading it.
         self.points = points[keep]
         self._since = since[keep]
         self._layers = layers[keep]
@@ -83,6 +87,7 @@ def _one_per_cell(
             chosen[count] = i
         if place + 1 == len(order) or keys[order[place + 1]] != keys[i]:
             filled[count] = earliest
-            count += nearest < math.inf
+            if nearest < math.inf:
+                count += 1
             nearest = earliest = math.inf
     return chosen[:count], filled[:count]

@@ -12,8 +12,9 @@ from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.spatial.footprint import PROBE_SPACING, Footprint, polygon_gap
 
-_EXACT_WITHIN = 0.3  # m; farther off, a bound will do
+_EXACT_GAP_RANGE = 0.3  # m; for a larger gap, a lower bound is enough
 _SWEEP_STEP = 0.03  # m that any part of the robot may move between checks, close to an obstacle
+_HALF_DIAGONAL = 0.71  # of a cell, in cells, rounded up
 
 
 class ObstacleField(NamedTuple):
@@ -29,14 +30,14 @@ class ObstacleField(NamedTuple):
 
     @classmethod
     def of(cls, costmap: Costmap) -> ObstacleField:
-        (x, y, _) = costmap.grid.origin
+        x, y, _ = costmap.grid.origin
         layers = (costmap.clearance, costmap.nearest, costmap.points)
         return cls(x, y, 1 / costmap.grid.resolution, costmap.reach, *layers)
 
 
 @inlined
 def _cell(field: ObstacleField, x: float, y: float, shift: float) -> tuple[np.uint64, np.uint64]:
-    """Unsigned, which spares each access a test for a negative index. Never in the last row or column."""
+    """The row and column of a point; never the last. Unsigned, so that Numba skips its test for a negative index."""
     rows, columns = field.nearest.shape
     row = min(max((y - field.bottom) * field.cells_per_metre - shift, 0.0), rows - 2.0)
     column = min(max((x - field.left) * field.cells_per_metre - shift, 0.0), columns - 2.0)
@@ -46,7 +47,7 @@ def _cell(field: ObstacleField, x: float, y: float, shift: float) -> tuple[np.ui
 @inlined
 def clearance_at(field: ObstacleField, x: float, y: float) -> float:
     """A quick lower bound on the distance to the nearest sensed point."""
-    return min(field.clearance[_cell(field, x, y, 0.0)], field.reach) - 0.71 / field.cells_per_metre
+    return min(field.clearance[_cell(field, x, y, 0.0)], field.reach) - _HALF_DIAGONAL / field.cells_per_metre
 
 
 @inlined
@@ -70,7 +71,7 @@ def nearest_obstacle(field: ObstacleField, x: float, y: float) -> tuple[float, f
 def gap_at(field: ObstacleField, footprint: Footprint, x: float, y: float, yaw: float) -> float:
     """Negative in contact. Far from everything it is only a lower bound."""
     at_least = clearance_at(field, x, y) - footprint.circumscribed
-    if at_least >= _EXACT_WITHIN:
+    if at_least >= _EXACT_GAP_RANGE:
         return at_least
     dx, dy = nearest_obstacle(field, x, y)
     if len(footprint.corners) == 0:
@@ -100,7 +101,7 @@ def _outline_gap(
 def swept_gaps(field: ObstacleField, footprint: Footprint, poses: Floats, margin: float) -> Floats:
     """The gap at each of poses [trajectory, step, x y yaw].
 
-    Where a trajectory comes closer than `least_allowed`, at a pose or between two, that gap stands from there on.
+    If a trajectory comes closer than `least_allowed`, at a pose or between two, all later steps keep that gap.
     """
     count, steps = poses.shape[:2]
     gaps = np.empty((steps, count))
@@ -121,16 +122,16 @@ def swept_gaps(field: ObstacleField, footprint: Footprint, poses: Floats, margin
             if gap >= floor and moved > 0:
                 before = gap
                 gap = gap_at(field, footprint, x + dx, y + dy, yaw + turn)
-                # A gap shrinks no faster than the robot moves, so only what neither end vouches for is checked.
+                # A gap shrinks no faster than the robot moves, so the parts near each end need no check.
                 done = max(before - floor, _SWEEP_STEP)
                 if gap >= floor and done < moved - (gap - floor):
-                    gap = _between(field, footprint, (x, y, yaw), (dx, dy, turn), moved, done, gap, floor)
+                    gap = _gap_between_poses(field, footprint, (x, y, yaw), (dx, dy, turn), moved, done, gap, floor)
             gaps[step, i] = gap
     return gaps.T
 
 
 @inlined
-def _between(
+def _gap_between_poses(
     field: ObstacleField,
     footprint: Footprint,
     start: tuple[float, float, float],
@@ -142,8 +143,8 @@ def _between(
 ) -> float:
     """The first gap under `floor` in the rest of a move, or else `gap`, the one at its end."""
     while done < moved - (gap - floor):
-        share = done / moved
-        x, y, yaw = start[0] + share * move[0], start[1] + share * move[1], start[2] + share * move[2]
+        fraction = done / moved
+        x, y, yaw = start[0] + fraction * move[0], start[1] + fraction * move[1], start[2] + fraction * move[2]
         here = gap_at(field, footprint, x, y, yaw)
         if here < floor:
             return here

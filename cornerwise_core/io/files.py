@@ -1,4 +1,4 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reads text in the usual Unicode encodings, and writes files atomically."""
 
 import codecs
 import os
@@ -13,7 +13,7 @@ from cornerwise_core.io import size_limits
 def read_text(path: Path, limit: size_limits.Limit = size_limits.FILE_SIZE) -> str:
     try:
         with path.open("rb") as file:
-            data = file.read(limit.most + 1)  # a pipe has no size to ask for
+            data = file.read(limit.maximum + 1)  # a pipe has no size to ask for
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({cause_of(error)})") from None
     limit.check(len(data), path)
@@ -36,12 +36,12 @@ def encoding_of(data: bytes) -> str:
 
 
 def cause_of(error: Exception) -> str:
-    """Without the file's name, which an OSError would repeat."""
+    """The error's text, without the file name that an OSError would repeat."""
     return getattr(error, "strerror", None) or str(error)
 
 
 def check_writable(path: Path) -> None:
-    """Find out before long work, not after it."""
+    """Raise InputError if the file could not be written. Call it before long work. It creates the folder."""
     try:
         if path.is_dir():
             raise InputError(f"{path}: is a folder; expected the name of a file")
@@ -53,7 +53,7 @@ def check_writable(path: Path) -> None:
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
-    """Whatever goes wrong, the file holds either all that it held before or all of `content`."""
+    """Write atomically: after any failure, the file has either its old content or all of `content`."""
     data = content.encode(errors="replace") if isinstance(content, str) else content  # file names need not be UTF-8
     try:
         if _is_stream(path):

@@ -1,4 +1,4 @@
-"""The most that any input may hold. Each limit is far above real use, and is listed in docs/limits.md."""
+"""Size limits on every input. Each is far above real use, and is listed in docs/limits.md."""
 
 from typing import NamedTuple
 
@@ -6,15 +6,15 @@ from cornerwise_core.errors import Code, InputError, NavigationError
 
 
 class Limit(NamedTuple):
-    most: int
+    maximum: int
     unit: str
 
     def __str__(self) -> str:
-        return f"{self.most:,} {self.unit}"
+        return f"{self.maximum:,} {self.unit}"
 
     def check(self, amount: float, subject: object, code: Code | None = None) -> None:
-        """Raises InputError, or with a `code` NavigationError."""
-        if not amount <= self.most:
+        """If `amount` is over the limit, raise InputError, or NavigationError when a `code` is given."""
+        if not amount <= self.maximum:
             message = f"{subject} is over the limit of {self}"
             raise InputError(message) if code is None else NavigationError(code, message)
 

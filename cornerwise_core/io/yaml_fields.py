@@ -22,7 +22,7 @@ def as_number(value: object) -> float | None:
         number = float(value)
     except (ValueError, OverflowError):
         return None
-    return number if abs(number) <= size_limits.MAGNITUDE.most else None
+    return number if abs(number) <= size_limits.MAGNITUDE.maximum else None
 
 
 class Fields:
@@ -71,7 +71,7 @@ class Fields:
 
     def text(self, key: str) -> str:
         value = self[key]
-        if isinstance(value, bool | float):  # YAML has forgotten how it was spelled
+        if isinstance(value, bool | float):  # parsing has lost the original spelling
             self.refuse(key, "text; put it in quotes")
         return str(value).strip() if isinstance(value, str | int) and str(value).strip() else self.refuse(key, "text")
 

@@ -1,4 +1,4 @@
-"""YAML as people mean it, within limits on nesting and aliases."""
+"""Parses YAML without the surprises of YAML 1.1, and with limits on nesting and aliases."""
 
 import re
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ def read_yaml(path: Path) -> list[Any]:
 def parse_yaml(text: str, source: object) -> list[Any]:
     """Every document in the text that is not empty."""
     try:
-        _check_shape(text, source)
+        _check_limits(text, source)
         return [document for document in yaml.load_all(text, _Loader) if document is not None]
     except InputError:
         raise
@@ -39,8 +39,8 @@ def parse_yaml(text: str, source: object) -> list[Any]:
         raise InputError(f"{source}: is not valid YAML ({str(error).splitlines()[0]})") from None
 
 
-def _error(problem: str, culprit: Any) -> yaml.MarkedYAMLError:
-    return yaml.MarkedYAMLError(problem=problem, problem_mark=culprit.start_mark)
+def _error(problem: str, element: Any) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=element.start_mark)
 
 
 class _Loader(_FastLoader):
@@ -49,7 +49,7 @@ class _Loader(_FastLoader):
         self._flattened: set[yaml.Node] = set()
 
     def flatten_mapping(self, node: yaml.MappingNode) -> None:
-        # PyYAML keeps the last of two equal keys without a word, which would lose walls or people.
+        # PyYAML keeps the last of two equal keys silently, which would lose walls or people.
         if node not in self._flattened:  # after that it also holds the keys that it overrides
             self._flattened.add(node)
             seen = set()
@@ -78,15 +78,15 @@ for _kind, _pattern in {
 
 @dataclass(slots=True)
 class _Extent:
-    """Of a value, with its aliases written out."""
+    """The size of a value, with its aliases expanded."""
 
     characters: int = 1
     depth: int = 0
     anchor: str | None = None
 
 
-def _check_shape(text: str, source: object) -> None:
-    """Before anything is built, because deep nesting crashes the parser and aliases can multiply without bound."""
+def _check_limits(text: str, source: object) -> None:
+    """Runs before loading, because deep nesting crashes the parser and aliases can multiply without bound."""
     unfinished = [_Extent()]
     anchored = dict[str, _Extent]()
     aliased = 0

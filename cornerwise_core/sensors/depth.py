@@ -12,7 +12,8 @@ from cornerwise_core.geometry import Floats
 from cornerwise_core.kernels import kernel
 from cornerwise_core.spatial.transforms import Transform
 
-_BEYOND = 100.0  # m at which a ray that met nothing is taken to end
+_NO_RETURN_DEPTH = 100.0  # m at which a ray that met nothing is taken to end
+_THINNED_COLUMNS = 320  # pixels
 
 
 class Intrinsics(NamedTuple):
@@ -32,6 +33,7 @@ class Cloud:
     source: str = ""
 
     def placed(self) -> Floats:
+        """The points, transformed by `mount`."""
         return _transformed(self.points, self.mount.matrix, np.array(self.mount.translation))
 
 
@@ -53,8 +55,9 @@ class DepthImage:
         """A wall ahead, to warm kernels with."""
         return cls(0.0, np.ones((20, 20)), Intrinsics(20, 20, 10, 10), optical_mount(0, 0, 0.3, 0))
 
-    def thinned(self, most_columns: int = 320) -> DepthImage:
-        stride = math.ceil(self.depths.shape[1] / most_columns)
+    def thinned(self, max_columns: int = _THINNED_COLUMNS) -> DepthImage:
+        """The image, subsampled to at most `max_columns` columns."""
+        stride = math.ceil(self.depths.shape[1] / max_columns)
         intrinsics = Intrinsics(*(value / stride for value in self.intrinsics))
         return DepthImage(self.time, self.depths[::stride, ::stride], intrinsics, self.mount, self.source)
 
@@ -71,15 +74,15 @@ def optical_mount(x: float, y: float, height: float, yaw: float, pitch: float = 
 
 
 @kernel
-def _back_project(depths: Floats, lens: Intrinsics) -> Floats:
+def _back_project(depths: Floats, intrinsics: Intrinsics) -> Floats:
     points = np.empty((depths.size, 3), np.float32)
     count = 0
     for row in range(depths.shape[0]):
         for column in range(depths.shape[1]):
             if depths[row, column] > 0:
-                depth = min(depths[row, column], _BEYOND)
-                points[count, 0] = (column - lens.cx) / lens.fx * depth
-                points[count, 1] = (row - lens.cy) / lens.fy * depth
+                depth = min(depths[row, column], _NO_RETURN_DEPTH)
+                points[count, 0] = (column - intrinsics.cx) / intrinsics.fx * depth
+                points[count, 1] = (row - intrinsics.cy) / intrinsics.fy * depth
                 points[count, 2] = depth
                 count += 1
     return points[:count]

@@ -16,8 +16,8 @@ from cornerwise_core.spatial.transforms import Transform
 
 FIELD_FORMATS = {5: "i4", 6: "u4", 7: "f4", 8: "f8"}  # by PointField's datatype
 _DEPTH_ENCODINGS = {"16UC1": ("u2", 1e-3), "mono16": ("u2", 1e-3), "32FC1": ("f4", 1.0)}
-_NARROWEST_VIEW = 0.01  # rad
-_ENOUGH_POINTS = 80_000  # more add time, but nothing at 5 cm
+_MIN_FIELD_OF_VIEW = 0.01  # rad
+_MAX_USED_POINTS = 80_000  # of a cloud; more cost time, and add no detail to 5 cm cells
 
 
 def seconds(stamp: Any) -> float:
@@ -31,13 +31,13 @@ def read_scan(message: Any, laser: Transform, source: str, layer: ScanKind = Sca
     LASER_BEAMS.check(count, f"a scan of {count:,} beams")
     if not (count > 2 and math.isfinite(message.angle_min) and message.range_max > 0):
         raise InputError("it needs ranges, a finite angle_min and a range_max")
-    if not _NARROWEST_VIEW / count < increment < 1:
+    if not _MIN_FIELD_OF_VIEW / count < increment < 1:
         raise InputError(
-            f"its {count} beams are {increment:g} rad apart; expected under 1, and over {_NARROWEST_VIEW} in all"
+            f"its {count} beams are {increment:g} rad apart; expected under 1, and over {_MIN_FIELD_OF_VIEW} in all"
         )
-    sense = -1 if laser.is_upside_down else 1
+    sign = -1 if laser.is_upside_down else 1
     is_slice = layer is not ScanKind.LASER
-    angles = sense * message.angle_min, sense * message.angle_increment
+    angles = sign * message.angle_min, sign * message.angle_increment
     limits = 0.0 if is_slice else message.range_min, message.range_max
     scan = Scan.from_driver(
         seconds(message.header.stamp), laser.pose, *angles, np.asarray(message.ranges), limits, source
@@ -67,15 +67,17 @@ def read_depth_image(message: Any, info: Any, mount: Transform, source: str) -> 
     ):
         raise InputError(f"its {len(message.data)} bytes are not {message.height} rows of {message.width} pixels")
     pixels = np.ndarray(shape, kind, message.data, strides=(message.step, kind.itemsize))
-    across = message.width / (info.width or message.width)
-    down = message.height / (info.height or message.height)
-    lens = Intrinsics(fx * across, fy * down, (cx + 0.5) * across - 0.5, (cy + 0.5) * down - 0.5)  # it may be scaled
-    image = DepthImage(seconds(message.header.stamp), pixels, lens, mount, source).thinned()
+    x_scale = message.width / (info.width or message.width)
+    y_scale = message.height / (info.height or message.height)
+    # The image may have been scaled since its calibration.
+    intrinsics = Intrinsics(fx * x_scale, fy * y_scale, (cx + 0.5) * x_scale - 0.5, (cy + 0.5) * y_scale - 0.5)
+    image = DepthImage(seconds(message.header.stamp), pixels, intrinsics, mount, source).thinned()
     return replace(image, depths=image.depths.astype(np.float32) * np.float32(unit))
 
 
 def read_cloud(message: Any, mount: Transform, source: str) -> Cloud:
-    points = read_fields(message, ("x", "y", "z"), every=math.ceil(message.width * message.height / _ENOUGH_POINTS) | 1)
+    stride = math.ceil(message.width * message.height / _MAX_USED_POINTS) | 1
+    points = read_fields(message, ("x", "y", "z"), every=stride)
     return Cloud(seconds(message.header.stamp), points.astype(np.float32), mount, source)
 
 

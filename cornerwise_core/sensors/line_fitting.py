@@ -7,34 +7,41 @@ import numpy as np
 from cornerwise_core.geometry import Floats
 from cornerwise_core.kernels import inlined, kernel
 
+_MAX_GAP = 0.35  # m between neighbouring points of one segment
+_FIT_TOLERANCE = 0.05  # m
+_MIN_POINTS = 4
 
-def fit_segments(points: Floats, gap: float = 0.35, tolerance: float = 0.05, fewest: int = 4) -> Floats:
+
+def fit_segments(
+    points: Floats, gap: float = _MAX_GAP, tolerance: float = _FIT_TOLERANCE, min_points: int = _MIN_POINTS
+) -> Floats:
     """Rows of x1, y1, x2, y2, in the order of the points.
 
-    The points are parted wherever two neighbours are over `gap` apart. Each run is then split until all of it lies
-    within `tolerance` of its least-squares line. Runs of under `fewest` points are dropped.
+    The points are split wherever two neighbours are over `gap` apart. Each run is then split until all of it lies
+    within `tolerance` of its least-squares line. Runs of under `min_points` points are dropped.
     """
-    return _fit(np.ascontiguousarray(points, float), float(gap), float(tolerance), max(fewest, 2))
+    return _fit(np.ascontiguousarray(points, float), float(gap), float(tolerance), max(min_points, 2))
 
 
 @kernel
-def _fit(points: Floats, gap: float, tolerance: float, fewest: int) -> Floats:
+def _fit(points: Floats, gap: float, tolerance: float, min_points: int) -> Floats:
     segments = np.empty((len(points), 4))
     found = 0
     first = 0
     for last in range(len(points)):
-        if last + 1 < len(points) and _apart(points, last, last + 1) <= gap:
+        if last + 1 < len(points) and _distance(points, last, last + 1) <= gap:
             continue
         runs = [(first, last)]
         before = (-1, -1)
         while runs:
             low, high = runs.pop()
-            if high - low + 1 < fewest:
+            if high - low + 1 < min_points:
                 continue
             if before[1] == low and _least_squares(points, before[0], high, segments[found]) <= tolerance:
-                segments[found - 1], before = segments[found], (before[0], high)  # a split had cut a straight wall
+                segments[found - 1] = segments[found]  # a split had cut a straight wall
+                before = (before[0], high)
             elif _least_squares(points, low, high, segments[found]) <= tolerance:
-                found = found + 1
+                found += 1
                 before = (low, high)
             else:
                 corner = _farthest_from_chord(points, low, high)
@@ -45,7 +52,7 @@ def _fit(points: Floats, gap: float, tolerance: float, fewest: int) -> Floats:
 
 
 @inlined
-def _apart(points: Floats, a: int, b: int) -> float:
+def _distance(points: Floats, a: int, b: int) -> float:
     return math.hypot(points[a, 0] - points[b, 0], points[a, 1] - points[b, 1])
 
 
@@ -78,8 +85,8 @@ def _farthest_from_chord(points: Floats, low: int, high: int) -> int:
     farthest = -1.0
     corner = low + 1
     for i in range(low + 1, high):
-        aside = abs((points[i, 1] - points[low, 1]) * dx - (points[i, 0] - points[low, 0]) * dy)
-        if aside > farthest:
-            farthest = aside
+        offset = abs((points[i, 1] - points[low, 1]) * dx - (points[i, 0] - points[low, 0]) * dy)
+        if offset > farthest:
+            farthest = offset
             corner = i
     return corner

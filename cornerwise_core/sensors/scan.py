@@ -15,14 +15,19 @@ from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.sensors import scan_filters
 from cornerwise_core.spatial.footprint import Footprint, point_gap
 
-_FARTHEST = 500.0  # m; some drivers give an infinite range_max
-_FINE_ENOUGH = 0.002  # rad between beams; more of them add time, but nothing at 5 cm
-_WELL_INSIDE, _BESIDE_A_POST = 0.01, 2  # m within the outline; and beams on each side, which may have grazed it
-_FEWEST_HOLES, _MANY, _FEW = 3, 0.02, 0.2  # in a scan; holes for each hit; share of them wider than a beam
+_MAX_RANGE = 500.0  # m; some drivers give an infinite range_max
+_MIN_INCREMENT = 0.002  # rad between beams; finer scans cost time, and add no detail to 5 cm cells
+_SELF_HIT_DEPTH = 0.01  # m inside the outline, from which a hit is on the robot itself
+_SELF_HIT_NEIGHBOURS = 2  # beams on each side of such a hit, which may have grazed the robot
+_MIN_HOLES = 3  # in one scan, to show that the scanner loses beams
+_RANDOM_DROPOUT_RATE = 0.02  # holes for each hit, from which they may be random dropouts
+_MAX_WIDE_HOLE_FRACTION = 0.2  # of random dropouts that are wider than one beam
+_FULL_CIRCLE_SLACK = 1.5  # beams that a full circle may lack
+_MIN_SPREAD_RANGE = 0.1  # m; bounds the angle that a width covers close to the scanner
 
 
 class ScanKind(Enum):
-    """What a scan is a slice of. Each sees things that the others miss, so none may clear another's obstacles."""
+    """A laser's scan, or a slice of a depth image. Each kind sees different things, so it clears only its own marks."""
 
     LASER = "laser"
     LEVEL = "level"
@@ -44,17 +49,29 @@ class ScanArrays(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """Beams run anticlockwise. A range is finite for a hit, inf for no return, and NaN for a beam that says nothing."""
+    """A planar range scan whose beams run anticlockwise. Use `from_driver` to make one from raw data.
+
+    Attributes:
+        time: When it was measured (s).
+        pose: The scanner's pose, in the frame in which the scan is used.
+        angle_min: The angle of the first beam from the scanner's heading (rad).
+        increment: The angle between beams (rad); positive.
+        ranges: One for each beam (m): finite for a hit, inf for no return, and NaN for an invalid reading.
+        range_max: The scanner's maximum range (m).
+        source: A name for the scanner, such as its topic.
+        layer: Whether it comes from a laser, or is a slice of a depth image.
+        blind_range: The range (m) within which the sensor may miss things, and so clears no obstacles.
+    """
 
     time: float
-    pose: Pose  # of the scanner, in the frame that the scan is used in
+    pose: Pose
     angle_min: float
     increment: float
     ranges: Floats
     range_max: float
     source: str = ""
     layer: ScanKind = ScanKind.LASER
-    blind_range: float = 0.0  # within which it may miss things, and so clears nothing
+    blind_range: float = 0.0
 
     @classmethod
     def from_driver(
@@ -67,9 +84,14 @@ class Scan:
         limits: tuple[float, float],
         source: str = "",
     ) -> Scan:
-        """`limits` are the driver's least and greatest range."""
+        """Make a Scan from raw data, as in sensor_msgs/LaserScan.
+
+        `limits` are the driver's minimum and maximum range (m). A range that is under the minimum, or not positive,
+        becomes NaN. A range at or over the maximum becomes inf. `increment` may be negative, but not 0. A very fine
+        scan is subsampled. The other arguments are the attributes of the same name.
+        """
         ranges = np.array(ranges, float)
-        range_max = min(float(limits[1]), _FARTHEST)
+        range_max = min(float(limits[1]), _MAX_RANGE)
         ranges[(ranges <= 0) | (ranges < limits[0])] = np.nan
         ranges[ranges >= range_max] = np.inf
         if increment < 0:
@@ -77,52 +99,59 @@ class Scan:
             increment = -increment
             ranges = ranges[::-1]
         ranges = ranges[: round(math.tau / increment)]  # a full circle may repeat its first beam
-        stride = max(int(_FINE_ENOUGH / increment), 1)
+        stride = max(int(_MIN_INCREMENT / increment), 1)
         return cls(time, pose, float(angle_min), float(increment * stride), ranges[::stride].copy(), range_max, source)
 
     @classmethod
     def example(cls, time: float = 0.0) -> Scan:
-        """A post in a round room, to warm kernels with."""
+        """A scan of a post in a round room, stamped `time` (s). It is used to warm up the kernels."""
         return cls(time, Pose(), -1.0, 0.02, np.where(np.abs(np.arange(100) - 70) < 8, 1.5, 4.0), 5.0)
 
     @property
     def is_full_circle(self) -> bool:
-        return (len(self.ranges) + 1.5) * self.increment >= math.tau
+        """Whether the beams go all the way round."""
+        return (len(self.ranges) + _FULL_CIRCLE_SLACK) * self.increment >= math.tau
 
     @cached_property
     def directions(self) -> Floats:
+        """The unit vector [beam, xy] of each beam, in the frame in which the scan is used."""
         angles = self.pose.yaw + self.angle_min + self.increment * np.arange(len(self.ranges))
         return np.column_stack([np.cos(angles), np.sin(angles)])
 
     @cached_property
     def points(self) -> Floats:
-        """Where the beams hit, in beam order."""
+        """The hits [hit, xy] (m) in beam order, in the frame in which the scan is used."""
         hit = np.isfinite(self.ranges)
         return self.pose.xy + self.directions[hit] * self.ranges[hit, None]
 
     @cached_property
     def loses_beams(self) -> bool:
-        """Whether it has holes in surfaces, other than many lone ones. Such a scanner also loses far surfaces."""
+        """Whether surfaces have holes that are not random dropouts. Such a scanner also misses far surfaces."""
         skipped = np.diff(np.flatnonzero(np.isfinite(self.ranges))) - 1
-        holes = skipped[(skipped > 0) & (lengths(np.diff(self.points, axis=0)) < scan_filters.HOLE)]
-        by_chance = len(holes) >= _MANY * len(skipped) and np.count_nonzero(holes > 1) <= _FEW * len(holes)
-        return len(holes) >= _FEWEST_HOLES and not by_chance
+        holes = skipped[(skipped > 0) & (lengths(np.diff(self.points, axis=0)) < scan_filters.MAX_HOLE_WIDTH)]
+        are_frequent = len(holes) >= _RANDOM_DROPOUT_RATE * len(skipped)
+        are_narrow = np.count_nonzero(holes > 1) <= _MAX_WIDE_HOLE_FRACTION * len(holes)
+        return len(holes) >= _MIN_HOLES and not (are_frequent and are_narrow)
 
     def moved(self, transform: Pose) -> Scan:
+        """The same scan in another frame. `transform` is the pose of the present frame in that one."""
         return replace(self, pose=transform.compose(self.pose))
 
     def without_body(self, footprint: Footprint, robot: Pose) -> Scan:
-        """Beams that end on the robot itself, such as on the posts that carry its shelves, say nothing."""
-        own = _on_body(self.denoised().fan, footprint, Pose(*map(float, robot)))
-        return replace(self, ranges=np.where(own, np.nan, self.ranges)) if own.any() else self
+        """The scan with NaN for beams that hit the robot itself, such as the posts that carry its shelves.
+
+        `footprint` is the robot's outline, and `robot` is its pose in the frame in which the scan is used.
+        """
+        on_body = _on_body(self.denoised().fan, footprint, Pose(*map(float, robot)))
+        return replace(self, ranges=np.where(on_body, np.nan, self.ranges)) if on_body.any() else self
 
     @cached_property
     def roughness(self) -> float:
-        """How many times a good scanner's noise it has, and at least 1."""
+        """The range noise, as a multiple of a good scanner's noise; at least 1."""
         return scan_filters.roughness(self.ranges)
 
     def denoised(self) -> Scan:
-        """With lost beams bridged, mixed pixels dropped and noise averaged."""
+        """The scan with lost beams filled in, mixed pixels dropped and noise averaged."""
         return self._denoised
 
     @cached_property
@@ -132,78 +161,83 @@ class Scan:
 
     @cached_property
     def fan(self) -> ScanArrays:
+        """The scan as a plain tuple, which Numba kernels can take."""
         x, y, yaw = map(float, self.pose)
         return ScanArrays(x, y, yaw + self.angle_min, self.increment, self.ranges, self.range_max, self.is_full_circle)
 
     def sees_past(self, points: Floats, depth: float = 0.0, spread: float = 0.0) -> Bools:
-        """Whether the beams on both sides of each point, out to `spread` metres, reach `depth` metres beyond it."""
+        """Whether the scan shows each of `points` [point, xy] (m) to be in free space.
+
+        That is so if the valid beams on both sides of the point, out to `spread` metres, all reach more than `depth`
+        metres beyond it. It is false outside the field of view.
+        """
         return _sees_past(self.fan, np.ascontiguousarray(points), depth, spread)
 
 
 @kernel
-def _on_body(fan: ScanArrays, footprint: Footprint, robot: Pose) -> Bools:
-    count = len(fan.ranges)
-    dx = fan.x - robot.x
-    dy = fan.y - robot.y
-    own = np.zeros(count, np.bool_)
+def _on_body(scan: ScanArrays, footprint: Footprint, robot: Pose) -> Bools:
+    count = len(scan.ranges)
+    dx = scan.x - robot.x
+    dy = scan.y - robot.y
+    on_body = np.zeros(count, np.bool_)
     reach = footprint.circumscribed + math.hypot(dx, dy)
-    for beam in np.flatnonzero(fan.ranges < reach):
-        angle = fan.first + beam * fan.increment
-        distance = fan.ranges[beam]
+    for beam in np.flatnonzero(scan.ranges < reach):
+        angle = scan.first + beam * scan.increment
+        distance = scan.ranges[beam]
         x, y = dx + distance * math.cos(angle), dy + distance * math.sin(angle)
-        if point_gap(footprint, robot.yaw, x, y) < -_WELL_INSIDE:
-            for beside in range(beam - _BESIDE_A_POST, beam + _BESIDE_A_POST + 1):
-                own[beside % count] |= fan.full_circle or 0 <= beside < count
-    return own
+        if point_gap(footprint, robot.yaw, x, y) < -_SELF_HIT_DEPTH:
+            for neighbour in range(beam - _SELF_HIT_NEIGHBOURS, beam + _SELF_HIT_NEIGHBOURS + 1):
+                on_body[neighbour % count] |= scan.full_circle or 0 <= neighbour < count
+    return on_body
 
 
 @inlined
-def locate(fan: ScanArrays, x: float, y: float) -> tuple[float, float]:
+def locate(scan: ScanArrays, x: float, y: float) -> tuple[float, float]:
     """A point's range, and its bearing as a fractional beam number."""
-    turns = (bearing(x - fan.x, y - fan.y) - fan.first) / math.tau
-    return math.sqrt((x - fan.x) ** 2 + (y - fan.y) ** 2), (turns - math.floor(turns)) * math.tau / fan.increment
+    turns = (bearing(x - scan.x, y - scan.y) - scan.first) / math.tau
+    return math.sqrt((x - scan.x) ** 2 + (y - scan.y) ** 2), (turns - math.floor(turns)) * math.tau / scan.increment
 
 
 @inlined
-def reading(fan: ScanArrays, beam: int) -> float:
+def reading(scan: ScanArrays, beam: int) -> float:
     """The range of a beam whose number may have gone once round the circle; NaN outside the view."""
-    count = len(fan.ranges)
+    count = len(scan.ranges)
     if 0 <= beam < count:
-        return fan.ranges[beam]
-    return fan.ranges[beam % count] if fan.full_circle else math.nan
+        return scan.ranges[beam]
+    return scan.ranges[beam % count] if scan.full_circle else math.nan
 
 
 @inlined
-def passes(fan: ScanArrays, x: float, y: float, depth: float, spread: float) -> bool:
+def passes(scan: ScanArrays, x: float, y: float, depth: float, spread: float) -> bool:
     """`Scan.sees_past` for one point."""
-    distance, beam = locate(fan, x, y)
-    side = spread / max(distance, 0.1) / fan.increment
+    distance, beam = locate(scan, x, y)
+    side = spread / max(distance, _MIN_SPREAD_RANGE) / scan.increment
     past = False
     low = math.floor(beam - side)
     high = math.floor(beam + side) + 1
-    if distance + depth >= fan.range_max or not (fan.full_circle or (low >= 0 and high < len(fan.ranges))):
+    if distance + depth >= scan.range_max or not (scan.full_circle or (low >= 0 and high < len(scan.ranges))):
         return False
-    for beside in range(low, high + 1):
-        if reading(fan, beside) <= distance + depth:
+    for neighbour in range(low, high + 1):
+        if reading(scan, neighbour) <= distance + depth:
             return False
-        past |= not math.isnan(reading(fan, beside))
+        past |= not math.isnan(reading(scan, neighbour))
     return past
 
 
 @kernel
-def _sees_past(fan: ScanArrays, points: Floats, depth: float, spread: float) -> Bools:
+def _sees_past(scan: ScanArrays, points: Floats, depth: float, spread: float) -> Bools:
     past = np.empty(len(points), np.bool_)
     for i in range(len(points)):
-        past[i] = passes(fan, points[i, 0], points[i, 1], depth, spread)
+        past[i] = passes(scan, points[i, 0], points[i, 1], depth, spread)
     return past
 
 
 @inlined
-def touches(fan: ScanArrays, x: float, y: float, depth: float, spread: float) -> bool:
+def touches(scan: ScanArrays, x: float, y: float, depth: float, spread: float) -> bool:
     """Whether a beam within `spread` metres of a point ends within `depth` metres of its range."""
-    distance, beam = locate(fan, x, y)
-    side = spread / max(distance, 0.1) / fan.increment
+    distance, beam = locate(scan, x, y)
+    side = spread / max(distance, _MIN_SPREAD_RANGE) / scan.increment
     touched = False
-    for beside in range(math.floor(beam - side), math.floor(beam + side) + 2):
-        touched |= abs(reading(fan, beside) - distance) < depth
+    for neighbour in range(math.floor(beam - side), math.floor(beam + side) + 2):
+        touched |= abs(reading(scan, neighbour) - distance) < depth
     return touched

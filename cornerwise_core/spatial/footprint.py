@@ -14,6 +14,14 @@ from cornerwise_core.io.yaml_fields import parse_table
 from cornerwise_core.kernels import inlined
 
 PROBE_SPACING = 0.04  # m
+_MAX_RADIUS = 5  # m from the base frame to any corner
+
+# The columns of `Footprint.sides`.
+_START_X = 0
+_START_Y = 1
+_UNIT_X = 2
+_UNIT_Y = 3
+_LENGTH = 4
 
 
 class Footprint(NamedTuple):
@@ -42,8 +50,10 @@ class Footprint(NamedTuple):
                 f"robot.footprint is {given.tolist()}; expected a convex outline: at least 3 corners, in order"
             )
         inscribed = float((_cross(corners, sides) / lengths(sides)).min())
-        if inscribed <= 0 or lengths(corners).max() > 5:
-            raise InputError(f"robot.footprint is {given.tolist()}; expected an outline round (0, 0), within 5 m of it")
+        if inscribed <= 0 or lengths(corners).max() > _MAX_RADIUS:
+            raise InputError(
+                f"robot.footprint is {given.tolist()}; expected an outline round (0, 0), within {_MAX_RADIUS} m of it"
+            )
         probes = [
             np.linspace(side[:2], side[2:], math.ceil(length / PROBE_SPACING), endpoint=False)
             for side, length in zip(ring_segments(corners), lengths(sides), strict=True)
@@ -68,15 +78,15 @@ def polygon_gap(sides: Floats, x: float, y: float) -> float:
     farthest = -math.inf
     side = 0
     for i in range(len(sides)):
-        beyond = (x - sides[i, 0]) * sides[i, 3] - (y - sides[i, 1]) * sides[i, 2]
+        beyond = (x - sides[i, _START_X]) * sides[i, _UNIT_Y] - (y - sides[i, _START_Y]) * sides[i, _UNIT_X]
         if beyond > farthest:
             farthest = beyond
             side = i
     if farthest <= 0:
         return farthest
     # The nearest point lies on the side whose line the point is farthest beyond, though perhaps at its end.
-    along = (x - sides[side, 0]) * sides[side, 2] + (y - sides[side, 1]) * sides[side, 3]
-    return math.sqrt(farthest**2 + max(-along, along - sides[side, 4], 0.0) ** 2)
+    along = (x - sides[side, _START_X]) * sides[side, _UNIT_X] + (y - sides[side, _START_Y]) * sides[side, _UNIT_Y]
+    return math.sqrt(farthest**2 + max(-along, along - sides[side, _LENGTH], 0.0) ** 2)
 
 
 @inlined

@@ -62,8 +62,8 @@ class Grid:
     def describe(self) -> str:
         rows, columns = self.shape
         corners = self.to_world(np.array([[0, 0], [columns, 0], [0, rows], [columns, rows]], float))
-        (left, bottom) = corners.min(axis=0)
-        (right, top) = corners.max(axis=0)
+        left, bottom = corners.min(axis=0)
+        right, top = corners.max(axis=0)
         return f"x {left:.2f} to {right:.2f}, y {bottom:.2f} to {top:.2f}"
 
 

@@ -16,13 +16,19 @@ from cornerwise_core.kernels import kernel
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """`points` are rows of x, y. Only the heading at the end matters to a robot that follows it."""
+    """A path in the plane, as a polyline with a goal heading.
+
+    Attributes:
+        points: The vertices [point, xy] (m).
+        final_yaw: The heading at the end (rad). The robot chooses its own heading on the way.
+    """
 
     points: Floats
     final_yaw: float = 0.0
 
     @cached_property
     def distances(self) -> Floats:
+        """The distance (m) along the path from its start to each point."""
         return np.concatenate([[0.0], np.cumsum(lengths(np.diff(self.points, axis=0)))])
 
     @cached_property
@@ -31,14 +37,16 @@ class Path:
 
     @property
     def length(self) -> float:
+        """The total length (m)."""
         return float(self.distances[-1])
 
     @property
     def end(self) -> Pose:
+        """The last point, with `final_yaw` as its heading."""
         return Pose(float(self.points[-1, 0]), float(self.points[-1, 1]), self.final_yaw)
 
     def check(self) -> None:
-        """Raises NavigationError if no robot could follow this path."""
+        """Raise NavigationError (INVALID_PATH) if the path is empty, not finite, or over a size limit."""
         size_limits.PATH_POINTS.check(len(self.points), "the path", Code.INVALID_PATH)
         if not (len(self.points) and np.isfinite(self.points).all() and math.isfinite(self.final_yaw)):
             raise NavigationError(Code.INVALID_PATH, "the path is empty or not finite")
@@ -46,16 +54,16 @@ class Path:
         size_limits.PATH_LENGTH.check(self.length, "the path", Code.INVALID_PATH)
 
     def at(self, distances: Floats) -> Floats:
-        """The points at these distances along the path, which is held at its ends."""
+        """The points [point, xy] at these `distances` (m) along the path. A distance past an end gives that end."""
         return np.interp(distances, self.distances, self._complex).view(float).reshape(-1, 2)
 
     def sample(self, spacing: float, start: float = 0.0, end: float = math.inf) -> Floats:
-        """Evenly spaced points, at most `spacing` apart, that include both ends."""
+        """Evenly spaced points, at most `spacing` metres apart, from `start` to `end` (m along the path) inclusive."""
         end = min(end, self.length)
         return self.at(np.linspace(start, end, max(math.ceil((end - start) / spacing), 1) + 1))
 
     def locate(self, point: Floats, start: float = 0.0, end: float = math.inf) -> float:
-        """The distance along the path, between `start` and `end`, that comes nearest to the point."""
+        """The distance (m) along the path, from `start` to `end`, at which it is nearest to `point` (x, y)."""
         return _locate(np.ascontiguousarray(self.points, float), self.distances, *map(float, (*point, start, end)))
 
 

@@ -18,6 +18,14 @@ from cornerwise_core.io.yaml_fields import as_number
 PERIOD = 0.05  # s between rows, at most
 _HEADER = "t,x,y,yaw,v,w"
 
+# The columns of `Trace.rows`.
+_TIME = 0
+_POSITION = slice(1, 3)
+_YAW = 3
+_SPEED = 4
+_TURN_RATE = 5
+_NUM_COLUMNS = 6
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:
@@ -27,23 +35,23 @@ class Trace:
 
     @property
     def times(self) -> Floats:
-        return self.rows[:, 0]
+        return self.rows[:, _TIME]
 
     @property
     def points(self) -> Floats:
-        return self.rows[:, 1:3]
+        return self.rows[:, _POSITION]
 
     @property
     def yaws(self) -> Floats:
-        return self.rows[:, 3]
+        return self.rows[:, _YAW]
 
     @property
     def speeds(self) -> Floats:
-        return self.rows[:, 4]
+        return self.rows[:, _SPEED]
 
     @property
     def turn_rates(self) -> Floats:
-        return self.rows[:, 5]
+        return self.rows[:, _TURN_RATE]
 
     @property
     def duration(self) -> float:
@@ -67,8 +75,9 @@ class Trace:
             if [cell.strip().lower() for cell in next(filled, [])] != _HEADER.split(","):
                 raise InputError(f"{path}: expected the header {_HEADER}")
             for cells in filled:
-                rows.append(row := [as_number(cell) for cell in cells])
-                if len(row) != 6 or None in row:
+                row = [as_number(cell) for cell in cells]
+                rows.append(row)
+                if len(row) != _NUM_COLUMNS or None in row:
                     raise InputError(f"{path}, line {lines.line_num}: expected six numbers, {_HEADER}")
         except csv.Error as error:
             raise InputError(f"{path}, line {lines.line_num}: is not valid CSV ({error})") from None

@@ -15,19 +15,23 @@ from cornerwise_core.geometry import Floats, Pose
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]  # x, y, z, w
 
+_OTHER_CLOCK_AGE = 1e5  # s; an older stamp comes from another clock
+_QUATERNION_TOLERANCE = 0.05  # by which the norm may differ from 1
+_CACHE_TIME = 10.0  # s, as in tf2
+
 
 class TransformError(Exception):
     """Two frames cannot be related, or a pose is not a valid one."""
 
 
 def describe_age(age: float) -> str:
-    """Of a stamp, in seconds. One from the future, or from days ago, was made by another clock."""
-    hint = "" if 0 <= age < 1e5 else "; do all nodes agree on use_sim_time?"
+    """A stamp's age (s) in words. A stamp from the future, or from days ago, was made by another clock."""
+    hint = "" if 0 <= age < _OTHER_CLOCK_AGE else "; do all nodes agree on use_sim_time?"
     return f"{abs(age):.2f} s {'old' if age >= 0 else 'ahead'}{hint}"
 
 
 class Transform(NamedTuple):
-    """Plain floats: at this size they are ten times faster than NumPy or SciPy's Rotation."""
+    """A rigid transform in 3D. It uses plain floats, which are ten times faster than NumPy or SciPy at this size."""
 
     translation: Vector = (0.0, 0.0, 0.0)
     rotation: Quaternion = (0.0, 0.0, 0.0, 1.0)
@@ -37,20 +41,20 @@ class Transform(NamedTuple):
         if not all(map(math.isfinite, translation)):
             raise TransformError(f"position {translation} is not finite")
         norm = math.hypot(*rotation)
-        if not abs(norm - 1) < 0.05:
+        if not abs(norm - 1) < _QUATERNION_TOLERANCE:
             raise TransformError(f"orientation {rotation} is not a unit quaternion")
         x, y, z, w = rotation
         return cls(translation, (x / norm, y / norm, z / norm, w / norm))
 
     @property
     def pose(self) -> Pose:
-        """As seen from above."""
+        """The projection onto the floor."""
         x, y, _ = self.rotate((1.0, 0.0, 0.0))
         return Pose(self.translation[0], self.translation[1], math.atan2(y, x))
 
     @property
     def matrix(self) -> Floats:
-        """Of the rotation."""
+        """The rotation, as a 3 by 3 matrix."""
         return np.column_stack([self.rotate(axis) for axis in ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))])
 
     @property
@@ -62,23 +66,24 @@ class Transform(NamedTuple):
         return _multiply(_multiply(self.rotation, (*vector, 0.0)), (-x, -y, -z, w))[:3]
 
     def apply(self, point: Vector) -> Vector:
-        (x, y, z) = self.translation
-        (dx, dy, dz) = self.rotate(point)
+        x, y, z = self.translation
+        dx, dy, dz = self.rotate(point)
         return x + dx, y + dy, z + dz
 
     def compose(self, local: Transform) -> Transform:
         return Transform(self.apply(local.translation), _multiply(self.rotation, local.rotation))
 
     def inverse(self) -> Transform:
-        (x, y, z), (qx, qy, qz, qw) = self
+        x, y, z = self.translation
+        qx, qy, qz, qw = self.rotation
         return Transform(rotation=(-qx, -qy, -qz, qw)).compose(Transform((-x, -y, -z)))
 
-    def towards(self, other: Transform, share: float) -> Transform:
+    def towards(self, other: Transform, fraction: float) -> Transform:
         """Interpolate at constant linear and angular velocity, the short way round."""
-        dx, dy, dz = (share * (b - a) for a, b in zip(self.translation, other.translation, strict=True))
+        dx, dy, dz = (fraction * (b - a) for a, b in zip(self.translation, other.translation, strict=True))
         qx, qy, qz, qw = _multiply(self.inverse().rotation, other.rotation)
         sine = math.copysign(math.hypot(qx, qy, qz), qw)
-        half_angle = share * math.atan2(abs(sine), abs(qw))
+        half_angle = fraction * math.atan2(abs(sine), abs(qw))
         scale = math.sin(half_angle) / sine if sine else 0.0
         x, y, z = self.translation
         turn = (qx * scale, qy * scale, qz * scale, math.cos(half_angle))
@@ -86,8 +91,8 @@ class Transform(NamedTuple):
 
 
 def _multiply(a: Quaternion, b: Quaternion) -> Quaternion:
-    (ax, ay, az, aw) = a
-    (bx, by, bz, bw) = b
+    ax, ay, az, aw = a
+    bx, by, bz, bw = b
     return (
         aw * bx + ax * bw + ay * bz - az * by,
         aw * by - ax * bz + ay * bw + az * bx,
@@ -113,7 +118,8 @@ class _Link:
         self.times.insert(index, time)
         self.transforms.insert(index, transform)
         expired = bisect.bisect(self.times, self.times[-1] - self.history)
-        del self.times[:expired], self.transforms[:expired]
+        del self.times[:expired]
+        del self.transforms[:expired]
 
     def at(self, time: float, tolerance: float) -> Transform:
         if self.static:
@@ -124,14 +130,14 @@ class _Link:
         after = bisect.bisect(self.times, time)
         if after in (0, len(self.times)):
             return self.transforms[max(after - 1, 0)]
-        share = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
-        return self.transforms[after - 1].towards(self.transforms[after], share)
+        fraction = (time - self.times[after - 1]) / (self.times[after] - self.times[after - 1])
+        return self.transforms[after - 1].towards(self.transforms[after], fraction)
 
 
 class TransformBuffer:
     """Frame names may have a leading slash. Transforms are kept for `history` seconds."""
 
-    def __init__(self, history: float = 10.0) -> None:
+    def __init__(self, history: float = _CACHE_TIME) -> None:
         self._history = history
         self._links: dict[str, _Link] = {}
 
@@ -165,12 +171,14 @@ class TransformBuffer:
         return min([time, *(link.times[-1] for link in map(self._links.__getitem__, frames) if not link.static)])
 
     def forget_moving(self) -> None:
+        """Drop every transform that is not static."""
         self._links = {child: link for child, link in self._links.items() if link.static}
 
     def root(self, frame: str) -> str:
         return self._ancestry(frame.lstrip("/"))[-1]
 
     def joins(self, frame: str, other: str) -> bool:
+        """Whether the two frames are in the same tree."""
         return self.root(frame) == self.root(other)
 
     def _ancestry(self, frame: str) -> list[str]:

@@ -130,7 +130,7 @@ def test_no_wait_is_endless(serve):
         robot.go_to(1, 1, wait=False)
         assert server.is_driving.wait(60)
         assert not robot.wait(0.1)
-        robot._task._patience = 0.5  # only now, because discovery may be slow
+        robot._runner._patience = 0.5  # only now, because discovery may be slow
         server.freeze()
         with pytest.raises(GraphError, match="navigator does not answer"):
             robot.wait()

@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from cornerwise.check.rules import frames
-from cornerwise.check.snapshot import SILENCE, Arrival, Finding, GraphSnapshot, listed
+from cornerwise.check.snapshot import TIMEOUT_MARGIN, Arrival, Finding, GraphSnapshot, listed
 from dwv_planner.params import ControllerParams
 
-_ANOTHER_CLOCK = 3600.0  # s; no delay is this long
+_OTHER_CLOCK_AGE = 3600.0  # s; no delay is this long
 
 
 def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
-    voters = _voters(snapshot)
+    use_sim_time = _sim_time_by_node(snapshot)
     ticks = snapshot.arrivals.get("/clock", ())
-    simulated, wall = (", ".join(node for node in sorted(voters) if voters[node] is each) for each in (True, False))
-    is_ticking = len(ticks) > 1 and snapshot.now - ticks[-1].wall < SILENCE
+    simulated = ", ".join(node for node in sorted(use_sim_time) if use_sim_time[node])
+    wall = ", ".join(node for node in sorted(use_sim_time) if not use_sim_time[node])
+    is_ticking = len(ticks) > 1 and snapshot.now - ticks[-1].wall < TIMEOUT_MARGIN
     sources = snapshot.publishers.get("/clock", ())
     if simulated and wall:
         yield Finding(
@@ -31,15 +32,15 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
         yield from _stamps(snapshot, on_simulated_time=is_ticking and not wall)
 
 
-def _voters(snapshot: GraphSnapshot) -> dict[str, bool]:
+def _sim_time_by_node(snapshot: GraphSnapshot) -> dict[str, bool]:
     """use_sim_time of the nodes that navigate. A bridge or a driver is judged by its stamps instead."""
     tf = snapshot.resolve("tf")
     read = (tf, *(each.topic for each in snapshot.inputs))
     readers = {end.node for topic in read for end in snapshot.subscribers.get(topic, ())}
     writers = {end.node for topic in (tf, *snapshot.velocity_topics) for end in snapshot.publishers.get(topic, ())}
-    timekeepers = {end.node for end in snapshot.publishers.get("/clock", ())}
-    voters = snapshot.our_nodes | (readers & {*writers, *snapshot.states}) - timekeepers
-    return {node: uses for node, uses in snapshot.use_sim_time.items() if node in voters}
+    clock_sources = {end.node for end in snapshot.publishers.get("/clock", ())}
+    navigating = snapshot.our_nodes | (readers & {*writers, *snapshot.states}) - clock_sources
+    return {node: uses for node, uses in snapshot.use_sim_time.items() if node in navigating}
 
 
 def _stamps(snapshot: GraphSnapshot, *, on_simulated_time: bool) -> Iterator[Finding]:
@@ -57,7 +58,7 @@ def _stamps(snapshot: GraphSnapshot, *, on_simulated_time: bool) -> Iterator[Fin
             continue
         if arrivals[-1].stamp == 0:
             yield Finding(f"{name} has no stamp", "have its publisher stamp it, and see that its clock is running")
-        elif abs(age) > _ANOTHER_CLOCK:
+        elif abs(age) > _OTHER_CLOCK_AGE:
             yield Finding(
                 f"{name} is stamped {arrivals[-1].stamp:.0f} s, which is not the time on {clock}",
                 "give its publisher and the nodes the same use_sim_time, or set its computer's clock",
@@ -65,12 +66,14 @@ def _stamps(snapshot: GraphSnapshot, *, on_simulated_time: bool) -> Iterator[Fin
         else:
             yield Finding(
                 f"{name} is {abs(age):.1f} s {'behind' if age > 0 else 'ahead of'} {clock}; {tolerance:g} s is allowed",
-                "synchronise the computers' clocks, as chrony does" + ", or find what delays it" * (age > 0),
+                "synchronise the computers' clocks, as chrony does" + (", or find what delays it" if age > 0 else ""),
             )
 
 
 def _age(arrivals: Sequence[Arrival], on_simulated_time: bool) -> float:
-    """The best of the latest arrivals, since a busy listener makes some look worse than they are."""
+    """The smallest age (s) among the latest arrivals, because a busy collector makes some look older."""
     times = [(each.simulated if on_simulated_time else each.wall, each.stamp) for each in arrivals]
-    recent = [pair for pair, each in zip(times, arrivals, strict=True) if arrivals[-1].wall - each.wall < SILENCE]
+    recent = [
+        pair for pair, each in zip(times, arrivals, strict=True) if arrivals[-1].wall - each.wall < TIMEOUT_MARGIN
+    ]
     return min((now - stamp for now, stamp in recent if now is not None), key=abs, default=0.0)

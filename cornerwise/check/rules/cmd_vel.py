@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from cornerwise.check.snapshot import VELOCITIES, Finding, GraphSnapshot, listed
+from cornerwise.check.snapshot import MAX_LISTED_TOPICS, TWIST_TYPES, Finding, GraphSnapshot, listed
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 
-# Each holds a publisher all the time, and is quiet unless it has the base.
-_TAKING_TURNS = (
+# Each holds a publisher all the time, and publishes only while it drives the robot.
+_COOPERATING_NODES = (
     "controller_server",
     "wall_follow_server",
     "navigator",
@@ -16,13 +16,13 @@ _TAKING_TURNS = (
     "docking_server",
     "following_server",
 )
-_SAME_TYPE = "set enable_stamped_cmd_vel on every node: true if the base takes TwistStamped, and false for Twist"
+_TYPE_FIX = "set enable_stamped_cmd_vel on every node: true if the base takes TwistStamped, and false for Twist"
 
 
 def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
-    yield from _unheard(snapshot)
+    yield from _without_subscriber(snapshot)
     yield from _wrong_types(snapshot)
-    yield from _other_drivers(snapshot)
+    yield from _competing_publishers(snapshot)
 
 
 def _outputs(snapshot: GraphSnapshot) -> list[str]:
@@ -35,13 +35,16 @@ def _outputs(snapshot: GraphSnapshot) -> list[str]:
     return topics or [snapshot.resolve("cmd_vel")]
 
 
-def _unheard(snapshot: GraphSnapshot) -> Iterator[Finding]:
-    base, watchdog = snapshot.resolve("cmd_vel"), snapshot.resolve("navigator")  # it listens, but has no wheels
+def _without_subscriber(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    base = snapshot.resolve("cmd_vel")
+    watchdog = snapshot.resolve("navigator")  # it subscribes, but does not drive the base
     for topic in sorted({*_outputs(snapshot), *([base] if snapshot.publishers.get(base) else [])}):
         if all(end.node == watchdog for end in snapshot.subscribers.get(topic, ())):
-            taken = {name for name, ends in snapshot.subscribers.items() if any(end.type in VELOCITIES for end in ends)}
+            taken = {
+                name for name, ends in snapshot.subscribers.items() if any(end.type in TWIST_TYPES for end in ends)
+            }
             others = taken - {topic}
-            hint = f" (velocities are taken on {', '.join(sorted(others)[:4])})" if others else ""
+            hint = f" (velocities are taken on {', '.join(sorted(others)[:MAX_LISTED_TOPICS])})" if others else ""
             yield Finding(
                 f"nothing listens to {topic}", f"start the base's driver, or remap cmd_vel to its topic{hint}"
             )
@@ -52,22 +55,23 @@ def _wrong_types(snapshot: GraphSnapshot) -> Iterator[Finding]:
     for topic in snapshot.velocity_topics:
         senders = {(end.node, end.type) for end in snapshot.publishers.get(topic, ())}
         if topic == snapshot.resolve("cmd_vel") and not (senders or snapshot.our_nodes):
-            senders = {("cornerwise", "geometry_msgs/msg/Twist" + "Stamped" * is_stamped)}
+            senders = {("cornerwise", "geometry_msgs/msg/TwistStamped" if is_stamped else "geometry_msgs/msg/Twist")}
         subscribers = snapshot.subscribers.get(topic, ())
         for kind in sorted({kind for _, kind in senders}):
-            hearing = {end.node for end in subscribers if end.type == kind}  # a node may take both types
-            if deaf := [end for end in subscribers if end.node not in hearing]:
+            matching = {end.node for end in subscribers if end.type == kind}  # a node may take both types
+            if mismatched := [end for end in subscribers if end.node not in matching]:
                 names = ", ".join(sorted(node for node, sent in senders if sent == kind))
-                sent, taken = (each.rpartition("/")[2] for each in (kind, deaf[0].type))
-                yield Finding(f"{topic} is a {sent} from {names}, but {listed(deaf)} takes a {taken}", _SAME_TYPE)
+                sent = kind.rpartition("/")[2]
+                taken = mismatched[0].type.rpartition("/")[2]
+                yield Finding(f"{topic} is a {sent} from {names}, but {listed(mismatched)} takes a {taken}", _TYPE_FIX)
 
 
-def _other_drivers(snapshot: GraphSnapshot) -> Iterator[Finding]:
-    known = {snapshot.resolve(name) for name in _TAKING_TURNS}
-    relays = {end.node for ends in snapshot.subscribers.values() for end in ends if end.type in VELOCITIES}
+def _competing_publishers(snapshot: GraphSnapshot) -> Iterator[Finding]:
+    known = {snapshot.resolve(name) for name in _COOPERATING_NODES}
+    relays = {end.node for ends in snapshot.subscribers.values() for end in ends if end.type in TWIST_TYPES}
     for topic in sorted({snapshot.resolve("cmd_vel"), *_outputs(snapshot)}):
         senders = {end.node for end in snapshot.publishers.get(topic, ())}
-        # A multiplexer is no rival while it has the topic to itself.
+        # A multiplexer does not compete if it is the only publisher.
         if len(senders) > 1 or not senders <= relays:
             for node in sorted(senders - known):
                 yield Finding(

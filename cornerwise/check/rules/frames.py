@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
-from cornerwise.check.snapshot import SILENCE, Finding, GraphSnapshot, listed
+from cornerwise.check.snapshot import TIMEOUT_MARGIN, Finding, GraphSnapshot, listed
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 
 Link = tuple[str, str]  # parent, child
+
+_MAX_LISTED_FRAMES = 20
 
 
 def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
@@ -17,9 +19,9 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
         )
         yield Finding(f"no transform has come on {tf}", fix or "start the base's driver and robot_state_publisher")
         return
-    for (upper, lower), fix in _joins(snapshot).items():
+    for (upper, lower), fix in _required_pairs(snapshot).items():
         if _chain(snapshot, upper, lower) is None:
-            known = ", ".join(sorted({frame for link in snapshot.links for frame in link})[:20])
+            known = ", ".join(sorted({frame for link in snapshot.links for frame in link})[:_MAX_LISTED_FRAMES])
             yield Finding(f"no transform joins '{upper}' to '{lower}' (frames on {tf}: {known})", fix)
     for link, tolerance in used_links(snapshot).items():
         parents = [parent for parent, child in snapshot.links if child == link[1]]
@@ -31,7 +33,7 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
             )
         if link in snapshot.broken_links:
             yield Finding(f"{describe(link)} is not valid: {snapshot.broken_links[link]}", "correct its publisher")
-        if arrivals and snapshot.now - arrivals[-1].wall > tolerance + SILENCE:
+        if arrivals and snapshot.now - arrivals[-1].wall > tolerance + TIMEOUT_MARGIN:
             yield Finding(
                 f"{describe(link)} has stopped coming",
                 "see its publisher's log; a transform that never changes belongs on tf_static",
@@ -39,10 +41,10 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
 
 
 def used_links(snapshot: GraphSnapshot) -> dict[Link, float]:
-    """The links that the nodes look through, and the age that each may have."""
+    """The links that the nodes look up, and the greatest age (s) that each may have."""
     names = snapshot.settings[FrameAndTopicParams]
     links: dict[Link, float] = {}
-    for upper, lower in _joins(snapshot):
+    for upper, lower in _required_pairs(snapshot):
         is_localisation = (upper, lower) == (names.global_frame.lstrip("/"), names.odom_frame.lstrip("/"))
         tolerance = names.localisation_tolerance if is_localisation else names.transform_tolerance
         links |= dict.fromkeys(_chain(snapshot, upper, lower) or (), tolerance)
@@ -53,29 +55,33 @@ def describe(link: Link) -> str:
     return f"the transform from '{link[0]}' to '{link[1]}'"
 
 
-def _joins(snapshot: GraphSnapshot) -> dict[tuple[str, str], str]:
+def _required_pairs(snapshot: GraphSnapshot) -> dict[tuple[str, str], str]:
     """The pairs of frames that must be joined, and what to do if they are not."""
     names = snapshot.settings[FrameAndTopicParams]
-    world, odom, base = (each.lstrip("/") for each in (names.global_frame, names.odom_frame, names.robot_base_frame))
-    joins = {}
+    world = names.global_frame.lstrip("/")
+    odom = names.odom_frame.lstrip("/")
+    base = names.robot_base_frame.lstrip("/")
+    pairs = {}
     if snapshot.needs_map:
-        joins[world, odom] = "start SLAM, or start AMCL and give it an initial pose; or correct global_frame"
-    joins[odom, base] = "have the base's driver publish it, or correct odom_frame and robot_base_frame"
+        pairs[world, odom] = "start SLAM, or start AMCL and give it an initial pose; or correct global_frame"
+    pairs[odom, base] = "have the base's driver publish it, or correct odom_frame and robot_base_frame"
     for needed in snapshot.inputs:
         if needed.is_mounted:
             for arrival in snapshot.arrivals.get(needed.topic, ()):
                 fix = f"publish the sensor's mount on tf_static, or correct the frame_id on {needed.topic}"
-                joins.setdefault((base, arrival.frame), fix)
-    return joins
+                pairs.setdefault((base, arrival.frame), fix)
+    return pairs
 
 
 def _chain(snapshot: GraphSnapshot, upper: str, lower: str) -> set[Link] | None:
     """The links between two frames. Any parent will do, since a second parent is a finding of its own."""
-    ways: dict[str, set[Link]] = {upper: set()}
+    chains: dict[str, set[Link]] = {upper: set()}
     queue = [upper]
     for frame in queue:
         for link in sorted(snapshot.links):
-            for other in set(link) - ways.keys() if frame in link else ():
-                ways[other] = ways[frame] | {link}
+            if frame not in link:
+                continue
+            for other in set(link) - chains.keys():
+                chains[other] = chains[frame] | {link}
                 queue.append(other)
-    return ways.get(lower)
+    return chains.get(lower)

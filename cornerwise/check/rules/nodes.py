@@ -1,4 +1,4 @@
-"""Nodes that are doubled, not active, or say themselves that something is wrong."""
+"""Nodes that are duplicated, are not active, or report a problem in their diagnostics."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
         elif state != "active":
             yield Finding(f"{node} is {state}", "start it with autostart:=true; if it was, its log names the cause")
     for name, status in sorted(snapshot.diagnostics.items()):
-        is_told = name in snapshot.our_nodes and snapshot.states.get(name) != "active"
-        if status.level != DiagnosticStatus.OK and not is_told:
+        already_reported = name in snapshot.our_nodes and snapshot.states.get(name) != "active"
+        if status.level != DiagnosticStatus.OK and not already_reported:
             problem = f"{name} {_LEVELS.get(status.level, 'reports an error')}: {status.message}"
             yield Finding(problem, "see to the other findings first, then that node's log")

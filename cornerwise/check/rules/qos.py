@@ -1,4 +1,4 @@
-"""Publishers and subscribers whose qualities of service keep them apart."""
+"""Publishers and subscribers whose QoS settings are not compatible."""
 
 from collections.abc import Iterator
 
@@ -33,8 +33,8 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
 
 
 def _mismatch(topic: str, publisher: Endpoint, subscriber: Endpoint, fixed: set[str]) -> Finding | None:
-    verdict, reason = qos_check_compatible(publisher.qos, subscriber.qos)
-    if verdict != QoSCompatibility.ERROR:
+    compatibility, reason = qos_check_compatible(publisher.qos, subscriber.qos)
+    if compatibility != QoSCompatibility.ERROR:
         return None
     offer = publisher.qos
     request = subscriber.qos

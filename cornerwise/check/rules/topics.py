@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from cornerwise.check.snapshot import SILENCE, Arrival, Finding, GraphSnapshot, Input, listed
+from cornerwise.check.snapshot import MAX_LISTED_TOPICS, TIMEOUT_MARGIN, Arrival, Finding, GraphSnapshot, Input, listed
 from dwv_planner.params import ControllerParams
 
 
@@ -20,7 +20,7 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
                 f"{topic} is a {publishers[0].type} from {listed(publishers)}, but must be a {needed.type}",
                 f"remap that publisher, then {needed.remedy}",
             )
-        elif not arrivals or (needed.is_stream and snapshot.now - arrivals[-1].wall > timeout + SILENCE):
+        elif not arrivals or (needed.is_stream and snapshot.now - arrivals[-1].wall > timeout + TIMEOUT_MARGIN):
             yield Finding(
                 f"{topic} is silent, though {listed(publishers)} offers it",
                 "see that node's log: it may be inactive, or cut off from its device",
@@ -34,12 +34,12 @@ def find(snapshot: GraphSnapshot) -> Iterator[Finding]:
 
 def _candidates(snapshot: GraphSnapshot, needed: Input) -> str:
     taken = {each.topic for each in snapshot.inputs}
-    alike = [
+    same_type = [
         topic
         for topic, publishers in snapshot.publishers.items()
         if topic not in taken and any(end.type == needed.type for end in publishers)
     ]
-    return f" (of this type there is {', '.join(sorted(alike)[:4])})" if alike else ""
+    return f" (of this type there is {', '.join(sorted(same_type)[:MAX_LISTED_TOPICS])})" if same_type else ""
 
 
 def _shortest_period(arrivals: Sequence[Arrival]) -> float:
