@@ -1,1 +1,1 @@
-"""The embedded simulator. Its public faces are the scenario format and the `simulator` node."""
+"""The embedded simulator. Its public interfaces are the scenario format and the `simulator` node."""

@@ -8,6 +8,8 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Pose, Twist, drive, wrap
 from cornerwise_sim.params import SimParams
 
+_DRIFT_FACTOR_RANGE = (0.5, 1.5)  # times `sim.odometry_drift`
+
 
 class Base:
     def __init__(self, start: Pose, robot: RobotParams, params: SimParams, rng: np.random.Generator) -> None:
@@ -18,12 +20,13 @@ class Base:
         self.velocity = Twist()
         self.odometry = Pose()
         # Wheel size and track are each a little off, so errors add up instead of averaging out.
-        self._scales = (1 + params.odometry_drift * rng.choice([-1, 1], 2) * rng.uniform(0.5, 1.5, 2)).tolist()
+        scales = 1 + params.odometry_drift * rng.choice([-1, 1], 2) * rng.uniform(*_DRIFT_FACTOR_RANGE, 2)
+        self._speed_scale, self._turn_scale = scales.tolist()
         self._commands: deque[tuple[float, Twist]] = deque([(-np.inf, Twist())])
 
     @property
     def measured_velocity(self) -> Twist:
-        return Twist(self.velocity.speed * self._scales[0], self.velocity.turn_rate * self._scales[1])
+        return Twist(self.velocity.speed * self._speed_scale, self.velocity.turn_rate * self._turn_scale)
 
     def command(self, time: float, command: Twist) -> None:
         self._commands.append(
@@ -42,7 +45,7 @@ class Base:
         speed = (before.speed + self.velocity.speed) / 2
         turn_rate = (before.turn_rate + self.velocity.turn_rate) / 2
         self.pose = _moved(self.pose, speed, turn_rate, dt)
-        self.odometry = _moved(self.odometry, speed * self._scales[0], turn_rate * self._scales[1], dt)
+        self.odometry = _moved(self.odometry, speed * self._speed_scale, turn_rate * self._turn_scale, dt)
 
 
 def _moved(pose: Pose, speed: float, turn_rate: float, dt: float) -> Pose:

@@ -5,12 +5,14 @@ import math
 from cornerwise_core.geometry import Floats, segment_distance
 from cornerwise_core.kernels import kernel
 from cornerwise_core.spatial.footprint import Footprint, point_gap
+from cornerwise_sim.shapes import DISC_RADIUS
 
 
 @kernel
 def crosses(x1: float, y1: float, x2: float, y2: float, line: Floats) -> bool:
     """Whether the move from (x1, y1) to (x2, y2) meets the segment `line`."""
-    dx, dy, ex, ey = x2 - x1, y2 - y1, line[2] - line[0], line[3] - line[1]
+    dx, dy = x2 - x1, y2 - y1
+    ex, ey = line[2] - line[0], line[3] - line[1]
     determinant = dx * ey - dy * ex
     if determinant == 0:
         return False
@@ -20,12 +22,12 @@ def crosses(x1: float, y1: float, x2: float, y2: float, line: Floats) -> bool:
 
 @kernel
 def gap_to_discs(footprint: Footprint, x: float, y: float, yaw: float, discs: Floats) -> float:
-    """Negative in contact. Rows of NaN are people who are not there."""
+    """The least gap (m) from the footprint to a disc; negative in contact. Rows of NaN are absent people."""
     gap = math.inf
     for i in range(len(discs)):
         dx = discs[i, 0] - x
         dy = discs[i, 1] - y
-        radius = discs[i, 2]
+        radius = discs[i, DISC_RADIUS]
         if math.sqrt(dx * dx + dy * dy) - radius - footprint.circumscribed < gap:
             gap = min(gap, point_gap(footprint, yaw, dx, dy) - radius)
     return gap
@@ -43,8 +45,8 @@ def touches_segment(footprint: Footprint, x: float, y: float, yaw: float, segmen
         if len(footprint.corners) == 0 or point_gap(footprint, yaw, x1 - x, y1 - y) < 0:
             return True
         for k in range(len(footprint.corners)):
-            (ax, ay) = footprint.corners[k - 1]
-            (bx, by) = footprint.corners[k]
+            ax, ay = footprint.corners[k - 1]
+            bx, by = footprint.corners[k]
             if crosses(x + c * ax - s * ay, y + s * ax + c * ay, x + c * bx - s * by, y + s * bx + c * by, segments[i]):
                 return True
     return False

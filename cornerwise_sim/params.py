@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from cornerwise_core.config.params import Group, param
 
-_HARSH = {"range_noise": 0.03, "dropped_beams": 0.05, "least_delay": 0.15, "localisation_jitter": 0.05}
+_HARSH_MINIMUMS = {"range_noise": 0.03, "dropped_beams": 0.05, "least_delay": 0.15, "localisation_jitter": 0.05}
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,9 @@ class SimParams(Group):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name, least in _HARSH.items() if self.harsh else ():
-            object.__setattr__(self, name, max(getattr(self, name), least))
+        if self.harsh:
+            for name, least in _HARSH_MINIMUMS.items():
+                object.__setattr__(self, name, max(getattr(self, name), least))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Rough ground, and what an accelerometer on a sprung seat feels of it."""
+"""Rough ground, and what an accelerometer on a sprung seat measures on it."""
 
 from __future__ import annotations
 

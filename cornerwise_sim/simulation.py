@@ -1,4 +1,4 @@
-"""One scenario in motion."""
+"""The simulation of one scenario."""
 
 import math
 import zlib
@@ -25,11 +25,12 @@ from cornerwise_sim.scenarios.world import World
 from cornerwise_sim.sensors import laser
 from cornerwise_sim.sensors.depth_sensors import DepthSensors
 from cornerwise_sim.sensors.sonar import SonarParams, SonarRing
+from cornerwise_sim.shapes import DISC_RADIUS
 
-STEP = trace.PERIOD
+STEP = trace.PERIOD  # s
 _TICKS_PER_STEP = 5
-_TICK = STEP / _TICKS_PER_STEP
-_STOPPED_FOR = 1.0  # s at rest that end a route
+_TICK = STEP / _TICKS_PER_STEP  # s
+_ROUTE_REST_TIME = 1.0  # s at rest that end a route
 
 
 class Outcome(Enum):
@@ -58,7 +59,9 @@ class Simulation:
         self.imu: list[tuple[float, Floats]] = []  # the last step's times and readings, if there is rough ground
         self.sonar = SonarRing(robot.shape.inscribed, self._params.laser_height, settings[SonarParams], self._rng)
         self.outcome: Outcome | None = None
-        self._ticks, self._last_moving, self._jitter = 0, 0.0, self._draw_jitter()
+        self._ticks = 0
+        self._last_moving = 0.0
+        self._jitter = self._draw_jitter()
         self._to_visit = [*scenario.goal.checkpoints.tolist(), scenario.goal.position.tolist()]
         self._rows = [self._row()]
         check_placement(scenario, self._world, self._footprint)
@@ -92,7 +95,7 @@ class Simulation:
     def scan(self) -> Scan:
         """What the laser sees now, placed by odometry."""
         device = self.scenario.laser
-        (x, y, yaw) = self.base.pose
+        x, y, yaw = self.base.pose
         fov = math.radians(device.fov_deg)
         increment = fov / (device.beams if device.fov_deg == 360 else device.beams - 1)
         people = self.crowd.legs(self.time) if self._params.legs else self.crowd.discs(self.time)
@@ -120,7 +123,7 @@ class Simulation:
         return self._depth_sensors.fixed_image(self.time, sensor, self.crowd.discs(self.time))
 
     def detections(self, sensor: FixedSensor) -> Floats:
-        """In the sensor's own frame."""
+        """The positions of the people that a fixed sensor sees, in its own frame."""
         return self._depth_sensors.detections(sensor, self.crowd.discs(self.time))
 
     def true_tracks(self) -> Tracks | None:
@@ -128,9 +131,9 @@ class Simulation:
         if not self._params.true_tracks:
             return None
         discs = self.crowd.discs(self.time)
-        (there,) = np.nonzero(~np.isnan(discs[:, 0]))
-        states = np.hstack([discs[:, :2], self.crowd.velocities(self.time)])[there]
-        tracks = Tracks(self.time, there, states, np.zeros((len(there), 4, 4)), discs[there, 2])
+        (present,) = np.nonzero(~np.isnan(discs[:, 0]))
+        states = np.hstack([discs[:, :2], self.crowd.velocities(self.time)])[present]
+        tracks = Tracks(self.time, present, states, np.zeros((len(present), 4, 4)), discs[present, DISC_RADIUS])
         return tracks.moved(self.odom_in_world.inverse())
 
     def step(self) -> None:
@@ -156,8 +159,8 @@ class Simulation:
             self.base.velocity = Twist()
 
     def _draw_jitter(self) -> Pose:
-        spread = self._params.localisation_jitter
-        return Pose(*self._rng.normal(0, spread, 2).tolist()) if spread else Pose()
+        sigma = self._params.localisation_jitter
+        return Pose(*self._rng.normal(0, sigma, 2).tolist()) if sigma else Pose()
 
     def _row(self) -> tuple[float, ...]:
         return (self.time, *self.base.pose, *self.base.velocity)
@@ -173,7 +176,9 @@ class Simulation:
         if self.base.velocity != Twist():
             self._last_moving = self.time
         if isinstance(self.scenario.task, Route):
-            arrived = math.dist(here, goal.position) <= goal.tolerance and self.time - self._last_moving >= _STOPPED_FOR
+            arrived = (
+                math.dist(here, goal.position) <= goal.tolerance and self.time - self._last_moving >= _ROUTE_REST_TIME
+            )
         else:
             while self._to_visit and math.dist(here, self._to_visit[0]) <= goal.tolerance:
                 self._to_visit.pop(0)

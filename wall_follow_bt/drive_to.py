@@ -11,12 +11,17 @@ from wall_follow_bt.pilot import Pilot
 from wall_follow_bt.side import Side
 from wall_follow_bt.walls.follow import FollowWall
 
-_GAIN = 0.2  # m nearer the goal that the robot must be before it leaves a wall
-_ROOM = 0.15  # m beside the robot's outline in which a thing is in the way
+_MIN_PROGRESS = 0.2  # m nearer the goal that the robot must be before it leaves a wall
+_SIDE_MARGIN = 0.15  # m beside the robot's outline in which a thing is in the way
+_LINE_TOLERANCE = 0.2  # m from the line, within which the robot is back where its detour began
 
 
 class DriveTo(StopAt):
-    """Along the straight line to a point. What is in the way is followed, on `side`, until the line is met again.
+    """Drive along the straight line to `goal` (m, rad), go round what is in the way, and stop at the goal.
+
+    An obstacle is followed as a wall on `side` until the line is met again. `goal` is in the frame of `pilot.estimate`,
+    or with `relative` in the robot's frame as the behaviour begins. Raises InputError if it is not finite, or if
+    `wall_follow.distance` is too small for the robot.
 
     The thesis leaves the wall as soon as it faces the goal, which can loop for ever in a pocket. Leaving only on the
     line, and nearer the goal than before, cannot. Coming back to where the detour began shows that there is no way.
@@ -28,24 +33,26 @@ class DriveTo(StopAt):
         self._wall = FollowWall(pilot, side)
 
     def initialise(self) -> None:
+        """Fix the goal, and the line to it from where the robot is now."""
         super().initialise()
         start = self.place.inverse().compose(self.pilot.odometry)
         self._approach = Pose(yaw=math.atan2(-start.y, -start.x))  # the line's heading in the goal's frame
-        self._left_at: Pose | None = None  # where the detour began, in the line's frame, whose origin is the goal
+        self._hit_point: Pose | None = None  # where the detour began, in the line's frame, whose origin is the goal
         self._has_been_away = False
 
     def update(self) -> Status:
+        """Steer for one tick. SUCCESS at the goal; FAILURE if no way is found or wall following fails; else RUNNING."""
         pilot = self.pilot
         line = self.place.compose(self._approach)
         lookahead = self.pilot.params.lookahead
         here = line.inverse().compose(pilot.odometry)
-        if self._left_at:
-            is_back = abs(here.y) < lookahead and abs(here.x) < abs(self._left_at.x) - _GAIN
+        if self._hit_point:
+            is_back = abs(here.y) < lookahead and abs(here.x) < abs(self._hit_point.x) - _MIN_PROGRESS
             if not is_back or self._is_blocked(line):
-                return self._go_round(here, self._left_at)
-            self._left_at = None
+                return self._go_round(here, self._hit_point)
+            self._hit_point = None
         elif self._is_blocked(line):
-            self._left_at = here
+            self._hit_point = here
             self._has_been_away = False
             self._wall.initialise()
             return self._go_round(here, here)
@@ -55,10 +62,10 @@ class DriveTo(StopAt):
         pilot.steer_for(pure_pursuit.along_line(pilot.odometry, line, lookahead), speed)
         return self.keep_going()
 
-    def _go_round(self, here: Pose, left_at: Pose) -> Status:
+    def _go_round(self, here: Pose, hit_point: Pose) -> Status:
         reach = self.pilot.params.distance
-        self._has_been_away |= here.distance_to(left_at) > 2 * reach
-        if self._has_been_away and here.distance_to(left_at) < reach and abs(here.y) < _GAIN:
+        self._has_been_away |= here.distance_to(hit_point) > 2 * reach
+        if self._has_been_away and here.distance_to(hit_point) < reach and abs(here.y) < _LINE_TOLERANCE:
             self.pilot.drive(Twist())
             return self.fail("the robot has been all round an obstacle, and found no way to the point")
         status = self._wall.update()
@@ -73,4 +80,6 @@ class DriveTo(StopAt):
         reach = min(
             pilot.params.distance + pilot.params.lookahead, pose.distance_to(goal) + radius + pilot.robot.margin
         )
-        return bool(((points[:, 0] > 0) & (abs(points[:, 1]) < radius + _ROOM) & (lengths(points) < reach)).any())
+        return bool(
+            ((points[:, 0] > 0) & (abs(points[:, 1]) < radius + _SIDE_MARGIN) & (lengths(points) < reach)).any()
+        )

@@ -13,12 +13,12 @@ from cornerwise_core.geometry import Floats, Pose, Twist, approach
 from cornerwise_core.sensors.echo import Echo
 from cornerwise_core.sensors.scan import Scan
 from wall_follow_bt.control import pure_pursuit
-from wall_follow_bt.control.collision_guard import safe_share
+from wall_follow_bt.control.collision_guard import safe_fraction
 from wall_follow_bt.control.pose_estimate import PoseEstimate
 from wall_follow_bt.params import CorridorParams, WallFollowParams
-from wall_follow_bt.sensing.laser import LaserSenses
-from wall_follow_bt.sensing.senses import Senses
-from wall_follow_bt.sensing.sonar import SonarSenses
+from wall_follow_bt.sensing.laser import LaserModel
+from wall_follow_bt.sensing.senses import RangeSensorModel
+from wall_follow_bt.sensing.sonar import SonarModel
 
 _HELD_BELOW = 0.15  # share of a command; when the guard allows less, the robot is as good as stopped
 _LONGEST_CYCLE = 0.2  # s
@@ -46,22 +46,22 @@ class Pilot:
 
     def forget(self) -> None:
         """Drop all that was sensed."""
-        self._senses = LaserSenses() if self.params.sensor == "laser" else SonarSenses()
+        self._senses = LaserModel() if self.params.sensor == "laser" else SonarModel()
         self._read_at: dict[str, float] = {}
 
     @property
-    def senses(self) -> Senses:
+    def senses(self) -> RangeSensorModel:
         return self._senses
 
-    def laser(self, purpose: str) -> LaserSenses:
+    def laser(self, purpose: str) -> LaserModel:
         """Raises InputError on a robot that steers by sonar."""
-        if not isinstance(self._senses, LaserSenses):
+        if not isinstance(self._senses, LaserModel):
             raise InputError(f"{purpose} needs a laser, but wall_follow.sensor is sonar")
         return self._senses
 
     def observe(self, reading: Scan | Echo) -> None:
         """A reading placed in the odometry frame. Those of the sensor that is not in use are ignored."""
-        if isinstance(reading, Scan) != isinstance(self._senses, LaserSenses):
+        if isinstance(reading, Scan) != isinstance(self._senses, LaserModel):
             return
         if reading.time < self._read_at.get(reading.source, -math.inf) - self.params.sensor_timeout:
             self.forget()  # the clock went back
@@ -78,7 +78,7 @@ class Pilot:
                 return f"the last reading of {source or 'the ' + self.params.sensor} is {age:.1f} s old"
             if -age > self.params.sensor_timeout:
                 return f"{source or self.params.sensor} is {-age:.1f} s ahead; do all nodes agree on use_sim_time?"
-        if isinstance(self._senses, LaserSenses) and all(np.isnan(scan.ranges).all() for scan in self._senses.scans):
+        if isinstance(self._senses, LaserModel) and all(np.isnan(scan.ranges).all() for scan in self._senses.scans):
             return "no beam of the laser is valid; is it covered?"
         return ""
 
@@ -122,8 +122,8 @@ class Pilot:
         if not self.params.guard:
             return 1.0
         return min(
-            safe_share(robot, pose, command, senses.walls),
-            safe_share(robot, pose, command, senses.moving, senses.blind_zone - robot.shape.inscribed),
+            safe_fraction(robot, pose, command, senses.walls),
+            safe_fraction(robot, pose, command, senses.moving, senses.blind_zone - robot.shape.inscribed),
         )
 
     def _made_safe(self, command: Twist, cycle: float) -> Twist:

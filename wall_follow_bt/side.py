@@ -4,11 +4,12 @@ from enum import IntEnum
 
 
 class Side(IntEnum):
-    """The value is the sign of y on that side of the robot, so multiplying by it mirrors a rule."""
+    """A side of the robot, LEFT or RIGHT. The value is the sign of y there, so multiplying by it mirrors a rule."""
 
     LEFT = 1
     RIGHT = -1
 
     @property
     def word(self) -> str:
+        """The side's name in lower case."""
         return self.name.lower()

@@ -6,12 +6,14 @@ import numpy as np
 
 from benchmarks.table import Table, median, percentiles
 from benchmarks.timing import in_turns
-from benchmarks.walls import camera_laps as rig
+from benchmarks.walls import camera_rig as rig
 from wall_follow_bt.camera.params import CameraRangeParams
 from wall_follow_bt.camera.scanner import RadialScanner
 
 THESIS = {1: "±5 cm", 2: "±10 cm"}  # by range, in metres
-TILTED = tuple(rig.mount(yaw, 40.25) for yaw in (80, 0, -80))
+TILTED = tuple(rig.mount(yaw, 40.25) for yaw in (80, 0, -80))  # degrees; the true pitch is 40
+RANGE_BAND = 0.15  # m to each side of a row's range
+OUTLIER_FRACTION = 0.1  # of the true range
 
 
 def camera(first: int | None) -> Table:
@@ -25,7 +27,7 @@ def camera(first: int | None) -> Table:
     truth, exact, tilted = np.hstack(rooms)
 
     def cell(ranges: np.ndarray, distance: float) -> str:
-        errors = 100 * abs(ranges - truth)[abs(truth - distance) < 0.15]
+        errors = 100 * abs(ranges - truth)[abs(truth - distance) < RANGE_BAND]
         return f"{np.sqrt(np.mean(errors**2)):.1f} cm, {percentiles(errors, [100], 'cm', 1)}"
 
     rows = [
@@ -33,6 +35,6 @@ def camera(first: int | None) -> Table:
     ]
     scanner = RadialScanner(lens, rig.MOUNTS[2], rig.SHAPE, CameraRangeParams())
     spent = median(in_turns(100 * [partial(scanner.scan, images[2])])[0], "ms", 0)
-    wild = np.sum(~(abs(exact / truth - 1) < 0.1))
-    note = f"Over all ranges, {wild} of {len(truth)} beams are more than 10 % out. An image takes {spent}."
+    outliers = np.sum(~(abs(exact / truth - 1) < OUTLIER_FRACTION))
+    note = f"Over all ranges, {outliers} of {len(truth)} beams are more than 10 % out. An image takes {spent}."
     return Table(["Range", "Thesis", "Exact mounting: RMS, worst", "Pitch wrong by 0.25°: RMS, worst"], rows, note)

@@ -5,7 +5,7 @@ from benchmarks.table import Table
 from benchmarks.trials import on_every_core
 from cornerwise.replay import read_log
 from cornerwise_core.config.params import Settings
-from wall_follow_bt.corridors.offline_detector import Logbook
+from wall_follow_bt.corridors.offline_detector import OfflineCorridorDetector
 from wall_follow_bt.params import CorridorParams
 
 LOGS = {
@@ -23,7 +23,7 @@ def corridors(first: int | None) -> Table:
 
 
 def _counts(place: str) -> list[object]:
-    logbook = Logbook(Settings()[CorridorParams])
+    detector = OfflineCorridorDetector(Settings()[CorridorParams])
     for reading in read_log(shared(f"data/laser_logs/{LOGS[place]}.log.gz"), Settings()):
-        logbook.update(reading.robot, reading.data)
-    return [place, logbook.scans, len(logbook.sections), len(logbook.openings)]
+        detector.update(reading.robot, reading.data)
+    return [place, detector.scans, len(detector.sections), len(detector.openings)]

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.scores import COLUMNS, contacts, scores, successes, values
 from benchmarks.table import Table, median, percentiles, rate
 from benchmarks.trials import Item, Verdict, on_every_core, run_suite
-from benchmarks.walls import worlds as worlds
+from benchmarks.walls import worlds
 from cornerwise.runner.result import RunResult
 from cornerwise.runner.tasks import prepare_task, run_tree, simulate_task
 from cornerwise.settings import for_scenario
@@ -24,6 +24,9 @@ PRESETS = ("default", "paper")
 # Table 4.1: each board's length (m), and the angles between boards (degrees) on both sides of the thesis's limit.
 SAWTEETH = {0.45: (150, 130, 120, 90, 60), 0.9: (90, 60, 50, 40, 30), 1.35: (60, 40, 30, 20)}
 CLEAR_FROM = 0.8  # m between tips; the thesis's robot touched every finer sawtooth, and no other
+BOX_SIDE = 0.75  # m
+BOX_SPEED = 0.05  # m/s
+BOX_HEADING_STEP = 2.4  # rad from one seed to the next
 
 
 def laps(first: int | None) -> Table:
@@ -121,9 +124,9 @@ def straight_error(sensor: str, settings: Settings, seed: int) -> float:
 
 def moving_box(sensor: str, settings: Settings, seed: int) -> RunResult:
     """One lap of a 75 cm box that moves at 5 cm/s, each seed in another direction."""
-    scenario = worlds.lap(worlds.regular([0.75 / math.sqrt(2)], 4), "left", sensor, name=f"moving_{seed}")
+    scenario = worlds.lap(worlds.regular([BOX_SIDE / math.sqrt(2)], 4), "left", sensor, name=f"moving_{seed}")
     settings = for_scenario(settings, scenario)
-    simulation = worlds.Drifting(scenario, settings, Pose(yaw=2.4 * seed).compose(Pose(0.05)).xy)
+    simulation = worlds.Drifting(scenario, settings, Pose(yaw=BOX_HEADING_STEP * seed).compose(Pose(BOX_SPEED)).xy)
     return run_tree(simulation, prepare_task(scenario, settings), settings)
 
 

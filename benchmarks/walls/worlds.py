@@ -15,6 +15,10 @@ from cornerwise_sim.simulation import STEP, Simulation
 
 SHAPES = ("box", "pillar", "star", "sawtooth", "room")
 DISTANCE = 0.5  # m from the wall
+CHECKPOINT_SPACING = 0.7  # m
+CONTOUR_MARGIN = 0.7  # m round an outline
+CONTOUR_RESOLUTION = 0.04  # m
+SAWTOOTH_BACK = 0.6  # m behind the teeth
 
 Rectangle = tuple[float, float, float, float]  # least x and y, greatest x and y
 
@@ -58,21 +62,24 @@ def sawtooth(board: float, angle: float, teeth: int = 4) -> Floats:
     half = board * math.sin(angle / 2)
     depth = board * math.cos(angle / 2)
     edge = [(k * half, depth * (k % 2)) for k in range(2 * teeth + 1)]
-    return np.array([*edge, (2 * teeth * half, -0.6), (0.0, -0.6)])
+    return np.array([*edge, (2 * teeth * half, -SAWTOOTH_BACK), (0.0, -SAWTOOTH_BACK)])
 
 
 def lap(corners: Floats, side: str, sensor: str, *, inside: bool = False, name: str = "lap") -> Scenario:
-    """One lap of an outline, through checkpoints 0.7 m apart, from beside the middle of its longest side."""
+    """One lap of an outline, through evenly spaced checkpoints, from beside the middle of its longest side."""
     walls = ring_segments(corners)
-    x, y = np.meshgrid(*(np.arange(axis.min() - 0.7, axis.max() + 0.7, 0.04) for axis in corners.T))
+    axes = [
+        np.arange(axis.min() - CONTOUR_MARGIN, axis.max() + CONTOUR_MARGIN, CONTOUR_RESOLUTION) for axis in corners.T
+    ]
+    x, y = np.meshgrid(*axes)
     contours = contourpy.contour_generator(x, y, distances(np.dstack([x, y]), walls)).lines(DISTANCE)
-    way = np.array(sorted(contours, key=lambda contour: abs(_area(contour)))[-2 if inside else -1])[:-1]
-    way = way if (_area(way) > 0) == ((side == "left") != inside) else way[::-1]
+    path = np.array(sorted(contours, key=lambda contour: abs(_area(contour)))[-2 if inside else -1])[:-1]
+    path = path if (_area(path) > 0) == ((side == "left") != inside) else path[::-1]
     longest = walls[lengths(walls[:, 2:] - walls[:, :2]).argmax()]
-    way = np.roll(way, -lengths(way - (longest[:2] + longest[2:]) / 2).argmin(), axis=0)
-    covered = np.cumsum(lengths(np.diff(way, axis=0)))
-    stops = [*way[np.searchsorted(covered, np.arange(0.7, covered[-1], 0.7))], way[0]]
-    start = Pose(*way[0].tolist(), math.atan2(*(way[3] - way[0])[::-1]))
+    path = np.roll(path, -lengths(path - (longest[:2] + longest[2:]) / 2).argmin(), axis=0)
+    covered = np.cumsum(lengths(np.diff(path, axis=0)))
+    stops = [*path[np.searchsorted(covered, np.arange(CHECKPOINT_SPACING, covered[-1], CHECKPOINT_SPACING))], path[0]]
+    start = Pose(*path[0].tolist(), math.atan2(*(path[3] - path[0])[::-1]))
     return scenario(walls, WallLap(side, DISTANCE, sensor), start, name=name, stops=stops)
 
 

@@ -23,8 +23,13 @@ from cornerwise_sim.scenarios.scenario import Scenario
 
 MARK = "Written by cornerwise world"  # near the start of every file
 MAP_SUFFIX = ".map.yaml"  # not plain .yaml, which the scenario's own file may be called
-_BOXES = Limit(100_000, "boxes")
-_APRON = 20.0  # m of floor round everything
+_BOX_LIMIT = Limit(100_000, "boxes")
+_FLOOR_MARGIN = 20.0  # m of floor round everything
+# map_server's trinary mode: grey levels from 0 to 255, and thresholds of occupancy from 0 to 1.
+_FREE_GREY = 254
+_UNKNOWN_GREY = 205
+_OCCUPIED_THRESHOLD = 0.65
+_FREE_THRESHOLD = 0.15
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +39,7 @@ def export(scenario: Scenario) -> dict[str, bytes]:
     files = {}
     if prior := dataclasses.replace(scenario, task=None).prior_map():
         image = f"{scenario.name}.map.png"
-        files = {image: _picture(prior), scenario.name + MAP_SUFFIX: _description(prior, image).encode()}
+        files = {image: _map_image(prior), scenario.name + MAP_SUFFIX: _map_yaml(prior, image).encode()}
     for key in ("fixed_sensors", "rough"):
         if getattr(scenario, key):
             _log.warning("%s: the world leaves out '%s'", scenario.where, key)
@@ -46,7 +51,7 @@ def export(scenario: Scenario) -> dict[str, bytes]:
 
 def _world(scenario: Scenario, people: list[Script]) -> bytes:
     walls = wall_boxes(scenario)
-    _BOXES.check(len(walls), f"{scenario.where}: the world for its walls and map")
+    _BOX_LIMIT.check(len(walls), f"{scenario.where}: the world for its walls and map")
     return _render(
         "world.sdf",
         # Gazebo makes topic names from it, and reserves "world".
@@ -72,15 +77,15 @@ def _numbers(values: Iterable[float]) -> str:
 
 def _floor(scenario: Scenario, walls: list[Box]) -> Box:
     points = np.array([scenario.start.xy, scenario.goal.position, *(wall.centre.xy for wall in walls)])
-    low = points.min(axis=0) - _APRON
-    high = points.max(axis=0) + _APRON
+    low = points.min(axis=0) - _FLOOR_MARGIN
+    high = points.max(axis=0) + _FLOOR_MARGIN
     return Box(Pose(*(low + high) / 2), *(high - low))
 
 
-def _picture(prior: OccupancyMap) -> bytes:
-    """In map_server's raw mode, which keeps graded cells, but only where there are some: it is hard on the eye."""
+def _map_image(prior: OccupancyMap) -> bytes:
+    """The map as a PNG. Raw mode keeps graded cells but is hard to view, so it is used only if there are some."""
     cells = prior.cells[::-1]
-    grey = cells if _is_graded(prior) else np.select([cells == FREE, cells == UNKNOWN], [254, 205], 0)
+    grey = cells if _is_graded(prior) else np.select([cells == FREE, cells == UNKNOWN], [_FREE_GREY, _UNKNOWN_GREY], 0)
     notes = PngInfo()
     file = io.BytesIO()
     notes.add_text("Comment", MARK)
@@ -88,15 +93,15 @@ def _picture(prior: OccupancyMap) -> bytes:
     return file.getvalue()
 
 
-def _description(prior: OccupancyMap, image: str) -> str:
+def _map_yaml(prior: OccupancyMap, image: str) -> str:
     keys = {
         "image": image,
         "mode": "raw" if _is_graded(prior) else "trinary",
         "resolution": prior.grid.resolution,
         "origin": [round(float(value), 9) for value in prior.grid.origin],
         "negate": 0,
-        "occupied_thresh": 0.65,
-        "free_thresh": 0.15,
+        "occupied_thresh": _OCCUPIED_THRESHOLD,
+        "free_thresh": _FREE_THRESHOLD,
     }
     return f"# {MARK}\n" + yaml.safe_dump(keys, default_flow_style=None, sort_keys=False, allow_unicode=True)
 

@@ -1,4 +1,4 @@
-"""The still things of a scenario, as the upright shapes that SDF has."""
+"""The walls and map cells of a scenario, as SDF boxes."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,8 @@ from cornerwise_core.geometry import Bools, Floats, Pose
 from cornerwise_core.maps import FREE, OccupancyMap
 from cornerwise_sim.scenarios.scenario import Scenario
 
-WALL_HEIGHT, WALL_THICKNESS = 2.0, 0.02  # m; a scenario's walls have no thickness, so take little from its gaps
+WALL_HEIGHT = 2.0  # m
+WALL_THICKNESS = 0.02  # m; a scenario's walls have no thickness, so this must take little from its gaps
 
 
 class Box(NamedTuple):

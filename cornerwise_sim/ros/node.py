@@ -29,22 +29,24 @@ from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.sensors.sonar import SonarParams
 from cornerwise_sim.simulation import STEP, Simulation
 
+_FIRST_STEP = 20  # not 0, because ROS takes time 0 to mean that there is no clock yet
+
 
 class SimulatorNode(ManagedNode):
     def __init__(self) -> None:
         super().__init__("simulator", [RobotParams, SimParams, SeatParams, SonarParams, SimNodeParams])
-        self._steps = 20  # ROS takes time 0 to mean that there is no clock yet
+        self._steps = _FIRST_STEP
 
     def build(self, settings: Settings) -> None:
         names = self.names
-        self._run = settings[SimNodeParams]
+        self._node_params = settings[SimNodeParams]
         self._params = settings[SimParams]
-        self._simulation = _load(self._run, settings)
-        rehearsal = Simulation(self._simulation.scenario, settings)  # warms the kernels
-        rehearsal.scan()
-        rehearsal.echoes()
-        rehearsal.step()
-        self._held = bool(self._run.trace)
+        self._simulation = _load(self._node_params, settings)
+        warm_up = Simulation(self._simulation.scenario, settings)  # loads or compiles the kernels
+        warm_up.scan()
+        warm_up.echoes()
+        warm_up.step()
+        self._awaits_start = bool(self._node_params.trace)
         self._stepped_at = time.monotonic()
         self._clock_topic = self.create_publisher(rosgraph.Clock, "/clock", 1)
         self._tf = self.create_publisher(TFMessage, "tf", 100)
@@ -66,14 +68,14 @@ class SimulatorNode(ManagedNode):
         return self._steps * STEP
 
     def _start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success = self._held
-        self._held = False
+        response.success = self._awaits_start
+        self._awaits_start = False
         if response.success:
             self._started.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))
         return response
 
     def _on_command(self, message: geometry.Twist | geometry.TwistStamped) -> None:
-        if self._held:
+        if self._awaits_start:
             return
         # The time that the stack took to answer counts, on top of the base's own delay.
         arrived = self._simulation.time + min(time.monotonic() - self._stepped_at, STEP)
@@ -85,13 +87,13 @@ class SimulatorNode(ManagedNode):
         simulation = self._simulation
         self._stepped_at = time.monotonic()
         self._steps += 1
-        if not (self._held or simulation.outcome):
+        if not (self._awaits_start or simulation.outcome):
             simulation.step()
             self._publish_imu()
             if simulation.outcome:
                 self.get_logger().info(f"the robot {simulation.outcome.value} after {simulation.time:.2f} s")
-                if self._run.trace:
-                    simulation.trace.save(Path(self._run.trace))
+                if self._node_params.trace:
+                    simulation.trace.save(Path(self._node_params.trace))
                 self._outcome.publish(String(data=simulation.outcome.value))
         self._publish_motion()
         if simulation.scan_is_due(self._steps):
@@ -129,11 +131,11 @@ class SimulatorNode(ManagedNode):
         return message
 
 
-def _load(run: SimNodeParams, settings: Settings) -> Simulation:
-    if not run.scenario:
+def _load(params: SimNodeParams, settings: Settings) -> Simulation:
+    if not params.scenario:
         raise InputError("the parameter 'scenario' is empty; expected a scenario file")
-    scenario = load_scenarios(run.scenario, only=run.scenario_name or None, first=1)[0]
-    return Simulation(scenario, settings, trial=bool(run.trace))
+    scenario = load_scenarios(params.scenario, only=params.scenario_name or None, first=1)[0]
+    return Simulation(scenario, settings, trial=bool(params.trace))
 
 
 def main() -> int:

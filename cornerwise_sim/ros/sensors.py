@@ -39,8 +39,8 @@ class Sensors:
         base = node.header(names.robot_base_frame)
         world = node.header(names.global_frame)
         links = [convert.link_message(base, _LASER_FRAME, Transform((0.0, 0.0, params.laser_height)))]
-        links += [convert.link_message(base, _optical(image), image.mount) for image in on_robot]
-        links += [convert.link_message(world, _optical(image), image.mount) for image in in_building]
+        links += [convert.link_message(base, _optical_frame(image), image.mount) for image in on_robot]
+        links += [convert.link_message(world, _optical_frame(image), image.mount) for image in in_building]
         links += [convert.link_message(world, sensor.name, sensor.pose) for sensor in self._fixed]
         node.create_publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=links))
 
@@ -67,17 +67,17 @@ class Sensors:
         return on_robot, [self._simulation.fixed_image(sensor) for sensor in self._fixed if sensor.kind == "depth"]
 
     def _publish_image(self, image: DepthImage) -> None:
-        (pictures, infos) = self._cameras[image.source]
-        (fx, fy, cx, cy) = image.intrinsics
-        header = self._node.header(_optical(image))
-        (height, width) = image.depths.shape
-        infos.publish(
+        image_publisher, info_publisher = self._cameras[image.source]
+        fx, fy, cx, cy = image.intrinsics
+        header = self._node.header(_optical_frame(image))
+        height, width = image.depths.shape
+        info_publisher.publish(
             CameraInfo(header=header, height=height, width=width, k=[fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0])
         )
         message = Image(header=header, height=height, width=width, encoding="32FC1", step=4 * width)
         message.data = array.array("B", image.depths.astype(np.float32).tobytes())
-        pictures.publish(message)
+        image_publisher.publish(message)
 
 
-def _optical(image: DepthImage) -> str:
+def _optical_frame(image: DepthImage) -> str:
     return f"{image.source}_optical"

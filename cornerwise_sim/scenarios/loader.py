@@ -41,6 +41,12 @@ _TASK_KEYS = ("route", "follow_wall", "distance", "sensor")
 _SENSOR_KEYS = ("kind", "pose", "height", "fov_deg", "range")
 _SEGMENT = "x1, y1, x2, y2"
 _NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")  # Unicode's controls, surrogates and line breaks
+_DEFAULT_GOAL_TOLERANCE = 0.25  # m
+_DEFAULT_OBSTACLE_HEIGHT = 1.0  # m
+_DEFAULT_SENSOR_FOV = 87.0  # degrees
+_DEFAULT_SENSOR_HEIGHT = 1.5  # m
+_DEFAULT_SENSOR_RANGE = 8.0  # m
+_MAX_DEPTH_FOV = 140  # degrees
 
 
 def load_scenarios(path: Path | str, *, only: str | None = None, first: int | None = None) -> list[Scenario]:
@@ -97,7 +103,11 @@ def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], 
         start=Pose(*robot.vector("start", "x, y, yaw").tolist()),
         robot=_robot(robot, fields.where),
         laser=_laser(robot.section("laser", ("fov_deg", "beams", "range"))) if "laser" in robot else Laser(),
-        goal=Goal(goal.vector("position", "x, y"), goal.positive("tolerance", 0.25), goal.table("checkpoints", "x, y")),
+        goal=Goal(
+            goal.vector("position", "x, y"),
+            goal.positive("tolerance", _DEFAULT_GOAL_TOLERANCE),
+            goal.table("checkpoints", "x, y"),
+        ),
         map=prior,
         walls=fields.table("walls", _SEGMENT, limit=size_limits.WALLS),
         obstacles=tuple(map(_obstacle, fields.sections("obstacles", _OBSTACLE_KEYS, size_limits.OBSTACLES))),
@@ -130,7 +140,7 @@ def _laser(fields: Fields) -> Laser:
 
 
 def _obstacle(fields: Fields) -> Obstacle:
-    height = fields.positive("height", 1.0)
+    height = fields.positive("height", _DEFAULT_OBSTACLE_HEIGHT)
     elevation = fields.number("elevation", 0.0)
     if not 0 <= elevation < height:
         fields.refuse("elevation", f"a number from 0 to below the height, {height:g}")
@@ -143,12 +153,12 @@ def _obstacle(fields: Fields) -> Obstacle:
 
 def _fixed_sensor(fields: Fields, number: int) -> FixedSensor:
     kind = fields.choice("kind", ("detections", "depth"), "detections")
-    fov = fields.positive("fov_deg", 87.0)
-    if fov > (widest := 140 if kind == "depth" else 360):
+    fov = fields.positive("fov_deg", _DEFAULT_SENSOR_FOV)
+    if fov > (widest := _MAX_DEPTH_FOV if kind == "depth" else 360):
         fields.refuse("fov_deg", f"at most {widest}")
     pose = Pose(*fields.vector("pose", "x, y, yaw").tolist())
-    height = fields.positive("height", 1.5)
-    reach = fields.positive("range", 8.0, size_limits.SENSOR_RANGE)
+    height = fields.positive("height", _DEFAULT_SENSOR_HEIGHT)
+    reach = fields.positive("range", _DEFAULT_SENSOR_RANGE, size_limits.SENSOR_RANGE)
     return FixedSensor(f"fixed_sensor_{number}", kind, pose, height, math.radians(fov), reach)
 
 

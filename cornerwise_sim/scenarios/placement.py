@@ -10,6 +10,8 @@ from cornerwise_sim.contact import crosses
 from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.scenarios.world import World
 
+_RAY_LENGTH = 1e4  # m, longer than any obstacle
+
 
 def check_placement(scenario: Scenario, world: World, footprint: Footprint) -> None:
     if prior := scenario.prior_map() or scenario.map:
@@ -25,6 +27,6 @@ def check_placement(scenario: Scenario, world: World, footprint: Footprint) -> N
         ring_segments(obstacle.points) for obstacle in scenario.obstacles if not (obstacle.radius or obstacle.elevation)
     ]
     # A ray from inside a polygon crosses an odd number of sides. Its odd slope keeps it off their ends.
-    enclosed = any(sum(crosses(x, y, x + 1e4, y + math.pi, side) for side in sides) % 2 for sides in polygons)
+    enclosed = any(sum(crosses(x, y, x + _RAY_LENGTH, y + math.pi, side) for side in sides) % 2 for sides in polygons)
     if enclosed or world.touches(footprint, scenario.start):
         raise InputError(f"{scenario.where}: at the start ({x:g}, {y:g}) the robot overlaps a wall or an obstacle")

@@ -1,4 +1,4 @@
-"""What a scenario is."""
+"""The parts of a scenario. Units are metres, seconds and radians, unless a name says otherwise."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ from cornerwise_core.maps import OccupancyMap, draw_walls
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_sim.rough import RoughPatch
 
-_WALL_MAP_RESOLUTION, _WALL_MAP_MARGIN = 0.05, 4.0  # m
+_WALL_MAP_RESOLUTION = 0.05  # m
+_WALL_MAP_MARGIN = 4.0  # m
 
 
 @dataclass(frozen=True)

@@ -7,29 +7,29 @@ from cornerwise_core.maps import FREE, OccupancyMap
 from cornerwise_core.spatial.footprint import Footprint
 from cornerwise_sim.contact import gap_to_discs, touches_segment
 from cornerwise_sim.scenarios.scenario import Scenario
+from cornerwise_sim.shapes import DISC_BOTTOM, DISC_COLUMNS, SEGMENT_BOTTOM, SEGMENT_COLUMNS
 
-_WALL = (np.inf, 0.0, -1.0)
+_WALL_COLUMNS = (np.inf, 0.0, -1.0)  # top, bottom and obstacle
 
 
 class World:
-    """`segments` are rows of x1, y1, x2, y2, top, bottom, obstacle (-1 for a wall).
-
-    `discs` are rows of x, y, radius, top, bottom.
-    """
+    """The static shapes, as `segments` and `discs`. `cornerwise_sim.shapes` names their columns."""
 
     def __init__(self, scenario: Scenario, robot_height: float = np.inf) -> None:
         segments = [
-            _with(scenario.walls, _WALL),
-            _with(_outline(scenario.map), _WALL) if scenario.map else np.empty((0, 7)),
+            _append_columns(scenario.walls, _WALL_COLUMNS),
+            _append_columns(_outline(scenario.map), _WALL_COLUMNS) if scenario.map else np.empty((0, SEGMENT_COLUMNS)),
         ]
-        things = list(enumerate(scenario.obstacles))
-        segments += [_with(ring_segments(o.points), (o.height, o.elevation, i)) for i, o in things if not o.radius]
+        numbered = list(enumerate(scenario.obstacles))
+        segments += [
+            _append_columns(ring_segments(o.points), (o.height, o.elevation, i)) for i, o in numbered if not o.radius
+        ]
         self.segments: Floats = np.ascontiguousarray(np.vstack(segments))
         discs = [[*o.points[0], o.radius, o.height, o.elevation] for o in scenario.obstacles if o.radius]
-        self.discs: Floats = np.array(discs, float).reshape(-1, 5)
+        self.discs: Floats = np.array(discs, float).reshape(-1, DISC_COLUMNS)
         self._in_the_way = (
-            self.segments[self.segments[:, 5] < robot_height],
-            self.discs[self.discs[:, 4] < robot_height],
+            self.segments[self.segments[:, SEGMENT_BOTTOM] < robot_height],
+            self.discs[self.discs[:, DISC_BOTTOM] < robot_height],
         )
 
     def touches(self, footprint: Footprint, pose: Pose) -> bool:
@@ -37,7 +37,7 @@ class World:
         return touches_segment(footprint, *pose, segments) or gap_to_discs(footprint, *pose, discs) < 0
 
 
-def _with(rows: Floats, columns: tuple[float, ...]) -> Floats:
+def _append_columns(rows: Floats, columns: tuple[float, ...]) -> Floats:
     return np.hstack([rows, np.tile(columns, (len(rows), 1))])
 
 
@@ -47,7 +47,7 @@ def _outline(prior: OccupancyMap) -> Floats:
     runs = []
     for cells, axes in ((solid, [0, 1, 2, 3]), (solid.T, [1, 0, 3, 2])):
         change = np.diff((cells[1:] != cells[:-1]).astype(np.int8), axis=1)
-        (line, first) = np.nonzero(change == 1)
-        (_, last) = np.nonzero(change == -1)
+        line, first = np.nonzero(change == 1)
+        _, last = np.nonzero(change == -1)
         runs.append(np.column_stack([first, line, last, line])[:, axes])
     return prior.grid.to_world(np.vstack(runs).reshape(-1, 2).astype(float)).reshape(-1, 4)

@@ -7,6 +7,7 @@ import numpy as np
 from cornerwise_core.geometry import Floats, segment_distance
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.sensors.depth import Intrinsics
+from cornerwise_sim.shapes import DISC_BOTTOM, DISC_RADIUS, DISC_TOP, SEGMENT_BOTTOM, SEGMENT_OBSTACLE, SEGMENT_TOP
 
 
 def lens(columns: int, fov: float) -> tuple[Intrinsics, tuple[int, int]]:
@@ -41,34 +42,32 @@ def render(
         dx, dy = math.cos(yaw) + right * math.sin(yaw), math.sin(yaw) - right * math.cos(yaw)
         depths = floor.copy()
         wall = np.inf
-        owner = -1.0
+        open_obstacle = -1.0
         entry = 0.0
         for i in near:
             x1, y1, x2, y2 = segments[i, 0] - x, segments[i, 1] - y, segments[i, 2] - x, segments[i, 3] - y
             if (dx * y1 - dy * x1 > 0) == (dx * y2 - dy * x2 > 0):
                 continue
             depth = (x1 * y2 - y1 * x2) / (dx * (y2 - y1) - dy * (x2 - x1))
-            if segments[i, 6] < 0:
+            obstacle = segments[i, SEGMENT_OBSTACLE]
+            if obstacle < 0:
                 wall = min(wall, depth) if depth > 0 else wall
             else:  # two crossings of one obstacle have its top and its underside between them
-                other = entry if owner == segments[i, 6] else depth
-                _draw(
-                    depths,
-                    slopes,
-                    min(depth, other),
-                    max(depth, other),
-                    segments[i, 5] - height,
-                    segments[i, 4] - height,
-                )
-                owner = -1.0 if owner == segments[i, 6] else segments[i, 6]
+                other = entry if open_obstacle == obstacle else depth
+                bottom = segments[i, SEGMENT_BOTTOM] - height
+                top = segments[i, SEGMENT_TOP] - height
+                _draw(depths, slopes, min(depth, other), max(depth, other), bottom, top)
+                open_obstacle = -1.0 if open_obstacle == obstacle else obstacle
                 entry = depth
         for disc in discs:
             along = ((disc[0] - x) * dx + (disc[1] - y) * dy) / (dx * dx + dy * dy)
-            room = along**2 - ((disc[0] - x) ** 2 + (disc[1] - y) ** 2 - disc[2] ** 2) / (dx * dx + dy * dy)
-            if room > 0:
-                _draw(
-                    depths, slopes, along - math.sqrt(room), along + math.sqrt(room), disc[4] - height, disc[3] - height
-                )
+            outside = (disc[0] - x) ** 2 + (disc[1] - y) ** 2 - disc[DISC_RADIUS] ** 2
+            half_chord_squared = along**2 - outside / (dx * dx + dy * dy)
+            if half_chord_squared > 0:
+                half_chord = math.sqrt(half_chord_squared)
+                bottom = disc[DISC_BOTTOM] - height
+                top = disc[DISC_TOP] - height
+                _draw(depths, slopes, along - half_chord, along + half_chord, bottom, top)
         for row in range(rows):
             image[column, row] = min(depths[row], wall) if min(depths[row], wall) <= reach else np.inf
     return image.T.copy()
@@ -77,7 +76,9 @@ def render(
 @inlined
 def _draw(depths: Floats, slopes: Floats, near: float, far: float, bottom: float, top: float) -> None:
     """Put in one column a rectangle that spans these depths, and these heights above the camera."""
-    for row in range(len(depths) if far > 0 else 0):
+    if not far > 0:
+        return
+    for row in range(len(depths)):
         low = bottom / slopes[row]
         high = top / slopes[row]
         enters = max(near, min(low, high))

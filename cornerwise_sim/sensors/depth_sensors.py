@@ -11,13 +11,14 @@ from cornerwise_sim.scenarios.scenario import FixedSensor
 from cornerwise_sim.scenarios.world import World
 from cornerwise_sim.sensors import camera, laser
 
-_FOV, _RANGE = math.radians(87), 8.0  # a RealSense D435's
-_HEIGHT = 0.35
-_SPLAY = math.radians(40)
-_NOISE_PER_SQUARE_METRE = 0.002  # stereo error grows with the square of depth
+_FOV = math.radians(87)  # rad, as a RealSense D435
+_RANGE = 8.0  # m, likewise
+_MOUNT_HEIGHT = 0.35  # m
+_MOUNT_YAW = math.radians(40)  # rad to each side
+_NOISE_PER_SQUARE_METRE = 0.002  # m per m²; stereo error grows with the square of depth
 _DETECTION_NOISE = 0.05  # m
-_CHEST = 1.2  # m
-MOUNTS = {"camera_left": _SPLAY, "camera_right": -_SPLAY}
+_CHEST_HEIGHT = 1.2  # m
+MOUNTS = {"camera_left": _MOUNT_YAW, "camera_right": -_MOUNT_YAW}
 
 
 class DepthSensors:
@@ -27,13 +28,14 @@ class DepthSensors:
         self._rng = rng
 
     def on_robot(self, time: float, pose: Pose, people: Floats) -> list[DepthImage]:
-        """Mounted in the base frame."""
+        """An image from each of the robot's cameras, with its mount in the base frame."""
         return [
-            self._image(time, pose, Pose(yaw=yaw), _HEIGHT, _FOV, _RANGE, people, name) for name, yaw in MOUNTS.items()
+            self._image(time, pose, Pose(yaw=yaw), _MOUNT_HEIGHT, _FOV, _RANGE, people, name)
+            for name, yaw in MOUNTS.items()
         ]
 
     def fixed_image(self, time: float, sensor: FixedSensor, people: Floats) -> DepthImage:
-        """Mounted in the map frame."""
+        """An image from a fixed camera, with its mount in the map frame."""
         return self._image(time, Pose(), sensor.pose, sensor.height, sensor.fov, sensor.range, people, sensor.name)
 
     def detections(self, sensor: FixedSensor, people: Floats) -> Floats:
@@ -43,22 +45,19 @@ class DepthSensors:
         bearings = np.arctan2(offsets[:, 1], offsets[:, 0])
         distances = lengths(offsets)
         x, y, yaw = sensor.pose
-        seen = [
-            index
-            for index in np.flatnonzero((np.abs(bearings) <= sensor.fov / 2) & (distances <= sensor.range))
-            if np.isinf(
-                laser.cast(x, y, yaw + bearings[index], 1.0, 1, distances[index], _CHEST, world.segments, world.discs)[
-                    0
-                ]
-            )
-        ]
+        seen = []
+        for index in np.flatnonzero((np.abs(bearings) <= sensor.fov / 2) & (distances <= sensor.range)):
+            heading = yaw + bearings[index]
+            (hit,) = laser.cast(x, y, heading, 1.0, 1, distances[index], _CHEST_HEIGHT, world.segments, world.discs)
+            if np.isinf(hit):
+                seen.append(index)
         return offsets[seen] + self._rng.normal(0, _DETECTION_NOISE, (len(seen), 2))
 
     def _image(
         self, time: float, frame: Pose, mount: Pose, height: float, fov: float, reach: float, people: Floats, name: str
     ) -> DepthImage:
-        (x, y, yaw) = frame.compose(mount)
-        (lens, shape) = camera.lens(self._columns, fov)
+        x, y, yaw = frame.compose(mount)
+        lens, shape = camera.lens(self._columns, fov)
         discs = np.vstack([self._world.discs, people])
         depths = camera.render(x, y, height, yaw, lens, shape, reach, self._world.segments, discs)
         depths += (

@@ -6,6 +6,7 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats, segment_distance, wrap
 from cornerwise_core.kernels import kernel
+from cornerwise_sim.shapes import DISC_BOTTOM, DISC_RADIUS, DISC_TOP, SEGMENT_BOTTOM, SEGMENT_TOP
 
 
 @kernel
@@ -27,7 +28,8 @@ def cast(
     ranges = np.full(beams, np.inf)
     for i in range(len(segments)):
         x1, y1, x2, y2 = segments[i, 0] - x, segments[i, 1] - y, segments[i, 2] - x, segments[i, 3] - y
-        if not segments[i, 5] <= height <= segments[i, 4] or segment_distance(0.0, 0.0, x1, y1, x2, y2) > reach:
+        is_at_height = segments[i, SEGMENT_BOTTOM] <= height <= segments[i, SEGMENT_TOP]
+        if not is_at_height or segment_distance(0.0, 0.0, x1, y1, x2, y2) > reach:
             continue
         bearing = math.atan2(y1, x1)
         sweep = wrap(math.atan2(y2, x2) - bearing)
@@ -41,9 +43,9 @@ def cast(
     for i in range(len(discs)):
         dx = discs[i, 0] - x
         dy = discs[i, 1] - y
-        radius = discs[i, 2]
+        radius = discs[i, DISC_RADIUS]
         distance = math.sqrt(dx * dx + dy * dy)
-        if not (discs[i, 4] <= height <= discs[i, 3] and radius < distance < reach + radius):
+        if not (discs[i, DISC_BOTTOM] <= height <= discs[i, DISC_TOP] and radius < distance < reach + radius):
             continue
         half = math.asin(radius / distance)
         for low, high in _beams_within(math.atan2(dy, dx) - half - first, 2 * half, increment, beams):
@@ -56,9 +58,9 @@ def cast(
 @kernel
 def _beams_within(start: float, width: float, increment: float, beams: int) -> tuple[tuple[int, int], tuple[int, int]]:
     """Two index ranges, because an arc may straddle the first beam."""
-    slack = 1e-9  # so that no beam slips between two segments that share an end
-    start = (start - slack) % math.tau
-    end = start + width + 2 * slack
+    tolerance = 1e-9  # so that no beam slips between two segments that share an end
+    start = (start - tolerance) % math.tau
+    end = start + width + 2 * tolerance
     return (
         (math.ceil(start / increment), min(math.floor(end / increment) + 1, beams)),
         (0, min(math.floor((end - math.tau) / increment) + 1, beams)),

@@ -14,8 +14,9 @@ from cornerwise_core.geometry import Floats, Pose, segment_distance, wrap
 from cornerwise_core.kernels import inlined, kernel
 from cornerwise_core.sensors.echo import Echo
 from cornerwise_sim.sensors import laser
+from cornerwise_sim.shapes import DISC_BOTTOM, DISC_RADIUS, DISC_TOP
 
-# In order round the ring, so that every other one makes a set in which no two are neighbours.
+# Degrees. In order round the ring, so that every other one makes a set in which no two are neighbours.
 BEARINGS = {
     **{f"right_{n}": -22.5 * n for n in range(5, 0, -1)},
     "front": 0.0,
@@ -25,11 +26,12 @@ BEARINGS = {
 
 _THRESHOLD = -30.0  # dB; a wall falls to this at the edge of the beam
 _WAVELENGTH = 0.0086  # m, at 40 kHz
-_GLANCE = math.radians(8)  # a wall's echo falls to the threshold this far off its normal
+_SPECULAR_HALF_ANGLE = math.radians(8)  # rad; a wall's echo falls to the threshold this far off its normal
 _CORNER_LEVEL = -12.0  # dB, from a square inside corner
-_CORNER_SKEW = math.radians(15)  # an inside corner this far from square loses another 30 dB
-_JOINED = 1e-6  # m
-_RAYS = 11
+_CORNER_SKEW = math.radians(15)  # rad; an inside corner this far from square loses another 30 dB
+_JOINT_TOLERANCE = 1e-6  # m
+_SCATTER_RAYS = 11  # across a beam
+_SEARCH_MARGIN = 1.0  # m beyond the sonars' range, from the robot's centre, within which walls are considered
 
 
 @dataclass(frozen=True)
@@ -53,18 +55,21 @@ class SonarRing:
         self.params = params
         self.height = height
         self._rng = rng
-        self._turn = 0
+        self._next_half = 0
         self.mounts = {
             f"sonar_{name}": Pose(yaw=math.radians(bearing)).compose(Pose(radius)) for name, bearing in BEARINGS.items()
         }
 
     def fire(self, time: float, pose: Pose, odometry: Pose, segments: Floats, discs: Floats) -> list[Echo]:
-        """Every other sonar, as in the thesis, lest neighbours hear each other. The next call fires the rest."""
+        """Fire every other sonar, as in the thesis, so that neighbours do not hear each other.
+
+        The next call fires the rest.
+        """
         params = self.params
         rng = self._rng
         echoes = []
-        segments, discs = _within(pose.x, pose.y, params.max_range + 1.0, self.height, segments, discs)
-        for name, mount in list(self.mounts.items())[self._turn :: 2]:
+        segments, discs = _within(pose.x, pose.y, params.max_range + _SEARCH_MARGIN, self.height, segments, discs)
+        for name, mount in list(self.mounts.items())[self._next_half :: 2]:
             threshold = _THRESHOLD + rng.normal(0, params.fading)
             reading = first_echo(*pose.compose(mount), params.beam_width, threshold, params.edge_gain, segments, discs)
             if params.scatter:
@@ -72,13 +77,15 @@ class SonarRing:
             reading = math.inf if rng.random() < params.dropouts else reading + rng.normal(0, params.noise)
             limits = params.min_range, params.max_range
             echoes.append(Echo.from_driver(time, odometry, mount, params.beam_width, reading, limits, name))
-        self._turn = 1 - self._turn
+        self._next_half = 1 - self._next_half
         return echoes
 
     def _nearest_in_beam(self, transducer: Pose, segments: Floats, discs: Floats) -> float:
-        (x, y, yaw) = transducer
+        x, y, yaw = transducer
         width = self.params.beam_width
-        fan = laser.cast(x, y, yaw - width / 2, width / (_RAYS - 1), _RAYS, math.inf, self.height, segments, discs)
+        fan = laser.cast(
+            x, y, yaw - width / 2, width / (_SCATTER_RAYS - 1), _SCATTER_RAYS, math.inf, self.height, segments, discs
+        )
         return float(fan.min())
 
 
@@ -88,7 +95,7 @@ def _within(x: float, y: float, reach: float, height: float, segments: Floats, d
     for i in range(len(segments)):
         x1, y1, x2, y2, top, bottom = segments[i, :6]
         near[i] = bottom <= height <= top and segment_distance(x, y, x1, y1, x2, y2) < reach
-    return segments[near], discs[(discs[:, 4] <= height) & (height <= discs[:, 3])]
+    return segments[near], discs[(discs[:, DISC_BOTTOM] <= height) & (height <= discs[:, DISC_TOP])]
 
 
 @kernel
@@ -105,9 +112,9 @@ def first_echo(
     for i in range(len(discs)):
         dx = discs[i, 0] - x
         dy = discs[i, 1] - y
-        radius = discs[i, 2]
-        share = radius / math.hypot(dx, dy)  # of a wall's power, as a cylinder spreads it
-        sources[3 * len(segments) + i] = dx * (1 - share), dy * (1 - share), 10 * math.log10(share)
+        radius = discs[i, DISC_RADIUS]
+        fraction = radius / math.hypot(dx, dy)  # of a wall's power, as a cylinder spreads it
+        sources[3 * len(segments) + i] = dx * (1 - fraction), dy * (1 - fraction), 10 * math.log10(fraction)
     nearest = math.inf
     for dx, dy, level in sources:
         distance = math.hypot(dx, dy)
@@ -128,10 +135,10 @@ def _falloff(angle: float, limit: float) -> float:
 def _mirror(x1: float, y1: float, x2: float, y2: float) -> tuple[float, float, float]:
     """A wall's nearest point to the origin, and its level. Beyond the wall's ends, the sound glances away."""
     dx, dy = x2 - x1, y2 - y1
-    length = max(math.hypot(dx, dy), _JOINED)
+    length = max(math.hypot(dx, dy), _JOINT_TOLERANCE)
     along = min(max(-(x1 * dx + y1 * dy) / length**2, 0.0), 1.0)
     x, y = x1 + along * dx, y1 + along * dy
-    return x, y, _falloff(math.atan2(abs(x * dx + y * dy), abs(x * dy - y * dx)), _GLANCE)
+    return x, y, _falloff(math.atan2(abs(x * dx + y * dy), abs(x * dy - y * dx)), _SPECULAR_HALF_ANGLE)
 
 
 @kernel
@@ -142,7 +149,7 @@ def _vertex_level(x: float, y: float, segments: Floats, i: int, end: int, edge_g
     wedge = 0.0  # signed angle to the wall that joins this one; a free end is the sharpest wedge
     for j in range(len(segments)):
         for other in (0, 2):
-            if j != i and abs(segments[j, other] - vx) + abs(segments[j, other + 1] - vy) < _JOINED:
+            if j != i and abs(segments[j, other] - vx) + abs(segments[j, other + 1] - vy) < _JOINT_TOLERANCE:
                 wedge = wrap(math.atan2(segments[j, 3 - other] - vy, segments[j, 2 - other] - vx) - own)
     sharpness = math.sin(min(math.pi - abs(wedge), math.pi / 2))
     amplitude = sharpness * math.sqrt(2 * _WAVELENGTH / math.hypot(vx - x, vy - y)) / math.tau

@@ -30,8 +30,8 @@ def test_ray_casting_equals_solving_each_beam_against_each_shape(rng):
     for direction, measured in zip(scan.directions, scan.ranges, strict=True):
         hits = []
         for a, b in walls.reshape(-1, 2, 2) - scan.pose.xy:
-            distance, share = np.linalg.solve(np.column_stack([direction, a - b]), a)
-            hits += [distance] if 0 <= share <= 1 else []
+            distance, fraction = np.linalg.solve(np.column_stack([direction, a - b]), a)
+            hits += [distance] if 0 <= fraction <= 1 else []
         for *centre, radius in discs:
             offset = scan.pose.xy - centre
             hits += [

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.walls import camera_laps as rig
+from benchmarks.walls import camera_rig as rig
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import ring_segments
 from cornerwise_core.spatial.transforms import Transform
 from wall_follow_bt.camera.lens import Lens
 from wall_follow_bt.camera.params import CameraRangeParams
-from wall_follow_bt.camera.scanner import RadialScanner, Sighting, merge
+from wall_follow_bt.camera.scanner import RadialScanner, StripeDetection, merge
 
 LENS = rig.TRUE_LENS
 
@@ -73,8 +73,8 @@ def test_darkness_is_no_return_only_where_a_camera_looks(rng):
 
 
 def test_merging_prefers_a_stripe_to_darkness_and_darkness_to_nothing():
-    first = Sighting(np.array([1, 1, np.inf, np.nan, np.nan]), np.array([0.5, 0.2, 0.03, 0.05, 0]))
-    second = Sighting(np.array([2, 2, 2, np.inf, np.nan]), np.array([0.2, 0.5, 0.2, 0.01, 0]))
+    first = StripeDetection(np.array([1, 1, np.inf, np.nan, np.nan]), np.array([0.5, 0.2, 0.03, 0.05, 0]))
+    second = StripeDetection(np.array([2, 2, 2, np.inf, np.nan]), np.array([0.2, 0.5, 0.2, 0.01, 0]))
     np.testing.assert_equal(merge([first, second]), [1, 2, 2, np.inf, np.nan])
 
 

@@ -7,7 +7,7 @@ from sensor_msgs.msg import Image, LaserScan
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from benchmarks.walls import camera_laps as rig
+from benchmarks.walls import camera_rig as rig
 from cornerwise.graph import NodeSpec
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise.runner.ros.processes import Processes

@@ -31,7 +31,7 @@ from wall_follow_bt import (
     TreeRunner,
     until,
 )
-from wall_follow_bt.control.collision_guard import safe_share
+from wall_follow_bt.control.collision_guard import safe_fraction
 from wall_follow_bt.control.pose_estimate import PoseEstimate
 
 EXACT = {"sim.odometry_drift": 0}
@@ -108,11 +108,11 @@ def test_a_pocket_is_left_and_a_walled_in_point_is_reported():
 @pytest.mark.parametrize("reading", [math.nan, -math.inf, 0.0])
 def test_a_laser_with_no_valid_beam_stops_the_robot_and_is_reported(reading):
     pilot = Pilot()
-    errand = TreeRunner(pilot, FollowLine(pilot, Pose()))
+    runner = TreeRunner(pilot, FollowLine(pilot, Pose()))
 
     def step(time, reading):
         pilot.observe(Scan.from_driver(time, Pose(), -2.0, 0.02, np.full(200, reading), (0.05, 8.0)))
-        return errand.step(time, Pose(), Twist())
+        return runner.step(time, Pose(), Twist())
 
     assert step(0.0, math.inf).speed > 0
     assert step(0.1, reading) == Twist()
@@ -142,7 +142,7 @@ def test_the_guard_leaves_room_to_stop(speed, turn_rate, distance, bearing, is_s
     robot = RobotParams(footprint="[[0.15, 0.15], [-0.15, 0.15], [-0.15, -0.15], [0.15, -0.15]]" if is_square else "[]")
     point = Pose(yaw=bearing).compose(Pose(distance)).xy[None]
     pose = Pose()
-    left = speed * safe_share(robot, Pose(), Twist(speed, turn_rate), point)
+    left = speed * safe_fraction(robot, Pose(), Twist(speed, turn_rate), point)
     for tick in range(200):  # 0.2 s to react, and then braking along the same arc
         left = max(left - 0.005 * robot.max_accel * (tick >= 40), 0)
         pose = Pose(*drive(*pose, left, left * turn_rate / speed, 0.005))
@@ -150,27 +150,27 @@ def test_the_guard_leaves_room_to_stop(speed, turn_rate, distance, bearing, is_s
         assert np.abs(local).max() > 0.15 if is_square else lengths(local)[0] > robot.radius
 
 
-def test_stale_senses_stop_the_robot_at_once_and_end_the_errand_later():
+def test_stale_readings_stop_the_robot_at_once_and_end_the_run_later():
     pilot = Pilot()
-    errand = TreeRunner(pilot, FollowLine(pilot, Pose()))
+    runner = TreeRunner(pilot, FollowLine(pilot, Pose()))
     pilot.observe(scan_of(time=0.0, source="scan"))
-    speeds = [errand.step(0.05 * tick, Pose(), Twist()).speed for tick in range(50)]
+    speeds = [runner.step(0.05 * tick, Pose(), Twist()).speed for tick in range(50)]
     assert speeds[10] == 0.4
     assert not any(speeds[11:])
     with pytest.raises(NavigationError, match=r"follow a line: the last reading of scan is 2.6 s old"):
-        errand.step(2.6, Pose(), Twist())
+        runner.step(2.6, Pose(), Twist())
 
 
 @pytest.mark.parametrize(
     ("later", "code", "message"), [(10.3, Code.BEHAVIOUR_TIMEOUT, "time limit of 0.2 s"), (9.9, 720, "clock went back")]
 )
-def test_the_time_limit_and_a_clock_that_goes_back_end_the_errand(later, code, message):
+def test_the_time_limit_and_a_clock_that_goes_back_end_the_run(later, code, message):
     pilot = Pilot()
-    errand = TreeRunner(pilot, FollowLine(pilot, Pose()), 0.2)
+    runner = TreeRunner(pilot, FollowLine(pilot, Pose()), 0.2)
     pilot.observe(scan_of(time=10.0))
-    errand.step(10.0, Pose(), Twist())
+    runner.step(10.0, Pose(), Twist())
     with pytest.raises(NavigationError, match=message) as failure:
-        errand.step(later, Pose(), Twist())
+        runner.step(later, Pose(), Twist())
     assert failure.value.code == code
 
 

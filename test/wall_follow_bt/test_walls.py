@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.walls import worlds as worlds
+from benchmarks.walls import worlds
 from benchmarks.walls.laps import moving_box, straight_error
 from cornerwise.runner.tasks import simulate_task
 from cornerwise_core.config.params import Settings

@@ -1,4 +1,4 @@
-"""The base of every behaviour, and the way to end one that would run for ever."""
+"""The base class of every behaviour, and `until`, which ends a behaviour that would run for ever."""
 
 from py_trees.behaviour import Behaviour
 from py_trees.common import ParallelPolicy, Status
@@ -17,12 +17,13 @@ class DrivingBehaviour(Behaviour):
         self.code = Code.NONE
 
     def fail(self, cause: str, code: Code = Code.BEHAVIOUR_UNKNOWN) -> Status:
+        """Store the cause and the error code, and return FAILURE."""
         self.feedback_message = cause
         self.code = code
         return Status.FAILURE
 
     def keep_going(self) -> Status:
-        """Running, unless the way has been blocked for too long."""
+        """Return RUNNING, or fail with COLLISION_AHEAD if blocked for longer than `wall_follow.patience`."""
         if self.pilot.held_for > self.pilot.params.patience:
             return self.fail(
                 f"something has been in the way for {self.pilot.params.patience:g} s", Code.COLLISION_AHEAD
@@ -31,6 +32,9 @@ class DrivingBehaviour(Behaviour):
 
 
 def until(job: Behaviour, condition: Behaviour) -> Behaviour:
-    """Run the job until the condition succeeds. The next behaviour takes over in the same tick, without a stop."""
+    """A behaviour that runs `job` until `condition` succeeds, and fails if either of them fails.
+
+    The next behaviour takes over in the same tick, so the robot does not stop between them.
+    """
     name = f"{job.name} until {condition.name}"
     return Parallel(name, ParallelPolicy.SuccessOnSelected([condition], synchronise=False), [job, condition])

@@ -13,16 +13,18 @@ from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.control import pure_pursuit
 from wall_follow_bt.pilot import Pilot
 
-_THERE, _FACING = 0.02, 0.03  # m, rad
-_AT_REST = 0.03, 0.15  # m/s, rad/s
+_XY_GOAL_TOLERANCE = 0.02  # m
+_YAW_GOAL_TOLERANCE = 0.03  # rad
+_STOPPED_SPEED = 0.03  # m/s
+_STOPPED_TURN_RATE = 0.15  # rad/s
 
 
 def is_at_rest(pilot: Pilot) -> bool:
-    return abs(pilot.velocity.speed) < _AT_REST[0] and abs(pilot.velocity.turn_rate) < _AT_REST[1]
+    return abs(pilot.velocity.speed) < _STOPPED_SPEED and abs(pilot.velocity.turn_rate) < _STOPPED_TURN_RATE
 
 
 class Placed(DrivingBehaviour):
-    """A behaviour about one place."""
+    """A behaviour with a target pose. `given` is that pose as the caller gave it."""
 
     def __init__(self, name: str, pilot: Pilot, place: Pose, relative: bool) -> None:
         if not all(map(math.isfinite, place)):
@@ -32,28 +34,38 @@ class Placed(DrivingBehaviour):
         self._relative = relative
 
     def initialise(self) -> None:
+        """Fix the target. A relative one is measured from where the robot is now."""
         self._place = self.pilot.estimate.pose.compose(self.given) if self._relative else self.given
 
     @property
     def place(self) -> Pose:
-        """In the odometry frame. It shifts when the estimate is corrected."""
+        """The target (m, rad) in the odometry frame. It shifts when the pose estimate is corrected."""
         return self.pilot.odometry.compose(self.pilot.estimate.pose.inverse().compose(self._place))
 
 
 class FollowLine(Placed):
-    """Join the line through `line` along its heading, and keep to it."""
+    """Join the line through `line` (m, rad) along its heading, and stay on it until something ends the behaviour.
+
+    `line` is in the frame of `pilot.estimate`, or with `relative` in the robot's frame as the behaviour begins. Raises
+    InputError if it is not finite.
+    """
 
     def __init__(self, pilot: Pilot, line: Pose, *, relative: bool = False) -> None:
         super().__init__("follow a line", pilot, line, relative)
 
     def update(self) -> Status:
+        """Steer for one tick. RUNNING, or FAILURE if the way stays blocked."""
         pilot = self.pilot
         pilot.steer_for(pure_pursuit.along_line(pilot.odometry, self.place, pilot.params.lookahead), pilot.params.speed)
         return self.keep_going()
 
 
 class FollowArc(Placed):
-    """Join the circle that touches `tangent`, and keep to it. A positive radius turns left."""
+    """Join the circle that touches `tangent` (m, rad), and stay on it until something ends the behaviour.
+
+    A positive `radius` (m) turns left. `tangent` is in the frame of `pilot.estimate`, or with `relative` in the robot's
+    frame as the behaviour begins. Raises InputError if either is not finite, or if the radius is 0.
+    """
 
     def __init__(self, pilot: Pilot, tangent: Pose, radius: float, *, relative: bool = False) -> None:
         if not 0 < abs(radius) < math.inf:
@@ -62,6 +74,7 @@ class FollowArc(Placed):
         self._radius = radius
 
     def update(self) -> Status:
+        """Steer for one tick. RUNNING, or FAILURE if the way stays blocked."""
         pilot = self.pilot
         params = self.pilot.params
         pilot.steer_for(
@@ -71,43 +84,55 @@ class FollowArc(Placed):
 
 
 class StopAt(Placed):
-    """Come to rest at a point, and turn to its heading."""
+    """Drive to `pose` (m, rad), stop there, and turn to its heading.
+
+    `pose` is in the frame of `pilot.estimate`, or with `relative` in the robot's frame as the behaviour begins. Raises
+    InputError if it is not finite.
+    """
 
     def __init__(self, pilot: Pilot, pose: Pose, *, relative: bool = False) -> None:
         super().__init__("stop at a point", pilot, pose, relative)
 
     def initialise(self) -> None:
+        """Fix the target, and start a new approach."""
         super().initialise()
-        self._is_there = False
+        self._is_xy_reached = False
 
     def update(self) -> Status:
+        """Steer for one tick. SUCCESS when at rest at the pose, FAILURE if the way stays blocked, else RUNNING."""
         pilot = self.pilot
         place = self.place
         distance = pilot.odometry.distance_to(place)
-        self._is_there |= distance < _THERE
-        if self._is_there:
+        self._is_xy_reached |= distance < _XY_GOAL_TOLERANCE
+        if self._is_xy_reached:
             return Status.SUCCESS if spin(pilot, place.yaw) else self.keep_going()
         pilot.steer_for(place.xy, min(pilot.params.speed, pure_pursuit.arrival_speed(pilot.robot, distance)))
         return self.keep_going()
 
 
 class Spin(Placed):
-    """Stop, and turn the short way to a heading."""
+    """Stop, and turn the short way to `heading` (rad).
+
+    `heading` is in the frame of `pilot.estimate`, or with `relative` in the robot's frame as the behaviour begins.
+    Raises InputError if it is not finite.
+    """
 
     def __init__(self, pilot: Pilot, heading: float, *, relative: bool = False) -> None:
         super().__init__("spin", pilot, Pose(yaw=heading), relative)
 
     def update(self) -> Status:
+        """Turn for one tick. SUCCESS when at rest at the heading, FAILURE if the turn stays blocked, else RUNNING."""
         return Status.SUCCESS if spin(self.pilot, self.place.yaw) else self.keep_going()
 
 
 class Stop(DrivingBehaviour):
-    """Brake to rest."""
+    """Brake until the robot of `pilot` is at rest."""
 
     def __init__(self, pilot: Pilot) -> None:
         super().__init__("stop", pilot)
 
     def update(self) -> Status:
+        """Command zero velocity. SUCCESS when at rest, and RUNNING before."""
         self.pilot.drive(Twist())
         return Status.SUCCESS if is_at_rest(self.pilot) else Status.RUNNING
 
@@ -115,4 +140,4 @@ class Stop(DrivingBehaviour):
 def spin(pilot: Pilot, heading: float) -> bool:
     """One tick of turning to a heading in the odometry frame. True when the robot is at rest there."""
     pilot.drive(pure_pursuit.turn_to(pilot.robot, pilot.odometry, heading))
-    return abs(wrap(heading - pilot.odometry.yaw)) < _FACING and is_at_rest(pilot)
+    return abs(wrap(heading - pilot.odometry.yaw)) < _YAW_GOAL_TOLERANCE and is_at_rest(pilot)

@@ -14,14 +14,15 @@ from cornerwise_core.spatial.transforms import Transform
 from wall_follow_bt.camera.lens import Lens
 from wall_follow_bt.camera.params import CameraRangeParams
 
-_LEAST_BASELINE = 0.02  # m
+_MIN_BASELINE = 0.02  # m
 _SAMPLES_PER_PIXEL = 2
-_WIDEST_STRIPE = 12 * _SAMPLES_PER_PIXEL + 1  # anything wider is scenery
-_PEAK = np.arange(-3 * _SAMPLES_PER_PIXEL, 3 * _SAMPLES_PER_PIXEL + 1)
-_COVERED = 0.9  # share of a radial line that must be in the image for darkness to mean that nothing is there
+_MAX_STRIPE_WIDTH = 12 * _SAMPLES_PER_PIXEL + 1  # samples; anything wider is background
+_PEAK_WINDOW = np.arange(-3 * _SAMPLES_PER_PIXEL, 3 * _SAMPLES_PER_PIXEL + 1)  # samples round the brightest one
+_PEAK_FLOOR = 0.3  # of the peak's height; only the part above counts for its centroid
+_MIN_VISIBLE_FRACTION = 0.9  # of a radial line that must be in the image for darkness to mean free space
 
 
-class Sighting(NamedTuple):
+class StripeDetection(NamedTuple):
     """For each bearing: the range as in a Scan, and the height of the peak that gave it."""
 
     ranges: Floats
@@ -45,11 +46,11 @@ class RadialScanner:
         self._contrast = params.contrast
         self._position = np.array(mount.translation)
         self._rotation = Rotation.from_quat(mount.rotation).as_matrix()
-        if (baseline := abs(self._position[2])) < _LEAST_BASELINE:
+        if (baseline := abs(self._position[2])) < _MIN_BASELINE:
             raise InputError(f"the camera is {baseline:.3f} m from the sheet of light; triangulation needs a baseline")
         # Even steps of the angle at the camera are nearly even steps in the image.
         near, far = (math.atan2(reach, baseline) for reach in (params.min_range, params.max_range))
-        count = max(math.ceil((far - near) / (lens.a1 * lens.a2) * _SAMPLES_PER_PIXEL), len(_PEAK))
+        count = max(math.ceil((far - near) / (lens.a1 * lens.a2) * _SAMPLES_PER_PIXEL), len(_PEAK_WINDOW))
         ranges = baseline * np.tan(np.linspace(near, far, count))
         angles = bearings(params)[:, None]
         points = np.stack(np.broadcast_arrays(ranges * np.cos(angles), ranges * np.sin(angles), 0.0), axis=-1)
@@ -59,20 +60,20 @@ class RadialScanner:
         self._pixels = pixels[self._beams]
         self._visible = visible[self._beams]
 
-    def scan(self, image: Floats) -> Sighting:
-        """`image` runs from 0 to 1."""
+    def scan(self, image: Floats) -> StripeDetection:
+        """Find the stripe in an image whose brightness runs from 0 to 1."""
         profiles = ndimage.map_coordinates(image, self._pixels.T[::-1], order=1, mode="nearest").T
         profiles = ndimage.gaussian_filter1d(profiles, _SAMPLES_PER_PIXEL / 2)
-        peaks = ndimage.white_tophat(profiles, size=(1, _WIDEST_STRIPE)) * self._visible
+        peaks = ndimage.white_tophat(profiles, size=(1, _MAX_STRIPE_WIDTH)) * self._visible
         beams = np.arange(len(peaks))[:, None]
         last = peaks.shape[1] - 1
-        around = np.clip(peaks.argmax(axis=1)[:, None] + _PEAK, 0, last)
+        around = np.clip(peaks.argmax(axis=1)[:, None] + _PEAK_WINDOW, 0, last)
         contrasts = peaks.max(axis=1)
         # The centroid of the peak's upper part places the stripe to a fraction of a pixel.
-        weights = np.maximum(peaks[beams, around] - 0.3 * contrasts[:, None], 1e-12)[..., None]
+        weights = np.maximum(peaks[beams, around] - _PEAK_FLOOR * contrasts[:, None], 1e-12)[..., None]
         centres = (weights * self._pixels[beams, around]).sum(axis=1) / weights.sum(axis=1)
-        dark = np.where(self._visible.mean(axis=1) >= _COVERED, np.inf, np.nan)
-        found = Sighting(np.full(len(self._beams), np.nan), np.zeros(len(self._beams)))
+        dark = np.where(self._visible.mean(axis=1) >= _MIN_VISIBLE_FRACTION, np.inf, np.nan)
+        found = StripeDetection(np.full(len(self._beams), np.nan), np.zeros(len(self._beams)))
         found.ranges[self._beams] = np.where(contrasts >= self._contrast, lengths(self.triangulate(centres)), dark)
         found.contrasts[self._beams] = contrasts
         return found
@@ -83,8 +84,8 @@ class RadialScanner:
         return self._position[:2] - rays[..., :2] * self._position[2] / rays[..., 2:]
 
 
-def merge(sightings: Sequence[Sighting]) -> Floats:
+def merge(detections: Sequence[StripeDetection]) -> Floats:
     """Where cameras overlap the brightest peak wins, as it does within one image. Any stripe beats none."""
-    ranges, contrasts = np.array(sightings).swapaxes(0, 1)
+    ranges, contrasts = np.array(detections).swapaxes(0, 1)
     best = np.where(np.isnan(ranges), -1.0, contrasts).argmax(axis=0)
     return ranges[best, np.arange(len(best))]

@@ -1,1 +1,1 @@
-"""Following a corridor, and telling its junctions."""
+"""Following a corridor, and detecting its junctions."""

@@ -28,7 +28,8 @@ _KEYWORDS = {
     "_EXEC": ("Exec",),
     "ACTION": ACTIONS,
 }
-_OTHERS = {"NUMBER": "a number", "ORDINAL": "1st, 2nd, 3rd, ...", "_COMMA": "','", "_STOP": "'.'"}
+_TOKEN_DESCRIPTIONS = {"NUMBER": "a number", "ORDINAL": "1st, 2nd, 3rd, ...", "_COMMA": "','", "_STOP": "'.'"}
+_MAX_QUOTED_LENGTH = 40  # characters of a wrong word that an error repeats
 _GRAMMAR = r"""
     start: step+
     step: _KEEP_ON JOB _STOP _WHEN _condition (_AND _condition)* (_AT ORDINAL)? _COMMA? _EXEC ACTION _STOP
@@ -68,7 +69,7 @@ class Step:
 
 
 def parse_route(text: str) -> list[Step]:
-    """Raises InputError, with the line, the column and the words expected."""
+    """The steps of a route. Raises InputError, with the line, the column and the words expected."""
     size_limits.ROUTE_TEXT.check(len(text), "the text")
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
     parser = _parser().parse_interactive(text)
@@ -96,15 +97,15 @@ def _parser() -> Any:
 
 def _syntax_error(text: str, at: int, accepted: set[str]) -> InputError:
     words = [word for name, each in _KEYWORDS.items() if name in accepted for word in each]
-    *most, last = words + [meaning for name, meaning in _OTHERS.items() if name in accepted]
+    *most, last = words + [meaning for name, meaning in _TOKEN_DESCRIPTIONS.items() if name in accepted]
     found = re.match(r"\w+|\S", text[at:])
     hint = suggest(found[0].lower(), words) if found else ""
     line = text.count("\n", 0, at) + 1
     column = at - text.rfind("\n", 0, at)
-    return InputError(
-        f"line {line}, column {column}: {f'found {found[0][:40]!r}' if found else 'the route ends'}; "
-        f"expected {', '.join(most)}{' or ' if most else ''}{last}{f' ({hint})' if hint.endswith('?') else ''}"
-    )
+    problem = f"found {found[0][:_MAX_QUOTED_LENGTH]!r}" if found else "the route ends"
+    expected = f"{', '.join(most)} or {last}" if most else last
+    suggestion = f" ({hint})" if hint.endswith("?") else ""
+    return InputError(f"line {line}, column {column}: {problem}; expected {expected}{suggestion}")
 
 
 def _step(tokens: list[Token]) -> Step:
@@ -124,7 +125,7 @@ def _step(tokens: list[Token]) -> Step:
         else:
             ordinal = int(token[:-2].strip())
             if ordinal < 1:
-                _refuse(token, f"expected {_OTHERS['ORDINAL']}")
+                _refuse(token, f"expected {_TOKEN_DESCRIPTIONS['ORDINAL']}")
             if ordinal > 1 and not walls:
                 _refuse(token, "a distance comes only once, so expected a wall condition to count")
     return Step(_word(job), Condition(walls, distance, ordinal), _word(action))

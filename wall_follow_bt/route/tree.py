@@ -26,7 +26,12 @@ _SIDES = {
 
 
 def compile_route(pilot: Pilot, text: str) -> Behaviour:
-    """Raises InputError for a route that is not valid, or that this robot's sensor cannot follow."""
+    """The behaviour tree that drives `pilot` along the route in `text`, such as the following.
+
+    `Keep_on going_along_corridor. When no_left_wall, Exec turn_left.`
+
+    Raises InputError for a route that is not valid, or that this robot's sensor cannot follow.
+    """
     steps = parse_route(text)
     children = [_compile_step(pilot, number, step) for number, step in enumerate(steps, 1)]
     return Sequence("route", True, children + ([Stop(pilot)] if steps[-1].action == "go_straight" else []))
@@ -57,7 +62,7 @@ class _StopAndTurn(StopAt):
 
 
 class _GoStraight(Placed):
-    """On to the spot, so that the next step begins from there."""
+    """Drives on to the place where the condition holds, so that the next step begins there."""
 
     def __init__(self, pilot: Pilot, when: When) -> None:
         super().__init__("go straight", pilot, Pose(), relative=True)

@@ -1,4 +1,4 @@
-"""Notices walkers among sonar echoes. Left alone, their trail of echoes would pass for a wall."""
+"""Detects walkers among sonar echoes. Otherwise their trail of echoes would look like a wall."""
 
 import math
 from collections import defaultdict, deque
@@ -7,31 +7,42 @@ from itertools import pairwise
 from cornerwise_core.geometry import Pose
 from cornerwise_core.sensors.echo import Echo
 
-_WALKING = (0.35, 2.5)  # m/s of range, beyond what the robot's own motion explains
-_ABOUT = 1.0  # m, and seconds, from a walker within which anything new is taken for them
+# A range rate is what is left after the robot's own motion is taken out.
+_MIN_WALKING_RATE = 0.35  # m/s
+_MAX_WALKING_RATE = 2.5  # m/s
+_NEAR_DISTANCE = 1.0  # m from a detected walker, within which a new reflector may be that walker
+_NEAR_TIME = 1.0  # s from the detection, likewise
+_PINGS_COMPARED = 3  # of one sonar, which give two range rates
+_DETECTIONS_KEPT = 20
+_MIN_PING_INTERVAL = 1e-3  # s
 
 
-class Movers:
+class MovingEchoFilter:
     def __init__(self) -> None:
-        self._pings: dict[str, deque[Echo]] = defaultdict(lambda: deque(maxlen=3))
-        self._sightings: deque[tuple[float, Pose]] = deque(maxlen=20)
+        self._pings: dict[str, deque[Echo]] = defaultdict(lambda: deque(maxlen=_PINGS_COMPARED))
+        self._detections: deque[tuple[float, Pose]] = deque(maxlen=_DETECTIONS_KEPT)
 
     def observe(self, echo: Echo) -> float:
-        """The rate of this sonar's range if, twice in a row, it has changed the same way at a walking pace; or 0."""
-        (pings := self._pings[echo.source]).append(echo)
-        if len(pings) < 3 or any(math.isinf(each.range) for each in pings):
+        """This sonar's range rate (m/s), if twice in a row it has had the same sign and a walking pace; else 0."""
+        pings = self._pings[echo.source]
+        pings.append(echo)
+        if len(pings) < _PINGS_COMPARED or any(math.isinf(each.range) for each in pings):
             return 0.0
         first, second = (_range_rate(*pair) for pair in pairwise(pings))
-        if first * second > 0 and all(_WALKING[0] < abs(rate) < _WALKING[1] for rate in (first, second)):
-            self._sightings.append((echo.time, echo.middle))
+        if first * second > 0 and all(_MIN_WALKING_RATE < abs(rate) < _MAX_WALKING_RATE for rate in (first, second)):
+            self._detections.append((echo.time, echo.middle))
             return second
         return 0.0
 
-    def is_about(self, time: float, point: list[float]) -> bool:
+    def is_near_walker(self, time: float, point: list[float]) -> bool:
+        """Whether a walker was detected near this point at about this time."""
         return any(
-            abs(time - when) < _ABOUT and math.dist(point, where[:2]) < _ABOUT for when, where in self._sightings
+            abs(time - when) < _NEAR_TIME and math.dist(point, where[:2]) < _NEAR_DISTANCE
+            for when, where in self._detections
         )
 
 
 def _range_rate(before: Echo, after: Echo) -> float:
-    return (after.range - after.transducer.distance_to(before.middle)) / max(after.time - before.time, 1e-3)
+    return (after.range - after.transducer.distance_to(before.middle)) / max(
+        after.time - before.time, _MIN_PING_INTERVAL
+    )

@@ -8,12 +8,12 @@ import numpy as np
 from cornerwise_core.geometry import Floats, Pose
 
 # The thesis's ring without its back sonar, from R5 through F to L5.
-RING_STEP = math.radians(22.5)
-RING = RING_STEP * np.arange(-5, 6)
+RING_STEP = math.radians(22.5)  # rad
+RING = RING_STEP * np.arange(-5, 6)  # rad
 
 
-class Senses(Protocol):
-    """Points are in the odometry frame."""
+class RangeSensorModel(Protocol):
+    """What a laser or a sonar ring knows of the robot's surroundings. Points are in the odometry frame, in metres."""
 
     @property
     def walls(self) -> Floats:

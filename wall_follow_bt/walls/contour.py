@@ -7,7 +7,8 @@ import numpy as np
 from cornerwise_core.geometry import Floats
 from cornerwise_core.kernels import kernel
 
-_SAMPLES = 120
+_SAMPLES = 120  # round the lookahead circle
+_TIGHT_CLEARANCE_FRACTION = 0.9  # of the best clearance
 
 
 @kernel
@@ -29,7 +30,7 @@ def contour_bearing(points: Floats, distance: float, lookahead: float, previous:
             nearest = min(nearest, (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2)
         clearances[k] = math.sqrt(nearest)
     # In a tight place no way keeps the distance, so keep nearly as much as there is.
-    wanted = min(distance, 0.9 * clearances.max())
+    wanted = min(distance, _TIGHT_CLEARANCE_FRACTION * clearances.max())
     turn = math.inf
     for k in range(_SAMPLES):
         if clearances[k] < wanted <= clearances[k + 1]:

@@ -13,8 +13,18 @@ from wall_follow_bt.sensing.senses import RING
 from wall_follow_bt.side import Side
 from wall_follow_bt.walls.contour import contour_bearing
 
-_FRONT = len(RING) // 2
+_FRONT = len(RING) // 2  # index of the front sonar
+_AHEAD_SONARS = range(_FRONT - 3, _FRONT + 3)  # R3, R2, R1 and F stop the robot; L1 and L2 do not
+_SIDE_SONARS = _FRONT + np.array([4, 3, 5])  # L4, L3 and L5; the first wins a tie
 _DECISION_SPACING = 0.03  # m
+_WALL_RANGE_FACTOR = 2  # times the wanted distance, within which a wall counts
+
+# The thesis's four cases, by its numbers.
+_NO_CASE = 0
+_STOP_AND_TURN = 1
+_TURN_AWAY = 2
+_ALONG_WALL = 3
+_ROUND_CORNER = 4
 
 
 class Rule(Protocol):
@@ -38,7 +48,7 @@ class Contour:
         lookahead = pilot.params.lookahead
         walls = pilot.senses.walls
         ranges = lengths(walls - pose.xy)
-        near = pose.inverse().apply(walls[ranges < 2 * self._distance + lookahead]) * [1, side]
+        near = pose.inverse().apply(walls[ranges < _WALL_RANGE_FACTOR * self._distance + lookahead]) * [1, side]
         if not len(near):
             return False
         previous = 0.0 if math.isnan(self._heading) else side * (self._heading - pose.yaw)
@@ -61,7 +71,7 @@ class FourCases:
         self._side = side
         self._distance = distance
         self._decided_at = self._arc_began = -math.inf
-        self.case = 0
+        self.case = _NO_CASE
         self._course = pilot.odometry
         self._is_spinning = False
 
@@ -74,14 +84,14 @@ class FourCases:
             self._decided_at = pilot.travelled
             self.case, course = choose_case(pilot.senses.ring(pose)[::side], self._distance, pilot.params.case_margin)
             self._course = pose.compose(Pose(0.0, side * course.y, side * course.yaw))
-            self._is_spinning = self.case == 1
-            if self.case == 4 and before not in (0, 4):
+            self._is_spinning = self.case == _STOP_AND_TURN
+            if self.case == _ROUND_CORNER and before not in (_NO_CASE, _ROUND_CORNER):
                 self._arc_began = pilot.travelled
         if self._is_spinning:
             self._is_spinning = not spin(pilot, self._course.yaw)
             self._course = pose._replace(yaw=self._course.yaw)
             self._decided_at = pilot.travelled
-        elif self.case < 4:
+        elif self.case != _ROUND_CORNER:
             pilot.steer_for(pure_pursuit.along_line(pose, self._course, pilot.params.lookahead), speed)
         elif pilot.travelled - self._arc_began < math.tau * self._distance:
             pilot.steer_for(
@@ -94,14 +104,13 @@ class FourCases:
 
 def choose_case(ring: Floats, distance: float, margin: float) -> tuple[int, Pose]:
     """The case, and the line or tangent to follow in the robot's frame."""
-    for sonar in range(_FRONT - 3, _FRONT + 3):  # R3, R2, R1 and F stop the robot; L1 and L2 do not
+    for sonar in _AHEAD_SONARS:
         if ring[sonar] <= distance + margin:
-            return 1 if sonar <= _FRONT else 2, Pose(yaw=RING[sonar] - math.pi / 2)
-    beside = _FRONT + np.array([4, 3, 5])
-    sonar = beside[ring[beside].argmin()]
-    if ring[sonar] < 2 * distance:
-        return 3, Pose(0.0, ring[sonar] - distance, RING[sonar] - math.pi / 2)
-    return 4, Pose()
+            return _STOP_AND_TURN if sonar <= _FRONT else _TURN_AWAY, Pose(yaw=RING[sonar] - math.pi / 2)
+    sonar = _SIDE_SONARS[ring[_SIDE_SONARS].argmin()]
+    if ring[sonar] < _WALL_RANGE_FACTOR * distance:
+        return _ALONG_WALL, Pose(0.0, ring[sonar] - distance, RING[sonar] - math.pi / 2)
+    return _ROUND_CORNER, Pose()
 
 
 RULES: dict[str, type[Rule]] = {"contour": Contour, "four_cases": FourCases}

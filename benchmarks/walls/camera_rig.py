@@ -15,10 +15,18 @@ from wall_follow_bt.camera.lens import Lens
 from wall_follow_bt.camera.params import CameraRangeParams
 from wall_follow_bt.camera.scanner import RadialScanner, bearings, merge
 
-SHAPE = (240, 256)
+SHAPE = (240, 256)  # rows and columns
 TRUE_LENS = Lens(1.15, 0.00685, 129.0, 117.5)  # 108° across, and not quite centred
-BASELINE, SHEET_HEIGHT = 0.4, 0.3  # m; the thesis gives only their sum
-GLOSS, NOISE = 0.4, 0.02  # share of light that walls and floor mirror; standard deviation of each pixel
+# The thesis gives only the sum of these two heights.
+BASELINE = 0.4  # m from the sheet of light up to the cameras
+SHEET_HEIGHT = 0.3  # m
+GLOSS = 0.4  # fraction of the light that walls and floor mirror
+NOISE = 0.02  # standard deviation of each pixel, of full scale
+SHEET_THICKNESS = 0.002  # m
+BLUR = 0.8  # pixels
+FADE_RANGE = 1.2  # m beyond which the stripe grows dimmer
+AMBIENT = 0.05  # of full scale
+DAYLIGHT = 0.3  # of full scale, in one bright patch
 
 
 def mount(yaw: float, pitch: float = 40.0) -> Transform:
@@ -58,11 +66,12 @@ def render(walls: Floats, camera: Transform, rng: np.random.Generator, gloss: fl
     mirrored = direct + cast(origin + direct[..., None] * rays, glancing, walls)[0]
 
     def stripe(distance: Floats, height: float) -> Floats:
-        width = np.hypot(0.002, 0.8 * TRUE_LENS.a2 * distance)  # the sheet's thickness, and the lens's blur
-        return np.exp(-(((origin[2] + distance * rays[..., 2] - height) / width) ** 2) / 2) / np.maximum(distance, 1.2)
+        width = np.hypot(SHEET_THICKNESS, BLUR * TRUE_LENS.a2 * distance)
+        profile = np.exp(-(((origin[2] + distance * rays[..., 2] - height) / width) ** 2) / 2)
+        return profile / np.maximum(distance, FADE_RANGE)
 
     image = stripe(direct, 0.0) + gloss * (stripe(direct, -2 * SHEET_HEIGHT) + stripe(mirrored, 0.0))
-    image += 0.05 + 0.3 * ((abs(columns - 70) < 25) & (abs(rows - 110) < 25)) + rng.normal(0, NOISE, SHAPE)
+    image += AMBIENT + DAYLIGHT * ((abs(columns - 70) < 25) & (abs(rows - 110) < 25)) + rng.normal(0, NOISE, SHAPE)
     return np.rint(np.clip(image, 0, 1) * 255) / 255
 
 
