@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 import numpy as np
 
 from blind_spot_costmap import paper_method, strict_limit
-from blind_spot_costmap.memory import Memory
+from blind_spot_costmap.memory import FreeSpaceMemory
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
 from blind_spot_costmap.shadows import Outline, find_shadows, with_out_of_range
 from blind_spot_costmap.slices import slice_cloud
@@ -17,13 +17,20 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.sensors.depth import Cloud, DepthImage
 from cornerwise_core.sensors.scan import Scan, ScanKind
-from cornerwise_core.tracks import FORGOTTEN_AFTER, Tracks
+from cornerwise_core.tracks import MAX_TRACK_AGE, Tracks
 
-_BEHIND_A_PERSON = 0.5  # share of the radius that their shadow's spots get
+_PERSON_SHADOW_RADIUS_FRACTION = 0.5  # of the usual radius, for a spot behind a tracked person
+_RADIUS_TOLERANCE = 1e-3  # m by which a spot's radius may be short and still count as the usual one
+_SPEED_LIMIT_RANGE = 10  # m; farther spots set no limit
 
 
 class BlindSpotLayer:
-    """Everything is in the odometry frame. The result always covers the latest view of every sensor."""
+    """Finds where an unseen person could be, and how fast the robot may pass.
+
+    Everything is in the odometry frame. The result always covers the latest view of every sensor. `settings` gives the
+    `blind_spots.*`, `depth.*` and `robot.*` parameters; None means the defaults. Creating a layer loads or compiles its
+    kernels, and raises InputError if the published depth method is chosen and Open3D is missing.
+    """
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
@@ -31,21 +38,24 @@ class BlindSpotLayer:
         self._params = settings[BlindSpotParams]
         self._depth = settings[DepthParams]
         self._radius = self._robot.stopping_distance(self._robot.max_speed) + self._params.stride + self._params.margin
-        self._forget()
+        self._reset()
         for time in (0.0, 1.5):  # warms the kernels
             self.speed_limit(self.update(Scan.example(time)), Pose())
         self._memory.rules_out(np.ones((1, 2)), 0.0)
         if settings[FrameAndTopicParams].sensors != "laser":
             self.update_depth(DepthImage.example().cloud(), Pose())
-        self._forget()
+        self._reset()
 
-    def _forget(self) -> None:
-        self._memory = Memory(self._params.walking_speed, self._params.person_width)
+    def _reset(self) -> None:
+        self._memory = FreeSpaceMemory(self._params.walking_speed, self._params.person_width)
         self._found: dict[str, tuple[float, Floats]] = {}
         self._scans: defaultdict[str, deque[Scan]] = defaultdict(deque)
 
     def update(self, scan: Scan, people: Tracks | None = None) -> BlindSpots:
-        """Take in a laser scan."""
+        """Process a laser `scan` and return the blind spots, with centres and radii in metres.
+
+        A spot behind one of the tracked `people` gets a smaller radius, except with the published method.
+        """
         params = self._params
         if params.enabled and (params.use_laser or scan.layer is ScanKind.SIGHT):
             self._remember(scan)
@@ -55,13 +65,17 @@ class BlindSpotLayer:
                 outline = Outline.of(with_out_of_range(scan))
                 shadows = find_shadows(outline, scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
                 self._memory.add(scan.denoised(), shadows.openings)
-                trusted = self._depth.range if scan.layer is ScanKind.SIGHT else math.inf
-                places = shadows.places[lengths(shadows.places - scan.pose.xy) < trusted]
+                trusted_range = self._depth.range if scan.layer is ScanKind.SIGHT else math.inf
+                places = shadows.places[lengths(shadows.places - scan.pose.xy) < trusted_range]
             self._found[scan.source] = scan.time, places
         return self._combine(scan.time, people or Tracks())
 
     def update_depth(self, cloud: Cloud, robot: Pose, people: Tracks | None = None) -> tuple[BlindSpots, list[Scan]]:
-        """Take in a cloud whose mount is in the base frame. Also gives the obstacles in it, as scans."""
+        """Process a depth `cloud` and return the blind spots, and the obstacles in it as scans.
+
+        The cloud's mount is in the base frame, and `robot` is the pose of that frame. `people` is as in `update`. An
+        empty cloud gives no scans. Raises InputError if the published method is chosen and Open3D is missing.
+        """
         params = self._params
         slices = slice_cloud(cloud, robot, self._robot.height, self._depth)
         if slices is None:
@@ -76,24 +90,24 @@ class BlindSpotLayer:
     def _remember(self, scan: Scan) -> None:
         scans = self._scans[scan.source]
         scans.append(scan)
-        while not 0 <= scan.time - scans[0].time <= strict_limit.STILL_FOR:
+        while not 0 <= scan.time - scans[0].time <= strict_limit.HISTORY_TIME:
             scans.popleft()
 
     def _combine(self, time: float, people: Tracks) -> BlindSpots:
         params = self._params
-        fresh = [places for when, places in self._found.values() if abs(time - when) <= FORGOTTEN_AFTER]
+        fresh = [places for when, places in self._found.values() if abs(time - when) <= MAX_TRACK_AGE]
         places = np.vstack([np.empty((0, 2)), *fresh])
         radii = np.full(len(places), self._radius)  # eq. 3.7
         if params.method != "published":
             possible = ~self._memory.rules_out(places, time)
             # Someone behind a person would have to come round them, and that person is being avoided already.
-            radii[people.at(time).covers(places, params.person_width / 2)] *= _BEHIND_A_PERSON
+            radii[people.at(time).covers(places, params.person_width / 2)] *= _PERSON_SHADOW_RADIUS_FRACTION
             places = places[possible]
             radii = radii[possible]
         return BlindSpots(time, places, radii, np.full(len(places), params.cost_decay))
 
     def speed_limit(self, spots: BlindSpots, pose: Pose) -> float:
-        """In m/s, or inf for none. Only the strict limit can be 0."""
+        """The limit in m/s for a robot at `pose` among `spots`, or inf for none. Only the strict limit can be 0."""
         params = self._params
         limit = self._usual_limit(spots, pose) if params.limit_speed else math.inf
         if params.strict and params.enabled:
@@ -101,16 +115,18 @@ class BlindSpotLayer:
         return limit if limit < self._robot.max_speed else math.inf
 
     def _usual_limit(self, spots: BlindSpots, pose: Pose) -> float:
-        """For each spot ahead the robot must be able to stop short of the way out of it, or before anyone is out."""
+        """For each spot ahead, the robot must be able to stop before it, or before a person can step out of it."""
         params = self._params
         robot = self._robot
-        offsets = pose.inverse().apply(spots.centres[spots.radii >= self._radius - 1e-3])
-        touching = robot.shape.circumscribed + params.person_width / 2
+        offsets = pose.inverse().apply(spots.centres[spots.radii >= self._radius - _RADIUS_TOLERANCE])
+        contact_distance = robot.shape.circumscribed + params.person_width / 2
         limit = math.inf
-        for ahead, aside in offsets[(offsets[:, 0] > 0) & (lengths(offsets) < 10)].tolist():
-            short_of_it = robot.speed_to_stop_in(ahead - touching - params.margin, params.reaction_time)
-            in_time = robot.max_accel * ((abs(aside) - touching) / params.walking_speed - params.reaction_time)
-            limit = min(limit, max(short_of_it, in_time, params.creep_speed))
+        for ahead, aside in offsets[(offsets[:, 0] > 0) & (lengths(offsets) < _SPEED_LIMIT_RANGE)].tolist():
+            stop_before_spot = robot.speed_to_stop_in(ahead - contact_distance - params.margin, params.reaction_time)
+            stop_before_person = robot.max_accel * (
+                (abs(aside) - contact_distance) / params.walking_speed - params.reaction_time
+            )
+            limit = min(limit, max(stop_before_spot, stop_before_person, params.creep_speed))
         return limit
 
     def _strict_limit(self, time: float, pose: Pose) -> float:

@@ -11,11 +11,11 @@ from cornerwise_core.sensors.depth import Cloud
 from cornerwise_core.sensors.scan import Scan
 
 # The thesis gives no values for these.
-_VOXEL = 0.05
-_CLUSTER_GAP = 0.15
-_CLUSTER_POINTS = 5
-_CEILING = 2.0
-_TALL = 0.6  # share of a person's height; a low camera sees no more of something near
+_VOXEL_SIZE = 0.05  # m
+_CLUSTER_GAP = 0.15  # m between neighbouring points of one cluster
+_MIN_CLUSTER_POINTS = 5
+_MAX_HEIGHT = 2.0  # m
+_MIN_HEIGHT_FRACTION = 0.6  # of a person's height; a low camera sees no more of something near
 
 
 def from_range_jumps(scan: Scan, range_jump: float, person_width: float) -> Floats:
@@ -24,10 +24,10 @@ def from_range_jumps(scan: Scan, range_jump: float, person_width: float) -> Floa
     ranges = np.minimum(scan.ranges[beams], scan.range_max)
     jumps = np.diff(ranges, append=ranges[:1] if scan.is_full_circle else ranges[-1:])
     (before,) = np.nonzero(np.abs(jumps) > range_jump)
-    near = (before + (jumps[before] < 0)) % max(len(beams), 1)
+    near = np.where(jumps[before] < 0, before + 1, before) % max(len(beams), 1)
     out = scan.directions[beams[near]]
-    dark = np.sign(jumps[before])[:, None] * out[:, ::-1] * [1, -1]
-    return scan.pose.xy + out * ranges[near, None] + (out + dark) * person_width / 2
+    into_shadow = np.sign(jumps[before])[:, None] * out[:, ::-1] * [1, -1]
+    return scan.pose.xy + out * ranges[near, None] + (out + into_shadow) * person_width / 2
 
 
 def from_clusters(cloud: Cloud, person_width: float, params: DepthParams) -> Floats:
@@ -35,18 +35,20 @@ def from_clusters(cloud: Cloud, person_width: float, params: DepthParams) -> Flo
     open3d = require_open3d()
     points = cloud.placed()
     points = points[lengths(points) < params.range]
-    voxels = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points)).voxel_down_sample(_VOXEL)
+    voxels = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points)).voxel_down_sample(_VOXEL_SIZE)
     heights = np.asarray(voxels.points)[:, 2]
-    standing = voxels.select_by_index(np.flatnonzero((heights > params.min_height + _VOXEL) & (heights < _CEILING)))
+    standing = voxels.select_by_index(
+        np.flatnonzero((heights > params.min_height + _VOXEL_SIZE) & (heights < _MAX_HEIGHT))
+    )
     if standing.is_empty():
         return np.empty((0, 2))
-    labels = np.asarray(standing.cluster_dbscan(_CLUSTER_GAP, _CLUSTER_POINTS))
+    labels = np.asarray(standing.cluster_dbscan(_CLUSTER_GAP, _MIN_CLUSTER_POINTS))
     edges = []
     for label in range(labels.max() + 1):
         cluster = np.asarray(standing.points)[labels == label]
         low = cluster.min(axis=0)
         high = cluster.max(axis=0)
-        if high[2] >= _TALL * params.person_height and lengths(high - low) >= person_width:
+        if high[2] >= _MIN_HEIGHT_FRACTION * params.person_height and lengths(high - low) >= person_width:
             edges.append([high[0] + person_width / 2, (low[1] + high[1]) / 2])  # just behind the edge of eq. 3.10
     return np.array(edges).reshape(-1, 2)
 

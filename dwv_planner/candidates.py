@@ -7,12 +7,14 @@ import numpy as np
 
 from cornerwise_core.costmap.sweep import swept_gaps
 from cornerwise_core.geometry import Bools, Floats, lengths
-from dwv_planner.path_handler import measure
+from dwv_planner.path_handler import path_errors
+from dwv_planner.planning_context import PlanningContext
 from dwv_planner.prediction.people import gaps_to_people
-from dwv_planner.scene import PlanningContext
+from dwv_planner.state_columns import SPEED, TURN_RATE, XY, YAW
 
-_REJOIN = 0.5  # m ahead at which a robot beside the path is taken to rejoin it
-_ON_THE_GOAL = 0.05  # m
+_REJOIN_DISTANCE = 0.5  # m ahead at which a robot beside the path is assumed to rejoin it
+_GOAL_RADIUS = 0.05  # m
+_GOAL_REACTION_TIME = 0.3  # s allowed before braking for the goal
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,23 +32,27 @@ class Candidates:
 
     @property
     def points(self) -> Floats:
-        return self.states[..., :2]
+        """[candidate, step, xy], in metres in the odometry frame."""
+        return self.states[..., XY]
 
     @property
     def yaws(self) -> Floats:
-        return self.states[..., 2]
+        """[candidate, step], in rad."""
+        return self.states[..., YAW]
 
     @property
     def speeds(self) -> Floats:
-        return self.states[..., 3]
+        """[candidate, step], in m/s."""
+        return self.states[..., SPEED]
 
     @property
     def turn_rates(self) -> Floats:
-        return self.states[..., 4]
+        """[candidate, step], in rad/s."""
+        return self.states[..., TURN_RATE]
 
     @cached_property
     def obstacle_gaps(self) -> Floats:
-        """[candidate, step], from the outline to anything still."""
+        """[candidate, step], from the outline to the nearest static obstacle."""
         return swept_gaps(self.scene.obstacles, self.scene.robot.shape, self.states, self.scene.robot.margin)
 
     @cached_property
@@ -71,17 +77,17 @@ class Candidates:
 
     @cached_property
     def _to_people(self) -> tuple[Floats, Floats, Floats]:
-        return gaps_to_people(self.scene.forecast, self.scene.robot.shape, self.states)
+        return gaps_to_people(self.scene.prediction, self.scene.robot.shape, self.states)
 
     @cached_property
     def path_errors(self) -> tuple[Floats, Floats, Floats]:
-        """See `guide.measure`."""
-        return measure(self.scene.guide, self.states, _REJOIN)
+        """See `path_handler.path_errors`."""
+        return path_errors(self.scene.reference_path, self.states, _REJOIN_DISTANCE)
 
     @cached_property
     def arrives(self) -> Bools:
         """Whether each passes over the goal, slowly enough to stop there. Where it would go next does not matter."""
-        scene = self.scene
-        distances = lengths(self.points - self.scene.guide.points[-1])
-        can_stop = self.speeds[:, 1] <= scene.robot.speed_to_stop_in(distances[0, 0], reaction=0.3)
-        return scene.guide.stops & can_stop & (distances.min(axis=1) < _ON_THE_GOAL)
+        context = self.scene
+        distances = lengths(self.points - self.scene.reference_path.points[-1])
+        can_stop = self.speeds[:, 1] <= context.robot.speed_to_stop_in(distances[0, 0], reaction=_GOAL_REACTION_TIME)
+        return context.reference_path.stops & can_stop & (distances.min(axis=1) < _GOAL_RADIUS)

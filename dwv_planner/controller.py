@@ -22,7 +22,7 @@ from dwv_planner.local_world import LocalWorld
 from dwv_planner.params import ControllerParams, GoalCheckerParams, LocalPlannerParams, ProgressCheckerParams
 from dwv_planner.path_handler import PathProgress
 from dwv_planner.rotate_to_goal import turn_to
-from dwv_planner.scene import Limits, PlanningContext
+from dwv_planner.planning_context import KinematicLimits, PlanningContext
 
 _SCAN_AGE = 0.2  # s
 
@@ -156,8 +156,8 @@ class Controller:
         reaction = self.command_delay + _SCAN_AGE
         in_sight = world.sensing_range - robot.shape.circumscribed
         top = min(self.speed_limit, robot.max_accel * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
-        limits = Limits(top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel)
-        guide = progress.guide(max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame)
+        limits = KinematicLimits(top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel)
+        guide = progress.reference_path(max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame)
         costmap = world.costmap(pose)
         return PlanningContext(
             robot=robot,
@@ -165,18 +165,18 @@ class Controller:
             limits=limits,
             pose=pose,
             velocity=velocity,
-            guide=guide,
+            reference_path=guide,
             obstacles=ObstacleField.of(costmap),
             people=world.people.at(time + self.command_delay),
             grid=costmap.grid,
             risk=world.risk(costmap, time),
-            room_behind=world.room_behind(pose, time),
-            intended=self.choice.chosen[:, :2] if self.choice else np.empty((0, 2)),
+            free_distance_behind=world.room_behind(pose, time),
+            previous_trajectory=self.choice.chosen[:, :2] if self.choice else np.empty((0, 2)),
         )
 
 
 def _why_stuck(scene: PlanningContext) -> str:
-    is_blind = scene.limits.min_speed < 0 and not scene.room_behind
+    is_blind = scene.limits.min_speed < 0 and not scene.free_distance_behind
     return "every move would hit something" + is_blind * ", or reverse into space that has not been seen to be free"
 
 

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.spatial.path import Path
-from dwv_planner.scene import PlanningContext
+from dwv_planner.planning_context import PlanningContext
 
 
 class ControllerPlugin(Protocol):

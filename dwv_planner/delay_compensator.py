@@ -1,4 +1,4 @@
-"""How late the base obeys, and where the commands already sent will take it."""
+"""Estimates the command delay of the base, and predicts where the commands already sent will take it."""
 
 import math
 from collections import deque
@@ -8,21 +8,22 @@ import numpy as np
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Pose, Twist, drive
 
-_MOST_EXTRA, _RESOLUTION = 0.4, 0.025  # s beyond `robot.command_delay` that are tried, and the step between them
-_MEMORY = 20.0  # s
-_CLEARLY_BETTER = 0.6  # share of the stated delay's misfit that another's must be under
-_LEAST_MISFIT = 1e-3  # s³; with less, the robot has not changed its speed enough to tell
-_ODOMETRY_LAG = 0.2  # s by which measured velocity may trail the commands before it is believed instead
+_MAX_EXTRA_DELAY = 0.4  # s beyond `robot.command_delay` that are tried
+_DELAY_STEP = 0.025  # s between the delays that are tried
+_RESIDUAL_TIME_CONSTANT = 20.0  # s over which old residuals fade
+_MAX_RESIDUAL_FRACTION = 0.6  # of the configured delay's residual; another delay is used only below this
+_MIN_RESIDUAL = 1e-3  # s³; with less, the robot has not changed its speed enough to tell
+_ODOMETRY_LAG = 0.2  # s by which measured velocity may trail the commands before it is used instead
 
 
 class DelayCompensator:
-    """The commands on their way to the wheels. Their delay is that with which they best match odometry."""
+    """Keeps the recent commands. The estimated delay is the one at which they best match odometry."""
 
     def __init__(self, robot: RobotParams, period: float) -> None:
         self._robot = robot
         self._period = period
-        self._delays = robot.command_delay + np.arange(0, _MOST_EXTRA + 1e-9, _RESOLUTION)
-        self._misfits = np.zeros(len(self._delays))
+        self._delays = robot.command_delay + np.arange(0, _MAX_EXTRA_DELAY + 1e-9, _DELAY_STEP)
+        self._residuals = np.zeros(len(self._delays))
         self._sent: deque[tuple[float, float, float]] = deque(maxlen=math.ceil(self._delays[-1] / period) + 3)
         self.delay = robot.command_delay
 
@@ -39,20 +40,21 @@ class DelayCompensator:
         """Compare odometry with the commands sent."""
         if not self._sent:
             self.send(time - self._period, measured)
-        sent = np.array(self._sent)
+        times, speeds, turn_rates = np.array(self._sent).T
         robot = self._robot
         # A command is a period's worth of acceleration, so the base reaches it a period after starting on it.
-        then = time - self._delays - self._period
-        speeds, turn_rates = (np.interp(then, sent[:, 0], sent[:, 1 + axis]) - measured[axis] for axis in (0, 1))
-        misfits = (speeds / robot.max_accel) ** 2 + (turn_rates / robot.max_turn_accel) ** 2
-        self._misfits += (misfits - self._misfits / _MEMORY) * self._period
-        best = int(self._misfits.argmin())
-        is_clear = self._misfits[best] + _LEAST_MISFIT < _CLEARLY_BETTER * self._misfits[0]
-        self.delay = float(self._delays[best if is_clear else 0])
+        sent_at = time - self._delays - self._period
+        speed_errors = np.interp(sent_at, times, speeds) - measured.speed
+        turn_rate_errors = np.interp(sent_at, times, turn_rates) - measured.turn_rate
+        residuals = (speed_errors / robot.max_accel) ** 2 + (turn_rate_errors / robot.max_turn_accel) ** 2
+        self._residuals += (residuals - self._residuals / _RESIDUAL_TIME_CONSTANT) * self._period
+        best = int(self._residuals.argmin())
+        is_clearly_better = self._residuals[best] + _MIN_RESIDUAL < _MAX_RESIDUAL_FRACTION * self._residuals[0]
+        self.delay = float(self._delays[best if is_clearly_better else 0])
 
     def predict_state(self, pose: Pose, measured: Twist) -> tuple[Pose, Twist]:
         """The robot's state when a command sent now takes effect."""
-        (x, y, yaw) = map(float, pose)
+        x, y, yaw = map(float, pose)
         velocity = Twist(*map(float, measured))
         steps = max(round(self.delay / self._period), 1)
         dt = self.delay / steps

@@ -1,4 +1,4 @@
-"""Names from a stock controller's parameter file that ours obeys too."""
+"""Parameters of Nav2's own controller server that this one also accepts."""
 
 from dataclasses import dataclass
 

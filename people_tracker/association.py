@@ -1,126 +1,170 @@
-"""Gives the pieces of a scan to the tracks that they belong to, and starts tracks for the rest."""
+"""Data association: assigns a scan's clusters to tracks, and starts new tracks for the rest."""
 
 import numpy as np
 
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.sensors.scan import Scan
 from people_tracker.circle_fit import fit_discs
-from people_tracker.motion_detection import MEMORY, Verdict, has_left
-from people_tracker.segmentation import Pieces
-from people_tracker.track_table import USUAL_RADIUS, Table, pair_up
+from people_tracker.motion_detection import HISTORY_TIME, MotionEvidence, has_left
+from people_tracker.segmentation import Clusters
+from people_tracker.track_table import DEFAULT_RADIUS, LEG_SCORE_THRESHOLD, TrackTable, solve_assignment
 
-_SPECK, _LEG_RADIUS, _WIDEST_LEG, _WIDEST_LEGS = 0.06, 0.06, 0.22, 0.32  # m
-_STRIDE, _ONE_PERSON = 0.65, 0.4  # m between two legs, at most; and between two people, at least
-_GATE, _LEG_GATE = 0.22, 0.4  # m, beyond what a track's uncertainty allows
-_CONVINCING = 0.25  # m; motion of anything narrower takes more sightings to prove
-_BRISK = 0.3  # m/s; what has long stood in place cannot be a track this fast
-# How much less certain than a whole body's is the centre found from these.
-_PART_OF_A_BODY = 2.5
-_TWO_LEGS = 2.0
-_ONE_LEG = 5.0
+_MIN_CLUSTER_WIDTH = 0.06  # m; anything narrower starts no track
+_LEG_RADIUS = 0.06  # m
+_MAX_LEG_WIDTH = 0.22  # m
+_MAX_LEG_PAIR_WIDTH = 0.32  # m, of two legs seen as one cluster
+_MAX_STRIDE = 0.65  # m between the legs of one person
+_MIN_PERSON_DISTANCE = 0.4  # m between two people
+_FULL_SCORE_WIDTH = 0.25  # m; the motion of anything narrower takes more scans to confirm
+_MAX_STATIC_SPEED = 0.3  # m/s; a static cluster cannot belong to a faster track
+_FULL_VIEW_WIDTH = 1.3  # radii; a wider cluster shows most of a body
+
+# Gates: how far a cluster may be from a track.
+_BODY_GATE = 0.22  # m
+_LEG_GATE = 0.4  # m
+_SECOND_LEG_GATE = _LEG_GATE + 0.05  # m; uncertainty does not widen this one
+_GATE_SIGMAS = 2  # standard deviations of the track's position that widen a gate
+_MAX_GATE_WIDENING = 0.45  # m
+
+# Assignment costs, added to the distance.
+_SECOND_LEG_COST = 0.05  # m
+_NEW_TRACK_COST = 0.25  # m
+_COST_SCALE = 1.2  # m; brings the costs under 1
+
+_RADIUS_GAIN = 0.15  # fraction of the error corrected per scan
+_LEG_SCORE_GAIN = 0.25  # fraction of the error corrected per scan
+_INITIAL_SCORE_LEGS = 0.65  # leg score, from 0 to 1
+_INITIAL_SCORE_NARROW = 0.45  # leg score, for a narrow cluster that is partly hidden
+_INITIAL_SCORE_BODY = 0.3  # leg score
+_MIN_MERGE_SCORE = 0.4  # leg score above which two close tracks are merged
+_CONFIRMED_RANK_BONUS = 2**62  # larger than any id
+
+# The noise of a centre found from each of these, as a multiple of a whole body's.
+_PARTIAL_BODY_NOISE_FACTOR = 2.5
+_TWO_LEGS_NOISE_FACTOR = 2.0
+_ONE_LEG_NOISE_FACTOR = 5.0
 
 
-class Sightings:
-    """One scan's pieces, each read both as a body and as a leg. Its track's history says which it is."""
+class DataAssociation:
+    """One scan's clusters, each fitted both as a body and as a leg. The track's leg score decides which is used."""
 
-    def __init__(self, table: Table, scan: Scan, pieces: Pieces, noise: float) -> None:
+    def __init__(self, table: TrackTable, scan: Scan, clusters: Clusters, noise: float) -> None:
         self._table = table
         self._scan = scan
-        self._pieces = pieces
+        self._clusters = clusters
         self._noise = noise
-        self._is_whole = ~(pieces.cut[:, 0] | pieces.cut[:, 1])
-        self._is_narrow = pieces.widths < _WIDEST_LEG
-        self._radii = np.maximum(pieces.widths / 2, USUAL_RADIUS)
-        self._as_body = self._fit(pieces, self._radii)
-        self._as_leg = self._fit(pieces, np.maximum(pieces.widths / 2, _LEG_RADIUS))
+        self._is_whole = ~(clusters.occluded[:, 0] | clusters.occluded[:, 1])
+        self._is_narrow = clusters.widths < _MAX_LEG_WIDTH
+        self._radii = np.maximum(clusters.widths / 2, DEFAULT_RADIUS)
+        self._as_body = self._fit(clusters, self._radii)
+        self._as_leg = self._fit(clusters, np.maximum(clusters.widths / 2, _LEG_RADIUS))
 
-    def apply(self, verdict: Verdict) -> None:
-        owners = self._owners(verdict.stayed)
-        self._correct(owners, verdict)
-        self._start(np.flatnonzero((owners < 0) & (self._pieces.widths > _SPECK)), verdict)
-        self._merge()
+    def apply(self, evidence: MotionEvidence) -> None:
+        assignment = self._assign(evidence.stayed)
+        self._correct(assignment, evidence)
+        self._start_tracks(np.flatnonzero((assignment < 0) & (self._clusters.widths > _MIN_CLUSTER_WIDTH)), evidence)
+        self._merge_leg_tracks()
 
-    def _fit(self, pieces: Pieces, radii: Floats) -> Floats:
-        return fit_discs(pieces, radii, self._scan.pose.x, self._scan.pose.y)
+    def _fit(self, clusters: Clusters, radii: Floats) -> Floats:
+        return fit_discs(clusters, radii, self._scan.pose.x, self._scan.pose.y)
 
-    def _owners(self, stayed: Bools) -> Ints:
-        """Each piece's row of the table, or -1. A track with legs may take two."""
+    def _assign(self, stayed: Bools) -> Ints:
+        """Each cluster's row in the track table, or -1. A track with legs may take two clusters."""
         table = self._table
-        owners = np.full(len(stayed), -1)
-        has_legs = table.rows["legginess"] > 0.5
-        takers = np.concatenate([np.arange(len(has_legs)), np.flatnonzero(has_legs)])
-        legs = has_legs[takers, None]
-        is_second = (np.arange(len(takers)) >= len(has_legs))[:, None]
-        distances = lengths(table.positions[takers, None] - np.where(legs[..., None], self._as_leg, self._as_body))
-        allowed = distances < np.where(legs, _LEG_GATE, _GATE) + np.minimum(2 * table.doubts[takers, None], 0.45)
-        allowed &= ~(stayed & (table.speeds[takers, None] > _BRISK))
-        allowed &= ~is_second | (self._is_narrow & (distances < _LEG_GATE + 0.05))
-        # Those long known come first, so that a scrap of background cannot take over someone's identity.
-        standing = table.is_proved * np.minimum((table.time - table.rows["born"]) / MEMORY, 1)
-        costs = (distances + 0.05 * is_second + 0.25 * (1 - standing[takers, None])) / 1.2
-        rows, columns = pair_up(costs, allowed)
-        owners[columns] = takers[rows]
-        return owners
+        assignment = np.full(len(stayed), -1)
+        has_legs = table.rows["leg_score"] > LEG_SCORE_THRESHOLD
+        track_rows = np.concatenate([np.arange(len(has_legs)), np.flatnonzero(has_legs)])
+        legs = has_legs[track_rows, None]
+        is_second = (np.arange(len(track_rows)) >= len(has_legs))[:, None]
+        centres = np.where(legs[..., None], self._as_leg, self._as_body)
+        distances = lengths(table.positions[track_rows, None] - centres)
+        widening = np.minimum(_GATE_SIGMAS * table.position_std[track_rows, None], _MAX_GATE_WIDENING)
+        allowed = distances < np.where(legs, _LEG_GATE, _BODY_GATE) + widening
+        allowed &= ~(stayed & (table.speeds[track_rows, None] > _MAX_STATIC_SPEED))
+        allowed &= ~is_second | (self._is_narrow & (distances < _SECOND_LEG_GATE))
+        # Old confirmed tracks come first, so that a track on background clutter cannot take over someone's identity.
+        maturity = table.is_confirmed * np.minimum((table.time - table.rows["created_at"]) / HISTORY_TIME, 1)
+        costs = (
+            distances + _SECOND_LEG_COST * is_second + _NEW_TRACK_COST * (1 - maturity[track_rows, None])
+        ) / _COST_SCALE
+        rows, columns = solve_assignment(costs, allowed)
+        assignment[columns] = track_rows[rows]
+        return assignment
 
-    def _correct(self, owners: Ints, verdict: Verdict) -> None:
+    def _correct(self, assignment: Ints, evidence: MotionEvidence) -> None:
         rows = self._table.rows
-        taken = np.flatnonzero(owners >= 0)
-        which, index, counts = np.unique(owners[taken], return_index=True, return_counts=True)
+        taken = np.flatnonzero(assignment >= 0)
+        which, index, counts = np.unique(assignment[taken], return_index=True, return_counts=True)
         first = taken[index]
-        last = taken[::-1][np.unique(owners[taken][::-1], return_index=True)[1]]
-        pieces = self._pieces.where(first)
+        last = taken[::-1][np.unique(assignment[taken][::-1], return_index=True)[1]]
+        clusters = self._clusters.where(first)
         is_whole = self._is_whole[first]
         is_legs = (counts == 2) | (is_whole & self._is_narrow[first])
-        is_body = ~is_legs & (pieces.widths > _WIDEST_LEGS)
-        rows["legginess"][which] += 0.25 * (is_legs | is_body) * (is_legs - rows["legginess"][which])
-        rows["radius"][which] += 0.15 * (is_whole & is_body) * (self._radii[first] - rows["radius"][which])
+        is_body = ~is_legs & (clusters.widths > _MAX_LEG_PAIR_WIDTH)
+        rows["leg_score"][which] += _LEG_SCORE_GAIN * (is_legs | is_body) * (is_legs - rows["leg_score"][which])
+        rows["radius"][which] += _RADIUS_GAIN * (is_whole & is_body) * (self._radii[first] - rows["radius"][which])
 
-        has_legs = rows["legginess"][which] > 0.5
+        has_legs = rows["leg_score"][which] > LEG_SCORE_THRESHOLD
         between_legs = (self._as_leg[first] + self._as_leg[last]) / 2
-        seen = np.where(has_legs[:, None], between_legs, self._fit(pieces, rows["radius"][which]))
+        measured = np.where(has_legs[:, None], between_legs, self._fit(clusters, rows["radius"][which]))
         both_legs = (counts == 2) | ~self._is_narrow[first]
-        most_of_it = pieces.widths > 1.3 * rows["radius"][which]
-        doubt = np.select([has_legs & both_legs, has_legs, most_of_it], [_TWO_LEGS, _ONE_LEG, 1.0], _PART_OF_A_BODY)
+        mostly_visible = clusters.widths > _FULL_VIEW_WIDTH * rows["radius"][which]
+        noise_factor = np.select(
+            [has_legs & both_legs, has_legs, mostly_visible],
+            [_TWO_LEGS_NOISE_FACTOR, _ONE_LEG_NOISE_FACTOR, 1.0],
+            _PARTIAL_BODY_NOISE_FACTOR,
+        )
         moved = (
-            verdict.entered[first]
-            | verdict.entered[last]
-            | has_left(rows["anchor"][which], verdict.view, verdict.slack)
+            evidence.entered[first]
+            | evidence.entered[last]
+            | has_left(rows["reference_hits"][which], evidence.view, evidence.tolerance_scale)
         )
-        bulk = np.minimum((pieces.widths + (counts == 2) * self._pieces.widths[last]) / _CONVINCING, 1)
-        self._table.weigh(which, (moved & ~verdict.stayed[first]) * bulk / verdict.slack)
-        self._table.correct(which, seen, self._noise * doubt)
+        width_weight = np.minimum(
+            (clusters.widths + (counts == 2) * self._clusters.widths[last]) / _FULL_SCORE_WIDTH, 1
+        )
+        self._table.update_score(which, (moved & ~evidence.stayed[first]) * width_weight / evidence.tolerance_scale)
+        self._table.correct(which, measured, self._noise * noise_factor)
 
-        stale = self._scan.time - rows["anchored"][which] > MEMORY
-        rows["anchor"][which[stale]] = pieces.samples[stale]
-        rows["anchored"][which[stale]] = self._scan.time
+        stale = self._scan.time - rows["reference_time"][which] > HISTORY_TIME
+        rows["reference_hits"][which[stale]] = clusters.samples[stale]
+        rows["reference_time"][which[stale]] = self._scan.time
 
-    def _start(self, free: Ints, verdict: Verdict) -> None:
-        """Two narrow pieces that are each other's nearest, within a stride, start one track."""
-        if not len(free):
+    def _start_tracks(self, unassigned: Ints, evidence: MotionEvidence) -> None:
+        """Two narrow clusters that are each other's nearest, within a stride, start one track."""
+        if not len(unassigned):
             return
-        narrow = self._is_narrow[free]
-        legs = self._as_leg[free]
-        own = np.arange(len(free))
+        narrow = self._is_narrow[unassigned]
+        legs = self._as_leg[unassigned]
+        own = np.arange(len(unassigned))
         apart = np.where(narrow & narrow[:, None] & (own != own[:, None]), lengths(legs - legs[:, None]), np.inf)
-        mates = apart.argmin(axis=1)
+        partners = apart.argmin(axis=1)
         paired = (
-            (mates[mates] == own) & (apart.min(axis=1) < _STRIDE) & (self._is_whole[free] | self._is_whole[free][mates])
+            (partners[partners] == own)
+            & (apart.min(axis=1) < _MAX_STRIDE)
+            & (self._is_whole[unassigned] | self._is_whole[unassigned][partners])
         )
-        mates, starts = np.where(paired, mates, own), ~paired | (own < mates)
-        has_legs = paired | (narrow & self._is_whole[free])
-        positions = np.where(has_legs[:, None], (legs + legs[mates]) / 2, self._as_body[free])
-        doubt = np.where(narrow, _PART_OF_A_BODY, 1.0)
-        new = self._table.add(positions[starts], self._noise * doubt[starts])
-        first = free[starts]
-        new["legginess"] = np.select([has_legs, narrow], [0.65, 0.45], 0.3)[starts]
+        starts = ~paired | (own < partners)
+        partners = np.where(paired, partners, own)
+        has_legs = paired | (narrow & self._is_whole[unassigned])
+        positions = np.where(has_legs[:, None], (legs + legs[partners]) / 2, self._as_body[unassigned])
+        noise_factor = np.where(narrow, _PARTIAL_BODY_NOISE_FACTOR, 1.0)
+        new = self._table.add(positions[starts], self._noise * noise_factor[starts])
+        first = unassigned[starts]
+        new["leg_score"] = np.select(
+            [has_legs, narrow], [_INITIAL_SCORE_LEGS, _INITIAL_SCORE_NARROW], _INITIAL_SCORE_BODY
+        )[starts]
         new["radius"] = self._radii[first]
-        new["anchor"] = self._pieces.samples[first]
-        new["proof"] = verdict.entered[first] * np.minimum(self._pieces.widths[first] / _CONVINCING, 1) / verdict.slack
+        new["reference_hits"] = self._clusters.samples[first]
+        new["motion_score"] = (
+            evidence.entered[first]
+            * np.minimum(self._clusters.widths[first] / _FULL_SCORE_WIDTH, 1)
+            / evidence.tolerance_scale
+        )
 
-    def _merge(self) -> None:
-        """A long stride can leave each leg with a track of its own. The one with the better claim stays."""
+    def _merge_leg_tracks(self) -> None:
+        """A long stride can leave each leg with a track of its own. Keep the confirmed one, or else the older."""
         table = self._table
-        rank = table.rows["id"] - table.is_proved * 2**62
-        small = table.rows["legginess"] > 0.4
-        close = lengths(table.positions - table.positions[:, None]) < _ONE_PERSON
+        rank = table.rows["id"] - table.is_confirmed * _CONFIRMED_RANK_BONUS
+        small = table.rows["leg_score"] > _MIN_MERGE_SCORE
+        close = lengths(table.positions - table.positions[:, None]) < _MIN_PERSON_DISTANCE
         table.rows = table.rows[~(close & small & small[:, None] & (rank < rank[:, None])).any(axis=1)]

@@ -11,7 +11,7 @@ def predict(states: Floats, covariances: Floats, dt: float, acceleration_noise: 
     return states @ motion.T, motion @ covariances @ motion.T + acceleration_noise[:, None, None] ** 2 * noise
 
 
-def correct(states: Floats, covariances: Floats, seen: Floats, position_noise: Floats) -> tuple[Floats, Floats]:
+def correct(states: Floats, covariances: Floats, measured: Floats, position_noise: Floats) -> tuple[Floats, Floats]:
     # All noise is the same in every direction, so the innovation's covariance is a number.
     gains = covariances[:, :, :2] / (covariances[:, 0, 0] + position_noise**2)[:, None, None]
-    return states + (gains @ (seen - states[:, :2])[..., None])[..., 0], covariances - gains @ covariances[:, :2]
+    return states + (gains @ (measured - states[:, :2])[..., None])[..., 0], covariances - gains @ covariances[:, :2]

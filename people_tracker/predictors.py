@@ -6,6 +6,8 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats
 
+_EXTRA_SHIFT = 1  # m beyond the least shift, as in the thesis's example
+
 
 def constant_velocity(past: Floats, steps: int) -> Floats:
     return past[:, -1:] + np.arange(1, steps + 1)[:, None] * (past[:, -1:] - past[:, -2:-1])
@@ -17,7 +19,8 @@ def grey(past: Floats, steps: int) -> Floats:
     shift = class_ratio_shift(series)[..., None]
     series = series + shift
     totals = np.cumsum(series, axis=-1)  # eq. 4.1
-    means, values = (totals[..., 1:] + totals[..., :-1]) / 2, series[..., 1:]  # eq. 4.9
+    means = (totals[..., 1:] + totals[..., :-1]) / 2  # eq. 4.9
+    values = series[..., 1:]
     centred = means - means.mean(axis=-1, keepdims=True)
     decay = -(centred * values).sum(axis=-1, keepdims=True) / (centred**2).sum(axis=-1, keepdims=True)  # eq. 4.12
     inflow = (values + decay * means).mean(axis=-1, keepdims=True)
@@ -33,4 +36,4 @@ def class_ratio_shift(series: Floats) -> Floats:
     low = np.minimum(series[..., 1:], series[..., :-1])
     high = np.maximum(series[..., 1:], series[..., :-1])
     needed = ((high - bound * low) / (bound - 1)).max(axis=-1)
-    return np.where(needed < 0, 0.0, needed + 1)  # a metre more, as in the thesis's example
+    return np.where(needed < 0, 0.0, needed + _EXTRA_SHIFT)

@@ -1,4 +1,4 @@
-"""The table of everything person-sized that is being followed, whether or not it has moved."""
+"""The table of everything person-sized that is being tracked, whether or not it has moved."""
 
 from typing import Any
 
@@ -10,10 +10,16 @@ from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from people_tracker import kalman
 from people_tracker.params import TrackerParams
 
-USUAL_RADIUS = 0.2  # m
-_PROOF, _MOST_PROOF = 1.5, 150.0  # sightings that showed motion
-_FORGETTING = 6.0  # of them per second without one
-_STANDING_NOISE = 0.3  # share of the acceleration noise that someone standing has
+DEFAULT_RADIUS = 0.2  # m
+LEG_SCORE_THRESHOLD = 0.5  # a track with a higher leg score is a pair of legs
+# A motion score counts the scans that showed motion.
+_CONFIRMATION_SCORE = 1.5
+_MAX_MOTION_SCORE = 150.0
+_SCORE_DECAY_RATE = 6.0  # per second without motion
+_MAX_DECAY_TIME = 0.25  # s of decay in one update
+_STANDING_NOISE_FRACTION = 0.3  # of the acceleration noise, for someone standing
+_MAX_NOISE_FACTOR = 1.5  # times the acceleration noise, for someone fast
+_INITIAL_SPEED_STD_FRACTION = 0.5  # of `tracker.max_speed`
 
 _ROW = np.dtype(
     [
@@ -21,19 +27,19 @@ _ROW = np.dtype(
         ("state", float, 4),
         ("covariance", float, (4, 4)),
         ("radius", float),
-        ("legginess", float),  # from 0 for a body to 1 for legs
-        ("proof", float),
-        ("is_proved", bool),
-        ("born", float),
-        ("seen", float),  # when last
-        ("vacant", float),  # s for which its place has been seen empty since
-        ("anchor", float, (3, 2)),  # some old hits on it ...
-        ("anchored", float),  # ... and when they were made
+        ("leg_score", float),  # from 0 for a body to 1 for legs
+        ("motion_score", float),
+        ("is_confirmed", bool),
+        ("created_at", float),
+        ("last_seen_at", float),
+        ("seen_empty_for", float),  # s for which its place has been seen empty since it was last seen
+        ("reference_hits", float, (3, 2)),  # some old hits on it ...
+        ("reference_time", float),  # ... and when they were made
     ]
 )
 
 
-class Table:
+class TrackTable:
     def __init__(self, params: TrackerParams) -> None:
         self._params = params
         self._next_id = 0
@@ -49,57 +55,59 @@ class Table:
         return lengths(self.rows["state"][:, 2:])
 
     @property
-    def doubts(self) -> Floats:
+    def position_std(self) -> Floats:
         """The standard deviation of each position."""
         return np.sqrt(self.rows["covariance"][:, 0, 0])
 
     @property
-    def is_proved(self) -> Bools:
-        return self.rows["is_proved"].copy()
+    def is_confirmed(self) -> Bools:
+        return self.rows["is_confirmed"].copy()
 
     def advance(self, time: float) -> None:
         rows = self.rows
         if time > self.time and len(rows):
-            agility = np.minimum(_STANDING_NOISE + (1 - _STANDING_NOISE) * self.speeds, 1.5)
-            noise = self._params.acceleration_noise * agility
+            noise_factor = np.minimum(
+                _STANDING_NOISE_FRACTION + (1 - _STANDING_NOISE_FRACTION) * self.speeds, _MAX_NOISE_FACTOR
+            )
+            noise = self._params.acceleration_noise * noise_factor
             rows["state"], rows["covariance"] = kalman.predict(
                 rows["state"], rows["covariance"], time - self.time, noise
             )
         self.time = max(self.time, time)
 
-    def correct(self, which: Ints, seen: Floats, noise: Floats) -> None:
+    def correct(self, which: Ints, measured: Floats, noise: Floats) -> None:
         rows = self.rows
         rows["state"][which], rows["covariance"][which] = kalman.correct(
-            rows["state"][which], rows["covariance"][which], seen, noise
+            rows["state"][which], rows["covariance"][which], measured, noise
         )
-        rows["seen"][which] = self.time
-        rows["vacant"][which] = 0.0
+        rows["last_seen_at"][which] = self.time
+        rows["seen_empty_for"][which] = 0.0
 
-    def weigh(self, which: Ints, evidence: Floats) -> None:
-        """Call before `correct`. The longer something has been seen moving, the longer it may stand and still count."""
+    def update_score(self, which: Ints, evidence: Floats) -> None:
+        """Update the motion scores, before `correct`. A track that moved for longer stays confirmed for longer."""
         rows = self.rows
-        faded = (rows["proof"][which] - _FORGETTING * np.minimum(self.time - rows["seen"][which], 0.25)) * rows[
-            "is_proved"
-        ][which]
-        proof = rows["proof"][which] = np.where(
-            evidence > 0, np.minimum(rows["proof"][which] + evidence, _MOST_PROOF), np.maximum(faded, 0)
-        )
-        rows["is_proved"][which] = (proof >= _PROOF) | (rows["is_proved"][which] & (proof > 0))
+        elapsed = np.minimum(self.time - rows["last_seen_at"][which], _MAX_DECAY_TIME)
+        old_score = rows["motion_score"][which]
+        decayed = (old_score - _SCORE_DECAY_RATE * elapsed) * rows["is_confirmed"][which]
+        score = np.where(evidence > 0, np.minimum(old_score + evidence, _MAX_MOTION_SCORE), np.maximum(decayed, 0))
+        rows["motion_score"][which] = score
+        rows["is_confirmed"][which] = (score >= _CONFIRMATION_SCORE) | (rows["is_confirmed"][which] & (score > 0))
 
     def add(self, positions: Floats, noise: Floats) -> NDArray[Any]:
         """The new rows, for the caller to fill in what else it knows."""
         new = np.zeros(len(positions), _ROW)
-        new["id"], self._next_id = self._next_id + np.arange(len(new)), self._next_id + len(new)
+        new["id"] = self._next_id + np.arange(len(new))
+        self._next_id += len(new)
         new["state"][:, :2] = positions
-        new["radius"] = USUAL_RADIUS
-        new["born"] = new["seen"] = new["anchored"] = self.time
+        new["radius"] = DEFAULT_RADIUS
+        new["created_at"] = new["last_seen_at"] = new["reference_time"] = self.time
         new["covariance"][:, [0, 1], [0, 1]] = noise[:, None] ** 2
-        new["covariance"][:, [2, 3], [2, 3]] = (self._params.max_speed / 2) ** 2
+        new["covariance"][:, [2, 3], [2, 3]] = (self._params.max_speed * _INITIAL_SPEED_STD_FRACTION) ** 2
         self.rows = np.concatenate([self.rows, new], dtype=_ROW)
         return self.rows[len(self.rows) - len(new) :]
 
 
-def pair_up(costs: Floats, allowed: Bools) -> tuple[Ints, Ints]:
+def solve_assignment(costs: Floats, allowed: Bools) -> tuple[Ints, Ints]:
     """The rows and columns of the cheapest one-to-one matching. Costs should be under 1."""
     rows, columns = linear_sum_assignment(np.where(allowed, costs, 1.0))
     made = allowed[rows, columns]

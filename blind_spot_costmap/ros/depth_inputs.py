@@ -19,10 +19,12 @@ from cornerwise_core.sensors.depth import Cloud
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.transforms import Transform
 
-_SHORTEST_PERIOD = 0.06  # s; a camera's 30 frames a second would only cost time
+_MIN_FRAME_PERIOD = 0.06  # s; a camera's 30 frames a second would only cost time
+_MOUNT_TOLERANCE = 0.01  # m that a camera may move before its scan frame is published again
+_SCAN_QUEUE_SIZE = 10  # messages
 
 
-class Cameras:
+class DepthInputs:
     """`process` takes a cloud that is mounted in the base frame, and gives the scans to publish."""
 
     def __init__(
@@ -31,10 +33,11 @@ class Cameras:
         self._node = node
         self._frames = frames
         self._process = process
-        self._last: dict[str, float] = {}
-        self._places: dict[str, Pose] = {}
-        self._slices = {
-            layer: node.create_publisher(LaserScan, topic, 10) for layer, topic in subscriptions.SLICE_TOPICS.items()
+        self._last_stamps: dict[str, float] = {}
+        self._mounts: dict[str, Pose] = {}
+        self._scan_publishers = {
+            layer: node.create_publisher(LaserScan, topic, _SCAN_QUEUE_SIZE)
+            for layer, topic in subscriptions.SLICE_TOPICS.items()
         }
         self._tf = node.create_publisher(TFMessage, "tf_static", qos.LATCHED)
         for topic in params.image_topics:
@@ -50,8 +53,8 @@ class Cameras:
     def _on_message(self, read: Callable[[Any, Transform], None], message: Any, _: Transform) -> None:
         time = from_messages.seconds(message.header.stamp)
         frame = message.header.frame_id
-        if abs(time - self._last.get(frame, -math.inf)) >= _SHORTEST_PERIOD:
-            self._last[frame] = time
+        if abs(time - self._last_stamps.get(frame, -math.inf)) >= _MIN_FRAME_PERIOD:
+            self._last_stamps[frame] = time
             read(message, self._frames.lookup(self._node.names.robot_base_frame, frame, time))
 
     def _read_cloud(self, message: PointCloud2, mount: Transform) -> None:
@@ -60,12 +63,12 @@ class Cameras:
     def _on_cloud(self, cloud: Cloud) -> None:
         # A scan needs a level frame, which an optical frame is not.
         frame = f"{cloud.source.lstrip('/')}_scan"
-        place = Pose(*cloud.mount.translation[:2])
-        if frame not in self._places or place.distance_to(self._places[frame]) > 0.01:
-            self._places[frame] = place
+        mount = Pose(*cloud.mount.translation[:2])
+        if frame not in self._mounts or mount.distance_to(self._mounts[frame]) > _MOUNT_TOLERANCE:
+            self._mounts[frame] = mount
             header = self._node.header(self._node.names.robot_base_frame)
             self._tf.publish(
-                TFMessage(transforms=[convert.link_message(header, *each) for each in self._places.items()])
+                TFMessage(transforms=[convert.link_message(header, *each) for each in self._mounts.items()])
             )
         for scan in self._process(cloud):
-            self._slices[scan.layer].publish(convert.scan_message(self._node.header(frame, scan.time), scan))
+            self._scan_publishers[scan.layer].publish(convert.scan_message(self._node.header(frame, scan.time), scan))

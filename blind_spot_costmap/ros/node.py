@@ -8,8 +8,8 @@ from visualization_msgs.msg import MarkerArray
 
 from blind_spot_costmap.layer import BlindSpotLayer
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
-from blind_spot_costmap.ros.depth_inputs import Cameras
-from blind_spot_costmap.ros.grid_publishers import Mask, Window
+from blind_spot_costmap.ros.depth_inputs import DepthInputs
+from blind_spot_costmap.ros.grid_publishers import KeepoutMaskPublisher, LocalGridPublisher
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
@@ -43,15 +43,15 @@ class BlindSpotNode(ManagedNode):
         self._spots = self.create_publisher(PointCloud2, "blind_spots", 2)
         self._limit = self.create_publisher(SpeedLimit, "speed_limit", 10)
         self._markers = self.create_publisher(MarkerArray, "blind_spots/markers", 1)
-        self._window = Window(self, self._params, settings[CostmapParams].resolution)
-        self._mask = Mask(self, self._frames) if self._params.global_mask else None
+        self._window = LocalGridPublisher(self, self._params, settings[CostmapParams].resolution)
+        self._mask = KeepoutMaskPublisher(self, self._frames) if self._params.global_mask else None
         self._cautious_speed = settings[SafetyParams].cautious_speed
         self._tracks = PolledSubscription(
             subscriptions.on_tracks(self, self._frames, self.names.odom_frame, self._on_tracks)
         )
         subscriptions.on_scans(self, self._frames, self._on_scan, only=ScanKind.LASER, event_driven=True)
         if self.names.sensors != "laser":
-            Cameras(self, self._frames, settings[DepthParams], self._on_cloud)
+            DepthInputs(self, self._frames, settings[DepthParams], self._on_cloud)
         self._clear_grids()  # a stock costmap is not current until it has one
         self.on_abort.append(self._withdraw)
         self.on_time_jump.append(lambda: setattr(self, "_layer", BlindSpotLayer(settings)))

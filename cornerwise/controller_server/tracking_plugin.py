@@ -5,7 +5,7 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.spatial.path import Path
 from dwv_planner.controller_plugin import ControllerPlugin
-from dwv_planner.scene import PlanningContext
+from dwv_planner.planning_context import PlanningContext
 from flow_planner.tracking.tracker import TrajectoryTracker
 
 TRACKING_ID = "TrackTrajectory"

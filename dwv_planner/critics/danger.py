@@ -7,7 +7,7 @@ from dwv_planner.candidates import Candidates
 
 
 def cost(candidates: Candidates) -> Floats:
-    scene = candidates.scene
-    if scene.risk is None:
+    context = candidates.scene
+    if context.risk is None:
         return np.zeros(len(candidates))
-    return scene.grid.lookup(scene.risk, candidates.points[:, ::2], outside=0.0).max(axis=1)
+    return context.grid.lookup(context.risk, candidates.points[:, ::2], outside=0.0).max(axis=1)

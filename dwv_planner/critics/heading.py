@@ -1,4 +1,4 @@
-"""DWA's angle term: how far the robot ends up facing from its aim, in radians (Kobayashi, eq. 4.15)."""
+"""DWA's angle term: the final heading error to the lookahead point, in radians (Kobayashi, eq. 4.15)."""
 
 import numpy as np
 
@@ -7,5 +7,5 @@ from dwv_planner.candidates import Candidates
 
 
 def cost(candidates: Candidates) -> Floats:
-    dx, dy = (candidates.scene.aim - candidates.points[:, -1]).T
+    dx, dy = (candidates.scene.lookahead_point - candidates.points[:, -1]).T
     return np.abs(np.angle(np.exp(1j * (np.arctan2(dy, dx) - candidates.yaws[:, -1])))) * ~candidates.arrives

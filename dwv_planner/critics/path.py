@@ -5,5 +5,5 @@ from dwv_planner.candidates import Candidates
 
 
 def cost(candidates: Candidates) -> Floats:
-    _, off, _ = candidates.path_errors
-    return (off**2).mean(axis=1)
+    _, cross_track, _ = candidates.path_errors
+    return (cross_track**2).mean(axis=1)

@@ -9,21 +9,24 @@ from cornerwise_core.geometry import Floats
 from cornerwise_core.spatial.footprint import Footprint
 from dwv_planner.candidates import Candidates
 
-_PER_RADIAN = 0.2  # m lost by ending with the wrong heading
-_PER_METRE_CRAMPED, _EASY_TURN = 40.0, 0.5  # m lost for each metre of room that is lacking, in turns beyond so many rad
+_HEADING_COST = 0.2  # m per rad of final heading error
+_MISSING_CLEARANCE_COST = 40.0  # m per m of clearance that is missing for a turn on the spot
+_SMALL_TURN_ANGLE = 0.5  # rad; a smaller heading error needs no turn on the spot
 
 
 def cost(candidates: Candidates) -> Floats:
-    to_go, _, askew = candidates.path_errors
-    metres = to_go[:, -1] + to_go.mean(axis=1) + _PER_RADIAN * askew
-    if candidates.scene.is_cramped:
-        metres += _PER_METRE_CRAMPED * _room_lacking(candidates) * np.clip(askew - _EASY_TURN, 0, 1)
+    to_go, _, heading_error = candidates.path_errors
+    metres = to_go[:, -1] + to_go.mean(axis=1) + _HEADING_COST * heading_error
+    if candidates.scene.cannot_rotate:
+        metres += (
+            _MISSING_CLEARANCE_COST * _missing_clearance(candidates) * np.clip(heading_error - _SMALL_TURN_ANGLE, 0, 1)
+        )
     return metres
 
 
-def _room_lacking(candidates: Candidates) -> Floats:
-    """For turning on the spot at the end. Edging away from a wall is progress, though the path may lead elsewhere."""
-    scene = candidates.scene
+def _missing_clearance(candidates: Candidates) -> Floats:
+    """Metres missing for a turn on the spot at the end. This makes moving away from a wall count as progress."""
+    context = candidates.scene
     ends = np.asfortranarray(candidates.states[:, -2:])
-    swing = Footprint.round(scene.robot.shape.circumscribed)
-    return np.maximum(scene.robot.margin - swept_gaps(scene.obstacles, swing, ends, -math.inf)[:, -1], 0)
+    swept_circle = Footprint.round(context.robot.shape.circumscribed)
+    return np.maximum(context.robot.margin - swept_gaps(context.obstacles, swept_circle, ends, -math.inf)[:, -1], 0)

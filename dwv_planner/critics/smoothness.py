@@ -5,9 +5,9 @@ import numpy as np
 from cornerwise_core.geometry import Floats
 from dwv_planner.candidates import Candidates
 
-_PER_METRE_REVERSED = 20.0
+_REVERSING_COST = 20.0  # per m driven backwards
 
 
 def cost(candidates: Candidates) -> Floats:
     weaving = np.abs(np.diff(candidates.turn_rates, axis=1)).sum(axis=1)
-    return weaving + _PER_METRE_REVERSED * candidates.reversed_by
+    return weaving + _REVERSING_COST * candidates.reversed_by

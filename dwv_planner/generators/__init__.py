@@ -1,4 +1,4 @@
-"""Generators turn a scene into candidate trajectories."""
+"""Generators turn the planning context into candidate trajectories."""
 
 from collections.abc import Callable
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from cornerwise_core.geometry import bearing
 from cornerwise_core.kernels import inlined
 
-_FOLDED_SHOULDER, _FOLDED_ELBOW = math.pi / 2, -math.pi  # table 4.1
-WEIGHTS = (1.0, 1.0, 1.0, 1.0)  # the thesis gives no values
+_FOLDED_SHOULDER_ANGLE = math.pi / 2  # rad, table 4.1
+_FOLDED_ELBOW_ANGLE = -math.pi  # rad, table 4.1
+WEIGHTS = (1.0, 1.0, 1.0, 1.0)  # of the four joints; the thesis gives no values
 
 Row = tuple[float, float, float, float]
 
@@ -71,5 +72,7 @@ def turn_from(arm: Arm, x: float, y: float) -> float:
     second = b - d
     speed = -(a * turn + c * first + e * second)
     norm = WEIGHTS[0] * speed**2 + WEIGHTS[1] * turn**2 + WEIGHTS[2] * first**2 + WEIGHTS[3] * second**2
-    posture = WEIGHTS[2] * first * (_FOLDED_SHOULDER - shoulder) + WEIGHTS[3] * second * (_FOLDED_ELBOW - elbow)
+    shoulder_error = _FOLDED_SHOULDER_ANGLE - shoulder
+    elbow_error = _FOLDED_ELBOW_ANGLE - elbow
+    posture = WEIGHTS[2] * first * shoulder_error + WEIGHTS[3] * second * elbow_error
     return min(away + turn * (arm.posture_gain * posture - WEIGHTS[1] * turn * away) / max(norm, 1e-12), 0.0)

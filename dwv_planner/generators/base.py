@@ -1,4 +1,4 @@
-"""What every generator is."""
+"""The interface of a trajectory generator, and the kernels that generators share."""
 
 from abc import ABC, abstractmethod
 
@@ -6,30 +6,31 @@ import numpy as np
 
 from cornerwise_core.geometry import Floats
 from cornerwise_core.kernels import inlined, kernel
-from dwv_planner.scene import PlanningContext
+from dwv_planner.planning_context import PlanningContext
+from dwv_planner.state_columns import NUM_COLUMNS, SPEED, TURN_RATE, YAW, X, Y
 
 
 class Generator(ABC):
     @abstractmethod
-    def generate(self, scene: PlanningContext) -> Floats:
+    def generate(self, context: PlanningContext) -> Floats:
         """States [candidate, step, x y yaw speed turn_rate], all within the robot's limits."""
 
     def note_choice(self, index: int | None) -> None:  # noqa: B027
-        """Hear which of the last batch is being driven, if any."""
+        """Called with the index of the chosen candidate in the last batch, or None if it is not from this one."""
 
 
 @kernel
 def blank_states(count: int, steps: int) -> Floats:
-    return np.empty((5, steps + 1, count)).T
+    return np.empty((NUM_COLUMNS, steps + 1, count)).T
 
 
 @inlined
 def record(states: Floats, i: int, step: int, x: float, y: float, yaw: float, speed: float, turn_rate: float) -> None:
-    states[i, step, 0] = x
-    states[i, step, 1] = y
-    states[i, step, 2] = yaw
-    states[i, step, 3] = speed
-    states[i, step, 4] = turn_rate
+    states[i, step, X] = x
+    states[i, step, Y] = y
+    states[i, step, YAW] = yaw
+    states[i, step, SPEED] = speed
+    states[i, step, TURN_RATE] = turn_rate
 
 
 @inlined

@@ -7,28 +7,28 @@ from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
 from cornerwise_core.kernels import kernel
 from dwv_planner.generators.base import Generator, blank_states, record
 from dwv_planner.params import LocalPlannerParams
-from dwv_planner.scene import PlanningContext
+from dwv_planner.planning_context import PlanningContext
 
 
 class Dwa(Generator):
     def __init__(self, settings: Settings) -> None:
         self._params = settings[LocalPlannerParams]
 
-    def generate(self, scene: PlanningContext) -> Floats:
-        pairs = dynamic_window(scene, self._params)
-        return _arcs(scene.pose, scene.velocity, pairs, scene.steps, self._params.time_step)
+    def generate(self, context: PlanningContext) -> Floats:
+        window = dynamic_window(context, self._params)
+        return _arcs(context.pose, context.velocity, window, context.steps, self._params.time_step)
 
 
-def dynamic_window(scene: PlanningContext, params: LocalPlannerParams) -> Floats:
+def dynamic_window(context: PlanningContext, params: LocalPlannerParams) -> Floats:
     """A grid of (speed, turn rate) over what the robot can reach in one step (eq. 4.3)."""
-    limits = scene.limits
-    (speed, turn_rate) = scene.velocity
+    limits = context.limits
+    speed, turn_rate = context.velocity
     dt = params.time_step
-    speeds = [approach(speed, end, limits.max_accel * dt) for end in (limits.min_speed, limits.max_speed)]
-    turns = [approach(turn_rate, side * limits.max_turn_rate, limits.max_turn_accel * dt) for side in (-1, 1)]
-    along = _samples(speeds, params.speed_samples)
-    across = _samples(turns, params.turn_samples)
-    return np.column_stack([along.repeat(len(across)), np.tile(across, len(along))])
+    speed_range = [approach(speed, end, limits.max_accel * dt) for end in (limits.min_speed, limits.max_speed)]
+    turn_rate_range = [approach(turn_rate, side * limits.max_turn_rate, limits.max_turn_accel * dt) for side in (-1, 1)]
+    speeds = _samples(speed_range, params.speed_samples)
+    turn_rates = _samples(turn_rate_range, params.turn_samples)
+    return np.column_stack([speeds.repeat(len(turn_rates)), np.tile(turn_rates, len(speeds))])
 
 
 def _samples(ends: list[float], count: int) -> Floats:
@@ -41,12 +41,14 @@ def _samples(ends: list[float], count: int) -> Floats:
 
 
 @kernel
-def _arcs(pose: Pose, velocity: Twist, pairs: Floats, steps: int, dt: float) -> Floats:
-    states = blank_states(len(pairs), steps)
-    for i in range(len(pairs)):
+def _arcs(pose: Pose, velocity: Twist, window: Floats, steps: int, dt: float) -> Floats:
+    states = blank_states(len(window), steps)
+    for i in range(len(window)):
         x, y, yaw = pose
+        speed = window[i, 0]
+        turn_rate = window[i, 1]
         record(states, i, 0, x, y, yaw, velocity.speed, velocity.turn_rate)
         for step in range(1, steps + 1):
-            x, y, yaw = drive(x, y, yaw, pairs[i, 0], pairs[i, 1], dt)
-            record(states, i, step, x, y, yaw, pairs[i, 0], pairs[i, 1])
+            x, y, yaw = drive(x, y, yaw, speed, turn_rate, dt)
+            record(states, i, step, x, y, yaw, speed, turn_rate)
     return states

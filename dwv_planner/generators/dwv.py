@@ -13,8 +13,12 @@ from dwv_planner.generators.arms import Arm, turn_from
 from dwv_planner.generators.base import Generator, blank_states, record, turned
 from dwv_planner.generators.dwa import dynamic_window
 from dwv_planner.params import ArmParams, LocalPlannerParams
-from dwv_planner.prediction.people import Forecast
-from dwv_planner.scene import Limits, PlanningContext
+from dwv_planner.planning_context import KinematicLimits, PlanningContext
+from dwv_planner.prediction.people import DISC_RADIUS, DISC_X, DISC_Y, Prediction
+from dwv_planner.state_columns import TURN_RATE, YAW, X, Y
+
+_LEAD_FRACTION = 0.25  # of an arm's reach; static obstacles are looked for from this far ahead
+_MIN_OBSTACLE_DISTANCE = 1e-3  # m
 
 
 class Dwv(Generator):
@@ -22,42 +26,44 @@ class Dwv(Generator):
         self._params = settings[LocalPlannerParams]
         self._arm = Arm(**dataclasses.asdict(settings[ArmParams]))
 
-    def generate(self, scene: PlanningContext) -> Floats:
-        pairs = dynamic_window(scene, self._params)
+    def generate(self, context: PlanningContext) -> Floats:
+        window = dynamic_window(context, self._params)
         dt = self._params.time_step
-        world = scene.obstacles, scene.forecast
-        return _bent_arcs(scene.pose, scene.velocity, scene.limits, pairs, dt, self._arm, *world)
+        return _bent_arcs(
+            context.pose, context.velocity, context.limits, window, dt, self._arm, context.obstacles, context.prediction
+        )
 
 
 @kernel
 def _bent_arcs(
     pose: Pose,
     velocity: Twist,
-    limits: Limits,
-    pairs: Floats,
+    limits: KinematicLimits,
+    window: Floats,
     dt: float,
     arm: Arm,
     obstacles: ObstacleField,
-    people: Forecast,
+    people: Prediction,
 ) -> Floats:
     steps = len(people.counts) - 1
-    states = blank_states(len(pairs), steps)
-    for i in range(len(pairs)):
+    states = blank_states(len(window), steps)
+    for i in range(len(window)):
         record(states, i, 0, pose.x, pose.y, pose.yaw, velocity.speed, velocity.turn_rate)
-    cos, sin = np.full(len(pairs), math.cos(pose.yaw)), np.full(len(pairs), math.sin(pose.yaw))
+    cos = np.full(len(window), math.cos(pose.yaw))
+    sin = np.full(len(window), math.sin(pose.yaw))
     for step in range(1, steps + 1):
-        for i in range(len(pairs)):
-            x = states[i, step - 1, 0]
-            y = states[i, step - 1, 1]
-            yaw = states[i, step - 1, 2]
-            last = states[i, step - 1, 4]
-            speed = pairs[i, 0]
-            wanted = pairs[i, 1] if step == 1 else last
+        for i in range(len(window)):
+            x = states[i, step - 1, X]
+            y = states[i, step - 1, Y]
+            yaw = states[i, step - 1, YAW]
+            last_turn_rate = states[i, step - 1, TURN_RATE]
+            speed = window[i, 0]
+            wanted = window[i, 1] if step == 1 else last_turn_rate
             for side in (1.0, -1.0):
                 ahead, aside = _nearest_to_arm(arm, side, x, y, cos[i], sin[i], obstacles, people, step)
                 wanted += side * turn_from(arm, ahead, aside)  # eq. 4.33
             wanted = min(max(wanted, -limits.max_turn_rate), limits.max_turn_rate)
-            turn_rate = approach(last, wanted, limits.max_turn_accel * dt)  # eq. 4.38
+            turn_rate = approach(last_turn_rate, wanted, limits.max_turn_accel * dt)  # eq. 4.38
             c, s = turned(cos[i], sin[i], turn_rate * dt / 2)
             cos[i], sin[i] = turned(c, s, turn_rate * dt / 2)
             record(states, i, step, x + speed * dt * c, y + speed * dt * s, yaw + turn_rate * dt, speed, turn_rate)
@@ -73,7 +79,7 @@ def _nearest_to_arm(
     c: float,
     s: float,
     obstacles: ObstacleField,
-    people: Forecast,
+    people: Prediction,
     step: int,
 ) -> tuple[float, float]:
     """The nearest surface in this arm's front quarter, mirrored to the left; behind the robot if there is none."""
@@ -81,15 +87,15 @@ def _nearest_to_arm(
     nearest = arm.reach
     found = (-1.0, 0.0)
     for person in range(-1, people.counts[step]):
-        if person < 0:  # looking from a little ahead keeps what the robot has passed from hiding what is coming
-            lead = arm.reach / 4
+        if person < 0:  # static obstacles; look from ahead, so that one just passed does not hide the next
+            lead = arm.reach * _LEAD_FRACTION
             dx, dy = nearest_obstacle(obstacles, root_x + c * lead, root_y + s * lead)
             dx = dx + c * lead
             dy = dy + s * lead
             radius = 0.0
         else:
-            dx, dy = people.discs[step, person, 0] - root_x, people.discs[step, person, 1] - root_y
-            radius = people.discs[step, person, 2]
+            dx, dy = people.discs[step, person, DISC_X] - root_x, people.discs[step, person, DISC_Y] - root_y
+            radius = people.discs[step, person, DISC_RADIUS]
         squared = dx * dx + dy * dy
         if squared >= (nearest + radius) ** 2:
             continue
@@ -98,6 +104,6 @@ def _nearest_to_arm(
         distance = math.sqrt(squared)
         # What is exactly ahead goes to the left arm alone, or the two would cancel.
         if ahead > 0 and aside + arm.root_offset > -side * 1e-9:
-            nearest = max(distance - radius, 1e-3)
+            nearest = max(distance - radius, _MIN_OBSTACLE_DISTANCE)
             found = ahead * nearest / distance, arm.root_offset + aside * nearest / distance
     return found

@@ -1,4 +1,4 @@
-"""Candidates that steer along the path, after first waiting, veering or backing off.
+"""Candidates that steer along the path, after first waiting, turning aside or backing up.
 
 An arc cannot follow a winding corridor, wait and then go, or dodge and return. These can, because each is a small
 feedback controller rolled out under the robot's acceleration limits. The last choice is offered again, with variations,
@@ -12,62 +12,98 @@ import numpy as np
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, bearing, wrap
 from cornerwise_core.kernels import inlined, kernel
-from dwv_planner.generators import primitives
 from dwv_planner.generators.base import Generator, blank_states, record, turned
-from dwv_planner.generators.primitives import ENDS, SPEEDS, VEERS
+from dwv_planner.generators.primitives import (
+    END_TIME,
+    END_TIMES,
+    FINAL_SPEED,
+    FIRST_SEGMENT,
+    HEADING,
+    HEADINGS,
+    LATERAL_OFFSET,
+    SECOND_SEGMENT,
+    SPEED_FRACTION,
+    SPEED_FRACTIONS,
+    basic_primitives,
+    creep_primitives,
+    evasive_primitives,
+    variations,
+)
 from dwv_planner.params import ControllerParams, LocalPlannerParams
 from dwv_planner.path_handler import ReferencePath, follow_index
-from dwv_planner.scene import Limits, PlanningContext
+from dwv_planner.planning_context import KinematicLimits, PlanningContext
+from dwv_planner.state_columns import SPEED, TURN_RATE, YAW, X, Y
 
-_LOOKAHEAD, _LOOKAHEAD_TIME = 0.2, 0.45  # m at rest, and s of travel
+_MIN_LOOKAHEAD_DISTANCE = 0.2  # m, at rest
+_LOOKAHEAD_TIME = 0.45  # s of travel added to it
+_PATH_DIRECTION_DISTANCE = 1.0  # m along the path to the point that heading offsets are measured from
+_OFFSET_FADE_DISTANCE = 1.0  # m before a stop within which the lateral offset fades to zero
+_STOP_SHORT_DISTANCE = 0.02  # m before the end of the path at which the robot plans to stop
+_HOLD_HEADING_DISTANCE = 0.03  # m from the end within which the robot no longer steers
+_MIN_PURSUIT_DISTANCE = 0.1  # m; bounds the pure-pursuit gain
 _TURN_GAIN = 3.5  # 1/s
-_SPIN_BEYOND = 1.2  # rad of heading error at which the robot turns on the spot
-_BRAKING = 0.7  # share of the acceleration limits that planned stops use
-_EVASIVE = 680
-_VARIATIONS = 140
-_FEW_VARIATIONS = 20
+_ROTATE_IN_PLACE_ANGLE = 1.2  # rad of heading error at which the robot turns on the spot
+_BRAKING_FRACTION = 0.7  # of the acceleration limits, for planned stops
+_MIN_END_TIME = -0.3  # s; a finished segment stays near zero, so that a variation can bring it back
+_NUM_EVASIVE = 680
+_NUM_DYNAMIC_VARIATIONS = 140  # with people nearby
+_NUM_STATIC_VARIATIONS = 20
 
 
 class Manoeuvres(Generator):
     def __init__(self, settings: Settings) -> None:
         self._dt = settings[LocalPlannerParams].time_step
         self._period = 1 / settings[ControllerParams].controller_frequency
-        self._alone = primitives.basic()
-        self._shunts = primitives.shunts()
-        self._in_company = np.vstack([self._alone, primitives.evasive(_EVASIVE)])
-        self._plans = self._alone
+        self._static_set = basic_primitives()
+        self._creep_set = creep_primitives()
+        self._dynamic_set = np.vstack([self._static_set, evasive_primitives(_NUM_EVASIVE)])
+        self._primitives = self._static_set
         self._rng = np.random.default_rng(0)
-        self._last: Floats | None = None
+        self._previous: Floats | None = None
 
-    def generate(self, scene: PlanningContext) -> Floats:
-        pose = scene.pose
-        guide = scene.guide
-        has_company = scene.forecast.counts.any()
-        x, y = guide.points[min(math.ceil(1.0 / guide.spacing), len(guide.points) - 1)]
-        plans = (self._in_company if has_company else self._alone).copy()
-        plans[:, VEERS] += np.where(plans[:, SPEEDS] < 0, pose.yaw, math.atan2(y - pose.y, x - pose.x))  # to headings
-        if scene.is_cramped:
-            plans = np.vstack([plans, self._shunts])
-            plans[-len(self._shunts) :, VEERS] += pose.yaw
-        last = self._last if self._last is not None and len(scene.intended) else plans[0]
-        others = primitives.variations(last, _VARIATIONS if has_company else _FEW_VARIATIONS, self._rng)
-        self._plans = np.vstack([plans, others])
-        return _roll_out(pose, scene.velocity, scene.limits, guide, self._plans, scene.steps, self._dt)
+    def generate(self, context: PlanningContext) -> Floats:
+        pose = context.pose
+        reference_path = context.reference_path
+        people_nearby = context.prediction.counts.any()
+        x, y = reference_path.points[
+            min(math.ceil(_PATH_DIRECTION_DISTANCE / reference_path.spacing), len(reference_path.points) - 1)
+        ]
+        primitives = (self._dynamic_set if people_nearby else self._static_set).copy()
+        path_direction = math.atan2(y - pose.y, x - pose.x)
+        primitives[:, HEADINGS] += np.where(
+            primitives[:, SPEED_FRACTIONS] < 0, pose.yaw, path_direction
+        )  # offsets become headings
+        if context.cannot_rotate:
+            primitives = np.vstack([primitives, self._creep_set])
+            primitives[-len(self._creep_set) :, HEADINGS] += pose.yaw
+        last = self._previous if self._previous is not None and len(context.previous_trajectory) else primitives[0]
+        others = variations(last, _NUM_DYNAMIC_VARIATIONS if people_nearby else _NUM_STATIC_VARIATIONS, self._rng)
+        self._primitives = np.vstack([primitives, others])
+        return _roll_out(
+            pose, context.velocity, context.limits, reference_path, self._primitives, context.steps, self._dt
+        )
 
     def note_choice(self, index: int | None) -> None:
-        self._last = None if index is None else self._plans[index].copy()
-        if self._last is not None:
-            self._last[ENDS] = np.maximum(self._last[ENDS] - self._period, -0.3)
+        self._previous = None if index is None else self._primitives[index].copy()
+        if self._previous is not None:
+            self._previous[END_TIMES] = np.maximum(self._previous[END_TIMES] - self._period, _MIN_END_TIME)
 
 
 @kernel
 def _roll_out(
-    pose: Pose, velocity: Twist, limits: Limits, guide: ReferencePath, plans: Floats, steps: int, dt: float
+    pose: Pose,
+    velocity: Twist,
+    limits: KinematicLimits,
+    reference_path: ReferencePath,
+    primitives: Floats,
+    steps: int,
+    dt: float,
 ) -> Floats:
-    count = len(plans)
+    count = len(primitives)
     states = blank_states(count, steps)
     indices = np.zeros(count, np.int64)
-    cos, sin = np.full(count, math.cos(pose.yaw)), np.full(count, math.sin(pose.yaw))
+    cos = np.full(count, math.cos(pose.yaw))
+    sin = np.full(count, math.sin(pose.yaw))
     for i in range(count):
         record(states, i, 0, pose.x, pose.y, pose.yaw, velocity.speed, velocity.turn_rate)
     headings = np.empty(count)
@@ -76,26 +112,30 @@ def _roll_out(
     for step in range(steps):
         now = (step + 0.5) * dt
         for i in range(count):
-            x, y = states[i, step, 0], states[i, step, 1]
-            indices[i] = follow_index(guide, indices[i], x, y)
-            if now < max(plans[i, 0], plans[i, 3]):
-                opening = 0 if now < plans[i, 0] else 3
-                share = plans[i, opening + 1]
-                headings[i] = plans[i, opening + 2]
+            x, y = states[i, step, X], states[i, step, Y]
+            indices[i] = follow_index(reference_path, indices[i], x, y)
+            first_end = primitives[i, FIRST_SEGMENT + END_TIME]
+            if now < max(first_end, primitives[i, SECOND_SEGMENT + END_TIME]):
+                segment = FIRST_SEGMENT if now < first_end else SECOND_SEGMENT
+                fraction = primitives[i, segment + SPEED_FRACTION]
+                headings[i] = primitives[i, segment + HEADING]
                 gains[i] = _TURN_GAIN
-                cruises[i] = share * (limits.max_speed if share > 0 else -limits.min_speed)
+                cruises[i] = fraction * (limits.max_speed if fraction > 0 else -limits.min_speed)
             else:
-                yaw = states[i, step, 2]
-                speed = states[i, step, 3]
-                headings[i], cruise, gains[i] = _pursue(limits, guide, indices[i], x, y, yaw, speed, plans[i, 7], dt)
-                cruises[i] = min(cruise, plans[i, 6] * limits.max_speed)
+                yaw = states[i, step, YAW]
+                speed = states[i, step, SPEED]
+                offset = primitives[i, LATERAL_OFFSET]
+                headings[i], cruise, gains[i] = _pure_pursuit(
+                    limits, reference_path, indices[i], x, y, yaw, speed, offset, dt
+                )
+                cruises[i] = min(cruise, primitives[i, FINAL_SPEED] * limits.max_speed)
         _advance(limits, states.T, step, headings, cruises, gains, cos, sin, dt)
     return states
 
 
 @kernel
 def _advance(
-    limits: Limits,
+    limits: KinematicLimits,
     states: Floats,
     step: int,
     headings: Floats,
@@ -106,35 +146,35 @@ def _advance(
     dt: float,
 ) -> None:
     """One step for every candidate in `states` [column, step, candidate]. Each loop is vectorised."""
-    yaws = states[2, step]
-    speeds = states[3, step]
-    rates = states[4, step]
-    new_speeds = states[3, step + 1]
-    new_rates = states[4, step + 1]
+    yaws = states[YAW, step]
+    speeds = states[SPEED, step]
+    rates = states[TURN_RATE, step]
+    new_speeds = states[SPEED, step + 1]
+    new_rates = states[TURN_RATE, step + 1]
     for i in range(len(yaws)):
         want_speed, want_turn = _steer(limits, wrap(headings[i] - yaws[i]), cruises[i], gains[i])
         new_speeds[i] = approach(speeds[i], want_speed, limits.max_accel * dt)
         new_rates[i] = approach(rates[i], want_turn, limits.max_turn_accel * dt)
     moved = (speeds + new_speeds) / 2 * dt
     turns = (rates + new_rates) / 2 * dt
-    xs = states[0, step]
-    ys = states[1, step]
-    new_xs = states[0, step + 1]
-    new_ys = states[1, step + 1]
+    xs = states[X, step]
+    ys = states[Y, step]
+    new_xs = states[X, step + 1]
+    new_ys = states[Y, step + 1]
     for i in range(len(yaws)):
         c, s = turned(cos[i], sin[i], turns[i] / 2)
         cos[i], sin[i] = turned(c, s, turns[i] / 2)
         new_xs[i] = xs[i] + moved[i] * c
         new_ys[i] = ys[i] + moved[i] * s
-    new_yaws = states[2, step + 1]
+    new_yaws = states[YAW, step + 1]
     for i in range(len(yaws)):
         new_yaws[i] = yaws[i] + turns[i]
 
 
 @inlined
-def _pursue(
-    limits: Limits,
-    guide: ReferencePath,
+def _pure_pursuit(
+    limits: KinematicLimits,
+    reference_path: ReferencePath,
     index: int,
     x: float,
     y: float,
@@ -143,21 +183,26 @@ def _pursue(
     offset: float,
     dt: float,
 ) -> tuple[float, float, float]:
-    """The heading to a point ahead on the guide, the speed that can stop at its end, and a steering gain."""
-    last = len(guide.points) - 1
-    target = min(index + 1 + int((_LOOKAHEAD + _LOOKAHEAD_TIME * abs(speed)) / guide.spacing), last)
-    beyond = (last - target) * guide.spacing if guide.stops else math.inf
-    aside = offset * min(beyond, 1.0)
-    dx = guide.points[target, 0] - aside * guide.tangents[target, 1] - x
-    dy = guide.points[target, 1] + aside * guide.tangents[target, 0] - y
+    """The heading to a point ahead on the path, the speed that can stop at its end, and a steering gain."""
+    last = len(reference_path.points) - 1
+    target = min(
+        index + 1 + int((_MIN_LOOKAHEAD_DISTANCE + _LOOKAHEAD_TIME * abs(speed)) / reference_path.spacing), last
+    )
+    beyond = (last - target) * reference_path.spacing if reference_path.stops else math.inf
+    aside = offset * min(beyond / _OFFSET_FADE_DISTANCE, 1.0)
+    dx = reference_path.points[target, 0] - aside * reference_path.tangents[target, 1] - x
+    dy = reference_path.points[target, 1] + aside * reference_path.tangents[target, 0] - y
     distance = math.sqrt(dx * dx + dy * dy)
-    cruise = math.sqrt(2 * _BRAKING * limits.max_accel * max(distance + beyond - abs(speed) * dt - 0.02, 0.0))
-    return bearing(dx, dy) if distance + beyond > 0.03 else yaw, cruise, max(_TURN_GAIN, 2 * speed / max(distance, 0.1))
+    braking_distance = max(distance + beyond - abs(speed) * dt - _STOP_SHORT_DISTANCE, 0.0)
+    cruise = math.sqrt(2 * _BRAKING_FRACTION * limits.max_accel * braking_distance)
+    heading = bearing(dx, dy) if distance + beyond > _HOLD_HEADING_DISTANCE else yaw
+    gain = max(_TURN_GAIN, 2 * speed / max(distance, _MIN_PURSUIT_DISTANCE))
+    return heading, cruise, gain
 
 
 @inlined
-def _steer(limits: Limits, error: float, cruise: float, gain: float) -> tuple[float, float]:
-    """Turn out a heading error without overshoot, slowing the more the larger it is."""
+def _steer(limits: KinematicLimits, error: float, cruise: float, gain: float) -> tuple[float, float]:
+    """The speed and turn rate that remove a heading error without overshoot. A larger error gives less speed."""
     size = abs(error)
-    turn = min(gain * size, math.sqrt(2 * _BRAKING * limits.max_turn_accel * size), limits.max_turn_rate)
-    return cruise * max(1 - size * size * _SPIN_BEYOND**-2, 0.0), math.copysign(turn, error)
+    turn = min(gain * size, math.sqrt(2 * _BRAKING_FRACTION * limits.max_turn_accel * size), limits.max_turn_rate)
+    return cruise * max(1 - size * size * _ROTATE_IN_PLACE_ANGLE**-2, 0.0), math.copysign(turn, error)

@@ -79,8 +79,8 @@ def test_it_reverses_only_into_space_that_it_has_seen():
 
 def test_someone_is_expected_round_a_corner_and_along_a_wall_but_not_round_a_post():
     def ends(walls):
-        forecast = choose((1.5, 2.5, 0, -1.0), walls=walls).candidates.scene.forecast
-        return forecast.discs[-1, : forecast.counts[-1], :2]
+        prediction = choose((1.5, 2.5, 0, -1.0), walls=walls).candidates.scene.prediction
+        return prediction.discs[-1, : prediction.counts[-1], :2]
 
     assert lengths(ends([[-5, 1, 1, 1], [1, 1, 1, 5]]) - [-0.7, 0.5]).min() < 0.5
     assert np.sort(ends([[-5, -0.6, 9, -0.6]])[:, 0]) == pytest.approx([0.25, 1.5, 2.75], abs=0.2)

@@ -143,7 +143,7 @@ def test_a_bad_path_is_refused(points):
 
 @pytest.mark.parametrize("generator", ["dwa", "dwv", "manoeuvres"])
 def test_candidates_obey_the_limits_and_mirror_with_the_world(generator):
-    fans = []
+    batches = []
     for side in (1, -1):
         controller = Controller(
             Settings(overrides={"local_planner.generators": generator, "local_planner.turn_samples": 21})
@@ -151,8 +151,8 @@ def test_candidates_obey_the_limits_and_mirror_with_the_world(generator):
         controller.follow(Path(np.array([[0.0, 0], [4, 0]])))
         controller.surroundings.observe(scan_of(discs=[(1.0, 0.3 * side, 0.02)], beams=2000))
         controller.step(0.0, Pose(), Twist(0.4, 0.0))
-        fans.append(controller.choice.candidates)
-    left, right = fans
+        batches.append(controller.choice.candidates)
+    left, right = batches
     assert -0.3 <= left.speeds.min() <= left.speeds.max() <= 0.65
     assert np.abs(left.turn_rates).max() <= 2.0
     assert np.abs(np.diff(left.speeds)).max() <= 0.1 + 1e-9

@@ -1,4 +1,4 @@
-"""What holds for any robot in any scene. Gaps and motion are worked out afresh, without the planner's code."""
+"""What holds for any robot in any world. Gaps and motion are worked out afresh, without the planner's code."""
 
 import contextlib
 import itertools
@@ -22,13 +22,13 @@ TICKS = 5
 def any_robot(rng, preset):
     """Its settings, and the half length, half width and corner radius of its outline."""
     spans = {"max_speed": (0.2, 2.5), "max_turn_rate": (0.5, 3), "max_accel": (0.15, 2.5), "max_turn_accel": (0.8, 6)}
-    told = {f"robot.{name}": np.exp(rng.uniform(*np.log(span))) for name, span in spans.items()}
-    told |= {"robot.min_speed": rng.choice([0, -0.3]), "robot.command_delay": PERIOD * rng.integers(0, 5)}
-    told["local_planner.horizon"] = rng.choice([1.5, 4])
+    overrides = {f"robot.{name}": np.exp(rng.uniform(*np.log(span))) for name, span in spans.items()}
+    overrides |= {"robot.min_speed": rng.choice([0, -0.3]), "robot.command_delay": PERIOD * rng.integers(0, 5)}
+    overrides["local_planner.horizon"] = rng.choice([1.5, 4])
     x, y = rng.uniform(0.12, 0.4, 2).tolist()
     if rng.random() < 0.5:
-        return Settings(preset, told | {"robot.radius": x}), (0, 0, x)
-    return Settings(preset, told | {"robot.footprint": [[x, y], [-x, y], [-x, -y], [x, -y]]}), (x, y, 0)
+        return Settings(preset, overrides | {"robot.radius": x}), (0, 0, x)
+    return Settings(preset, overrides | {"robot.footprint": [[x, y], [-x, y], [-x, -y], [x, -y]]}), (x, y, 0)
 
 
 def gap(outline, state, discs):
@@ -63,8 +63,8 @@ def test_commands_are_finite_and_within_the_limits_from_any_state(preset, seed):
         pose = Pose(*rng.uniform(-1000, 1000, 3))
         measured = 1.1 * rng.uniform(low, high)
         states = np.hstack([pose.xy + rng.uniform(-3, 3, (count, 2)), rng.normal(0, 1, (count, 2))])
-        doubts = rng.exponential(0.1, (count, 1, 1)) * np.eye(4)
-        controller.surroundings.people = Tracks(0.0, np.arange(count), states, doubts, np.full(count, 0.25))
+        covariances = rng.exponential(0.1, (count, 1, 1)) * np.eye(4)
+        controller.surroundings.people = Tracks(0.0, np.arange(count), states, covariances, np.full(count, 0.25))
         discs = np.column_stack([pose.xy + rng.uniform(-4, 4, (8, 2)), rng.uniform(0.02, 0.4, 8)])
         controller.surroundings.observe(scan_of(discs=discs, pose=pose, rng=rng))
         controller.follow(Path(pose.xy + rng.normal(0, 2, (rng.integers(1, 5), 2)), rng.uniform(-4, 4)))
