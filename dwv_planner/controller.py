@@ -21,8 +21,8 @@ from dwv_planner.local_planner import LocalPlan, LocalPlanner
 from dwv_planner.local_world import LocalWorld
 from dwv_planner.params import ControllerParams, GoalCheckerParams, LocalPlannerParams, ProgressCheckerParams
 from dwv_planner.path_handler import PathProgress
-from dwv_planner.rotate_to_goal import turn_to
 from dwv_planner.planning_context import KinematicLimits, PlanningContext
+from dwv_planner.rotate_to_goal import turn_to
 
 _SCAN_AGE = 0.2  # s
 
@@ -156,8 +156,12 @@ class Controller:
         reaction = self.command_delay + _SCAN_AGE
         in_sight = world.sensing_range - robot.shape.circumscribed
         top = min(self.speed_limit, robot.max_accel * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
-        limits = KinematicLimits(top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel)
-        guide = progress.reference_path(max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame)
+        limits = KinematicLimits(
+            top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel
+        )
+        guide = progress.reference_path(
+            max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame
+        )
         costmap = world.costmap(pose)
         return PlanningContext(
             robot=robot,

@@ -33,7 +33,7 @@ def refused(limit, kind=InputError):
 
 
 def test_the_page_states_every_limit_and_no_other():
-    rows = [line.split("|")[2] for line in (ROOT / "docs/size_limits.md").read_text().splitlines() if line[:2] == "| "]
+    rows = [line.split("|")[2] for line in (ROOT / "docs/limits.md").read_text().splitlines() if line[:2] == "| "]
     stated = set(re.findall(r"\d[\d,.]* (?:in )?\w+", " ".join(rows)))
     defined = {str(each) for each in vars(size_limits).values() if isinstance(each, size_limits.Limit)}
     assert stated == {*defined, f"{LONGEST_WAIT:,.0f} s", f"{maps.MIN_RESOLUTION:g} m", f"{maps.MAX_RESOLUTION:g} m"}

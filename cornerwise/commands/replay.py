@@ -14,7 +14,7 @@ from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.files import check_writable, write_whole
 from cornerwise_core.sensors.scan import Scan
-from wall_follow_bt.corridors.offline_detector import Logbook
+from wall_follow_bt.corridors.offline_detector import OfflineCorridorDetector
 from wall_follow_bt.params import CorridorParams
 
 
@@ -23,7 +23,7 @@ def run(options: Namespace) -> int:
     readings = read_log(options.log, settings)
     report = options.out / "report.html"
     check_writable(report)
-    detector = Logbook(settings[CorridorParams])
+    detector = OfflineCorridorDetector(settings[CorridorParams])
     readings = detect_corridors(readings, detector)
     results = list(tqdm(perceive(readings, settings), unit=" scans", leave=False, disable=None))
     if not results:
@@ -44,7 +44,7 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def detect_corridors(readings: Iterable[Reading], detector: Logbook) -> Iterator[Reading]:
+def detect_corridors(readings: Iterable[Reading], detector: OfflineCorridorDetector) -> Iterator[Reading]:
     """Yield the same readings, and give each scan to the detector on the way."""
     for reading in readings:
         if isinstance(reading.data, Scan):

@@ -23,7 +23,7 @@ from cornerwise_core.sensors.depth import DepthImage
 from cornerwise_core.sensors.from_messages import seconds
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.transforms import Transform, TransformError
-from cornerwise_core.tracks import FORGOTTEN_AFTER, Tracks
+from cornerwise_core.tracks import MAX_TRACK_AGE, Tracks
 from people_tracker.fixed_camera import FixedCamera
 from people_tracker.params import TrackerParams
 from people_tracker.tracker import Tracker
@@ -84,7 +84,7 @@ class TrackerNode(ManagedNode):
 
     def _fuse(self, time: float, positions: Floats) -> None:
         # Another computer's clock must not drag the robot's own tracks about.
-        if not -_CLOCK_ERROR < (age := self.now() - time) < FORGOTTEN_AFTER:
+        if not -_CLOCK_ERROR < (age := self.now() - time) < MAX_TRACK_AGE:
             raise InputError(f"its stamp is {age:.1f} s old; do the two clocks agree?")
         if self.is_active:
             self._publish(self._tracker.fuse(min(time, self.now()), positions[np.isfinite(positions).all(axis=1)]))

@@ -10,7 +10,7 @@ from rclpy.parameter import Parameter
 
 from cornerwise.settings import GROUPS, SPECS
 from cornerwise_core.errors import nearest
-from cornerwise_core.ros.node.parameters import _ALIKE
+from cornerwise_core.ros.node.parameters import _TYPO_SIMILARITY
 from support.graph import graph
 
 NAME = "controller_server"
@@ -76,5 +76,5 @@ def test_a_misspelt_parameter_fails_configure(tmp_path, given, meant):
 def test_no_parameter_passes_for_a_misspelling_of_another():
     """All nodes can share one file. The controller has both names of the one close pair."""
     groups = [group.specs().keys() for group in GROUPS]
-    alike = {name for own in groups for name in SPECS.keys() - own if nearest(name, own, _ALIKE)}
+    alike = {name for own in groups for name in SPECS.keys() - own if nearest(name, own, _TYPO_SIMILARITY)}
     assert alike == {"speed_limit_topic", "speed_limit_topics"}

@@ -18,7 +18,7 @@ from cornerwise_core.ros.messages import qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors.from_messages import seconds
 from cornerwise_core.spatial.transforms import TransformError
-from cornerwise_core.tracks import FORGOTTEN_AFTER, Tracks
+from cornerwise_core.tracks import MAX_TRACK_AGE, Tracks
 
 _PING_PAIR_WINDOW = 0.03  # s between two ranges of one ping
 
@@ -76,7 +76,7 @@ class TargetSource:
         """A frame on tf sends no message of its own."""
         if self._frame:
             try:
-                place = self._frames.lookup(self._node.names.odom_frame, self._frame, time, FORGOTTEN_AFTER / 2)
+                place = self._frames.lookup(self._node.names.odom_frame, self._frame, time, MAX_TRACK_AGE / 2)
             except TransformError:
                 place = None
             if place:
