@@ -13,7 +13,7 @@ from benchmarks.needs import ROOT, MissingError
 from benchmarks.sections import SECTIONS
 from benchmarks.table import Table
 from cornerwise.runner.in_process import warm_up
-from cornerwise.runner.workers import side_by_side
+from cornerwise.runner.workers import run_in_parallel
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError, suggest
 
@@ -67,7 +67,7 @@ def _run(name: str, first: int | None) -> bool:
     print(f"{name}: {SECTIONS[name].about}", flush=True)
     began = time.monotonic()
     try:
-        [(_, (table, judged))] = side_by_side([partial(_measure, name, first)], 1)
+        [(_, (table, judged))] = run_in_parallel([partial(_measure, name, first)], 1)
         print(f"\n{table.markdown()}\n\n{name}: took {time.monotonic() - began:.0f} s\n", flush=True)
     except (MissingError, ModuleNotFoundError) as error:
         print(f"{name}: {error}; its table is left as it was\n", file=sys.stderr)

@@ -15,7 +15,7 @@ from benchmarks.needs import shared
 from cornerwise.report.view import people_along
 from cornerwise.runner.in_process import simulate, warm_up
 from cornerwise.runner.result import RunResult
-from cornerwise.runner.workers import side_by_side
+from cornerwise.runner.workers import run_in_parallel
 from cornerwise_core.config.params import Settings
 from cornerwise_core.spatial.trace import Trace
 from cornerwise_sim.scenarios.loader import load_scenarios
@@ -73,7 +73,7 @@ def judge(case: Case, trace: Trace) -> Verdict:
 
 
 def on_every_core(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    results = dict(side_by_side((functools.partial(work, item) for item in items), os.cpu_count() or 1))
+    results = dict(run_in_parallel((functools.partial(work, item) for item in items), os.cpu_count() or 1))
     return [results[index] for index in sorted(results)]
 
 

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from cornerwise_core.config.params import Group, param
+from cornerwise_core.safety.params import StrictParams
 
 
 @dataclass(frozen=True)
-class BlindSpotParams(Group):
+class BlindSpotParams(StrictParams):
     """Blind spots. Where someone could step out from, and how much room to leave them."""
 
-    prefix = "blind_spots."
+    owns_prefix = True
 
     enabled: bool = param(True, "When false no blind spots are reported.", plain=False)
     method: str = param("shadows", "How they are found.", choices=("shadows", "published"), paper="published")
@@ -23,7 +24,6 @@ class BlindSpotParams(Group):
     limit_speed: bool = param(True, "Publish a speed limit near blind spots, as well as their cost.", paper=False)
     reaction_time: float = param(0.2, "Time from someone appearing to the robot braking.", "s", (0, 5))
     creep_speed: float = param(0.4, "The speed limit never goes below this, unless it is strict.", "m/s", (0.05, 5))
-    strict: bool = param(False, "Go only so fast that the robot is at rest before anyone can reach it.")
     grid_size: float = param(10.0, "Side of the published cost grid.", "m", (2, 50))
     global_mask: bool = param(False, "Also publish the cost as a keep-out mask, for a stock global costmap.")
 

@@ -1,6 +1,6 @@
 """Assembles the parts: the navigator, the in-process stack, the command line and reports.
 
-Only the names here are public. They are the client for scripts; see docs/scripting.md.
+Only the names here are public: the client for scripts (docs/scripting.md), and the stack with no ROS (docs/stack.md).
 """
 
 import importlib
@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cornerwise.client import Progress, Robot
+    from cornerwise.runner.stack import Stack
 
-__all__ = ["Progress", "Robot"]
+__all__ = ["Progress", "Robot", "Stack"]
 
 
 def __getattr__(name: str) -> Any:
     # Imported late, so that the command line can answer, and set up NumPy, before NumPy loads.
     if name in __all__:
-        return getattr(importlib.import_module("cornerwise.client"), name)
+        module = "cornerwise.runner.stack" if name == "Stack" else "cornerwise.client"
+        return getattr(importlib.import_module(module), name)
     raise AttributeError(f"module 'cornerwise' has no attribute '{name}'")

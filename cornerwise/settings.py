@@ -15,7 +15,7 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import InputError, nearest, suggest
 from cornerwise_core.io.yaml_files import parse_yaml, read_yaml
-from cornerwise_core.safety import SafetyParams
+from cornerwise_core.safety.params import SafetyParams
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.rough import SeatParams
 from cornerwise_sim.scenarios.scenario import Scenario, WallLap
@@ -70,6 +70,12 @@ def resolve(preset: str | None, params_file: Path | None, assignments: Sequence[
     for group in GROUPS:
         _ = settings[group]
     return settings
+
+
+def check_names(settings: Settings) -> None:
+    """Raises InputError for a parameter that no part has. A misspelt limit must not be dropped in silence."""
+    for name, value in settings.overrides.items():
+        _checked(name, value, "settings")
 
 
 def for_scenario(settings: Settings, scenario: Scenario) -> Settings:

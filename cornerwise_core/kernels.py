@@ -28,9 +28,10 @@ def inlined(function: _F) -> _F:
 
 def _compile(function: _F, **options: bool) -> _F:
     # Numba's cache notices edits to this function's file only, and would keep stale copies of kernels that it calls
-    # from other files. The cache is filed by qualified name, so those files' contents go into the name.
+    # and constants that it reads from other files. The cache is filed by qualified name, so those go into the name.
     others = _kernel_files(function, {__file__}) - {function.__code__.co_filename}
     digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(others)))
+    digest.update(repr(sorted(_constants(function, {}).items())).encode())
     function.__qualname__ += f"_{digest.hexdigest()[:8]}"
     try:
         return numba.njit(cache=True, error_model="numpy", **options)(function)
@@ -49,4 +50,14 @@ def _kernel_files(function: Callable[..., Any], found: set[str]) -> set[str]:
     for value in list(function.__globals__.values()):
         if is_jitted(value) and value.py_func.__code__.co_filename not in found:
             _kernel_files(value.py_func, found)
+    return found
+
+
+def _constants(function: Callable[..., Any], found: dict[str, list[str]]) -> dict[str, list[str]]:
+    """The numbers that this function's module defines or imports, and likewise for the kernels that it imports."""
+    values = list(function.__globals__.items())
+    found[function.__module__] = [f"{name}={value}" for name, value in values if isinstance(value, int | float)]
+    for _, value in values:
+        if is_jitted(value) and value.py_func.__module__ not in found:
+            _constants(value.py_func, found)
     return found

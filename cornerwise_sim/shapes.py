@@ -1,7 +1,4 @@
-"""The columns of the simulator's arrays of shapes. Lengths and heights are in metres.
-
-Kernels in other files compile these numbers in, so clear Numba's cache after changing one.
-"""
+"""The columns of the simulator's arrays of shapes. Lengths and heights are in metres."""
 
 # A segment begins with x1, y1, x2, y2.
 SEGMENT_TOP = 4

@@ -10,6 +10,7 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.safety.timing import FaultTimeout
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.localisation_filter import LocalisationFilter
 from cornerwise_core.spatial.path import Path
@@ -24,11 +25,27 @@ from dwv_planner.path_handler import PathProgress
 from dwv_planner.planning_context import KinematicLimits, PlanningContext
 from dwv_planner.rotate_to_goal import turn_to
 
-_SCAN_AGE = 0.2  # s
+_SCAN_AGE = 0.2  # s that a scan is taken to be old when the robot reacts to it
+_SAME_GOAL_DISTANCE = 0.1  # m between the ends of two paths
+_STOPPED_SPEED = 0.03  # m/s below which a plugin hands the final turn over
+_REFERENCE_MARGIN = 1.0  # m of path beyond the farthest that a candidate can reach
 
 
 class Controller:
-    """Poses and sensor data are in the odometry frame. A path may be in any frame."""
+    """Follows a path among obstacles and people.
+
+    Poses and sensor data are in the odometry frame. A path may be in any frame. Units are metres, seconds and radians.
+
+    Args:
+        settings: The preset and the parameters. By default, a TurtleBot2's.
+
+    Attributes:
+        surroundings: Pass scans to its `observe`, and set its `people` and `blind_spots`.
+        choice: The local planner's latest candidates and their costs, or None.
+
+    Raises:
+        InputError: A parameter is not valid.
+    """
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
@@ -45,20 +62,23 @@ class Controller:
         self._period = 1 / self._params.controller_frequency
         self._delay = DelayCompensator(self._robot, self._period)
         self._path_frame = LocalisationFilter()
-        self._waiting_since: float | None = None
+        self._no_safe_move = FaultTimeout(self._params.failure_tolerance)
         self.choice: LocalPlan | None = None  # the last cycle's, for display
 
     @property
     def is_following(self) -> bool:
+        """Whether it has a path that it has neither finished nor given up."""
         return self._progress is not None
 
     @property
     def distance_to_goal(self) -> float:
+        """Metres along the path that are still to go."""
         return self._progress.remaining if self._progress else 0.0
 
     @property
     def speed_limit(self) -> float:
-        return min([self._robot.max_speed, *self._speed_limits.values()])
+        """The top speed now, in m/s: the lowest of the robot's own, the given limits and what its inputs allow."""
+        return min(self._robot.max_speed, self.surroundings.input_watch.speed_limit, *self._speed_limits.values())
 
     @property
     def command_delay(self) -> float:
@@ -66,13 +86,17 @@ class Controller:
         return self._delay.delay
 
     def limit_speed(self, source: str, speed: float) -> None:
-        """The lowest of every source's latest limit applies. Give inf to lift one."""
+        """The lowest of every source's latest limit applies. `speed` is in m/s; give inf to lift a limit."""
         self._speed_limits[source] = float(speed)
 
     def follow(self, path: Path, steering: ControllerPlugin | None = None) -> None:
-        """Start on a path, or change to it without stopping. `steering` takes the local planner's place."""
+        """Start on a path, or change to it without stopping. `steering` takes the local planner's place.
+
+        Raises:
+            NavigationError: The path is empty, too long or not finite.
+        """
         path.check()
-        if self._progress is None or self._progress.path.end.distance_to(path.end) > 0.1:
+        if self._progress is None or self._progress.path.end.distance_to(path.end) > _SAME_GOAL_DISTANCE:
             self._goal.in_place = False
         self._progress = PathProgress(path)
         self._plugin = steering
@@ -83,14 +107,25 @@ class Controller:
         self._stuck.reset()
 
     def stop(self) -> None:
-        self._progress = self._waiting_since = self.choice = None
+        """Drop the path. Every command is then zero, until `follow` is called again."""
+        self._progress = None
+        self.choice = None
+        self._no_safe_move.reset()
+        self.surroundings.input_watch.reset()
         self._path_frame = LocalisationFilter()
         self.hold()
 
     def step(self, time: float, pose: Pose, velocity: Twist, path_frame: Pose | None = None) -> Twist:
-        """The next command. `path_frame` is the path's frame in odometry.
+        """The next command. It is zero on arrival, and while scans are stale. Arrival ends `is_following`.
 
-        On arrival it is zero and `is_following` turns false. Failure does the same, but raises NavigationError.
+        Args:
+            time: Now, on the scans' clock. Call it `controller_frequency` times a second.
+            pose: The robot's pose by odometry.
+            velocity: The measured velocity, in m/s and rad/s.
+            path_frame: The path's frame in odometry, if the two differ.
+
+        Raises:
+            NavigationError: It has given up, and dropped the path. Stop the robot.
         """
         try:
             return self._step(self._progress, time, pose, velocity, path_frame or Pose()) if self._progress else Twist()
@@ -109,44 +144,37 @@ class Controller:
         if self._goal.has_arrived(pose, goal, velocity):
             self.stop()
             return Twist()
+        if self.surroundings.input_watch.must_pause(time):
+            self.hold()
+            return Twist()
         self._stuck.check(time, pose)
-        if not self._is_sensing(time):
-            return self._wait(
-                time, self._params.costmap_update_timeout, Code.CONTROLLER_TIMED_OUT, "no recent usable laser scan"
-            )
 
-        scene = self._scene(progress, time, pose, velocity, path_frame)
-        if self._plugin and not (self._goal.in_place and abs(velocity.speed) < 0.03):
+        context = self._context(progress, time, pose, velocity, path_frame)
+        if self._plugin and not (self._goal.in_place and abs(velocity.speed) < _STOPPED_SPEED):
             self.choice = None
-            wanted = self._plugin.compute_velocity(time, scene, velocity, path_frame)
+            wanted = self._plugin.compute_velocity(time, context, velocity, path_frame)
         elif self._goal.in_place:
             self.choice = None
-            wanted = Twist() if self._goal.faces(scene.pose, goal) else turn_to(scene, goal.yaw)
+            wanted = Twist() if self._goal.faces(context.pose, goal) else turn_to(context, goal.yaw)
         else:
-            self.choice = self._local_planner(scene)
+            self.choice = self._local_planner(context)
             wanted = None if self.choice.best is None else self.choice.command
         if wanted is None:
-            patience = self._params.failure_tolerance
-            code = Code.PATIENCE_EXCEEDED if patience else Code.NO_VALID_CONTROL
-            return self._wait(time, math.inf if patience < 0 else patience, code, _why_stuck(scene))
-        command = self._robot.clip(self._robot.towards(scene.velocity, wanted, self._period))
-        self._waiting_since = None
+            return self._wait_for_a_safe_move(time, context)
+        command = self._robot.clip(self._robot.towards(context.velocity, wanted, self._period))
+        self._no_safe_move.reset()
         self._delay.send(time, command)
         return command
 
-    def _is_sensing(self, time: float) -> bool:
-        times = self.surroundings.scan_times.values()
-        return bool(times) and all(abs(time - seen) <= self._params.costmap_update_timeout for seen in times)
-
-    def _wait(self, time: float, patience: float, code: Code, cause: str) -> Twist:
+    def _wait_for_a_safe_move(self, time: float, context: PlanningContext) -> Twist:
         self._delay.clear()
-        if self._waiting_since is None:
-            self._waiting_since = time
-        if time - self._waiting_since >= patience:
-            raise NavigationError(code, cause)
+        tolerance = self._params.failure_tolerance
+        if tolerance >= 0:
+            code = Code.PATIENCE_EXCEEDED if tolerance else Code.NO_VALID_CONTROL
+            self._no_safe_move.raise_if_expired(NavigationError(code, _why_stuck(context)), time)
         return Twist()
 
-    def _scene(
+    def _context(
         self, progress: PathProgress, time: float, pose: Pose, measured: Twist, path_frame: Pose
     ) -> PlanningContext:
         robot = self._robot
@@ -159,8 +187,8 @@ class Controller:
         limits = KinematicLimits(
             top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel
         )
-        guide = progress.reference_path(
-            max(robot.max_speed * self._local.horizon + 1, self._local.lookahead), path_frame
+        reference_path = progress.reference_path(
+            max(robot.max_speed * self._local.horizon + _REFERENCE_MARGIN, self._local.lookahead), path_frame
         )
         costmap = world.costmap(pose)
         return PlanningContext(
@@ -169,7 +197,7 @@ class Controller:
             limits=limits,
             pose=pose,
             velocity=velocity,
-            reference_path=guide,
+            reference_path=reference_path,
             obstacles=ObstacleField.of(costmap),
             people=world.people.at(time + self.command_delay),
             grid=costmap.grid,
@@ -179,9 +207,10 @@ class Controller:
         )
 
 
-def _why_stuck(scene: PlanningContext) -> str:
-    is_blind = scene.limits.min_speed < 0 and not scene.free_distance_behind
-    return "every move would hit something" + is_blind * ", or reverse into space that has not been seen to be free"
+def _why_stuck(context: PlanningContext) -> str:
+    if context.limits.min_speed < 0 and not context.free_distance_behind:
+        return "every move would hit something, or reverse into space that has not been seen to be free"
+    return "every move would hit something"
 
 
 def warm_up(settings: Settings) -> None:
@@ -190,7 +219,7 @@ def warm_up(settings: Settings) -> None:
     controller.surroundings.observe(Scan.example())
     controller.surroundings.people = Tracks(0.0, np.ones(1, int), np.ones((1, 4)), np.ones((1, 4, 4)), np.ones(1))
     controller.surroundings.blind_spots = BlindSpots(0.0, np.ones((1, 2)), np.ones(1), np.ones(1))
-    scene = controller._scene(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
-    choice = controller._local_planner(scene)
+    context = controller._context(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
+    choice = controller._local_planner(context)
     PathProgress(Path(np.eye(2))).advance(np.zeros(2))
-    _ = choice.held_back_by, choice.candidates.people_gaps, turn_to(scene, 1.0)
+    _ = choice.held_back_by, choice.candidates.people_gaps, turn_to(context, 1.0)

@@ -11,5 +11,7 @@ class ControllerPlugin(Protocol):
     def follow(self, path: Path, arrival: float | None) -> None:
         """`arrival` is the time to be at the end, if one was asked for."""
 
-    def compute_velocity(self, time: float, scene: PlanningContext, measured: Twist, path_frame: Pose) -> Twist | None:
+    def compute_velocity(
+        self, time: float, context: PlanningContext, measured: Twist, path_frame: Pose
+    ) -> Twist | None:
         """The next command, or None if no move is safe."""

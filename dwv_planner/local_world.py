@@ -9,14 +9,20 @@ from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.layered import Costmap, LayeredCostmap
 from cornerwise_core.costmap.params import CostmapParams
+from cornerwise_core.errors import Code
 from cornerwise_core.geometry import Floats, Pose, lengths, wrap
+from cornerwise_core.safety.input_watch import InputWatch
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import Tracks
-from dwv_planner.params import LocalPlannerParams
+from dwv_planner.params import ControllerParams, LocalPlannerParams
 
-_BEHIND = np.arange(0.1, 1.0, 0.1)  # m behind the robot at which free space is looked for
-_NEW_VIEW = 0.25  # m or rad of motion after which a scan is worth keeping
-_REMEMBERED_FOR = 30.0  # s
+_PROBE_DEPTHS = np.arange(0.1, 1.0, 0.1)  # m behind the robot at which free space is looked for
+_MIN_VIEW_CHANGE = 0.25  # m or rad of motion after which a scan is worth keeping
+_VIEW_LIFETIME = 30.0  # s
+_MAX_VIEWS = 16  # scans
+_PROBE_OFFSETS = (-0.8, 0.0, 0.8)  # to the side, as fractions of the inscribed radius
+_COSTMAP_MARGIN = 0.5  # m beyond the farthest that a candidate can reach
+_OBSTACLE_MEMORY = 1.5  # costmap radii, within which obstacles are kept
 
 
 class LocalWorld:
@@ -25,27 +31,40 @@ class LocalWorld:
         costmap = settings[CostmapParams]
         self.layers = LayeredCostmap(costmap, self._robot.shape, costmap.local_inflation_radius)
         self._radius = (
-            self._robot.max_speed * settings[LocalPlannerParams].horizon + self._robot.shape.circumscribed + 0.5
+            self._robot.max_speed * settings[LocalPlannerParams].horizon
+            + self._robot.shape.circumscribed
+            + _COSTMAP_MARGIN
         )
         self.people = Tracks()
         self.blind_spots = BlindSpots()
-        self.scan_times: dict[str, float] = {}
+        control = settings[ControllerParams]
+        self.input_watch = InputWatch(
+            settings,
+            sensor="laser",
+            timeout=control.costmap_update_timeout,
+            period=1 / control.controller_frequency,
+            code=Code.CONTROLLER_TIMED_OUT,
+        )
         self.sensing_range = 0.0  # of the sensor that sees farthest
         self._obstacle_range = costmap.obstacle_range
-        self._views: deque[Scan] = deque(maxlen=16)
+        self._views: deque[Scan] = deque(maxlen=_MAX_VIEWS)
         self._costmap: Costmap | None = None
         self._built_from = self.layers.obstacles.points
         self._room_behind: float | None = None
 
+    @property
+    def scan_times(self) -> dict[str, float]:
+        """The time of each sensor's newest usable scan."""
+        return self.input_watch.stamps
+
     def observe(self, scan: Scan) -> None:
-        if (
-            scan.layer is ScanKind.LASER and np.isnan(scan.ranges).all()
-        ):  # a covered laser is no better than a silent one
-            self.scan_times.setdefault(scan.source, -np.inf)
+        """Take in a scan that is placed in the odometry frame."""
+        if not self.input_watch.receive(scan):
             return
         self.layers.observe(scan, self.people)
-        self.layers.obstacles.keep(lengths(self.layers.obstacles.points - scan.pose.xy) < 1.5 * self._radius)
-        self.scan_times[scan.source] = scan.time
+        self.layers.obstacles.keep(
+            lengths(self.layers.obstacles.points - scan.pose.xy) < _OBSTACLE_MEMORY * self._radius
+        )
         self._room_behind = None
         if scan.layer is ScanKind.LOW:  # it says nothing of what is taller
             return
@@ -53,8 +72,8 @@ class LocalWorld:
         last = next((view for view in self._views if view.source == scan.source), None)
         if (
             last is None
-            or max(last.pose.distance_to(scan.pose), abs(wrap(last.pose.yaw - scan.pose.yaw))) > _NEW_VIEW
-            or abs(scan.time - last.time) > _REMEMBERED_FOR / 2
+            or max(last.pose.distance_to(scan.pose), abs(wrap(last.pose.yaw - scan.pose.yaw))) > _MIN_VIEW_CHANGE
+            or abs(scan.time - last.time) > _VIEW_LIFETIME / 2
         ):
             self._views.appendleft(scan.denoised())
 
@@ -62,7 +81,7 @@ class LocalWorld:
         """Forget the obstacles. The robot does not move again until it has a new scan."""
         self.layers.obstacles.clear()
         self._views.clear()
-        self.scan_times.clear()
+        self.input_watch.forget()
         self._room_behind = None
 
     def costmap(self, pose: Pose) -> Costmap:
@@ -80,14 +99,14 @@ class LocalWorld:
         """How far the robot can reverse through space that a laser has lately seen to be free."""
         if self._room_behind is None:
             shape = self._robot.shape
-            depths = _BEHIND + shape.inscribed
+            depths = _PROBE_DEPTHS + shape.inscribed
             probes = pose.apply(
-                np.column_stack([-depths.repeat(3), np.tile([-0.8, 0, 0.8], len(depths)) * shape.inscribed])
+                np.column_stack([-depths.repeat(3), np.tile(_PROBE_OFFSETS, len(depths)) * shape.inscribed])
             )
             seen = np.zeros(len(probes), bool)
             for view in self._views:
-                if abs(time - view.time) <= _REMEMBERED_FOR and not seen.all():
+                if abs(time - view.time) <= _VIEW_LIFETIME and not seen.all():
                     seen |= view.sees_past(probes)
             free = np.logical_and.accumulate(seen.reshape(-1, 3).all(axis=1))
-            self._room_behind = float(_BEHIND[free].max(initial=0.0))
+            self._room_behind = float(_PROBE_DEPTHS[free].max(initial=0.0))
         return self._room_behind

@@ -81,7 +81,10 @@ class ControllerParams(Group):
         3.0, "How long to wait, stopped, for a safe command; -1 is for ever.", "s", (-1, 600)
     )
     costmap_update_timeout: float = param(
-        0.5, "The robot stops if its newest scan is stamped this long ago.", "s", (0.05, 60)
+        0.5,
+        "The robot slows down if its scans usually get older than this. It stops if one is this much later than usual.",
+        "s",
+        (0.05, 60),
     )
     speed_limit_topics: tuple[str, ...] = param(
         ("speed_limit", "blind_spots/speed_limit", "ride/speed_limit"),

@@ -1,7 +1,4 @@
-"""The columns of a batch of trajectories, `states[candidate, step, column]`.
-
-Kernels compile these numbers in, so clear Numba's cache if you change them.
-"""
+"""The columns of a batch of trajectories, `states[candidate, step, column]`."""
 
 X = 0  # m
 Y = 1  # m

@@ -1,6 +1,8 @@
 """The import rule, and the promise that the algorithms need no ROS."""
 
 import ast
+import importlib
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -11,6 +13,8 @@ from support.paths import ROOT
 
 PARTS = ["blind_spot_costmap", "cornerwise_sim", "dwv_planner", "flow_planner", "people_tracker", "wall_follow_bt"]
 OURS = {"cornerwise", "cornerwise_core", *PARTS}
+ROS_FOLDERS = {"ros", "controller_server", "client", "check", "docgen", "launching", "commands"}
+ROS_GLUE = ["messages", "node", "io", "safety"]
 
 
 def imported_by(files):
@@ -23,6 +27,37 @@ def imported_by(files):
 @pytest.mark.parametrize("package", [*PARTS, "cornerwise_core"])
 def test_a_package_imports_only_from_below(package):
     assert imported_by((ROOT / package).rglob("*.py")) & OURS <= {package, "cornerwise_core"}
+
+
+def test_ros_is_imported_only_by_the_ros_side():
+    def is_ros(name):
+        return name in {"rclpy", "bond", "builtin_interfaces", "rcl_interfaces"} or name.endswith(("_msgs", "_srvs"))
+
+    files = [file.relative_to(ROOT) for package in OURS for file in (ROOT / package).rglob("*.py")]
+    with_ros = [file for file in files if any(map(is_ros, imported_by([ROOT / file])))]
+    assert with_ros
+    assert [file for file in with_ros if ROS_FOLDERS.isdisjoint(file.parts[1:-1])] == []
+
+
+@pytest.mark.parametrize("level", range(len(ROS_GLUE)), ids=ROS_GLUE)
+def test_the_ros_glue_imports_only_from_below(level):
+    files = (ROOT / "cornerwise_core/ros" / ROS_GLUE[level]).glob("*.py")
+    used = set(re.findall(r"from cornerwise_core\.ros\.(\w+)", "".join(file.read_text() for file in files)))
+    assert used <= set(ROS_GLUE[: level + 1])
+
+
+def test_one_file_relies_on_the_insides_of_rclpy():
+    insides = re.compile(r"take_message|rclpy\.impl|\.callback\b|\.Impl\b|_action/(send|cancel)_goal")
+    files = [file for package in OURS for file in (ROOT / package).rglob("*.py")]
+    found = {file.name for file in files if insides.search(file.read_text().replace("undo.callback", ""))}
+    assert found == {"rclpy_internals.py"}
+
+
+@pytest.mark.parametrize("package", sorted(OURS))
+def test_every_public_name_has_a_docstring(package):
+    module = importlib.import_module(package)
+    public = {name: getattr(module, name) for name in getattr(module, "__all__", ())}
+    assert [name for name, each in public.items() if not each.__doc__ or each.__doc__.startswith(f"{name}(")] == []
 
 
 def test_set_up_needs_only_the_standard_library():

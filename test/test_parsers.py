@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from cornerwise.replay import read_log
-from cornerwise.runner.tasks import prepare_task
-from cornerwise.settings import SPECS, resolve
+from cornerwise.runner.in_process import stack_for
+from cornerwise.settings import SPECS, for_scenario, resolve
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.files import read_text
@@ -50,7 +50,7 @@ def read_scenario(file):
     (scenario,) = load_scenarios(file)
     Simulation(scenario)
     if scenario.task:
-        prepare_task(scenario, Settings())
+        stack_for(scenario, for_scenario(Settings(), scenario))
     return dataclasses.replace(scenario, file=None)
 
 

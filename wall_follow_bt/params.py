@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cornerwise_core.config.params import Group, param
+from cornerwise_core.names import FOLLOW_PATH
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class WallFollowParams(Group):
         ("speed_limit", "blind_spots/speed_limit"), "Speed limits. The lowest holds."
     )
     rival_actions: tuple[str, ...] = param(
-        ("follow_path", "spin", "backup", "drive_on_heading", "assisted_teleop", "dock_robot", "undock_robot"),
+        (FOLLOW_PATH, "spin", "backup", "drive_on_heading", "assisted_teleop", "dock_robot", "undock_robot"),
         "Actions of other nodes that drive the base. This node never drives while one of them runs.",
     )
     rule: str = param(
@@ -34,7 +35,7 @@ class WallFollowParams(Group):
     search_distance: float = param(5.0, "Longest drive in search of a wall.", "m", (0, 100))
     guard: bool = param(True, "Brake for whatever is in the way.", paper=False)
     patience: float = param(10.0, "Longest wait for the way to clear.", "s", (0, 3600))
-    sensor_timeout: float = param(0.5, "The robot stops if a sensor's newest reading is this old.", "s", (0.05, 10))
+    sensor_timeout: float = param(0.5, "As `costmap_update_timeout`, for the wall follower's sensor.", "s", (0.05, 10))
     time_limit: float = param(600.0, "Time allowed for a route, or a goal that sets none.", "s", (0.1, 86400))
 
 

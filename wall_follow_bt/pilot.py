@@ -2,14 +2,14 @@
 
 import math
 
-import numpy as np
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
-from cornerwise_core.errors import InputError
+from cornerwise_core.errors import Code, InputError
 from cornerwise_core.geometry import Floats, Pose, Twist, approach
+from cornerwise_core.safety.input_watch import InputWatch
 from cornerwise_core.sensors.echo import Echo
 from cornerwise_core.sensors.scan import Scan
 from wall_follow_bt.control import pure_pursuit
@@ -20,12 +20,28 @@ from wall_follow_bt.sensing.laser import LaserModel
 from wall_follow_bt.sensing.senses import RangeSensorModel
 from wall_follow_bt.sensing.sonar import SonarModel
 
-_HELD_BELOW = 0.15  # share of a command; when the guard allows less, the robot is as good as stopped
-_LONGEST_CYCLE = 0.2  # s
+_MIN_MOVING_FRACTION = 0.15  # of a command; when the guard allows less, the robot is as good as stopped
+_MAX_CYCLE = 0.2  # s
+_USUAL_CYCLE = 0.05  # s
 
 
 class Pilot:
-    """Give it readings with `observe`, and call `tick` with a tree of behaviours about 20 times a second."""
+    """The state and the sensor model that all behaviours of a tree share.
+
+    Give it readings with `observe`, and call `tick` with the tree about 20 times a second. A `TreeRunner` does the
+    ticking for you. Units are metres, seconds and radians.
+
+    Args:
+        settings: The preset and the parameters. By default, a TurtleBot2's.
+
+    Attributes:
+        speed_limit: Set it to limit the forward speed, in m/s.
+        travelled: The distance driven so far, by odometry.
+        estimate: The pose that line and arc behaviours steer by.
+
+    Raises:
+        InputError: A parameter is not valid.
+    """
 
     def __init__(self, settings: Settings | None = None) -> None:
         settings = settings or Settings()
@@ -42,19 +58,27 @@ class Pilot:
         self._wanted = Twist()
         self._sent = Twist()
         self._held_since = math.inf
+        self.input_watch = InputWatch(
+            settings,
+            sensor=self.params.sensor,
+            timeout=self.params.sensor_timeout,
+            period=_MAX_CYCLE,  # its ramps use the measured cycle, up to this
+            code=Code.BEHAVIOUR_UNKNOWN,
+        )
         self.forget()
 
     def forget(self) -> None:
         """Drop all that was sensed."""
         self._senses = LaserModel() if self.params.sensor == "laser" else SonarModel()
-        self._read_at: dict[str, float] = {}
+        self.input_watch.forget()
 
     @property
     def senses(self) -> RangeSensorModel:
+        """What the laser or the sonars have shown of the walls."""
         return self._senses
 
     def laser(self, purpose: str) -> LaserModel:
-        """Raises InputError on a robot that steers by sonar."""
+        """The laser's model. Raises InputError, which names the `purpose`, on a robot that steers by sonar."""
         if not isinstance(self._senses, LaserModel):
             raise InputError(f"{purpose} needs a laser, but wall_follow.sensor is sonar")
         return self._senses
@@ -63,35 +87,29 @@ class Pilot:
         """A reading placed in the odometry frame. Those of the sensor that is not in use are ignored."""
         if isinstance(reading, Scan) != isinstance(self._senses, LaserModel):
             return
-        if reading.time < self._read_at.get(reading.source, -math.inf) - self.params.sensor_timeout:
+        if reading.time < self.input_watch.stamps.get(reading.source, -math.inf) - self.params.sensor_timeout:
             self.forget()  # the clock went back
-        self._senses.observe(reading)  # type: ignore[arg-type]
-        self._read_at[reading.source] = reading.time
+        if self.input_watch.receive(reading):
+            self._senses.observe(reading)  # type: ignore[arg-type]
 
     @property
     def blindness(self) -> str:
-        """Why the robot cannot trust its senses; empty if it can."""
-        if not self._read_at:
-            return f"no {self.params.sensor} reading has come"
-        for source, time in self._read_at.items():
-            if (age := self.time - time) > self.params.sensor_timeout:
-                return f"the last reading of {source or 'the ' + self.params.sensor} is {age:.1f} s old"
-            if -age > self.params.sensor_timeout:
-                return f"{source or self.params.sensor} is {-age:.1f} s ahead; do all nodes agree on use_sim_time?"
-        if isinstance(self._senses, LaserModel) and all(np.isnan(scan.ranges).all() for scan in self._senses.scans):
-            return "no beam of the laser is valid; is it covered?"
-        return ""
+        """Why the robot cannot trust its sensor, as of the last tick; empty if it can."""
+        return self.input_watch.stale_reason(self.time)
 
     @property
     def held_for(self) -> float:
-        """How long something in the way has kept the robot from moving."""
+        """Seconds for which something in the way has kept the robot from moving."""
         return max(self.time - self._held_since, 0.0)
 
     def tick(self, tree: Behaviour, time: float, odometry: Pose, velocity: Twist) -> Twist:
-        """The next command. It is zero unless the tree is running; while the senses are stale the tree just waits."""
+        """The next command, given the time, the pose by odometry and the measured velocity.
+
+        It is zero unless the tree is running. While the sensor is stale, the tree waits.
+        """
         cycle = time - self.time
-        if not 0 <= cycle <= _LONGEST_CYCLE or tree.status != Status.RUNNING:
-            cycle = _LONGEST_CYCLE / 4
+        if not 0 <= cycle <= _MAX_CYCLE or tree.status != Status.RUNNING:
+            cycle = _USUAL_CYCLE
             self._sent = velocity
             self._held_since = math.inf
         if math.isfinite(self.time):
@@ -102,6 +120,7 @@ class Pilot:
         self.estimate.advance(odometry)
         self._wanted = Twist()
         self.subgoal = None
+        self.input_watch.start_cycle(time)
         if not self.blindness:
             tree.tick_once()
         self._sent = self._made_safe(self._wanted if tree.status == Status.RUNNING else Twist(), cycle)
@@ -112,10 +131,11 @@ class Pilot:
         self._wanted = command
 
     def steer_for(self, subgoal: Floats, speed: float) -> None:
+        """For behaviours. Drive towards a point in the odometry frame, at up to `speed` m/s."""
         self.subgoal = subgoal
         self.drive(pure_pursuit.pursue(self.robot, self.odometry, subgoal, min(speed, self.robot.max_speed)))
 
-    def _safe_share(self, command: Twist) -> float:
+    def _safe_fraction(self, command: Twist) -> float:
         robot = self.robot
         pose = self.odometry
         senses = self._senses
@@ -127,14 +147,16 @@ class Pilot:
         )
 
     def _made_safe(self, command: Twist, cycle: float) -> Twist:
-        share = self._safe_share(command)
-        self._held_since = min(self._held_since, self.time) if share < _HELD_BELOW else math.inf
-        if share < _HELD_BELOW and self.subgoal is not None:  # the arc is blocked, but the straight way may not be
+        fraction = self._safe_fraction(command)
+        self._held_since = min(self._held_since, self.time) if fraction < _MIN_MOVING_FRACTION else math.inf
+        if (
+            fraction < _MIN_MOVING_FRACTION and self.subgoal is not None
+        ):  # the arc is blocked, but the straight way may not be
             dx, dy = self.subgoal - self.odometry.xy
             command = pure_pursuit.turn_to(self.robot, self.odometry, math.atan2(dy, dx))
-            share = self._safe_share(command)
+            fraction = self._safe_fraction(command)
         if command.speed > 0:
             # Speeding up is ramped here, so that a change of behaviour keeps to the arc that the guard has checked.
             ramp = approach(max(self._sent.speed, 0.0), command.speed, self.robot.max_accel * cycle)
-            share = min(share, min(ramp, self.speed_limit) / command.speed)
-        return Twist(command.speed * share, command.turn_rate * share)
+            fraction = min(fraction, min(ramp, self.speed_limit, self.input_watch.speed_limit) / command.speed)
+        return Twist(command.speed * fraction, command.turn_rate * fraction)

@@ -11,39 +11,54 @@ from cornerwise_core.geometry import Pose, Twist
 from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.pilot import Pilot
 
-BLIND_FOR = 2.0  # s that the robot waits, at rest, for a sensor to see again
-
 
 class TreeRunner:
-    """Adds a time limit to a tree, and turns its failure into an error that says where and why."""
+    """Runs a tree with a time limit, and turns its failure into an error that says where and why.
+
+    Args:
+        pilot: The pilot that the tree's behaviours were made with.
+        tree: The tree to run.
+        time_limit: In seconds. By default, `wall_follow.time_limit`.
+
+    Attributes:
+        doing: The name of the tree, or of its running step if it is a sequence.
+    """
 
     def __init__(self, pilot: Pilot, tree: Behaviour, time_limit: float | None = None) -> None:
         self.pilot = pilot
         self.tree = tree
         self._time_limit = time_limit or pilot.params.time_limit
-        self._began = self._start = self._sighted_at = math.nan
-        self.doing = ""  # the name of the tree, or of its running step if it is a sequence
+        self._began = math.nan
+        self._start = math.nan
+        self.doing = ""
 
     @property
     def is_done(self) -> bool:
+        """Whether the tree has succeeded."""
         return self.tree.status == Status.SUCCESS
 
     @property
     def elapsed(self) -> float:
+        """Seconds since the first step."""
         return 0.0 if math.isnan(self._began) else max(self.pilot.time - self._began, 0.0)
 
     @property
     def travelled(self) -> float:
+        """Metres driven since the first step."""
         return 0.0 if math.isnan(self._start) else self.pilot.travelled - self._start
 
     def step(self, time: float, odometry: Pose, velocity: Twist) -> Twist:
-        """The next command. Raises NavigationError, after which the robot must be stopped."""
+        """The next command, given the time (s), the pose by odometry and the measured velocity.
+
+        Raises:
+            NavigationError: The tree failed, its time ran out, or the sensor stayed stale. Stop the robot.
+        """
         pilot = self.pilot
         before = self.pilot.time
         command = pilot.tick(self.tree, time, odometry, velocity)
         if math.isnan(self._began):
             self._began = time
-            self._sighted_at = time
+            pilot.input_watch.reset()
             self._start = pilot.travelled
         elif time < before:
             raise self._error(Code.BEHAVIOUR_UNKNOWN, f"the clock went back by {before - time:.1f} s")
@@ -54,10 +69,10 @@ class TreeRunner:
                 if isinstance(each, DrivingBehaviour) and each.status == Status.FAILURE:
                     raise self._error(each.code, each.feedback_message)
             raise self._error(Code.BEHAVIOUR_UNKNOWN, (self.tree.tip() or self.tree).feedback_message or "it failed")
-        if not pilot.blindness:
-            self._sighted_at = time
-        elif time - self._sighted_at > BLIND_FOR:
-            raise self._error(Code.BEHAVIOUR_UNKNOWN, pilot.blindness)
+        try:
+            pilot.input_watch.must_pause(time)
+        except NavigationError as error:
+            raise self._error(error.code, str(error)) from None
         if self.elapsed > self._time_limit and not self.is_done:
             raise self._error(Code.BEHAVIOUR_TIMEOUT, f"the time limit of {self._time_limit:g} s has passed")
         return command

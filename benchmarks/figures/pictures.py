@@ -15,7 +15,7 @@ from benchmarks.planning.wheelchair_trials import bump_trial
 from benchmarks.walls import camera_rig as rig
 from benchmarks.walls import worlds
 from blind_spot_costmap import BlindSpotLayer
-from cornerwise.runner.tasks import simulate_task
+from cornerwise.runner.in_process import simulate
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose, ring_segments
 from cornerwise_core.io.files import write_whole
@@ -31,7 +31,7 @@ def draw_runs(axes: Axes, scenario: Scenario) -> None:
     for obstacle in scenario.obstacles:
         axes.add_patch(Circle(obstacle.points[0], obstacle.radius, color="grey"))
     for preset, colour in COLOURS.items():
-        run = simulate_task(scenario, Settings(preset))
+        run = simulate(scenario, Settings(preset))
         axes.plot(*run.trace.points.T, color=colour, label=preset)
         axes.plot(*run.trace.points[-1], "o" if run.outcome == Outcome.ARRIVED else "X", color=colour)
     axes.set_aspect("equal")

@@ -11,8 +11,8 @@ from benchmarks.scores import COLUMNS, contacts, scores, successes, values
 from benchmarks.table import Table, median, percentiles, rate
 from benchmarks.trials import Item, Verdict, on_every_core, run_suite
 from benchmarks.walls import worlds
+from cornerwise.runner.in_process import drive, simulate, stack_for
 from cornerwise.runner.result import RunResult
-from cornerwise.runner.tasks import prepare_task, run_tree, simulate_task
 from cornerwise.settings import for_scenario
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose
@@ -65,7 +65,7 @@ def studies(first: int | None) -> Table:
     rows = [[name, *(error(by, each, overrides) for each in PRESETS)] for name, (by, overrides) in walls.items()]
     rows += [[name, *(box(by, each, overrides) for each in PRESETS)] for name, (by, overrides) in boxes.items()]
     draws = product(worlds.SHAPES, SENSORS, range(first or 5))
-    fresh = _outcomes(lambda draw: simulate_task(worlds.random_lap(*draw)), draws)
+    fresh = _outcomes(lambda draw: simulate(worlds.random_lap(*draw)), draws)
     rows.append(["Laps of other random shapes, by both sensors", _tally(fresh), ""])
     return Table(["Study", "`default`", "`paper`"], rows)
 
@@ -78,7 +78,7 @@ def sawtooth(first: int | None) -> Table:
     def completed(preset: str, runs: int, overrides: dict[str, float]) -> np.ndarray:
         """By outline and seed."""
         each = [worlds.lap(outline, "left", "sonar", name=f"sawtooth_{n}") for outline in outlines for n in range(runs)]
-        outcomes = _outcomes(lambda lap: simulate_task(lap, Settings(preset, overrides)), each)
+        outcomes = _outcomes(lambda lap: simulate(lap, Settings(preset, overrides)), each)
         return np.reshape([outcome == Outcome.ARRIVED for outcome in outcomes], (-1, runs))
 
     heard = [completed(preset, first or 5, {}) for preset in PRESETS]
@@ -103,7 +103,7 @@ def sawtooth(first: int | None) -> Table:
 
 def routes(first: int | None) -> Table:
     runs = {preset: run_suite("routes", Settings(preset), first) for preset in PRESETS}
-    fresh = _outcomes(lambda seed: simulate_task(worlds.random_route(seed)), range(first or 30))
+    fresh = _outcomes(lambda seed: simulate(worlds.random_route(seed)), range(first or 30))
     ours = successes(runs["default"])
     return Table(
         ["The `routes` suite", *COLUMNS],
@@ -118,7 +118,7 @@ def straight_error(sensor: str, settings: Settings, seed: int) -> float:
     start = Pose(0.0, -0.6, math.radians(-10))
     task = WallLap("left", worlds.DISTANCE, sensor)
     scenario = worlds.scenario([-2, 0, 15, 0], task, start, name=f"straight_{seed}", stops=[(12.3, -0.5)])
-    x, y = simulate_task(scenario, settings).trace.points.T
+    x, y = simulate(scenario, settings).trace.points.T
     return float(np.sqrt(np.mean((y[x > 2] + worlds.DISTANCE) ** 2))) if x[-1] > 11.9 else math.inf
 
 
@@ -127,7 +127,7 @@ def moving_box(sensor: str, settings: Settings, seed: int) -> RunResult:
     scenario = worlds.lap(worlds.regular([BOX_SIDE / math.sqrt(2)], 4), "left", sensor, name=f"moving_{seed}")
     settings = for_scenario(settings, scenario)
     simulation = worlds.Drifting(scenario, settings, Pose(yaw=BOX_HEADING_STEP * seed).compose(Pose(BOX_SPEED)).xy)
-    return run_tree(simulation, prepare_task(scenario, settings), settings)
+    return drive(simulation, stack_for(scenario, settings), settings)
 
 
 def _outcomes(drive: Callable[[Item], RunResult], items: Iterable[Item]) -> list[Outcome]:

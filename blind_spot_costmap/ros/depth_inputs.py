@@ -12,6 +12,7 @@ from blind_spot_costmap.params import DepthParams
 from cornerwise_core.geometry import Pose
 from cornerwise_core.ros.io import subscriptions
 from cornerwise_core.ros.io.tf_listener import TfListener
+from cornerwise_core.ros.io.tf_message_filter import TfMessageFilter
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors import from_messages
@@ -42,11 +43,9 @@ class DepthInputs:
         self._tf = node.create_publisher(TFMessage, "tf_static", qos.LATCHED)
         for topic in params.image_topics:
             read = subscriptions.on_depth_images(node, topic, lambda image: self._on_cloud(image.cloud()))
-            subscriptions.TfMessageFilter(
-                node, frames, Image, topic, partial(self._on_message, read), event_driven=True
-            )
+            TfMessageFilter(node, frames, Image, topic, partial(self._on_message, read), event_driven=True)
         for topic in params.cloud_topics:
-            subscriptions.TfMessageFilter(
+            TfMessageFilter(
                 node, frames, PointCloud2, topic, partial(self._on_message, self._read_cloud), event_driven=True
             )
 

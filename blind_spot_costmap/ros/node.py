@@ -15,6 +15,7 @@ from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.geometry import Pose
+from cornerwise_core.names import BLIND_SPOT_LAYER, TRACKS
 from cornerwise_core.ros.io import subscriptions
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import clouds, markers
@@ -22,7 +23,7 @@ from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
 from cornerwise_core.ros.node.rclpy_internals import PolledSubscription
 from cornerwise_core.ros.safety.speed_limits import limit_message
-from cornerwise_core.safety import SafetyParams
+from cornerwise_core.safety.params import SafetyParams
 from cornerwise_core.sensors.depth import Cloud
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import Tracks
@@ -32,7 +33,7 @@ class BlindSpotNode(ManagedNode):
     polls_slowly_when_idle = True
 
     def __init__(self) -> None:
-        super().__init__("blind_spot_layer", [RobotParams, SafetyParams, CostmapParams, BlindSpotParams, DepthParams])
+        super().__init__(BLIND_SPOT_LAYER, [RobotParams, SafetyParams, CostmapParams, BlindSpotParams, DepthParams])
 
     def build(self, settings: Settings) -> None:
         self._params = settings[BlindSpotParams]
@@ -47,16 +48,16 @@ class BlindSpotNode(ManagedNode):
         self._mask = KeepoutMaskPublisher(self, self._frames) if self._params.global_mask else None
         self._cautious_speed = settings[SafetyParams].cautious_speed
         self._tracks = PolledSubscription(
-            subscriptions.on_tracks(self, self._frames, self.names.odom_frame, self._on_tracks)
+            subscriptions.on_perception(self, self._frames, TRACKS, self.names.odom_frame, self._on_tracks)
         )
         subscriptions.on_scans(self, self._frames, self._on_scan, only=ScanKind.LASER, event_driven=True)
         if self.names.sensors != "laser":
             DepthInputs(self, self._frames, settings[DepthParams], self._on_cloud)
         self._clear_grids()  # a stock costmap is not current until it has one
-        self.on_abort.append(self._withdraw)
+        self.on_abort.append(self._publish_fallback)
         self.on_time_jump.append(lambda: setattr(self, "_layer", BlindSpotLayer(settings)))
 
-    def _withdraw(self, _: str) -> None:
+    def _publish_fallback(self, _: str) -> None:
         """Nav2 would keep the last grid for ever, and its controller cannot tell that nobody is looking."""
         self._clear_grids()
         limit = 0.0 if self._params.strict else self._cautious_speed

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from cornerwise.graph import GOVERNOR, STACK
 from cornerwise_core.config.params import Settings
+from cornerwise_core.names import PLANNER_SERVER
 
 OUR_NODES = frozenset(node.name for node in (*STACK, GOVERNOR))
 TWIST_TYPES = frozenset({"geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"})
@@ -96,7 +97,7 @@ class GraphSnapshot:
 def needs_map(namespace: str, nodes: Sequence[str]) -> bool:
     """False if our nodes run without the planner, as they do for wall following."""
     running = {name for name in OUR_NODES if resolve(namespace, name) in nodes}
-    return not running or "planner_server" in running
+    return not running or PLANNER_SERVER in running
 
 
 def resolve(namespace: str, name: str) -> str:

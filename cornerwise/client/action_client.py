@@ -11,15 +11,16 @@ from unique_identifier_msgs.msg import UUID
 
 from cornerwise.client.node import ClientNode
 from cornerwise_core.ros.messages.convert import new_goal_id
+from cornerwise_core.ros.node.rclpy_internals import create_cancel_client
 
-_ASK_AGAIN = 0.5  # s
+_RESEND_PERIOD = 0.5  # s
 
 
 class GoalClient:
     def __init__(self, client: ClientNode, kind: Any, name: str) -> None:
         self._client = client
         self.action = ActionClient(client.node, kind, name)
-        self._canceller = client.node.create_client(CancelGoal, f"{name}/_action/cancel_goal")
+        self._canceller = create_cancel_client(client.node, name)
 
     def connect(self, patience: float, give_up: Callable[[], bool]) -> bool:
         """A server appears before it has discovered the way back to us, and drops its replies until then.
@@ -36,7 +37,7 @@ class GoalClient:
         replies = []
         while monotonic() < deadline and not give_up():
             replies.append(self._canceller.call_async(request))
-            if self._client.spin(_ASK_AGAIN, lambda: any(reply.done() for reply in replies)):
+            if self._client.spin(_RESEND_PERIOD, lambda: any(reply.done() for reply in replies)):
                 return True
         return False
 

@@ -1,4 +1,4 @@
-"""Sees one order through, on a thread of its own. There, Ctrl-C cannot fall between sending a goal and noting it."""
+"""Runs one goal to its end, on a thread of its own. There, Ctrl-C cannot fall between sending a goal and noting it."""
 
 import contextlib
 import threading
@@ -17,6 +17,7 @@ from cornerwise.client.node import ClientNode
 from cornerwise.client.progress import Progress
 from cornerwise_core.errors import Code, GraphError, InputError, NavigationError
 from cornerwise_core.geometry import Pose
+from cornerwise_core.names import BT_NAVIGATOR, NAVIGATOR
 from cornerwise_core.ros.messages import convert, qos
 
 # What the servers say while they are still discovering each other, the sensors and the transforms.
@@ -30,13 +31,13 @@ _NOT_READY = {
     Code.BEHAVIOUR_TF_ERROR,
     Code.FOLLOWING_TF_ERROR,
 }
-_SET_OFF = 0.1  # m
-_RETRY = 0.5  # s
+_STARTED_DISTANCE = 0.1  # m that the robot has moved once it is under way
+_RETRY_PERIOD = 0.5  # s
 _NAMES_LAG = 4.0  # s by which discovery of a node's name may trail that of its actions
 
 
 class GoalRunner:
-    """`outcome` ends with None when the order is done or cancelled, and otherwise with the error."""
+    """`outcome` ends with None when the goal is done or cancelled, and otherwise with the error."""
 
     def __init__(self, client: ClientNode, request: GoalRequest, patience: float) -> None:
         self._client = client
@@ -74,7 +75,7 @@ class GoalRunner:
                 self._send_with_retries(goal_client)
         except BaseException as error:
             is_ours = self._client.is_connected or self.is_unconfirmed
-            self.outcome.set_exception(error if is_ours else GraphError("ROS was shut down, so the order is cancelled"))
+            self.outcome.set_exception(error if is_ours else GraphError("ROS was shut down, so the goal is cancelled"))
         else:
             self.outcome.set_result(None)
 
@@ -90,7 +91,7 @@ class GoalRunner:
                 return
             if monotonic() > deadline or not self._may_repeat(error):
                 raise error
-            self._client.spin(_RETRY, self._stopping.is_set)
+            self._client.spin(_RETRY_PERIOD, self._stopping.is_set)
 
     def _attempt(self, goal_client: GoalClient) -> Exception | None:
         self._open_goal = convert.new_goal_id()
@@ -105,14 +106,14 @@ class GoalRunner:
         self._wait(lambda: ending.done() or self._stopping.is_set())
         if not ending.done():
             self._cancel_goal(goal_client)
-            self._client.spin(self._patience, ending.done)  # so that the next order finds the base free
+            self._client.spin(self._patience, ending.done)  # so that the next goal finds the base free
             return None
         self._open_goal = None
         return self._result_to_error(ending.result().status, ending.result().result)
 
     def _wait(self, condition: Callable[[], bool]) -> None:
         """A server that has died sends no result, so its feedback is the sign of life."""
-        while not self._client.spin(_RETRY, condition):
+        while not self._client.spin(_RETRY_PERIOD, condition):
             if monotonic() - self._heard_at > self._patience:
                 raise GraphError(f"{self._request.server} has been silent for {self._patience:g} s")
 
@@ -123,7 +124,7 @@ class GoalRunner:
             return None
         code = Code.of(result.error_code)
         if code == Code.INVALID_INPUT:
-            return InputError(f"the robot refused the order: {result.error_msg}")
+            return InputError(f"the robot refused the goal: {result.error_msg}")
         if status == GoalStatus.STATUS_ABORTED and code == Code.NONE and self._aborted_before_feedback():
             return NavigationError(Code.PLANNER_TF_ERROR, "bt_navigator would not begin; is the robot localised?")
         # Nav2's own servers give a code but no words.
@@ -132,22 +133,22 @@ class GoalRunner:
 
     def _aborted_before_feedback(self) -> bool:
         """With no pose for the robot or the goal, bt_navigator aborts before any feedback, and gives no code."""
-        if self._request.server != "navigator" or self.progress != Progress():
+        if self._request.server != NAVIGATOR or self.progress != Progress():
             return False
         node = self._client.node
 
         def is_running(name: str) -> bool:
             return (name, node.get_namespace()) in node.get_node_names_and_namespaces()
 
-        self._client.spin(_NAMES_LAG, lambda: is_running("bt_navigator") or is_running("navigator"))
-        return is_running("bt_navigator")
+        self._client.spin(_NAMES_LAG, lambda: is_running(BT_NAVIGATOR) or is_running(NAVIGATOR))
+        return is_running(BT_NAVIGATOR)
 
     def _may_repeat(self, error: Exception) -> bool:
         """Never once the robot has set off: a route or a list of poses would begin again from the wrong place."""
         if not isinstance(error, NavigationError):
             return isinstance(error, GraphError)
         if self._start and self.progress.pose:
-            has_set_off = self._start.distance_to(self.progress.pose) > _SET_OFF
+            has_set_off = self._start.distance_to(self.progress.pose) > _STARTED_DISTANCE
         else:
             has_set_off = error.code == Code.BEHAVIOUR_TF_ERROR and bool(self.progress.elapsed)
         return error.code in _NOT_READY and not has_set_off

@@ -1,4 +1,4 @@
-"""Each order as a goal for one of Nav2's actions."""
+"""Each of the client's goals, as a request to one of Nav2's actions."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,6 +11,15 @@ from std_msgs.msg import Header, String
 from cornerwise.client.progress import Progress
 from cornerwise_core.errors import GraphError
 from cornerwise_core.geometry import Pose
+from cornerwise_core.names import (
+    FOLLOW_OBJECT,
+    FOLLOW_ROUTE,
+    FOLLOW_WALL,
+    NAVIGATE_THROUGH_POSES,
+    NAVIGATE_TO_POSE,
+    NAVIGATOR,
+    WALL_FOLLOW_SERVER,
+)
 from cornerwise_core.ros.messages.convert import pose_message, seconds, to_duration, to_transform
 
 
@@ -26,29 +35,29 @@ class GoalRequest:
 
 def go_to(pose: Pose, frame: str) -> GoalRequest:
     goal = action.NavigateToPose.Goal(pose=pose_message(Header(frame_id=frame), pose))
-    return GoalRequest("navigator", "navigate_to_pose", action.NavigateToPose, goal, _read_trip)
+    return GoalRequest(NAVIGATOR, NAVIGATE_TO_POSE, action.NavigateToPose, goal, _read_trip)
 
 
 def go_through(poses: Sequence[Pose], frame: str) -> GoalRequest:
     goal = action.NavigateThroughPoses.Goal(poses=[pose_message(Header(frame_id=frame), pose) for pose in poses])
-    return GoalRequest("navigator", "navigate_through_poses", action.NavigateThroughPoses, goal, _read_trip)
+    return GoalRequest(NAVIGATOR, NAVIGATE_THROUGH_POSES, action.NavigateThroughPoses, goal, _read_trip)
 
 
 def follow_wall(side: str, distance: float, speed: float) -> GoalRequest:
     goal = action.DriveOnHeading.Goal(target=Point(x=distance), speed=speed)
-    return GoalRequest("wall_follow_server", f"follow_{side}_wall", action.DriveOnHeading, goal, _read_wall)
+    return GoalRequest(WALL_FOLLOW_SERVER, FOLLOW_WALL[side], action.DriveOnHeading, goal, _read_wall)
 
 
 def run_route(text: str, on_step: Callable[[str], None] | None) -> GoalRequest:
     goal = action.DummyBehavior.Goal(command=String(data=text))
-    return GoalRequest("wall_follow_server", "follow_route", action.DummyBehavior, goal, on_step=on_step)
+    return GoalRequest(WALL_FOLLOW_SERVER, FOLLOW_ROUTE, action.DummyBehavior, goal, on_step=on_step)
 
 
 def follow_person(frame: str, topic: str, duration: float) -> GoalRequest:
     if not hasattr(action, "FollowObject"):
         raise GraphError("following a person needs nav2_msgs 1.3.13 or later")
     goal = action.FollowObject.Goal(tracked_frame=frame, pose_topic=topic, max_duration=to_duration(duration))
-    return GoalRequest("navigator", "follow_object", action.FollowObject, goal, _read_following)
+    return GoalRequest(NAVIGATOR, FOLLOW_OBJECT, action.FollowObject, goal, _read_following)
 
 
 def _read_trip(feedback: Any) -> Progress:

@@ -1,4 +1,4 @@
-"""A node of one's own, for programs that visit a running robot. Importing this needs no ROS."""
+"""A node of one's own, for programs that talk to a running robot. Importing this needs no ROS."""
 
 import contextlib
 import uuid

@@ -10,10 +10,9 @@ from pathlib import Path
 from tqdm import tqdm
 
 from cornerwise.report.page import write_report
-from cornerwise.runner.in_process import simulate, warm_up
+from cornerwise.runner.in_process import simulate, stack_for, warm_up
 from cornerwise.runner.result import RunResult
-from cornerwise.runner.tasks import prepare_task
-from cornerwise.runner.workers import side_by_side
+from cornerwise.runner.workers import run_in_parallel
 from cornerwise.settings import for_scenario
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
@@ -33,7 +32,7 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
         raise InputError("this needs rclpy, nav2_msgs, tf2_msgs and bond; source ROS 2 Jazzy with Nav2, or use ./run")
     for scenario in scenarios:
         if scenario.task:
-            prepare_task(scenario, settings)
+            stack_for(scenario, for_scenario(settings, scenario))
         Simulation(scenario, for_scenario(settings, scenario))
     check_writable(out / "report.html")
     notice = threading.Timer(
@@ -73,7 +72,7 @@ def _run_all(
         yield 0, run
         return
     work = [partial(_runner(ros), scenario, settings) for scenario in scenarios]
-    yield from tqdm(side_by_side(work, jobs), total=len(work), unit="run", leave=False, disable=None)
+    yield from tqdm(run_in_parallel(work, jobs), total=len(work), unit="run", leave=False, disable=None)
 
 
 def _runner(ros: bool) -> Callable[..., RunResult]:

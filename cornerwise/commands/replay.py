@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from tqdm import tqdm
 
-from cornerwise.perception import perceive
 from cornerwise.replay import read_log
+from cornerwise.replay.frames import perceive
 from cornerwise.replay.reading import Reading
 from cornerwise.report.corridors import corridor_drawing
 from cornerwise.report.log_page import write_log_report

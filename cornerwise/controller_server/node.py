@@ -3,11 +3,9 @@
 import sys
 from collections.abc import Mapping
 
-from blind_spot_costmap.params import BlindSpotParams
 from cornerwise.controller_server.tracking_plugin import TRACKING_ID, TrackingPlugin
 from cornerwise_core.config.params import Settings
 from cornerwise_core.ros.node.main import run_node
-from cornerwise_core.ros.safety.speed_limits import STANDSTILL
 from dwv_planner.controller_plugin import ControllerPlugin
 from dwv_planner.ros.server import ControllerNode
 from flow_planner.params import TrajectoryParams
@@ -17,16 +15,11 @@ from flow_planner.tracking.tracker import warm_up
 
 class ControllerServer(ControllerNode):
     def __init__(self) -> None:
-        super().__init__([TrajectoryParams, TrackingParams, BlindSpotParams], [TRACKING_ID])
+        super().__init__([TrajectoryParams, TrackingParams], [TRACKING_ID])
 
-    def other_controllers(self, settings: Settings) -> Mapping[str, ControllerPlugin]:
+    def make_plugins(self, settings: Settings) -> Mapping[str, ControllerPlugin]:
         warm_up()
         return {TRACKING_ID: TrackingPlugin(settings)}
-
-    def fallback_limits(self, settings: Settings) -> dict[str, float]:
-        # Under the strict guarantee, no speed is safe while nobody looks for blind spots.
-        strict = {"blind_spots": STANDSTILL} if settings[BlindSpotParams].strict else {}
-        return super().fallback_limits(settings) | strict
 
 
 def main() -> int:

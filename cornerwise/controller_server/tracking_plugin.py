@@ -18,10 +18,12 @@ class TrackingPlugin:
     def follow(self, path: Path, arrival: float | None) -> None:
         self._tracker.follow(path, arrival)
 
-    def compute_velocity(self, time: float, scene: PlanningContext, measured: Twist, path_frame: Pose) -> Twist | None:
-        limit = scene.limits.max_speed
-        walking = scene.people.walking_at(scene.people.time)
-        return self._tracker.step(time, scene.pose, measured, scene.obstacles, walking, limit, path_frame)
+    def compute_velocity(
+        self, time: float, context: PlanningContext, measured: Twist, path_frame: Pose
+    ) -> Twist | None:
+        limit = context.limits.max_speed
+        walking = context.people.walking_at(context.people.time)
+        return self._tracker.step(time, context.pose, measured, context.obstacles, walking, limit, path_frame)
 
 
 def plugin_for(controller_id: str, settings: Settings) -> ControllerPlugin | None:

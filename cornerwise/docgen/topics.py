@@ -78,7 +78,8 @@ def _topic_type(entity: Any) -> str:
     quality = entity.qos_profile
     is_best_effort = quality.reliability == ReliabilityPolicy.BEST_EFFORT
     is_latched = quality.durability == DurabilityPolicy.TRANSIENT_LOCAL
-    return _type(entity.msg_type) + ", best effort" * is_best_effort + ", latched" * is_latched
+    marks = [mark for mark, applies in (("best effort", is_best_effort), ("latched", is_latched)) if applies]
+    return ", ".join([_type(entity.msg_type), *marks])
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import load_map
+from cornerwise_core.names import BT_NAVIGATOR
 from cornerwise_core.ros.io.subscriptions import SLICE_TOPICS
 from cornerwise_core.sensors.scan import ScanKind
 
@@ -41,7 +42,7 @@ class Nav2:
             programs.ours(PLANNER, autostart=False),
             self._stock("nav2_smoother", "smoother_server"),
             _remapped(self._stock("nav2_behaviors", "behavior_server"), _BEFORE_SMOOTHING),
-            self._stock("nav2_bt_navigator", "bt_navigator"),
+            self._stock("nav2_bt_navigator", BT_NAVIGATOR),
             self._stock("nav2_waypoint_follower", "waypoint_follower"),
         ]
         # These never drive, and the controller slows down without them. Under the manager, their loss would stop all.
@@ -97,7 +98,7 @@ def _frames_and_topics_for(names: FrameAndTopicParams) -> dict[str, Values]:
         "map_server": {"frame_id": world},
         "amcl": {"global_frame_id": world, "odom_frame_id": odom, "base_frame_id": base, "scan_topic": scans[0]},
         "slam_toolbox": {"map_frame": world, "odom_frame": odom, "base_frame": base, "scan_topic": scans[0]},
-        "bt_navigator": {"global_frame": world, "robot_base_frame": base, "odom_topic": names.odom_topic},
+        BT_NAVIGATOR: {"global_frame": world, "robot_base_frame": base, "odom_topic": names.odom_topic},
         "waypoint_follower": {"global_frame_id": world},
         "smoother_server": {"robot_base_frame": base},
         "behavior_server": {"global_frame": world, "local_frame": odom, "robot_base_frame": base, **twist},

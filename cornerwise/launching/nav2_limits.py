@@ -6,6 +6,7 @@ from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.yaml_fields import as_number
+from cornerwise_core.names import BT_NAVIGATOR
 
 _SMOOTHER_STOP_TIME = 0.1  # s; the base does its own braking, and a ramp could be cut short by deactivation
 _MONITOR_REACTION_TIME = 0.2  # s
@@ -13,7 +14,7 @@ _MAX_SPIN_DIVISOR = 2  # the behaviour server's top turn rate is the robot's div
 _MIN_SPIN_DIVISOR = 5  # the same for its least turn rate
 # Whether the greater or the lesser of the user's value and ours is the safe one.
 _TIME_OUTS = {
-    "bt_navigator": {"default_server_timeout": max, "default_cancel_timeout": max, "wait_for_service_timeout": max},
+    BT_NAVIGATOR: {"default_server_timeout": max, "default_cancel_timeout": max, "wait_for_service_timeout": max},
     "velocity_smoother": {"velocity_timeout": min},
 }
 # The robot's parameters for the x and the yaw of each of the smoother's limits.

@@ -13,6 +13,7 @@ import numpy as np
 from cornerwise.navigator.params import NavigatorParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
+from cornerwise_core.safety.timing import EPSILON
 from cornerwise_core.spatial.path import Path
 
 _T = TypeVar("_T")
@@ -28,8 +29,13 @@ _RECOVERABLE = {
     Code.PLANNER_TIMEOUT,
     Code.NO_VALID_PATH,
 }
-_FAILED_REPLANS = 3  # in a row; fewer may be just someone passing through a doorway
-_CLEARLY_CLOSER = 1.0  # m
+_MAX_FAILED_REPLANS = 3  # in a row; fewer may be just someone passing through a doorway
+_MIN_PROGRESS = 1.0  # m
+_SEARCH_BEHIND = 1.0  # m of path in which the robot is looked for
+_SEARCH_AHEAD = 5.0  # m
+_TRAIL_SPACING = 0.05  # m between the poses kept for backing up
+_TRAIL_LENGTH = 200  # poses
+_REFILL_TIME = 0.3  # s for a scan to refill the costmaps
 
 _log = logging.getLogger(__name__)
 
@@ -59,25 +65,30 @@ class NavigateTask:
         self._params = params
         self._time = 0.0
         self._pose = Pose()
-        self._trail: deque[Pose] = deque(maxlen=200)
+        self._trail: deque[Pose] = deque(maxlen=_TRAIL_LENGTH)
+        self._distance_driven = 0.0  # m along `path`
         self._steps = self._navigate()
 
     @property
     def distance_remaining(self) -> float:
-        return self.path.length - self.path.locate(self._pose.xy, end=5.0) if self.path else 0.0
+        return self.path.length - self._distance_driven if self.path else 0.0
 
     def tick(self, time: float, pose: Pose) -> bool:
         """True once the robot has arrived. Raises NavigationError on giving up."""
         self._time = time
         self._pose = pose
-        if not self.recovery and (not self._trail or pose.distance_to(self._trail[-1]) > 0.05):
+        if not self.recovery and (not self._trail or pose.distance_to(self._trail[-1]) > _TRAIL_SPACING):
             self._trail.append(pose)
         while len(self.goals) > 1 and pose.distance_to(self.goals[0]) < self._params.waypoint_radius:
             self.goals.pop(0)
-        return next(self._steps, True) is True
+        has_arrived = next(self._steps, True) is True
+        if self.path:  # only a stretch is searched, because a path may pass the same place twice
+            start = max(self._distance_driven - _SEARCH_BEHIND, 0.0)
+            self._distance_driven = self.path.locate(pose.xy, start, self._distance_driven + _SEARCH_AHEAD)
+        return has_arrived
 
     def _navigate(self) -> _Steps[None]:
-        recoveries = {"clear": self._clear, "wait": self._wait, "look round": self._spin, "retreat": self._retreat}
+        recoveries = {"clear": self._clear, "wait": self._wait, "spin": self._spin, "back up": self._back_up}
         in_a_row = 0
         closest = math.inf
         while True:
@@ -86,7 +97,7 @@ class NavigateTask:
                 return
             except NavigationError as error:
                 self._servers.stop()
-                if self.path and self.distance_remaining < closest - _CLEARLY_CLOSER:
+                if self.path and self.distance_remaining < closest - _MIN_PROGRESS:
                     in_a_row = 0
                     closest = self.distance_remaining
                 if error.code not in _RECOVERABLE or in_a_row >= self._params.recoveries:
@@ -110,15 +121,16 @@ class NavigateTask:
                 path = yield from self._await_plan()
             except NavigationError as error:
                 failures += 1
-                if following is None or error.code not in _RECOVERABLE or failures >= _FAILED_REPLANS:
+                if following is None or error.code not in _RECOVERABLE or failures >= _MAX_FAILED_REPLANS:
                     raise
             else:
                 if not (following and following.done()):
                     self.path = path
+                    self._distance_driven = 0.0
                     following = self._servers.follow(path)
                     failures = 0
             assert following
-            while not following.done() and 0 < next_plan - self._time - 1e-6 <= self._params.replan_period:
+            while not following.done() and 0 < next_plan - self._time - EPSILON <= self._params.replan_period:
                 yield
             if following.done():
                 return following.result()
@@ -134,7 +146,7 @@ class NavigateTask:
 
     def _clear(self) -> _Steps[None]:
         self._servers.clear_costmaps()
-        yield from self._pause(0.3)  # for a scan to refill them
+        yield from self._pause(_REFILL_TIME)
 
     def _wait(self) -> _Steps[None]:
         """For someone to leave a doorway, so it ends as soon as there is a way."""
@@ -148,9 +160,11 @@ class NavigateTask:
     def _spin(self) -> _Steps[None]:
         yield from self._follow(Path(self._pose.xy[None], self._pose.yaw + math.pi / 2))
 
-    def _retreat(self) -> _Steps[None]:
+    def _back_up(self) -> _Steps[None]:
         way_back = Path(np.array([pose.xy for pose in (self._pose, *reversed(self._trail))]))
-        yield from self._follow(Path(way_back.sample(0.05, end=self._params.retreat_distance), self._pose.yaw))
+        yield from self._follow(
+            Path(way_back.sample(_TRAIL_SPACING, end=self._params.retreat_distance), self._pose.yaw)
+        )
 
     def _pause(self, duration: float) -> _Steps[None]:
         began = self._time

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cornerwise.perception import PerceptionResult
+from cornerwise.replay.frames import ReplayFrame
 from cornerwise.report.drawing import map_image, polyline, rounded
 from cornerwise.report.templates import render
 from cornerwise_core.geometry import lengths
@@ -24,7 +24,7 @@ _PREDICTION_TIME = 1.0  # s
 
 
 def write_log_report(
-    file: Path, title: str, summary: str, results: Sequence[PerceptionResult], corridors: dict[str, str]
+    file: Path, title: str, summary: str, results: Sequence[ReplayFrame], corridors: dict[str, str]
 ) -> None:
     shown = results[:: len(results) // _MAX_FRAMES + 1]
     path = np.array([each.scan.pose.xy for each in results])
@@ -51,7 +51,7 @@ def write_log_report(
     )
 
 
-def _frame(result: PerceptionResult) -> dict[str, Any]:
+def _frame(result: ReplayFrame) -> dict[str, Any]:
     scan = result.scan
     people = result.people
     beams = np.flatnonzero(~np.isnan(scan.ranges))[:: len(scan.ranges) // (_MAX_BEAMS + 1) + 1]

@@ -1,28 +1,28 @@
 """Runs a scenario with the simulator and the stack in one process, as fast as it will go."""
 
 import dataclasses
-import math
 from collections.abc import Callable
 
-import numpy as np
-
-from cornerwise.runner.result import RunResult, Snapshot
+from cornerwise.runner.result import RunResult
 from cornerwise.runner.stack import Stack
-from cornerwise.runner.tasks import simulate_task
 from cornerwise.settings import for_scenario
 from cornerwise.share import shared_file
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
-from cornerwise_core.config.robot import RobotParams
-from cornerwise_core.errors import NavigationError
+from cornerwise_core.errors import InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_sim.scenarios.loader import load_scenarios
-from cornerwise_sim.scenarios.scenario import Scenario
+from cornerwise_sim.scenarios.scenario import Route, Scenario
 from cornerwise_sim.simulation import STEP, Simulation
 from dwv_planner.controller import warm_up as warm_controller
 from dwv_planner.params import ControllerParams
 from flow_planner.planner import warm_up as warm_planner
 from people_tracker.params import TrackerParams
+from wall_follow_bt import FollowWall, Side
+
+_SNAPSHOT_STRIDE = 2  # simulation steps
+_PROGRESS_STRIDE = 10  # simulation steps
+_WARM_UP_TIME = 1.2  # s of driving, in which every kernel is used
 
 
 def simulate(
@@ -32,82 +32,103 @@ def simulate(
     record: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> RunResult:
-    """With `record`, the run also holds what the robot knew. `progress` is told the distance still to go."""
-    if scenario.task:
-        return simulate_task(scenario, settings, record=record)
+    """With `record`, the result also holds what the robot knew. `progress` is told the distance still to go."""
     settings = for_scenario(settings or Settings(), scenario)
-    # The stack is stepped with the simulator, so it cannot run any faster.
-    stride = max(round(1 / (STEP * settings[ControllerParams].controller_frequency)), 1)
-    settings = Settings(settings.preset, {**settings.overrides, "controller_frequency": 1 / (STEP * stride)})
-    simulation = Simulation(scenario, settings)
-    stack = Stack(settings, scenario.prior_map())
-    stack.navigate([Pose(*scenario.goal.position.tolist())])
+    stack = stack_for(scenario, settings)
+    return drive(Simulation(scenario, settings), stack, settings, record=record, progress=progress)
+
+
+def stack_for(scenario: Scenario, settings: Settings) -> Stack:
+    """A stack that has been given the scenario's goal or task. Raises InputError for a task that it cannot do."""
+    task = scenario.task
+    if task is None:
+        frequency = 1 / (STEP * _control_stride(settings))
+        stack = Stack(
+            Settings(settings.preset, {**settings.overrides, "controller_frequency": frequency}), scenario.prior_map()
+        )
+        stack.navigate([Pose(*scenario.goal.position.tolist())])
+        return stack
+    try:
+        stack = Stack(settings.over({"tracker.enabled": False}))  # as over ROS, where a task starts no tracker
+        if isinstance(task, Route):
+            stack.run_route(task.text)
+        else:
+            stack.run_tree(FollowWall(stack.pilot, Side[task.side.upper()]))
+    except InputError as error:
+        raise InputError(f"{scenario.where}: task: {error}") from None
+    return stack
+
+
+def drive(
+    simulation: Simulation,
+    stack: Stack,
+    settings: Settings,
+    *,
+    record: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> RunResult:
+    """The simulation loop. Once the goal has ended, the robot stands until the simulator ends the run."""
     base = simulation.base
-    frames = []
-    note = ""
+    has_task = simulation.scenario.task is not None
+    stride = 1 if has_task else _control_stride(settings)
     sensors = settings[FrameAndTopicParams].sensors
-    predicts = settings[TrackerParams].enabled
+    if has_task:
+        sensors = stack.pilot.params.sensor
+    is_tracking = settings[TrackerParams].enabled
+    snapshots = []
+    note = ""
     while not simulation.outcome:
-        step = simulation.steps
-        if not note:  # after giving up, the robot stands until the run ends
-            if simulation.scan_is_due(step):
-                _sense(simulation, stack, sensors, predicts)
-            for time, reading in simulation.imu:
-                stack.sense_imu(time, reading[2], base.measured_velocity.speed)
-            if step % stride == 0:
+        if stack.has_goal:
+            odom_in_map = Pose() if has_task else simulation.localisation  # a task gets no localisation
+            _sense(simulation, stack, odom_in_map, sensors, is_tracking)
+            if simulation.steps % stride == 0:
                 try:
-                    command = stack.step(
-                        simulation.time, base.odometry, base.measured_velocity, simulation.localisation
-                    )
+                    command = stack.step(simulation.time, base.odometry, base.measured_velocity, odom_in_map)
                 except NavigationError as error:
                     command = Twist()
                     note = f"{error} (error {error.code})"
                 base.command(simulation.time, command)
-            if record and step % 2 == 0:
-                frames.append(_snapshot(stack, simulation.time, settings[RobotParams]).placed(simulation.odom_in_world))
-            if progress and stack.task and step % 10 == 0:
-                progress(stack.task.distance_remaining)
+            if record and simulation.steps % _SNAPSHOT_STRIDE == 0:
+                snapshots.append(stack._snapshot(simulation.time).placed(simulation.odom_in_world))
+            if progress and simulation.steps % _PROGRESS_STRIDE == 0:
+                progress(stack.distance_remaining)
         simulation.step()
-    return RunResult(simulation.outcome, simulation.trace, note, frames)
+    return RunResult(simulation.outcome, simulation.trace, note, snapshots)
 
 
-def _sense(simulation: Simulation, stack: Stack, sensors: str, predicts: bool) -> None:
-    odometry = simulation.base.odometry
-    odom_in_map = simulation.localisation
+def _control_stride(settings: Settings) -> int:
+    """Simulation steps in a control cycle. The stack is stepped with the simulator, so it cannot run any faster."""
+    return max(round(1 / (STEP * settings[ControllerParams].controller_frequency)), 1)
+
+
+def _sense(simulation: Simulation, stack: Stack, odom_in_map: Pose, sensors: str, is_tracking: bool) -> None:
+    base = simulation.base
+    for time, reading in simulation.imu:
+        stack.sense_imu(time, reading[2], base.measured_velocity.speed)
+    if sensors == "sonar":
+        for echo in simulation.echoes():
+            stack.sense_sonar(echo)
+        return
+    if not simulation.scan_is_due(simulation.steps):
+        return
     for sensor in simulation.scenario.fixed_sensors:
         if sensor.kind == "depth":
             stack.sense_fixed_camera(simulation.fixed_image(sensor), odom_in_map)
         else:
             stack.sense_people(simulation.time, sensor.pose.apply(simulation.detections(sensor)), odom_in_map)
-    if predicts and (people := simulation.true_tracks()) is not None:
-        stack.use_true_tracks(people)
+    if is_tracking and (people := simulation.true_tracks()) is not None:
+        stack._perception.use_tracks(people)  # not public, because no real robot knows the truth
     if sensors != "depth":
-        stack.sense(simulation.scan(), odometry, odom_in_map)
-    for image in simulation.depth_images() if sensors != "laser" else ():
-        stack.sense_depth(image, odometry, odom_in_map)
-
-
-def _snapshot(stack: Stack, time: float, robot: RobotParams) -> Snapshot:
-    controller = stack.controller
-    nothing = np.empty((0, 2))
-    choice = controller.choice
-    path = stack.task.path if stack.task else None
-    return Snapshot(
-        time=time,
-        plan=path.points if path else nothing,
-        candidates=list(choice.sample()) if choice else [],
-        chosen=choice.chosen[::2, :2] if choice else nothing,
-        people=controller.surroundings.people,
-        blind_spots=controller.surroundings.blind_spots,
-        speed_limit=controller.speed_limit if controller.speed_limit < robot.max_speed else math.inf,
-        held_back_by=choice.held_back_by if choice else "",
-    )
+        stack.sense(simulation.scan(), base.odometry, odom_in_map)
+    if sensors != "laser":
+        for image in simulation.depth_images():
+            stack.sense_depth(image, base.odometry, odom_in_map)
 
 
 def warm_up(settings: Settings) -> None:
     """Load or compile the kernels of the simulator and of every node, once, before several processes need them."""
     scenario = load_scenarios(shared_file("worlds/demo.yaml"))[0]
-    rehearsal = Settings(settings.preset, {"sensors": settings[FrameAndTopicParams].sensors})
-    simulate(dataclasses.replace(scenario, time_limit=1.2), rehearsal, record=True)
+    defaults = Settings(settings.preset, {"sensors": settings[FrameAndTopicParams].sensors})
+    simulate(dataclasses.replace(scenario, time_limit=_WARM_UP_TIME), defaults, record=True)
     warm_planner()
     warm_controller(settings)

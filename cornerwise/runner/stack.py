@@ -1,142 +1,225 @@
-"""The whole stack in one process, wired as the ROS graph is."""
+"""The whole product in one object, with no ROS."""
 
-from collections import defaultdict
+import logging
+import math
 from collections.abc import Sequence
-from concurrent.futures import Future
+from typing import Literal
 
-from blind_spot_costmap.layer import BlindSpotLayer
-from cornerwise.controller_server.tracking_plugin import plugin_for
+import numpy as np
+from py_trees.behaviour import Behaviour
+
+from cornerwise.navigator.follow_target import TrackedPerson
 from cornerwise.navigator.follow_task import FollowTask
 from cornerwise.navigator.navigate_task import NavigateTask
-from cornerwise.navigator.params import NavigatorParams
+from cornerwise.navigator.params import FollowingParams, NavigatorParams
+from cornerwise.perception import Perception
+from cornerwise.runner.local_servers import LocalServers
+from cornerwise.runner.result import Snapshot
+from cornerwise.settings import check_names
 from cornerwise_core.blind_spots import BlindSpots
-from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
-from cornerwise_core.config.robot import RobotParams
-from cornerwise_core.errors import NavigationError
+from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats, Pose, Twist
+from cornerwise_core.io.size_limits import WAYPOINTS
 from cornerwise_core.maps import OccupancyMap
-from cornerwise_core.sensors.depth import DepthImage
+from cornerwise_core.sensors.depth import Cloud, DepthImage
+from cornerwise_core.sensors.echo import Echo
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.spatial.localisation_filter import LocalisationFilter
-from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
-from dwv_planner.controller import Controller
-from flow_planner.comfort.governor import Governor
-from flow_planner.planner import GlobalPlanner
-from people_tracker.fixed_camera import FixedCamera
-from people_tracker.tracker import Tracker
+from flow_planner import Governor
+from wall_follow_bt import Pilot, Side, TreeRunner, compile_route
+from wall_follow_bt.walls.wall_tree import wall_tree
+
+_log = logging.getLogger(__name__)
 
 
 class Stack:
-    """Gets what a real robot has: a prior map, odometry, localisation (`odom_in_map`) and its sensors."""
+    """Perception, both planners, the navigator and the wall follower, wired as the ROS nodes are.
 
-    def __init__(self, settings: Settings, prior: OccupancyMap | None) -> None:
-        self._navigator = settings[NavigatorParams]
-        self._footprint = settings[RobotParams].shape
-        self._tracker = Tracker(settings)
-        self._blind_spots = BlindSpotLayer(settings)
-        self._fixed_cameras: defaultdict[str, FixedCamera] = defaultdict(FixedCamera)
-        self._tracked_layer: ScanKind | None = settings[FrameAndTopicParams].tracked_layer
-        self._people = Tracks()
-        self._planner = GlobalPlanner(settings)
-        self.controller = Controller(settings)
-        self._plugin = plugin_for(self._navigator.controller_id, settings)
-        self._governor = Governor(settings)
-        if prior:
-            self._planner.set_map(prior)
-            self._tracker.set_map(prior)
-        self.task: NavigateTask | FollowTask | None = None
-        self._following: Future[None] = Future()
-        self._time = 0.0
-        self._pose = Pose()
+    Give it a goal, pass it sensor readings as they come, and call `step` at `controller_frequency`. It has one goal at
+    a time, and a new one replaces the old. Use it from one thread.
+
+    Units are metres, seconds and radians. All times are on one clock. `odometry` is the robot's pose in the odometry
+    frame, and `odom_in_map` is that frame's pose in the map frame, as a localiser gives it.
+
+    Args:
+        settings: The preset and the parameters. By default, a TurtleBot2's.
+        prior: The map, from `load_map`. With none, the robot plans on what it has seen.
+
+    Attributes:
+        pilot: The wall follower's `Pilot`, for building the trees that `run_tree` takes.
+
+    Raises:
+        InputError: A parameter's name or value is not valid.
+    """
+
+    def __init__(self, settings: Settings | None = None, prior: OccupancyMap | None = None) -> None:
+        settings = settings or Settings()
+        check_names(settings)
+        self._settings = settings.over({"costmap.use_map": prior is not None})
+        self.pilot = Pilot(self._settings)
+        self._perception = Perception(self._settings, prior)
+        self._servers = LocalServers(self._settings, prior)
+        self._governor = Governor(self._settings)
         self._localisation = LocalisationFilter()
+        self._task: NavigateTask | FollowTask | TreeRunner | None = None
+        self._followed = TrackedPerson()
+        self._blind_spots = BlindSpots()
+        self._blind_spot_limit = math.inf
+        self._warning = ""
 
     def navigate(self, goals: Sequence[Pose]) -> None:
-        self.task = NavigateTask(goals, self, self._navigator)
+        """Pass each pose in turn, in the map frame, and stop at the last.
+
+        Raises:
+            InputError: There is no pose, there are too many, or one is not finite.
+        """
+        WAYPOINTS.check(len(goals), f"a list of {len(goals):,} goals")
+        if not (len(goals) and np.isfinite(np.array(goals, float)).all()):
+            raise InputError(f"the goals are {goals!r}; expected one or more finite poses")
+        self._start(NavigateTask(goals, self._servers, self._settings[NavigatorParams]))
+
+    def follow_person(self, duration: float = math.inf) -> None:
+        """Follow the nearest person ahead, for `duration` seconds."""
+        self._followed = TrackedPerson()
+        self._start(FollowTask(self._followed, self._servers, self._settings[FollowingParams], duration))
+
+    def follow_wall(self, side: Literal["left", "right"], distance: float = math.inf) -> None:
+        """Follow the wall on that side for `distance` metres. It needs no map.
+
+        Raises:
+            InputError: The side is neither "left" nor "right".
+        """
+        if side not in ("left", "right"):
+            raise InputError(f"side is {side!r}; expected 'left' or 'right'")
+        self.run_tree(wall_tree(self.pilot, Side[side.upper()], distance))
+
+    def run_route(self, text: str) -> None:
+        """Follow written directions. It needs no map.
+
+        Raises:
+            InputError: The text is not a valid route for this robot.
+        """
+        self.run_tree(compile_route(self.pilot, text))
+
+    def run_tree(self, tree: Behaviour) -> None:
+        """Run a tree of `wall_follow_bt` behaviours that were made with this stack's `pilot`."""
+        self.pilot.forget()
+        self._start(TreeRunner(self.pilot, tree))
+
+    def cancel(self) -> None:
+        """End the goal, if there is one. Every command is then zero."""
+        self._task = None
+        self._servers.stop()
 
     def sense(self, scan: Scan, odometry: Pose, odom_in_map: Pose) -> None:
-        scan = scan.without_body(self._footprint, odometry)
-        odom_in_map = self._localisation.update(scan.time, odom_in_map, odometry)
-        self._track(scan, odom_in_map)
-        self._update_planners(self._blind_spots.update(scan, self._people), [scan], odometry, odom_in_map)
+        """Take in a laser scan, placed in the odometry frame. `odometry` is that at the scan's time."""
+        self._perceive(scan, odometry, odom_in_map)
 
     def sense_depth(self, image: DepthImage, odometry: Pose, odom_in_map: Pose) -> None:
-        odom_in_map = self._localisation.update(image.time, odom_in_map, odometry)
-        spots, scans = self._blind_spots.update_depth(image.thinned().cloud(), odometry, self._people)
-        for scan in scans:
-            self._track(scan, odom_in_map)
-        self._update_planners(spots, scans, odometry, odom_in_map)
+        """Take in a depth image, mounted in the base frame. The parameter `sensors` must include depth."""
+        self._perceive(image.thinned().cloud(), odometry, odom_in_map)
+
+    def sense_sonar(self, echo: Echo) -> None:
+        """Take in one sonar reading, for following a wall with `wall_follow.sensor` set to sonar."""
+        self.pilot.observe(echo)
 
     def sense_fixed_camera(self, image: DepthImage, odom_in_map: Pose) -> None:
-        """An image from a camera in the building, mounted in the map frame."""
-        self.sense_people(image.time, self._fixed_cameras[image.source].detect(image), odom_in_map)
+        """Take in a depth image from a camera in the building, mounted in the map frame."""
+        self._perception.add_fixed_image(image, odom_in_map)
 
     def sense_people(self, time: float, positions: Floats, odom_in_map: Pose) -> None:
-        self._people = self._tracker.fuse(time, odom_in_map.inverse().apply(positions))
-
-    def use_true_tracks(self, people: Tracks) -> None:
-        """Use these from now on, in place of the tracker's."""
-        self._people = people
-        self._tracked_layer = None
-
-    def _track(self, scan: Scan, odom_in_map: Pose) -> None:
-        if scan.layer is self._tracked_layer:
-            self._people = self._tracker.update(scan, odom_in_map)
-
-    def _update_planners(self, spots: BlindSpots, scans: Sequence[Scan], odometry: Pose, odom_in_map: Pose) -> None:
-        self.controller.limit_speed("blind spots", self._blind_spots.speed_limit(spots, odometry))
-        local = self.controller.surroundings
-        planner = self._planner
-        local.people = self._people
-        local.blind_spots = spots
-        planner.people = self._people.moved(odom_in_map)
-        planner.blind_spots = spots.moved(odom_in_map)
-        for scan in scans:
-            local.observe(scan)
-            planner.observe(scan.moved(odom_in_map))
+        """Take in people that another sensor has seen, as rows of x, y in the map frame."""
+        self._perception.add_detections(time, np.reshape(positions, (-1, 2)), odom_in_map)
 
     def sense_imu(self, time: float, vertical_accel: float, speed: float) -> None:
+        """Take in a vertical acceleration (m/s²) and the speed (m/s), to slow down on rough ground."""
         self._governor.feel(time, vertical_accel, speed)
-        self.controller.limit_speed("ride", self._governor.limit)
 
     def step(self, time: float, odometry: Pose, velocity: Twist, odom_in_map: Pose) -> Twist:
-        """The next command. `task` becomes None on arrival; NavigationError means that it gave up."""
-        self._time = time
-        self._pose = self._localisation.update(time, odom_in_map, odometry).compose(odometry)
-        task = self.task
-        self.task = None
-        if task and not task.tick(time, self._pose):
-            self.task = task
-        if not self.controller.is_following:
-            return Twist()
+        """The next velocity command. It is zero with no goal, and while the sensors are stale.
+
+        Args:
+            time: Now.
+            odometry: The robot's pose now.
+            velocity: The measured velocity, in m/s and rad/s.
+            odom_in_map: The latest localisation.
+
+        Raises:
+            NavigationError: The goal has failed, and is ended. Stop the robot.
+        """
+        task = self._task
+        speed_limit = min(self._blind_spot_limit, self._governor.limit)
         try:
-            command = self.controller.step(time, odometry, velocity, odom_in_map.inverse())
-        except NavigationError as error:
-            self._following.set_exception(error)
-            return Twist()
-        if not self.controller.is_following:
-            self._following.set_result(None)
+            if isinstance(task, TreeRunner):
+                self.pilot.speed_limit = speed_limit
+                command = task.step(time, odometry, velocity)
+                is_done = task.is_done
+            else:
+                self._servers.controller.limit_speed("stack", speed_limit)
+                self._servers.time = time
+                self._servers.pose = self._localisation.update(time, odom_in_map, odometry).compose(odometry)
+                is_done = task is None or task.tick(time, self._servers.pose)
+                command = self._servers.control(odometry, velocity, odom_in_map)
+        except BaseException:
+            self.cancel()
+            raise
+        self._log_new_warning()
+        if is_done:
+            self.cancel()
         return command
 
-    def plan(self, goals: Sequence[Pose]) -> Future[Path]:
-        planned: Future[Path] = Future()
-        try:
-            planned.set_result(self._planner.plan(self._pose, goals, self._time).path)
-        except NavigationError as error:
-            planned.set_exception(error)
-        return planned
+    @property
+    def has_goal(self) -> bool:
+        """False once the goal has succeeded, failed or been cancelled."""
+        return self._task is not None
 
-    def follow(self, path: Path) -> Future[None]:
-        self.controller.follow(path, self._plugin)
-        if self._plugin:
-            self._plugin.follow(path, None)
-        self._following = Future()
-        return self._following
+    @property
+    def distance_remaining(self) -> float:
+        """Metres along the path to the goal; 0 with no path."""
+        return self._task.distance_remaining if isinstance(self._task, NavigateTask | FollowTask) else 0.0
 
-    def stop(self) -> None:
-        self.controller.stop()
+    @property
+    def people(self) -> Tracks:
+        """The latest tracks, in the odometry frame: `ids`, `states` (rows of x, y, vx, vy) and `radii`."""
+        return self._perception.people
 
-    def clear_costmaps(self) -> None:
-        self.controller.surroundings.clear()
-        self._planner.costmap.obstacles.clear()
+    @property
+    def warning(self) -> str:
+        """Why the robot is paused or slowed by its inputs, as the nodes say on `diagnostics`; usually empty."""
+        if isinstance(self._task, TreeRunner):
+            return self.pilot.input_watch.warning
+        return self._servers.controller.surroundings.input_watch.warning
+
+    def _start(self, task: NavigateTask | FollowTask | TreeRunner) -> None:
+        if isinstance(task, TreeRunner):
+            self._servers.stop()
+        self._task = task
+
+    def _perceive(self, data: Scan | Cloud, odometry: Pose, odom_in_map: Pose) -> None:
+        odom_in_map = self._localisation.update(data.time, odom_in_map, odometry)
+        seen = self._perception.update(data, odometry, odom_in_map)
+        self._blind_spots = seen.blind_spots
+        self._blind_spot_limit = seen.speed_limit
+        if isinstance(self._task, FollowTask):
+            self._followed.update_from_tracks(seen.people.moved(odom_in_map), odom_in_map.compose(odometry))
+        if not isinstance(self._task, TreeRunner):
+            self._servers.observe(seen, odom_in_map)
+        elif seen.scans and seen.scans[0].layer is ScanKind.LASER:
+            self.pilot.observe(seen.scans[0])
+
+    def _log_new_warning(self) -> None:
+        """Only slowing is logged. A pause is brief, or ends in an error that gives its cause."""
+        kind = "".join(filter(str.isalpha, self.warning))
+        if "speed is held" in self.warning and kind != self._warning:
+            self._warning = kind
+            _log.warning("%s", self.warning)
+
+    def _snapshot(self, time: float) -> Snapshot:
+        """For the report. All but the plan is in the odometry frame."""
+        limit = min(self._blind_spot_limit, self._governor.limit)
+        snapshot = Snapshot(time, people=self.people, blind_spots=self._blind_spots, speed_limit=limit)
+        if isinstance(self._task, TreeRunner):
+            return snapshot.with_pilot(self.pilot)
+        return snapshot.with_plans(self._task.path if self._task else None, self._servers.controller.choice)

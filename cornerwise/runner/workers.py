@@ -21,11 +21,11 @@ from cornerwise_core.errors import GraphError
 Result = TypeVar("Result")
 
 _FORK = multiprocessing.get_context("fork")
-_ENDINGS = {signal.SIGINT, signal.SIGTERM}
-_GRACE = 10.0  # s between SIGTERM and SIGKILL, in which a worker ends its nodes
+_STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
+_KILL_TIMEOUT = 10.0  # s between SIGTERM and SIGKILL, in which a worker ends its nodes
 
 
-def side_by_side(jobs: Iterable[Callable[[], Result]], at_once: int) -> Iterator[tuple[int, Result]]:
+def run_in_parallel(jobs: Iterable[Callable[[], Result]], at_once: int) -> Iterator[tuple[int, Result]]:
     """Each job's index and result, as it finishes. Raises what a job raises. No worker outlives the iterator."""
     waiting = deque(enumerate(jobs))
     running: dict[int, _Worker[Result]] = {}
@@ -33,23 +33,23 @@ def side_by_side(jobs: Iterable[Callable[[], Result]], at_once: int) -> Iterator
         while waiting or running:
             while waiting and len(running) < at_once:
                 index, job = waiting.popleft()
-                with _endings_held():  # until the worker is listed, and has its own handlers
+                with _signals_blocked():  # until the worker is listed, and has its own handlers
                     running[index] = _Worker(job)
             ready = wait([worker.pipe for worker in running.values()])
             index = next(index for index, worker in running.items() if worker.pipe in ready)
             result = running[index].result()
-            running.pop(index).bury()
+            running.pop(index).reap()
             yield index, result
     finally:
         for worker in running.values():
             worker.process.terminate()
         for worker in running.values():
-            worker.bury()
+            worker.reap()
 
 
 @contextlib.contextmanager
-def _endings_held() -> Iterator[None]:
-    usual = signal.pthread_sigmask(signal.SIG_BLOCK, _ENDINGS)
+def _signals_blocked() -> Iterator[None]:
+    usual = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
     try:
         yield
     finally:
@@ -74,8 +74,8 @@ class _Worker(Generic[Result]):
             raise outcome from ChildProcessError(trace)
         return outcome
 
-    def bury(self) -> None:
-        self.process.join(_GRACE)
+    def reap(self) -> None:
+        self.process.join(_KILL_TIMEOUT)
         self.process.kill()
         self.process.join()
         self.pipe.close()
@@ -87,7 +87,7 @@ class _Worker(Generic[Result]):
 def _work(job: Callable[[], object], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers ...
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # ... and they end their nodes on the way out
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, _ENDINGS)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     end_with_parent()
     try:
         message = job(), ""

@@ -102,6 +102,7 @@ class Group:
     """Parameters that belong together. Their full names are `prefix` plus the field's name."""
 
     prefix: ClassVar[str] = ""
+    owns_prefix: ClassVar[bool] = True  # if so, an unknown name under the prefix is a mistake
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -145,7 +146,9 @@ class Settings:
     def _check_spelling(self, group: type[Group]) -> None:
         """Only within one prefix, because the groups that hold the other names may never be imported."""
         prefix = group.prefix
-        if given := [name for name in self.overrides if prefix and name.rpartition(".")[0] == prefix[:-1]]:
+        if group.owns_prefix and (
+            given := [name for name in self.overrides if prefix and name.rpartition(".")[0] == prefix[:-1]]
+        ):
             known = [
                 name for each in (group, *Group.__subclasses__()) if each.prefix == prefix for name in each.specs()
             ]

@@ -17,6 +17,8 @@ _THINNED_COLUMNS = 320  # pixels
 
 
 class Intrinsics(NamedTuple):
+    """A pinhole camera's focal lengths and principal point, in pixels."""
+
     fx: float
     fy: float
     cx: float
@@ -41,7 +43,8 @@ class Cloud:
 class DepthImage:
     """`depths` are metres along the optical axis: NaN or 0 for no reading, and inf for nothing in range.
 
-    `mount` places the optical frame, in which x is right, y is down and z is ahead.
+    `time` is in seconds. `mount` places the optical frame, in which x is right, y is down and z is ahead; see
+    `optical_mount`. `source` names the camera, if there are several.
     """
 
     time: float
@@ -67,7 +70,7 @@ class DepthImage:
 
 
 def optical_mount(x: float, y: float, height: float, yaw: float, pitch: float = 0.0) -> Transform:
-    """The optical frame of a camera that looks along `yaw`, and down by `pitch`."""
+    """The optical frame of a camera that looks along `yaw`, and down by `pitch`. In metres and radians."""
     turned = Transform((x, y, height), (0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)))
     tilted = turned.compose(Transform(rotation=(0.0, math.sin(pitch / 2), 0.0, math.cos(pitch / 2))))
     return tilted.compose(Transform(rotation=(-0.5, 0.5, -0.5, 0.5)))

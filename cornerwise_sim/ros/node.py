@@ -16,6 +16,7 @@ from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.names import SIMULATOR
 from cornerwise_core.ros.io.cmd_vel_odom import command_type, read_command
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.clock import STEADY
@@ -34,7 +35,7 @@ _FIRST_STEP = 20  # not 0, because ROS takes time 0 to mean that there is no clo
 
 class SimulatorNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("simulator", [RobotParams, SimParams, SeatParams, SonarParams, SimNodeParams])
+        super().__init__(SIMULATOR, [RobotParams, SimParams, SeatParams, SonarParams, SimNodeParams])
         self._steps = _FIRST_STEP
 
     def build(self, settings: Settings) -> None:

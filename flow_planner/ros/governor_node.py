@@ -11,6 +11,7 @@ from std_msgs.msg import Float64
 
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
+from cornerwise_core.names import RIDE_GOVERNOR
 from cornerwise_core.ros.io.cmd_vel_odom import OdomSubscriber
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
@@ -26,7 +27,7 @@ _ODOM_TIMEOUT = 1.0  # s
 
 class GovernorNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("ride_governor", [RobotParams, RideParams, WheelParams])
+        super().__init__(RIDE_GOVERNOR, [RobotParams, RideParams, WheelParams])
 
     def build(self, settings: Settings) -> None:
         self._governor = Governor(settings)
@@ -48,7 +49,7 @@ class GovernorNode(ManagedNode):
         reading = np.array([accel.x, accel.y, accel.z])
         if not np.isfinite(reading).all() or message.linear_acceleration_covariance[0] < 0:
             self.diagnostics.warn("a message on imu is ignored: it has no valid linear_acceleration")
-        elif staleness := self._odom.staleness(time, _ODOM_TIMEOUT):
+        elif staleness := self._odom.stale_reason(time, _ODOM_TIMEOUT):
             self.diagnostics.warn(f"a message on imu is ignored: {staleness}")
         else:
             self._update(time, self._accelerometer.vertical(time, reading), self._odom.velocity.speed)

@@ -20,14 +20,17 @@ from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import Code, InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist, lengths
 from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.names import BLIND_SPOTS, COMPUTE_PATH_THROUGH_POSES, COMPUTE_PATH_TO_POSE, PLANNER_SERVER, TRACKS
 from cornerwise_core.ros.io import subscriptions
 from cornerwise_core.ros.io.cmd_vel_odom import OdomSubscriber
 from cornerwise_core.ros.io.costmap_server import CostmapServer
+from cornerwise_core.ros.io.subscribe import subscribe
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.action_server import GoalHandle, SimpleActionServer
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
+from cornerwise_core.safety.params import SafetyParams
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.transforms import TransformError
 from cornerwise_core.tracks import Tracks
@@ -38,14 +41,14 @@ from flow_planner.ros.visualizer import PlanVisualizer
 
 # The method for each planner id. Nav2's trees send the first.
 _METHODS = {"GridBased": None, "Flow": "flow", "Gradient": "gradient", "Shortest": "shortest"}
-_STALE = 0.5  # s, after which odometry no longer says how the robot is moving
+_ODOM_TIMEOUT = 0.5  # s, after which odometry no longer says how the robot is moving
 
 
 class PlannerNode(ManagedNode):
     """All work that grows with the map is done in turn on one other thread, so that goals are acknowledged at once."""
 
     def __init__(self) -> None:
-        super().__init__("planner_server", [RobotParams, CostmapParams, *params.GROUPS])
+        super().__init__(PLANNER_SERVER, [RobotParams, SafetyParams, CostmapParams, *params.GROUPS])
         self.parameters.declare_read_only("planner_plugins", list(_METHODS))
         self._worker = ThreadPoolExecutor(1)
 
@@ -59,12 +62,10 @@ class PlannerNode(ManagedNode):
         self._visualizer = PlanVisualizer(self)
         self._newest: dict[str, OccupancyMap] = {}
         if settings[CostmapParams].use_map:
-            subscriptions.on_map(self, partial(self._adopt, "map", self._planner.set_map))
-        subscriptions.subscribe(
-            self, OccupancyGrid, "keepout_filter_mask", qos.LATCHED, self._on_mask, event_driven=True
-        )
-        subscriptions.on_tracks(self, self._frames, self.names.global_frame, self._on_tracks)
-        subscriptions.on_blind_spots(self, self._frames, self.names.global_frame, self._on_blind_spots)
+            subscriptions.on_map(self, partial(self._use_grid, "map", self._planner.set_map))
+        subscribe(self, OccupancyGrid, "keepout_filter_mask", qos.LATCHED, self._on_mask, event_driven=True)
+        subscriptions.on_perception(self, self._frames, TRACKS, self.names.global_frame, self._on_tracks)
+        subscriptions.on_perception(self, self._frames, BLIND_SPOTS, self.names.global_frame, self._on_blind_spots)
         subscriptions.on_scans(self, self._frames, self._on_scan)
         obstacles = self._planner.costmap.obstacles
         self.on_time_jump.append(obstacles.clear)
@@ -72,16 +73,20 @@ class PlannerNode(ManagedNode):
             self, self._frames, "global_costmap", self._shape, obstacles, self._costs, obstacles.clear
         )
         costmap.serve("IsPathValid", "is_path_valid", self._check_path)
-        SimpleActionServer(self, ComputePathToPose, "compute_path_to_pose", Code.PLANNER_UNKNOWN, self._on_goal)
-        SimpleActionServer(
-            self, ComputePathThroughPoses, "compute_path_through_poses", Code.PLANNER_UNKNOWN, self._on_goal
-        )
+        serve = partial(SimpleActionServer, self, is_ready=self._has_inputs)
+        serve(ComputePathToPose, COMPUTE_PATH_TO_POSE, Code.PLANNER_UNKNOWN, self._on_goal)
+        serve(ComputePathThroughPoses, COMPUTE_PATH_THROUGH_POSES, Code.PLANNER_UNKNOWN, self._on_goal)
 
-    def _later(self, work: Callable[[], Any], then: Callable[[Future[Any]], None]) -> None:
+    def _has_inputs(self, goal: GoalHandle) -> bool:
+        if self.settings[CostmapParams].use_map and "map" not in self._newest:
+            return False
+        return goal.request.use_start or self._frames.is_localised(self.now())
+
+    def _run_on_worker(self, work: Callable[[], Any], then: Callable[[Future[Any]], None]) -> None:
         """`work` runs on the worker, and `then` back on the node's thread."""
         self._worker.submit(work).add_done_callback(lambda done: self.executor.create_task(then, done))
 
-    def _adopt(self, topic: str, use: Callable[[OccupancyMap], None], given: OccupancyMap) -> None:
+    def _use_grid(self, topic: str, use: Callable[[OccupancyMap], None], given: OccupancyMap) -> None:
         def report(done: Future[None]) -> None:
             try:
                 done.result()
@@ -89,12 +94,12 @@ class PlannerNode(ManagedNode):
                 self.diagnostics.error(f"a message on {topic} is ignored: {error}")
 
         self._newest[topic] = given  # SLAM may send maps faster than they can be used
-        self._later(lambda: use(given) if self._newest.get(topic) is given else None, report)
+        self._run_on_worker(lambda: use(given) if self._newest.get(topic) is given else None, report)
 
     def _on_mask(self, message: OccupancyGrid) -> None:
         if message.header.frame_id.lstrip("/") != (frame := self.names.global_frame.lstrip("/")):
             raise InputError(f"its frame is '{message.header.frame_id}'; expected '{frame}'")
-        self._adopt("keepout_filter_mask", self._planner.set_keepout, convert.to_map(message))
+        self._use_grid("keepout_filter_mask", self._planner.set_keepout, convert.to_map(message))
 
     def _on_scan(self, scan: Scan) -> None:
         self._planner.observe(scan.moved(self._frames.odom_in_map(scan.time)))
@@ -131,7 +136,7 @@ class PlannerNode(ManagedNode):
             goals = [self._frames.in_map(pose, now) for pose in poses]
         except TransformError as error:
             raise NavigationError(Code.PLANNER_TF_ERROR, str(error)) from None
-        is_moving = not (asked.use_start or self._odom.staleness(now, _STALE))
+        is_moving = not (asked.use_start or self._odom.stale_reason(now, _ODOM_TIMEOUT))
         request = partial(
             self._planner.request,
             start,
@@ -141,7 +146,7 @@ class PlannerNode(ManagedNode):
             arrive_in=self._time_to_arrive(poses[-1], now) if poses else None,
             method=_METHODS.get(asked.planner_id),
         )
-        self._later(partial(self._plan, goal, request, now), partial(self._answer, goal, time.monotonic()))
+        self._run_on_worker(partial(self._plan, goal, request, now), partial(self._answer, goal, time.monotonic()))
 
     def _time_to_arrive(self, goal: PoseStamped, now: float) -> float | None:
         ahead = convert.seconds(goal.header.stamp) - now
@@ -167,7 +172,7 @@ class PlannerNode(ManagedNode):
         else:
             goal.result.planning_time = convert.to_duration(time.monotonic() - began)
             goal.succeed()
-            self._later(partial(self._visualizer.show, goal.result.path, plan), Future.result)
+            self._run_on_worker(partial(self._visualizer.show, goal.result.path, plan), Future.result)
 
 
 def main() -> int:

@@ -14,7 +14,9 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats
 from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.names import PEOPLE_TRACKER
 from cornerwise_core.ros.io import subscriptions
+from cornerwise_core.ros.io.subscribe import subscribe
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import clouds, markers, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
@@ -36,7 +38,7 @@ class TrackerNode(ManagedNode):
     polls_slowly_when_idle = True
 
     def __init__(self) -> None:
-        super().__init__("people_tracker", [RobotParams, TrackerParams])
+        super().__init__(PEOPLE_TRACKER, [RobotParams, TrackerParams])
 
     def build(self, settings: Settings) -> None:
         params = settings[TrackerParams]
@@ -49,10 +51,10 @@ class TrackerNode(ManagedNode):
         subscriptions.on_map(self, self._on_map)
         subscriptions.on_scans(self, self._frames, self._on_scan, only=self.names.tracked_layer, event_driven=True)
         for topic in params.detection_topics:
-            subscriptions.subscribe(self, PoseArray, topic, qos.SHARED_SENSOR, self._on_detections, event_driven=True)
+            subscribe(self, PoseArray, topic, qos.SHARED_SENSOR, self._on_detections, event_driven=True)
         for topic in params.fixed_camera_topics:
             read = subscriptions.on_depth_images(self, topic, partial(self._on_fixed_image, FixedCamera()))
-            subscriptions.subscribe(self, Image, topic, qos.SENSOR, partial(self._mount, read), event_driven=True)
+            subscribe(self, Image, topic, qos.SENSOR, partial(self._mount, read), event_driven=True)
 
     def _on_map(self, prior: OccupancyMap) -> None:
         self._prior = prior

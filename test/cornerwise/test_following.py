@@ -3,14 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from cornerwise.navigator.follow_target import FollowTarget, TrackedPerson, locate_beacon
-from cornerwise.navigator.follow_task import FollowTask, Phase
-from cornerwise.navigator.params import FollowingParams
-from cornerwise.runner.stack import Stack
+from cornerwise import Stack
+from cornerwise.navigator.follow_target import FollowTarget, locate_beacon
+from cornerwise.navigator.follow_task import Phase
 from cornerwise.settings import for_scenario
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.geometry import lengths
+from cornerwise_core.geometry import Twist, lengths
 from cornerwise_sim.simulation import Simulation
 from support.worlds import box, scenario
 
@@ -20,20 +19,17 @@ WALKER = {"radius": 0.22, "path": [[0, 2.2, 1], [9.5, 6, 1], [19.5, 6, 5], [28.2
 
 
 def follow(world, seconds, gaps):
-    """Fills `gaps` with the distance to the first person. Returns the last pose, the pursuit and any error."""
+    """Fills `gaps` with the distance to the first person. Returns the last pose, the task and any error."""
     settings = for_scenario(Settings(), world)
     simulation = Simulation(world, settings, trial=False)
     stack = Stack(settings, world.prior_map())
-    follow_target = TrackedPerson()
-    pursuit = stack.task = FollowTask(follow_target, stack, FollowingParams(), seconds)
+    stack.follow_person(seconds)
+    task = stack._task
     base = simulation.base
     try:
-        while stack.task:
+        while stack.has_goal:
             if simulation.scan_is_due(simulation.steps):
                 stack.sense(simulation.scan(), base.odometry, simulation.localisation)
-                follow_target.update_from_tracks(
-                    stack.controller.surroundings.people.moved(simulation.localisation), base.pose
-                )
                 gaps.append(math.dist(base.pose.xy, simulation.crowd.discs(simulation.time)[0, :2]))
             base.command(
                 simulation.time,
@@ -42,27 +38,25 @@ def follow(world, seconds, gaps):
             simulation.step()
             assert not simulation.outcome
     except NavigationError as error:
-        return base.pose, pursuit, error
+        return base.pose, task, error
     finally:
-        assert not stack.controller.is_following
-    return base.pose, pursuit, None
+        assert stack.step(simulation.time, base.odometry, base.measured_velocity, simulation.localisation) == Twist()
+    return base.pose, task, None
 
 
 def test_it_keeps_its_distance_round_two_corners_and_when_a_stranger_crosses():
     stranger = {"radius": 0.22, "path": [[0, 7.5, 5.72], [24.1, 7.5, 5.72], [25.5, 7.5, 4.28], [99, 7.5, 4.28]]}
     gaps = []
-    _, pursuit, error = follow(
-        scenario(walls=WALLS, people=[WALKER, stranger], start=(1, 1, 0), goal=(11, 5)), 33, gaps
-    )
+    _, task, error = follow(scenario(walls=WALLS, people=[WALKER, stranger], start=(1, 1, 0), goal=(11, 5)), 33, gaps)
     assert error is None
     assert np.abs(np.array(gaps[:230]) - 1.2).max() < 0.5
     assert max(gaps) < 2.4
-    assert (gaps[-1], pursuit.phase) == (pytest.approx(1.2, abs=0.3), Phase.WAITING)
+    assert (gaps[-1], task.phase) == (pytest.approx(1.2, abs=0.3), Phase.WAITING)
 
 
 def test_it_goes_to_where_they_vanished_then_stops_and_says_so():
-    pose, pursuit, error = follow(scenario(people=[{"radius": 0.22, "path": [[0, 2.2, 2], [5, 4.2, 2.5]]}]), 60, [])
-    assert (error.code, pursuit.searches) == (Code.FAILED_TO_DETECT_OBJECT, 1)
+    pose, task, error = follow(scenario(people=[{"radius": 0.22, "path": [[0, 2.2, 2], [5, 4.2, 2.5]]}]), 60, [])
+    assert (error.code, task.searches) == (Code.FAILED_TO_DETECT_OBJECT, 1)
     assert "lost at (4." in str(error)
     assert math.dist(pose.xy, (4.2, 2.5)) < 0.4
 

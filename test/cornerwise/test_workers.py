@@ -9,13 +9,13 @@ from functools import partial
 import pytest
 
 from cornerwise.runner import workers
-from cornerwise.runner.workers import side_by_side
+from cornerwise.runner.workers import run_in_parallel
 from cornerwise_core.errors import InputError
 
 
 def test_every_job_is_done_once_and_no_more_run_at_once_than_asked():
     results = {}
-    for index, result in side_by_side([partial(bytes, 100_000 * n) for n in range(7)], 3):  # more than a pipe holds
+    for index, result in run_in_parallel([partial(bytes, 100_000 * n) for n in range(7)], 3):  # more than a pipe holds
         assert len(multiprocessing.active_children()) <= 2
         results[index] = len(result)
     assert results == {n: 100_000 * n for n in range(7)}
@@ -43,7 +43,7 @@ def test_an_error_ends_the_other_jobs_in_good_order_or_else_by_force(tmp_path, m
         raise InputError("no such map")
 
     with pytest.raises(InputError, match="no such map") as caught:
-        list(side_by_side([endless, failing], 2))
+        list(run_in_parallel([endless, failing], 2))
     assert "in failing" in str(caught.value.__cause__)
     assert not multiprocessing.active_children()
     assert tidied.exists() != is_deaf
@@ -63,4 +63,4 @@ def test_a_worker_leaves_its_parents_garbage_alone():
     collectors = []
     gc.collect()  # so that no collection is due before the fork
     weakref.finalize(Cycle(), lambda: collectors.append(os.getpid()))
-    assert list(side_by_side([collected_by], 1)) == [(0, [])]
+    assert list(run_in_parallel([collected_by], 1)) == [(0, [])]

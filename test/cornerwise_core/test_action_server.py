@@ -15,7 +15,7 @@ from cornerwise_core.errors import Code
 from cornerwise_core.ros.node.action_server import SimpleActionServer
 from cornerwise_core.ros.node.bond import STALL_TIMEOUT
 from cornerwise_core.ros.node.lifecycle import ManagedNode
-from cornerwise_core.safety import SafetyParams
+from cornerwise_core.safety.params import SafetyParams
 from support.client import PATIENCE
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.safety import FaultTimeout, RateMonitor
+from cornerwise_core.safety.timing import FaultTimeout, RateMonitor
 
 
 def beating(times):

@@ -120,7 +120,7 @@ def test_it_stops_at_once_when_scans_stop_and_then_gives_up(is_covered):
         controller.surroundings.observe(Scan.from_driver(0.6, Pose(), -2, 0.01, np.zeros(400), (0.1, 8)))
     assert controller.step(0.6, Pose(), Twist(0.3, 0)) == Twist()
     with pytest.raises(NavigationError) as caught:
-        controller.step(1.2, Pose(), Twist())
+        controller.step(2.6, Pose(), Twist())
     assert caught.value.code == Code.CONTROLLER_TIMED_OUT
     assert not controller.is_following
 

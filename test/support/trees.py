@@ -6,19 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.walls import worlds
-from cornerwise.runner.tasks import run_tree
+from cornerwise import Stack
+from cornerwise.runner.in_process import drive
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose
 from cornerwise_core.spatial.trace import Trace
 from cornerwise_sim.scenarios.scenario import Laser, Obstacle, Person, Route
 from cornerwise_sim.simulation import Outcome, Simulation
-from wall_follow_bt import Pilot, TreeRunner, compile_route
+from wall_follow_bt import TreeRunner, compile_route
 
 
 class Result(NamedTuple):
-    errand: TreeRunner
+    runner: TreeRunner
     trace: Trace
-    note: str  # why the errand failed, if it did
+    note: str  # why the tree failed, if it did
 
     @property
     def end(self):
@@ -38,7 +39,7 @@ class _UntilAtRest(Simulation):
 
     def step(self):
         super().step()
-        if self.errand.pilot.time < self.time - 1.0:
+        if self.pilot.time < self.time - 1.0:
             self.outcome = self.outcome or Outcome.OUT_OF_TIME
 
 
@@ -46,10 +47,12 @@ def perform(tree, walls=(), start=(0, 0, 0), *, preset="default", laser=None, ti
     """`tree` is a route's text, or makes a tree from the pilot; `told` holds parameters. Any contact fails the test."""
     scenario = worlds.scenario(walls, Route(""), Pose(*map(float, start)), time_limit=time_limit, **world)
     settings = Settings(preset, told or {})
-    pilot = Pilot(settings)
+    stack = Stack(settings.over({"tracker.enabled": False}))
     simulation = _UntilAtRest(dataclasses.replace(scenario, laser=laser or Laser()), settings)
-    pilot.estimate.reset(scenario.start)
-    simulation.errand = TreeRunner(pilot, compile_route(pilot, tree) if isinstance(tree, str) else tree(pilot))
-    run = run_tree(simulation, simulation.errand, settings)
+    simulation.pilot = stack.pilot
+    stack.pilot.estimate.reset(scenario.start)
+    stack.run_tree(compile_route(stack.pilot, tree) if isinstance(tree, str) else tree(stack.pilot))
+    runner = stack._task
+    run = drive(simulation, stack, settings)
     assert run.outcome == Outcome.OUT_OF_TIME, f"{run.outcome.value} at {run.trace.rows[-1, :3]}"
-    return Result(simulation.errand, run.trace, run.note)
+    return Result(runner, run.trace, run.note)

@@ -60,7 +60,7 @@ def test_an_arc_is_kept(radius):
 @pytest.mark.parametrize("goal", [Pose(2, 1, -2), Pose(-0.5, 0, 0), Pose(0, 0.1, 1), Pose()])
 def test_it_stops_at_a_point_with_its_heading(goal):
     result = perform(lambda pilot: StopAt(pilot, goal), told=EXACT)
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert result.end == pytest.approx(goal, abs=0.035)
     assert result.trace.length < 1.15 * math.hypot(*goal[:2]) + 0.01
 
@@ -211,8 +211,8 @@ def test_a_known_wall_corrects_the_drift_of_a_long_way_round(sensor):
         return until(FollowWall(pilot, Side.RIGHT), CorrectPose(pilot, (7, 1), (7, 3)))
 
     result = perform(tree, box(-1, -0.5, 7, 5), told={"wall_follow.sensor": sensor, "sim.odometry_drift": 0.025})
-    pilot = result.errand.pilot
-    assert result.errand.is_done
+    pilot = result.runner.pilot
+    assert result.runner.is_done
     assert abs(pilot.odometry.x - 6.5) > 0.08
     assert pilot.estimate.pose.x == pytest.approx(6.5, abs=0.03)
     assert math.sqrt(pilot.estimate.covariance[0, 0]) < 0.02 < math.sqrt(pilot.estimate.covariance[1, 1])
@@ -222,7 +222,7 @@ def test_a_known_wall_corrects_the_drift_of_a_long_way_round(sensor):
 def test_a_wall_that_is_not_where_it_should_be_corrects_nothing(walls, message):
     result = perform(lambda pilot: until(FollowLine(pilot, Pose()), CorrectPose(pilot, (0, 0.5), (2, 0.5))), walls)
     assert message in result.note
-    assert result.errand.pilot.estimate.pose.y == pytest.approx(0, abs=1e-6)
+    assert result.runner.pilot.estimate.pose.y == pytest.approx(0, abs=1e-6)
 
 
 def test_the_tree_in_the_manual():
@@ -233,5 +233,5 @@ def test_the_tree_in_the_manual():
         return names["tree"]
 
     result = perform(tree, [(2, 0.6, 5, 0.9), (5, 0.9, 7, 0.5), (7, 0.5, 11, 0.5)], obstacles=[bin_at(10.5, -1.3)])
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert result.end == pytest.approx((12, -2, 0), abs=0.2)

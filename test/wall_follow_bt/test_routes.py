@@ -48,7 +48,7 @@ def test_a_corridor_s_direction_and_walls_are_found_among_clutter(width, aside, 
 )
 def test_a_condition_picks_its_place(condition, x):
     result = perform(f"{GO}When {condition}, Exec stop.", FLOOR, (0, 0.2, 0.2))
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert result.end == pytest.approx((x, 0, 0), abs=0.25)
 
 
@@ -73,7 +73,7 @@ def test_going_straight_and_turning_do_not_count_the_same_junction_twice(preset)
         f"{GO}When no_left_wall Exec go_straight. {GO}When no_left_wall Exec turn_right. {GO}When front_wall Exec stop."
     )
     result = perform(text, FLOOR, preset=preset)
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert result.end == pytest.approx((7 if preset == "default" else 6.5, -4.2, -math.pi / 2), abs=0.15)
     assert result.trace.speeds[np.abs(result.trace.points[:, 0] - 3.2) < 0.6].min() > 0.25
 
@@ -94,7 +94,7 @@ def test_only_a_real_opening_is_a_junction(world):
     walls = floor_plan([HALL, (6, 0, 8, 5), *world.get("rooms", [])])
     others = {name: value for name, value in world.items() if name != "rooms"}
     result = perform(GO + "When no_left_wall, Exec stop.", walls, **others)
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert result.end.x == pytest.approx(7, abs=0.6)
 
 
@@ -110,13 +110,13 @@ def test_it_weaves_through_gaps_and_returns_to_the_middle():
     bins = [bin_at(2, 0.1), bin_at(2, 0.6), bin_at(4, -0.2), bin_at(4, -0.7), bin_at(5.5, 0.7)]
     result = perform(GO + "When for 9 m, Exec stop.", floor_plan([HALL]), obstacles=bins)
     x, y = result.trace.points.T
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert np.interp([2, 4, 8.4], x, y) == pytest.approx([-0.55, 0.5, 0], abs=0.15)
 
 
 def test_it_steps_aside_for_someone_who_walks_straight_at_it():
     result = perform(GO + "When for 6 m, Exec stop.", floor_plan([HALL]), people=[person((0, 8, 0), (8, -0.5, 0))])
-    assert result.errand.is_done
+    assert result.runner.is_done
 
 
 @pytest.mark.parametrize(("leave_at", "note"), [(7, ""), (60, "blocked for 5 s")])
@@ -124,7 +124,7 @@ def test_people_who_fill_the_corridor_are_no_front_wall_and_are_waited_for(leave
     people = [person((0, 2.5, y), (leave_at, 2.5, y)) for y in (-0.62, 0, 0.62)]
     walls = floor_plan([(-1, -1, 5, 1)])
     result = perform(GO + "When front_wall, Exec stop.", walls, people=people, told={"wall_follow.patience": 5})
-    assert result.errand.is_done == (not note)
+    assert result.runner.is_done == (not note)
     assert note in result.note
     assert result.end.x == pytest.approx(1.7 if note else 4.2, abs=0.25)
 
@@ -154,7 +154,7 @@ def test_the_blind_spots_slow_the_robot_at_a_junction():
 )
 def test_wall_jobs_take_the_same_conditions(text, end):
     result = perform(text, FLOOR)
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert result.end == pytest.approx(end, abs=0.2)
 
 
@@ -163,7 +163,7 @@ def test_a_bent_corridor_has_no_junction():
     rings = [Pose(0, 6).apply(radius * np.column_stack([np.sin(angles), -np.cos(angles)])) for radius in (5, 7)]
     walls = np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in rings])
     result = perform(GO + "When no_left_wall, Exec stop.", walls, time_limit=12)
-    assert (result.errand.is_done, result.note) == (False, "")
+    assert (result.runner.is_done, result.note) == (False, "")
     assert math.dist(result.end[:2], (0, 6)) == pytest.approx(6, abs=0.25)
     assert result.trace.length > 6
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from benchmarks.walls import worlds
 from benchmarks.walls.laps import moving_box, straight_error
-from cornerwise.runner.tasks import simulate_task
+from cornerwise.runner.in_process import simulate
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Pose
@@ -30,7 +30,7 @@ def follow(metres, side=Side.LEFT, **options):
 @SENSORS
 @pytest.mark.parametrize("shape", worlds.SHAPES)
 def test_a_lap_of_each_shape(shape, sensor):
-    assert simulate_task(worlds.random_lap(shape, sensor, 11)).outcome == Outcome.ARRIVED
+    assert simulate(worlds.random_lap(shape, sensor, 11)).outcome == Outcome.ARRIVED
 
 
 @pytest.mark.parametrize(("sensor", "allowed"), [("laser", 0.02), ("sonar", 0.05)])
@@ -47,7 +47,7 @@ def test_slanting_echoes_at_a_corner_leave_no_phantom_in_the_way(seed):
     walls = np.array([[-1, 0, 3, 0], [3, 0, 3, 6]])
     task = WallLap("right", 0.5, "sonar")
     scenario = worlds.scenario(walls, task, Pose(1, 0.5), name=f"rough_{seed}", stops=[(2.5, 4)])
-    points = simulate_task(scenario, Settings(overrides={"sim.sonar.scatter": True})).trace.points
+    points = simulate(scenario, Settings(overrides={"sim.sonar.scatter": True})).trace.points
     assert points[points[:, 1] > 1.2, 0] == pytest.approx(2.5, abs=0.05)
     assert points[-1, 1] > 3.5
 
@@ -55,13 +55,13 @@ def test_slanting_echoes_at_a_corner_leave_no_phantom_in_the_way(seed):
 @pytest.mark.parametrize(("shape", "sensor", "side"), [("box", "sonar", "left"), ("room", "laser", "right")])
 def test_the_published_rule_laps_what_the_thesis_lapped(shape, sensor, side):
     corners = worlds.regular([0.53 if shape == "box" else 2.0], 4)
-    run = simulate_task(worlds.lap(corners, side, sensor, inside=shape == "room"), Settings("paper"))
+    run = simulate(worlds.lap(corners, side, sensor, inside=shape == "room"), Settings("paper"))
     assert run.outcome == Outcome.ARRIVED
 
 
 def test_the_fine_sawtooth_defeats_the_published_rule_but_not_the_default():
     lap = worlds.lap(worlds.sawtooth(1.35, math.radians(20)), "left", "sonar")
-    outcomes = [simulate_task(lap, Settings(preset)).outcome for preset in ("paper", "default")]
+    outcomes = [simulate(lap, Settings(preset)).outcome for preset in ("paper", "default")]
     assert outcomes == [Outcome.HIT_OBSTACLE, Outcome.ARRIVED]
 
 
@@ -151,7 +151,7 @@ def test_it_stops_for_someone_who_steps_in_the_way_and_goes_on_when_they_leave(s
 @SENSORS
 def test_someone_who_passes_close_by_does_not_turn_the_robot_round(sensor):
     result = perform(follow(4), WALL, people=[person((0, 6, -0.6), (9, -3, -0.6))], told={"wall_follow.sensor": sensor})
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert np.abs(result.trace.points[:, 1]).max() < 0.03
 
 
@@ -164,7 +164,7 @@ def test_a_long_robot_with_a_half_circle_laser_keeps_its_distance_round_corners(
     walls = box(0, 0.6, 1, 1.6)
     told = {"robot.footprint": "[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]"}
     result = perform(follow(7, distance=0.6), walls, (0.3, 0, 0), laser=Laser(180, 181), told=told)
-    assert result.errand.is_done
+    assert result.runner.is_done
     assert worlds.distances(result.trace.points, np.array(walls)) == pytest.approx(0.6, abs=0.06)
 
 

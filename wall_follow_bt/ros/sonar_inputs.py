@@ -7,8 +7,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Range
 
 from cornerwise_core.errors import InputError
-from cornerwise_core.ros.io.subscriptions import TfMessageFilter
 from cornerwise_core.ros.io.tf_listener import TfListener
+from cornerwise_core.ros.io.tf_message_filter import TfMessageFilter
 from cornerwise_core.ros.messages.convert import seconds
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors.echo import Echo

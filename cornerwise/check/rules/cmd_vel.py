@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from cornerwise.check.snapshot import MAX_LISTED_TOPICS, TWIST_TYPES, Finding, GraphSnapshot, listed
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
+from cornerwise_core.names import CONTROLLER_SERVER, NAVIGATOR, WALL_FOLLOW_SERVER
 
 # Each holds a publisher all the time, and publishes only while it drives the robot.
 _COOPERATING_NODES = (
-    "controller_server",
-    "wall_follow_server",
-    "navigator",
+    CONTROLLER_SERVER,
+    WALL_FOLLOW_SERVER,
+    NAVIGATOR,
     "behavior_server",
     "velocity_smoother",
     "collision_monitor",
@@ -37,7 +38,7 @@ def _outputs(snapshot: GraphSnapshot) -> list[str]:
 
 def _without_subscriber(snapshot: GraphSnapshot) -> Iterator[Finding]:
     base = snapshot.resolve("cmd_vel")
-    watchdog = snapshot.resolve("navigator")  # it subscribes, but does not drive the base
+    watchdog = snapshot.resolve(NAVIGATOR)  # it subscribes, but does not drive the base
     for topic in sorted({*_outputs(snapshot), *([base] if snapshot.publishers.get(base) else [])}):
         if all(end.node == watchdog for end in snapshot.subscribers.get(topic, ())):
             taken = {

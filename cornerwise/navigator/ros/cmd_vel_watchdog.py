@@ -4,14 +4,15 @@ import time
 from typing import Any
 
 from cornerwise_core.geometry import Twist
-from cornerwise_core.ros.io import subscriptions
+from cornerwise_core.names import FOLLOW_PATH, FOLLOW_ROUTE, FOLLOW_WALL
 from cornerwise_core.ros.io.cmd_vel_odom import CmdVelPublisher, command_type, read_command
+from cornerwise_core.ros.io.subscribe import subscribe
 from cornerwise_core.ros.messages import qos
 from cornerwise_core.ros.node.lifecycle import POLL_PERIOD, ManagedNode
 from cornerwise_core.ros.safety.action_status import ActionStatusMonitor
-from cornerwise_core.safety import RateMonitor
+from cornerwise_core.safety.timing import RateMonitor
 
-_DRIVING_ACTIONS = ("follow_path", "follow_left_wall", "follow_right_wall", "follow_route")
+_DRIVING_ACTIONS = (FOLLOW_PATH, *FOLLOW_WALL.values(), FOLLOW_ROUTE)
 
 
 class CmdVelWatchdog:
@@ -21,12 +22,12 @@ class CmdVelWatchdog:
         self._node, self._grace = (
             node,
             max(grace - POLL_PERIOD, POLL_PERIOD / 2),
-        )  # a command is noticed up to a round late
+        )  # a command is noticed up to a poll late
         self._cmd_vel = CmdVelPublisher(node)
         self._drivers = ActionStatusMonitor(node, _DRIVING_ACTIONS)
         self._rate = RateMonitor()
         self._is_moving = False
-        subscriptions.subscribe(node, command_type(node.names), "cmd_vel", qos.NEWEST, self._on_command)
+        subscribe(node, command_type(node.names), "cmd_vel", qos.NEWEST, self._on_command)
         node.add_periodic_task(POLL_PERIOD, self._check)
 
     def _on_command(self, message: Any) -> None:

@@ -21,31 +21,41 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.io.size_limits import WAYPOINTS
+from cornerwise_core.names import (
+    CONTROLLER_SERVER,
+    FOLLOW_OBJECT,
+    NAVIGATE_THROUGH_POSES,
+    NAVIGATE_TO_POSE,
+    NAVIGATOR,
+    PLANNER_SERVER,
+)
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert
 from cornerwise_core.ros.node.action_server import GoalHandle, SimpleActionServer
-from cornerwise_core.ros.node.lifecycle import ManagedNode
+from cornerwise_core.ros.node.lifecycle import POLL_PERIOD, ManagedNode
 from cornerwise_core.ros.node.main import run_node
+from cornerwise_core.ros.node.rclpy_internals import create_send_goal_client
 from cornerwise_core.ros.safety.bond_monitor import BondMonitor
-from cornerwise_core.safety import FaultTimeout, SafetyParams
+from cornerwise_core.safety.params import SafetyParams
+from cornerwise_core.safety.timing import FaultTimeout
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.spatial.transforms import TransformError
 
-_SERVERS = {"planner_server": Code.PLANNER_UNKNOWN, "controller_server": Code.CONTROLLER_UNKNOWN}
+_SERVERS = {PLANNER_SERVER: Code.PLANNER_UNKNOWN, CONTROLLER_SERVER: Code.CONTROLLER_UNKNOWN}
 
 
 class NavigatorNode(ManagedNode):
     def __init__(self) -> None:
-        super().__init__("navigator", [RobotParams, SafetyParams, NavigatorParams, FollowingParams])
+        super().__init__(NAVIGATOR, [RobotParams, SafetyParams, NavigatorParams, FollowingParams])
 
     def build(self, settings: Settings) -> None:
         Path(np.eye(2)).locate(np.zeros(2), end=1.0)  # warms the kernel
         self._params = settings[NavigatorParams]
         self._robot = settings[RobotParams]
         self._frames = TfListener(self, self.names)
-        self._calls = NavServerClients(self, self._params, self._tick)
+        self._servers = NavServerClients(self, self._params, self._tick)
         self._following = settings[FollowingParams]
-        self._feed = TargetSource(self, self._frames, self._following)
+        self._target_source = TargetSource(self, self._frames, self._following)
         self._task: NavigateTask | FollowTask | None = None
         self._goal: GoalHandle | None = None
         safety = settings[SafetyParams]
@@ -55,36 +65,46 @@ class NavigatorNode(ManagedNode):
         self._patience = FaultTimeout(safety.patience)
         CmdVelWatchdog(self, safety.grace)
         self.on_abort.append(lambda _: self._end())
-        served = [(NavigateToPose, "navigate_to_pose"), (NavigateThroughPoses, "navigate_through_poses")]
-        serve = partial(SimpleActionServer, self, on_cancel=lambda _: self._end())
-        for kind, name in served:
+        serve = partial(
+            SimpleActionServer,
+            self,
+            on_cancel=self._on_cancel,
+            is_ready=lambda _: self._frames.is_localised(self.now()),
+        )
+        for kind, name in (NavigateToPose, NAVIGATE_TO_POSE), (NavigateThroughPoses, NAVIGATE_THROUGH_POSES):
             serve(kind, name, Code.CONTROLLER_UNKNOWN, self._on_goal, overdue=Code.CONTROLLER_TIMED_OUT)
         if kind := getattr(action, "FollowObject", None):  # from Nav2 1.3.13
-            serve(kind, "follow_object", Code.FOLLOWING_UNKNOWN, self._on_follow, overdue=Code.FOLLOWING_UNKNOWN)
-        # Not an action client, which would wake the node for its own feedback.
-        self._own_goals = self.create_client(NavigateToPose.Impl.SendGoalService, "navigate_to_pose/_action/send_goal")
+            serve(kind, FOLLOW_OBJECT, Code.FOLLOWING_UNKNOWN, self._on_follow, overdue=Code.FOLLOWING_UNKNOWN)
+        self._own_goals = create_send_goal_client(self, NavigateToPose, NAVIGATE_TO_POSE)
         self.create_subscription(PoseStamped, "goal_pose", self._on_goal_pose, 1)
-        self.add_periodic_task(0.1, self._tick)
+        self.add_periodic_task(POLL_PERIOD, self._tick)
+
+    def _on_cancel(self, goal: GoalHandle) -> None:
+        if goal is self._goal:
+            self._end()
 
     def _on_goal_pose(self, pose: PoseStamped) -> None:
-        """As in Nav2, a click becomes a goal of the action, so that others can see the trip and cancel it."""
+        """As in Nav2, a click becomes a goal of the action, so that others can see it and cancel it."""
         goal = NavigateToPose.Goal(pose=pose)
         self._own_goals.call_async(self._own_goals.srv_type.Request(goal_id=convert.new_goal_id(), goal=goal))
 
     def _on_follow(self, goal: GoalHandle) -> None:
         self._replace(goal)
-        self._calls.stop()
-        follow_target = self._feed.open(goal.request.pose_topic, goal.request.tracked_frame)
+        self._servers.stop()
+        follow_target = self._target_source.open(goal.request.pose_topic, goal.request.tracked_frame)
         duration = convert.seconds(goal.request.max_duration)
-        self._task = FollowTask(follow_target, self._calls, self._following, duration if duration > 0 else math.inf)
+        self._task = FollowTask(follow_target, self._servers, self._following, duration if duration > 0 else math.inf)
 
     def _replace(self, goal: GoalHandle) -> None:
         if self._goal:
             self._goal.preempt()
-        self._feed.close()
-        self._task, self._goal, self._began = None, goal, self.now()
-        self._has_begun = False
-        self._bonds.watch(even_if_silent=True)
+        else:
+            self._has_begun = False
+            self._servers.start_handshake()
+        self._target_source.close()
+        self._task = None
+        self._goal = goal
+        self._began = self.now()
         self._patience.reset()
 
     def _on_goal(self, goal: GoalHandle) -> None:
@@ -98,7 +118,7 @@ class NavigatorNode(ManagedNode):
         except NavigationError as error:
             self._fail(error)
         else:
-            self._task = NavigateTask(goals, self._calls, self._params)
+            self._task = NavigateTask(goals, self._servers, self._params)
             self._tick()
 
     def _tick(self) -> None:
@@ -111,10 +131,11 @@ class NavigatorNode(ManagedNode):
             goal.result.total_elapsed_time = convert.to_duration(now - self._began)
             goal.result.num_retries = task.searches
         try:
+            may_begin = self._may_begin(now)
             if (pose := self._locate(task, now)) is None:
                 return
-            self._calls.check_alive()
-            arrived = self._may_begin(now) and task.tick(now, pose)
+            self._servers.check_alive()
+            arrived = may_begin and task.tick(now, pose)
         except NavigationError as error:
             self._fail(error)
         else:
@@ -126,21 +147,22 @@ class NavigatorNode(ManagedNode):
                 self._report(goal, task, pose, now)
 
     def _may_begin(self, now: float) -> bool:
-        """Just after a launch the servers may still be starting, and failing would only use up the recoveries."""
-        if not self._has_begun and (self._calls.are_ready or abs(now - self._began) > self._params.server_timeout):
-            self._has_begun = True
+        """Servers that have just started may not have found this node yet. Failing would use up the recoveries."""
+        if not self._has_begun:
             self._bonds.watch(even_if_silent=True)
+            are_ready = self._servers.handshake() and not self._bonds.missing
+            self._has_begun = are_ready or abs(now - self._began) > self._params.server_timeout
         return self._has_begun
 
     def _locate(self, task: NavigateTask | FollowTask, now: float) -> Pose | None:
         """None while a fault may yet clear. The controller stops the robot meanwhile, or else the watchdog does."""
         try:
             pose = self._frames.robot_in_map(now)
-            self._feed.poll(now)
+            self._target_source.poll(now)
         except TransformError as error:
             fault = NavigationError(Code.CONTROLLER_TF_ERROR if task.path else Code.PLANNER_TF_ERROR, str(error))
         else:
-            if not (name := self._bonds.missing):
+            if not (self._has_begun and (name := self._bonds.missing)):
                 self._patience.reset()
                 return pose
             fault = NavigationError(_SERVERS[name], f"{name} has fallen silent")
@@ -174,9 +196,10 @@ class NavigatorNode(ManagedNode):
         self._end()
 
     def _end(self) -> None:
-        self._calls.stop()
-        self._feed.close()
-        self._task = self._goal = None
+        self._servers.stop()
+        self._target_source.close()
+        self._task = None
+        self._goal = None
 
 
 def main() -> int:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from time import monotonic
 from typing import Any
 
-from action_msgs.msg import GoalStatus
+from action_msgs.msg import GoalInfo, GoalStatus
+from action_msgs.srv import CancelGoal
 from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose, FollowPath
 from nav2_msgs.srv import ClearEntireCostmap
 from rclpy.action import ActionClient
@@ -12,9 +14,19 @@ from rclpy.action import ActionClient
 from cornerwise.navigator.params import NavigatorParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
+from cornerwise_core.names import (
+    COMPUTE_PATH_THROUGH_POSES,
+    COMPUTE_PATH_TO_POSE,
+    CONTROLLER_SERVER,
+    FOLLOW_PATH,
+    PLANNER_SERVER,
+)
 from cornerwise_core.ros.messages import convert
 from cornerwise_core.ros.node.lifecycle import ManagedNode
+from cornerwise_core.ros.node.rclpy_internals import create_cancel_client
 from cornerwise_core.spatial.path import Path
+
+_PROBE_PERIOD = 0.3  # s
 
 
 class _Call:
@@ -69,7 +81,7 @@ class _Call:
             self.future.set_exception(NavigationError(code, result.error_msg or f"{self._server}: {code.name}"))
         else:
             # Someone else cancelled or replaced the goal. Trying again would fight them for the robot.
-            self.future.set_exception(NavigationError(Code.NONE, f"{self._server} was given another order"))
+            self.future.set_exception(NavigationError(Code.NONE, f"{self._server} was given another goal"))
 
     def _fail(self, state: str) -> None:
         if not self.future.done():
@@ -77,27 +89,44 @@ class _Call:
 
 
 class NavServerClients:
-    """The mission's `NavServers`, over ROS. `on_answer` is called when one answers, so that no time is lost."""
+    """The navigator's `NavServers`, over ROS. `on_answer` is called when one answers, so that no time is lost."""
 
     def __init__(self, node: ManagedNode, params: NavigatorParams, on_answer: Callable[[], None]) -> None:
         self._node = node
         self._timeout = params.server_timeout
         self._on_answer = on_answer
         self._controller_id = params.controller_id
-        self._to_pose = ActionClient(node, ComputePathToPose, "compute_path_to_pose")
-        self._through_poses = ActionClient(node, ComputePathThroughPoses, "compute_path_through_poses")
-        self._follow = ActionClient(node, FollowPath, "follow_path")
+        self._to_pose = ActionClient(node, ComputePathToPose, COMPUTE_PATH_TO_POSE)
+        self._through_poses = ActionClient(node, ComputePathThroughPoses, COMPUTE_PATH_THROUGH_POSES)
+        self._follow = ActionClient(node, FollowPath, FOLLOW_PATH)
         self._clearers = [
             node.create_client(ClearEntireCostmap, f"{scope}_costmap/clear_entirely_{scope}_costmap")
             for scope in ("local", "global")
         ]
+        self._cancel_clients = [create_cancel_client(node, name) for name in (COMPUTE_PATH_TO_POSE, FOLLOW_PATH)]
+        self._probes: list[list[tuple[float, Any]]] = []  # for each server, when each was sent and its reply
         self._following: _Call | None = None
         self._last_heard = 0.0
         self._planned: tuple[Path, Any] | None = None
 
-    @property
-    def are_ready(self) -> bool:
-        return all(client.server_is_ready() for client in (self._to_pose, self._follow))
+    def start_handshake(self) -> None:
+        self._probes = [[] for _ in self._cancel_clients]
+
+    def handshake(self) -> bool:
+        """Whether both servers have answered since `start_handshake`. Call it until they have.
+
+        A server appears before it has discovered the way back to this node, and drops its replies until then.
+        Cancelling a goal that does not exist tests the round trip, and harms nobody.
+        """
+        is_done = all(client.server_is_ready() for client in (self._to_pose, self._follow))
+        for client, probes in zip(self._cancel_clients, self._probes, strict=True):
+            if not any(reply.done() for _, reply in probes):
+                is_done = False
+                if client.service_is_ready() and (not probes or monotonic() - probes[-1][0] > _PROBE_PERIOD):
+                    reply = client.call_async(CancelGoal.Request(goal_info=GoalInfo(goal_id=convert.new_goal_id())))
+                    reply.add_done_callback(lambda _: self._on_answer())
+                    probes.append((monotonic(), reply))
+        return is_done
 
     def plan(self, goals: Sequence[Pose]) -> Future[Path]:
         header = self._node.header(self._node.names.global_frame)
@@ -108,7 +137,7 @@ class NavServerClients:
         else:
             client = self._through_poses
             goal = ComputePathThroughPoses.Goal(goals=poses)
-        return self._watch(_Call(client, goal, "planner_server", Code.PLANNER_UNKNOWN, self._read_plan))
+        return self._watch(_Call(client, goal, PLANNER_SERVER, Code.PLANNER_UNKNOWN, self._read_plan))
 
     def follow(self, path: Path) -> Future[None]:
         if self._planned and self._planned[0] is path:  # a long message is slow to build again
@@ -118,7 +147,7 @@ class NavServerClients:
         if self._following is None:
             self._last_heard = self._node.now()
         goal = FollowPath.Goal(path=message, controller_id=self._controller_id)
-        call = _Call(self._follow, goal, "controller_server", Code.CONTROLLER_UNKNOWN, lambda _: None)
+        call = _Call(self._follow, goal, CONTROLLER_SERVER, Code.CONTROLLER_UNKNOWN, lambda _: None)
         if self._following and not self._following.future.done():
             self._following.future.add_done_callback(call.inherit_failure)
         self._following = call

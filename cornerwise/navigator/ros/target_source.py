@@ -12,7 +12,9 @@ from sensor_msgs.msg import Range
 from cornerwise.navigator.follow_target import FollowTarget, TrackedPerson, locate_beacon
 from cornerwise.navigator.params import FollowingParams
 from cornerwise_core.errors import Code, NavigationError
+from cornerwise_core.names import TRACKS
 from cornerwise_core.ros.io import subscriptions
+from cornerwise_core.ros.io.subscribe import subscribe
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
@@ -42,20 +44,20 @@ class TargetSource:
         try:
             if pose_topic:
                 self._subscriptions = [
-                    subscriptions.subscribe(node, PoseStamped, pose_topic, qos.SENSOR, self._on_pose, event_driven=True)
+                    subscribe(node, PoseStamped, pose_topic, qos.SENSOR, self._on_pose, event_driven=True)
                 ]
             elif track:
                 self._target = person = TrackedPerson(int(track[1]) if track[1] else None)
                 receive = partial(self._on_tracks, person)
                 self._subscriptions = [
-                    subscriptions.on_tracks(node, self._frames, node.names.global_frame, receive, event_driven=True)
+                    subscriptions.on_perception(
+                        node, self._frames, TRACKS, node.names.global_frame, receive, event_driven=True
+                    )
                 ]
             elif tracked_frame == "beacon":
                 for side, topic in (("left", params.left_range_topic), ("right", params.right_range_topic)):
                     self._subscriptions.append(
-                        subscriptions.subscribe(
-                            node, Range, topic, qos.SENSOR, partial(self._on_range, side), event_driven=True
-                        )
+                        subscribe(node, Range, topic, qos.SENSOR, partial(self._on_range, side), event_driven=True)
                     )
             else:
                 self._frame = tracked_frame

@@ -9,7 +9,10 @@ from collections.abc import Iterator
 from cornerwise_core.errors import GraphError
 
 _DOMAINS = range(20, 102)  # the ports of higher ones clash with Linux's ephemeral range
-_WAYS_OUT = (
+_FIRST_PORT = 7400
+_PORTS_PER_DOMAIN = 250
+_DISCOVERY_PORT_OFFSETS = (0, *range(10, 40, 2))  # for multicast, and for the first 15 participants
+_DISCOVERY_VARIABLES = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
     "ROS_LOCALHOST_ONLY",
@@ -27,7 +30,7 @@ def private_domain() -> Iterator[int]:
         domain = next((each for each in random.sample(_DOMAINS, len(_DOMAINS)) if _claim(claim, each)), None)
         if domain is None:
             raise GraphError("every ROS domain on this machine is in use")
-        for name in _WAYS_OUT:
+        for name in _DISCOVERY_VARIABLES:
             os.environ.pop(name, None)
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
         try:
@@ -42,9 +45,9 @@ def _claim(claim: socket.socket, domain: int) -> bool:
         return False
     try:
         # Any DDS program in the domain holds one of its discovery ports.
-        for offset in (0, *range(10, 40, 2)):
+        for offset in _DISCOVERY_PORT_OFFSETS:
             with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-                probe.bind(("127.0.0.1", 7400 + 250 * domain + offset))
+                probe.bind(("127.0.0.1", _FIRST_PORT + _PORTS_PER_DOMAIN * domain + offset))
         claim.bind(f"\0cornerwise-domain-{domain}")  # the kernel frees the name when this process ends
     except OSError:
         return False

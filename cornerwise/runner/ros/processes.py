@@ -18,7 +18,7 @@ from cornerwise.runner.parent_death import end_with_parent
 from cornerwise_core.config.params import for_ros
 from cornerwise_core.errors import GraphError
 
-_GRACE = 5.0  # s between SIGTERM and SIGKILL
+_KILL_TIMEOUT = 5.0  # s between SIGTERM and SIGKILL
 
 
 class Processes:
@@ -46,7 +46,7 @@ class Processes:
         for process in self.running.values():
             process.terminate()
             process.send_signal(signal.SIGCONT)  # in case it was paused
-        deadline = time.monotonic() + _GRACE
+        deadline = time.monotonic() + _KILL_TIMEOUT
         for process in self.running.values():
             try:
                 process.wait(max(deadline - time.monotonic(), 0))

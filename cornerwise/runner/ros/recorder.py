@@ -11,22 +11,19 @@ from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
 from cornerwise.runner.result import Snapshot
-from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import clouds, convert, qos
 from cornerwise_core.spatial.transforms import TransformError
-from cornerwise_core.tracks import Tracks
 
 
 class Recorder:
-    """Takes a frame with each scan's blind spots."""
+    """Takes a snapshot with each scan's blind spots."""
 
     def __init__(self, node: Node, names: FrameAndTopicParams) -> None:
-        nothing = np.empty((0, 2))
         self._transforms = TfListener(node, names)
         self._frames = list[Snapshot]()
-        self._latest = Snapshot(0.0, nothing, [], nothing, Tracks(), BlindSpots(), math.inf, "")
+        self._latest = Snapshot(0.0)
         for kind, topic, receive in (
             (nav.Path, "plan", lambda path: self._set(plan=convert.to_path(path).points)),
             (nav.Path, "local_plan", lambda path: self._set(chosen=convert.to_path(path).points)),

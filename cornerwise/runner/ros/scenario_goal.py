@@ -1,42 +1,40 @@
 """Which nodes a scenario needs, and which goal sets them going."""
 
 import math
-from typing import Any, NamedTuple
 
-from geometry_msgs.msg import Point
-from nav2_msgs.action import DriveOnHeading, DummyBehavior, NavigateToPose
-from std_msgs.msg import Header, String
-
-from cornerwise.graph import NODES, NodeSpec
+from cornerwise import graph
+from cornerwise.client import goals
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose
-from cornerwise_core.ros.messages import convert
+from cornerwise_sim.params import SimParams
 from cornerwise_sim.scenarios.scenario import Route, Scenario
+from people_tracker.params import TrackerParams
 from wall_follow_bt.params import WallFollowParams
 
 
-class GoalRequest(NamedTuple):
-    nodes: list[NodeSpec]
-    action: Any
-    name: str
-    goal: Any
-
-
-def request_for(scenario: Scenario, settings: Settings) -> GoalRequest:
-    if (task := scenario.task) is None:
-        pose = convert.pose_message(
-            Header(frame_id=settings[FrameAndTopicParams].global_frame), Pose(*scenario.goal.position)
-        )
-        nodes = [node for node in NODES if node.name != "wall_follow_server"]
-        return GoalRequest(nodes, NavigateToPose, "navigate_to_pose", NavigateToPose.Goal(pose=pose))
-    # The blind spots come from the laser, which a robot that steers by sonar does not have.
-    names = {
-        "simulator",
-        "wall_follow_server",
-        *(["blind_spot_layer"] if settings[WallFollowParams].sensor == "laser" else []),
-    }
-    nodes = [node for node in NODES if node.name in names]
+def goal_for(scenario: Scenario, settings: Settings) -> goals.GoalRequest:
+    task = scenario.task
+    if task is None:
+        return goals.go_to(Pose(*scenario.goal.position), settings[FrameAndTopicParams].global_frame)
     if isinstance(task, Route):
-        return GoalRequest(nodes, DummyBehavior, "follow_route", DummyBehavior.Goal(command=String(data=task.text)))
-    return GoalRequest(nodes, DriveOnHeading, f"follow_{task.side}_wall", DriveOnHeading.Goal(target=Point(x=math.inf)))
+        return goals.run_route(task.text, None)
+    return goals.follow_wall(task.side, math.inf, 0.0)
+
+
+def nodes_for(scenario: Scenario, settings: Settings) -> list[graph.NodeSpec]:
+    if scenario.task:
+        # The blind spots come from the laser, which a robot that steers by sonar does not have.
+        has_laser = settings[WallFollowParams].sensor == "laser"
+        return [graph.SIMULATOR, *([graph.LAYER] if has_laser else []), graph.WALL_FOLLOWER]
+    unused = [graph.WALL_FOLLOWER]
+    if not scenario.rough:
+        unused.append(graph.GOVERNOR)
+    if uses_true_tracks(settings):
+        unused.append(graph.TRACKER)
+    return [node for node in graph.NODES if node not in unused]
+
+
+def uses_true_tracks(settings: Settings) -> bool:
+    """Whether the simulator stands in for the tracker."""
+    return settings[SimParams].true_tracks and settings[TrackerParams].enabled

@@ -1,4 +1,4 @@
-"""One trial: start the graph, send the goal, wait for the simulator's verdict."""
+"""One trial: start the graph, send the goal, wait for the simulator's outcome."""
 
 import contextlib
 import tempfile
@@ -9,18 +9,18 @@ from typing import Any
 
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
-from rclpy.action import ActionClient
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
+from cornerwise.client.action_client import GoalClient
+from cornerwise.client.goals import GoalRequest
 from cornerwise.client.node import ClientNode
-from cornerwise.graph import GOVERNOR
 from cornerwise.runner.result import RunResult
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise.runner.ros.processes import Processes
 from cornerwise.runner.ros.recorder import Recorder
-from cornerwise.runner.ros.scenario_goal import GoalRequest, request_for
+from cornerwise.runner.ros.scenario_goal import goal_for, nodes_for, uses_true_tracks
 from cornerwise.settings import for_scenario
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
@@ -28,13 +28,14 @@ from cornerwise_core.errors import GraphError
 from cornerwise_core.ros.io.cmd_vel_odom import command_type, read_command
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.spatial.trace import Trace
-from cornerwise_sim.params import SimParams
 from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.simulation import Outcome
-from people_tracker.params import TrackerParams
 
-_START_UP = 180.0  # s; a slow machine may have kernels to compile
-_SETTLE, _REHEARSAL = 1.0, 12.0  # s
+_STARTUP_TIMEOUT = 180.0  # s; a slow machine may have kernels to compile
+_WARM_UP_TIMEOUT = 20.0  # s
+_ANSWER_TIMEOUT = 30.0  # s
+_RESEND_PERIOD = 0.5  # s
+_MAX_SLOWDOWN = 5.0  # of the simulator against real time
 
 
 def simulate_over_ros(
@@ -46,14 +47,10 @@ def simulate_over_ros(
         trace = Path(scratch, "trace.csv")
         parameters = {**settings.overrides, "preset": settings.preset, "use_sim_time": True, "autostart": True}
         parameters |= {"scenario": str(scenario.file.resolve()), "scenario_name": scenario.name, "trace": str(trace)}
-        request = request_for(scenario, settings)
-        nodes = [each for each in request.nodes if scenario.rough or each != GOVERNOR]
-        if settings[SimParams].true_tracks and settings[TrackerParams].enabled:  # the simulator stands in for it
-            nodes = [each for each in nodes if each.name != "people_tracker"]
-        else:
-            parameters["sim.true_tracks"] = False
+        parameters["sim.true_tracks"] = uses_true_tracks(settings)
+        request = goal_for(scenario, settings)
         with (
-            Processes(nodes, parameters, Path(scratch)) as processes,
+            Processes(nodes_for(scenario, settings), parameters, Path(scratch)) as processes,
             contextlib.closing(ClientNode("trial", "", domain)) as client,
         ):
             names = settings[FrameAndTopicParams]
@@ -72,7 +69,8 @@ class _Trial:
         self._client = client
         self._processes = processes
         node = client.node
-        self._navigate = ActionClient(node, request.action, request.name)
+        self._server = request.server
+        self._goals = GoalClient(client, request.kind, request.name)
         self._start = node.create_client(Trigger, "simulator/start")
         self._is_commanding = False
         node.create_subscription(command_type(names), "cmd_vel", self._on_command, 1)
@@ -81,52 +79,54 @@ class _Trial:
         node.create_subscription(String, "simulator/outcome", lambda m: self._heard.update(outcome=m), qos.LATCHED)
 
     def wait_until_active(self) -> None:
-        deadline = time.monotonic() + _START_UP
+        deadline = time.monotonic() + _STARTUP_TIMEOUT
         clients = {
             name: self._client.node.create_client(GetState, f"{name}/get_state") for name in self._processes.running
         }
         for name, client in clients.items():
             while True:  # a request sent during discovery can be lost, so ask again
                 state = client.call_async(GetState.Request())
-                if self._spin_until(state.done, 0.5) and state.result().current_state.id == State.PRIMARY_STATE_ACTIVE:
+                if (
+                    self._spin_until(state.done, _RESEND_PERIOD)
+                    and state.result().current_state.id == State.PRIMARY_STATE_ACTIVE
+                ):
                     break
                 if time.monotonic() > deadline:
-                    raise GraphError(f"{name} did not become active within {_START_UP:g} s")
-        self._require(lambda: self._start.service_is_ready() and self._navigate.server_is_ready(), 30, "the servers")
-        self._spin_until(lambda: False, _SETTLE)
+                    raise GraphError(f"{name} did not become active within {_STARTUP_TIMEOUT:g} s")
+        self._require(self._start.service_is_ready, _ANSWER_TIMEOUT, "the simulator")
+        if not self._goals.connect(_ANSWER_TIMEOUT, lambda: False):
+            raise GraphError(f"no answer from {self._server} within {_ANSWER_TIMEOUT:g} s")
 
     def warm_up_graph(self, goal: Any) -> None:
-        """Try the goal, with the simulator held, until a command comes of it.
+        """Send the goal with the simulator held, and cancel it at the first command.
 
-        On a busy machine, nodes that are all active may still take seconds to discover each other.
+        A first goal waits while the nodes discover each other, and the scenario's people would not wait with it.
         """
-        deadline = time.monotonic() + _REHEARSAL
-        while not self._is_commanding and time.monotonic() < deadline:
-            handle = self._send(goal)
-            ending = handle.get_result_async()
-            self._spin_until(lambda: self._is_commanding or ending.done(), 3.0)  # noqa: B023
-            handle.cancel_goal_async()
-            self._require(ending.done, 30, "the navigator")
-            self._spin_until(lambda: False, 0.3)
+        handle = self._send(goal)
+        ending = handle.get_result_async()
+        self._spin_until(lambda: self._is_commanding or ending.done(), _WARM_UP_TIMEOUT)
+        handle.cancel_goal_async()
+        self._require(ending.done, _ANSWER_TIMEOUT, self._server)
+        self._spin_until(lambda: not self._is_commanding, _ANSWER_TIMEOUT)
 
     def _on_command(self, message: Any) -> None:
-        self._is_commanding |= any(read_command(message))
+        self._is_commanding = any(read_command(message))
 
     def _send(self, goal: Any, on_feedback: Callable[[Any], None] | None = None) -> Any:
-        response = self._navigate.send_goal_async(goal, on_feedback)
-        self._require(response.done, 30, "the navigator")
+        response = self._goals.action.send_goal_async(goal, on_feedback)
+        self._require(response.done, _ANSWER_TIMEOUT, self._server)
         if not response.result().accepted:
-            raise GraphError("the navigator refused the goal")
+            raise GraphError(f"{self._server} refused the goal")
         return response.result()
 
     def drive(
         self, goal: Any, time_limit: float, progress: Callable[[float], None] | None
     ) -> tuple[float, Outcome, str]:
-        """When the trial began on the ROS clock, how it ended, and the navigator's complaint if it had one."""
+        """When the trial began on the ROS clock, how it ended, and the server's error if it had one."""
         self._start.call_async(Trigger.Request())
         report = (lambda message: progress(message.feedback.distance_remaining)) if progress else None
         ending = self._send(goal, report).get_result_async()
-        self._require(lambda: len(self._heard) == 2, 5 * time_limit + 30, "the simulator")
+        self._require(lambda: len(self._heard) == 2, _MAX_SLOWDOWN * time_limit + _ANSWER_TIMEOUT, "the simulator")
         result = ending.result().result if ending.done() else None
         note = f"{result.error_msg} (error {result.error_code})" if result and result.error_code else ""
         return convert.seconds(self._heard["started"].clock), Outcome(self._heard["outcome"].data), note

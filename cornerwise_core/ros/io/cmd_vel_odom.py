@@ -8,11 +8,14 @@ from nav_msgs.msg import Odometry
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Twist
-from cornerwise_core.ros.io import subscriptions
+from cornerwise_core.ros.io.subscribe import subscribe
 from cornerwise_core.ros.messages import qos
 from cornerwise_core.ros.messages.convert import seconds
-from cornerwise_core.ros.node.lifecycle import ManagedNode
+from cornerwise_core.ros.node.lifecycle import POLL_PERIOD, ManagedNode
+from cornerwise_core.safety.timing import EPSILON
 from cornerwise_core.spatial.transforms import describe_age
+
+_TYPE_CHECK_PERIOD = 2.0  # s
 
 
 def command_type(names: FrameAndTopicParams) -> type:
@@ -29,8 +32,8 @@ class CmdVelPublisher:
         self._node = node
         self._last = Twist()
         self._publisher = node.create_publisher(command_type(node.names), "cmd_vel", 1)
-        node.add_periodic_task(0.1, self._stop_with_the_clock)
-        node.add_periodic_task(2.0, self._check_type)
+        node.add_periodic_task(POLL_PERIOD, self._stop_with_the_clock)
+        node.add_periodic_task(_TYPE_CHECK_PERIOD, self._check_type)
 
     def publish(self, command: Twist) -> None:
         if not all(map(math.isfinite, command)):
@@ -69,14 +72,14 @@ class OdomSubscriber:
         self._topic = node.names.odom_topic
         self.velocity = Twist()
         self._time = math.nan
-        subscriptions.subscribe(node, Odometry, self._topic, qos.NEWEST, self._on_odometry)
+        subscribe(node, Odometry, self._topic, qos.NEWEST, self._on_odometry)
 
-    def staleness(self, time: float, tolerance: float) -> str:
+    def stale_reason(self, time: float, tolerance: float) -> str:
         """Why `velocity` does not hold for `time`; empty if it does."""
         if math.isnan(self._time):
             return f"no odometry has come on {self._topic}"
         age = time - self._time
-        return f"the odometry on {self._topic} is {describe_age(age)}" if abs(age) > tolerance + 1e-6 else ""
+        return f"the odometry on {self._topic} is {describe_age(age)}" if abs(age) > tolerance + EPSILON else ""
 
     def _on_odometry(self, message: Odometry) -> None:
         if not all(map(math.isfinite, velocity := read_command(message.twist))):

@@ -26,8 +26,11 @@ from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.spatial.footprint import Footprint
 from cornerwise_core.spatial.transforms import TransformError
 
-_PADDING, _SIDES = 0.01, 16  # m, and for a round robot; as in Nav2
-_IDLE = 10  # times as long as it took to draw a map, before the next is drawn
+_PADDING = 0.01  # m, as in Nav2
+_SIDES = 16  # of a round robot's footprint, as in Nav2
+_LOCAL_PERIOD = 0.2  # s
+_GLOBAL_PERIOD = 1.0  # s
+_IDLE_FACTOR = 10  # times as long as it took to draw a map, before the next is drawn
 
 
 class CostmapServer:
@@ -56,7 +59,7 @@ class CostmapServer:
         self._shown = node.create_publisher(OccupancyGrid, f"{name}/costmap", qos.LATCHED)
         self._raw = node.create_publisher(msg.Costmap, f"{name}/costmap_raw", qos.LATCHED)
         self._polygon = node.create_publisher(PolygonStamped, f"{name}/published_footprint", 1)
-        node.add_periodic_task(0.2 if self._is_local else 1.0, self._publish)
+        node.add_periodic_task(_LOCAL_PERIOD if self._is_local else _GLOBAL_PERIOD, self._publish)
 
         self._group = ReentrantCallbackGroup()  # so that the node carries on while a service waits for a map
         self._serve_clearing("ClearEntireCostmap", "entirely", lambda _: clear())
@@ -143,7 +146,7 @@ class CostmapServer:
                 self._raw.publish(_raw_message(header, costs))
             if self._shown.get_subscription_count():
                 self._shown.publish(convert.costmap_message(header, *costs))
-            self._due = began + _IDLE * (time.monotonic() - began)
+            self._due = began + _IDLE_FACTOR * (time.monotonic() - began)
 
 
 def _outline(footprint: Footprint) -> Floats:

@@ -11,12 +11,12 @@ from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.geometry import Pose
 from cornerwise_core.ros.messages.convert import seconds, to_transform
 from cornerwise_core.ros.messages.qos import STATIC_TF
-from cornerwise_core.ros.node.lifecycle import ManagedNode
+from cornerwise_core.ros.node.lifecycle import POLL_PERIOD, ManagedNode
 from cornerwise_core.ros.node.rclpy_internals import PolledSubscription
 from cornerwise_core.spatial.localisation_filter import LocalisationFilter
 from cornerwise_core.spatial.transforms import Transform, TransformBuffer, TransformError
 
-_QUEUE = 500  # messages; half a second of a very busy tree
+_QUEUE_DEPTH = 500  # messages; half a second of a very busy tree
 
 
 class TfListener:
@@ -32,12 +32,12 @@ class TfListener:
         self._localisation = LocalisationFilter()
         self.pending_callbacks: set[Callable[[], None]] = set()  # each is called when more has come
         node.create_subscription(TFMessage, "tf_static", partial(self._add, static=True), STATIC_TF)
-        moving = node.create_subscription(TFMessage, "tf", self._on_moving, _QUEUE)
+        moving = node.create_subscription(TFMessage, "tf", self._on_moving, _QUEUE_DEPTH)
         self._polled = PolledSubscription(
             moving, lambda: bool(self.pending_callbacks) or not isinstance(node, ManagedNode)
         )
         if isinstance(node, ManagedNode):
-            node.add_periodic_task(0.1, self._drain)
+            node.add_periodic_task(POLL_PERIOD, self._drain)
             node.on_time_jump += [self._drain, self.buffer.forget_moving]
 
     def lookup(self, target: str, source: str, time: float, tolerance: float = 0.0) -> Transform:
@@ -60,6 +60,13 @@ class TfListener:
 
     def robot_in_map(self, time: float) -> Pose:
         return self.odom_in_map(time).compose(self.robot_in_odom(time))
+
+    def is_localised(self, time: float) -> bool:
+        try:
+            self.robot_in_map(time)
+        except TransformError:
+            return False
+        return True
 
     def lookup_tolerant(self, target: str, source: str, time: float) -> Transform:
         """Allows for localisation, which is often a second late."""

@@ -10,10 +10,11 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.task import Future
 
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.ros.node.lifecycle import ManagedNode
+from cornerwise_core.ros.node.lifecycle import POLL_PERIOD, ManagedNode
+from cornerwise_core.safety.params import SafetyParams
 
-_RESULTS_KEPT = 30  # s; with a new goal every second, rclpy's 15 minutes would bloat every status message
-_REDELIVERY = 4.0  # s; Fast DDS offers a lost message again every 3 s
+_RESULT_TIMEOUT = 30  # s; with a new goal every second, rclpy's 15 minutes would bloat every status message
+_REDELIVERY_TIME = 4.0  # s; Fast DDS offers a lost message again every 3 s
 
 
 def awaitable(node: ManagedNode, work: concurrent.futures.Future[Any]) -> Future:
@@ -21,7 +22,10 @@ def awaitable(node: ManagedNode, work: concurrent.futures.Future[Any]) -> Future
     done = Future(executor=node.executor)
 
     def finish(_: object) -> None:
-        done.set_exception(error) if (error := work.exception()) else done.set_result(work.result())
+        if error := work.exception():
+            done.set_exception(error)
+        else:
+            done.set_result(work.result())
         node.executor.wake()
 
     work.add_done_callback(finish)
@@ -72,10 +76,15 @@ class GoalHandle:
 
 
 class SimpleActionServer:
-    """Rejects goals while the node is inactive, and ends them with the code `fault` when it halts.
+    """Rejects goals while the node is inactive, and ends them with the code `fault` when the node aborts its work.
 
-    `on_cancel` stops the work; the goal then ends as cancelled. An action that moves the robot names an `overdue` code,
-    for goals that may have been sent while the node was frozen: a sender that gave up had nothing yet to cancel.
+    `on_cancel` stops the work; the goal then ends as cancelled.
+
+    An action that moves the robot names an `overdue` code, for goals that may have been sent while the node was
+    stalled: a sender that gave up had nothing yet to cancel.
+
+    A node is active before DDS has found its inputs. So until one goal has found `is_ready` true, each goal waits
+    for that, for at most `safety.startup_timeout`.
     """
 
     def __init__(
@@ -88,14 +97,20 @@ class SimpleActionServer:
         on_cancel: Callable[[GoalHandle], None] = lambda goal: None,
         *,
         overdue: Code | None = None,
+        is_ready: Callable[[GoalHandle], bool] = lambda goal: True,
     ) -> None:
         self._node = node
         self._action = action
         self._overdue = overdue
         self._on_goal = on_goal
         self._on_cancel = on_cancel
+        self._is_ready = is_ready
+        self._was_ready = False
+        self._startup_timeout = node.settings[SafetyParams].startup_timeout
         self._goals: dict[bytes, GoalHandle] = {}
+        self._waiting: list[tuple[float, GoalHandle]] = []  # with the monotonic time at which each came
         node.on_abort.append(lambda cause: self._fail_all(NavigationError(fault, cause)))
+        node.add_periodic_task(POLL_PERIOD, self._poll)
         ActionServer(
             node,
             action,
@@ -104,7 +119,7 @@ class SimpleActionServer:
             goal_callback=lambda _: GoalResponse.ACCEPT if node.is_active else GoalResponse.REJECT,
             handle_accepted_callback=self._accepted,
             cancel_callback=self._cancel_requested,
-            result_timeout=_RESULTS_KEPT,
+            result_timeout=_RESULT_TIMEOUT,
         )
 
     def _fail_all(self, error: NavigationError) -> None:
@@ -113,20 +128,40 @@ class SimpleActionServer:
 
     def _accepted(self, handle: ServerGoalHandle) -> None:
         try:
-            self._node.poll_inputs()  # first, for a halt that it brings on is meant for older goals
+            self._node.poll_inputs()  # first, because an abort that it causes is meant for older goals
         finally:  # if it throws, the goal must be there to fail
-            goal = self._goals[bytes(handle.goal_id.uuid)] = GoalHandle(self._node, self._action, handle)
+            goal = GoalHandle(self._node, self._action, handle)
+            self._goals[bytes(handle.goal_id.uuid)] = goal
             handle.execute()
-        try:
-            self._refuse_if_overdue()
-            self._on_goal(goal)
-        except NavigationError as error:
-            goal.fail(error)
-
-    def _refuse_if_overdue(self) -> None:
-        if self._overdue and monotonic() - self._node.resumed_at < _REDELIVERY:
+        if self._overdue and self._has_just_resumed():
             cause = f"the goal may have been sent while {self._node.get_name()} was frozen"
-            raise NavigationError(self._overdue, f"{cause}; send it again in a few seconds")
+            goal.fail(NavigationError(self._overdue, f"{cause}; send it again in a few seconds"))
+            return
+        self._waiting.append((monotonic(), goal))
+        self._start_waiting_goals()
+
+    def _has_just_resumed(self) -> bool:
+        return monotonic() - self._node.resumed_at < _REDELIVERY_TIME
+
+    def _poll(self) -> None:
+        if self._overdue and self._has_just_resumed():
+            self._node.diagnostics.warn(f"{self._node.get_name()} was frozen, and refuses goals for a few seconds")
+        self._start_waiting_goals()
+
+    def _start_waiting_goals(self) -> None:
+        waiting = [(since, goal) for since, goal in self._waiting if goal.is_open]
+        if waiting and not self._was_ready:
+            since, oldest = waiting[0]
+            self._was_ready = self._is_ready(oldest)
+            if not self._was_ready and monotonic() - since < self._startup_timeout:
+                self._waiting = waiting
+                return
+        self._waiting = []
+        for _, goal in waiting:
+            try:
+                self._on_goal(goal)
+            except NavigationError as error:
+                goal.fail(error)
 
     async def _execute(self, handle: ServerGoalHandle) -> Any:
         result = await self._goals[bytes(handle.goal_id.uuid)].outcome()

@@ -10,14 +10,15 @@ from rclpy.node import Node
 
 from cornerwise_core.ros.node.clock import STEADY
 
-_PERIOD, _TIMEOUT = 0.1, 4.0  # s
-STALL_TIMEOUT = 2.0  # s
+_PERIOD = 0.1  # s
+_TIMEOUT = 4.0  # s
+STALL_TIMEOUT = 2.0  # s without a turn of the node's own thread, after which the heartbeats stop
 
 
 class Bond:
-    """It only publishes: the manager needs nothing but the beats, and stock servers ignore its silence too.
+    """It only publishes: the manager needs nothing but the heartbeats, and stock servers ignore its silence too.
 
-    The beats have their own thread, so a node that is busy for a moment does not pass for dead. One that hangs does.
+    They have their own thread, so a node that is busy for a moment is not taken for dead. One that hangs is.
     """
 
     def __init__(self, node: Node, last_spin_at: Callable[[], float]) -> None:
@@ -30,7 +31,7 @@ class Bond:
 
     def form(self) -> None:
         self._released.clear()
-        self._thread = threading.Thread(target=self._beat, name="bond", daemon=True)
+        self._thread = threading.Thread(target=self._send_heartbeats, name="bond", daemon=True)
         self._thread.start()
 
     def release(self) -> None:
@@ -38,7 +39,7 @@ class Bond:
         if self._thread:
             self._thread.join()
 
-    def _beat(self) -> None:
+    def _send_heartbeats(self) -> None:
         status = Status(id=self._name, instance_id=str(uuid.uuid4()), active=True)
         status.heartbeat_timeout = _TIMEOUT
         status.heartbeat_period = _PERIOD

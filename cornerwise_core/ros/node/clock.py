@@ -2,19 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rosgraph_msgs import msg as rosgraph
 
-from cornerwise_core.ros.node.rclpy_internals import PolledSubscription
-from cornerwise_core.safety import RateMonitor
+from cornerwise_core.ros.node.rclpy_internals import PolledSubscription, poll_clock
+from cornerwise_core.safety.timing import RateMonitor
 
 STEADY = Clock(clock_type=ClockType.STEADY_TIME)
-_FINEST = 0.01  # s; `/clock` is read no more often than this
-_PAUSE = 0.15  # s of wall time by which a tick is overdue
-_JUMP = 0.1  # s
+_MIN_READ_PERIOD = 0.01  # s; `/clock` is read no more often than this
+_PAUSE_GRACE = 0.15  # s of wall time by which a tick is overdue
+_MIN_BACKWARD_JUMP = 0.1  # s; a smaller step back is ignored
 
 
 class NodeClock:
@@ -27,19 +25,14 @@ class NodeClock:
         self._ticks = RateMonitor()
         self._latest = 0.0
         self._heard_at = -math.inf
-        self._rest = node.create_timer(_FINEST, self._end_rest, clock=STEADY, autostart=False)
+        self._throttle = node.create_timer(_MIN_READ_PERIOD, self._read_throttled, clock=STEADY, autostart=False)
         self.take_over_subscription()
 
     def take_over_subscription(self) -> None:
         """Take over rclpy's subscription, which comes and goes with `use_sim_time`."""
-        subscription = next((each for each in self._node.subscriptions if each.msg_type is rosgraph.Clock), None)
-        if subscription is None:
-            self._polled = None
-        elif not isinstance(subscription.callback_group, PolledSubscription):
-            subscription.callback = self._resting_if_fast(subscription.callback)
-            self._polled = PolledSubscription(
-                subscription, lambda: self._rest.is_canceled() and self.has_active_timer()
-            )
+        self._polled = poll_clock(
+            self._node, self._on_tick, lambda: self._throttle.is_canceled() and self.has_active_timer()
+        )
 
     def now(self) -> float:
         if self._polled and self._clock.ros_time_is_active:
@@ -52,14 +45,14 @@ class NodeClock:
         self._latest = self.now()
         if self._latest != before:
             self._ticks.tick(time.monotonic())
-        return before - self._latest if before - self._latest > _JUMP else 0.0
+        return before - self._latest if before - self._latest > _MIN_BACKWARD_JUMP else 0.0
 
     @property
     def stop_reason(self) -> str:
         """Why time stands still, as of the last `backward_jump`; empty if it does not."""
         if not self._latest:
             return "use_sim_time is true, but nothing has come on /clock"
-        if self._clock.ros_time_is_active and self._ticks.is_overdue(time.monotonic(), _PAUSE):
+        if self._clock.ros_time_is_active and self._ticks.is_overdue(time.monotonic(), _PAUSE_GRACE):
             return "/clock has stopped; is the simulator paused?"
         return ""
 
@@ -67,16 +60,13 @@ class NodeClock:
         """Whether a timer is running on it."""
         return any(timer.clock is self._clock and not timer.is_canceled() for timer in self._node.timers)
 
-    def _resting_if_fast(self, set_time: Callable[[rosgraph.Clock], None]) -> Callable[[rosgraph.Clock], None]:
-        def receive(message: rosgraph.Clock) -> None:
-            set_time(message)
-            before = self._heard_at
-            self._heard_at = time.monotonic()
-            if self._heard_at - before < _FINEST and self._rest.is_canceled() and self.has_active_timer():
-                self._rest.reset()
+    def _on_tick(self) -> None:
+        """A fast `/clock` is read by a timer for a while, instead of waking the node for every tick."""
+        before = self._heard_at
+        self._heard_at = time.monotonic()
+        if self._heard_at - before < _MIN_READ_PERIOD and self._throttle.is_canceled() and self.has_active_timer():
+            self._throttle.reset()
 
-        return receive
-
-    def _end_rest(self) -> None:
+    def _read_throttled(self) -> None:
         if not (self._polled and self.has_active_timer() and self._polled.drain()):
-            self._rest.cancel()
+            self._throttle.cancel()

@@ -2,12 +2,12 @@
 
 import math
 import traceback
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from time import monotonic
 from typing import Any
 
-from lifecycle_msgs.srv import ChangeState
 from rclpy.action import ActionClient, ActionServer
 from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
@@ -24,10 +24,13 @@ from cornerwise_core.ros.node.bond import STALL_TIMEOUT, Bond
 from cornerwise_core.ros.node.clock import STEADY, NodeClock
 from cornerwise_core.ros.node.diagnostics import Diagnostics
 from cornerwise_core.ros.node.parameters import Parameters
-from cornerwise_core.ros.node.rclpy_internals import PolledSubscription
-from cornerwise_core.safety import SafetyParams
+from cornerwise_core.ros.node.rclpy_internals import PolledSubscription, refuse_illegal_transitions
+from cornerwise_core.safety.params import SafetyParams
+from cornerwise_core.safety.timing import RateMonitor
 
-POLL_PERIOD, _IDLE_POLL_PERIOD = 0.1, 0.5  # s
+POLL_PERIOD = 0.1  # s
+_IDLE_POLL_PERIOD = 0.5  # s
+_DIAGNOSTICS_PERIOD = 1.0  # s
 _STARTUP_GRACE = 3.0  # s after activation, in which inputs may still be finding the node
 
 
@@ -46,31 +49,33 @@ class _PeriodicTask:
 class ManagedNode(LifecycleNode):
     """A lifecycle node with Nav2's bond, and diagnostics. Subclasses write `build`.
 
-    Ten times a second, whatever the ROS clock does, it reads its inboxes and does its chores.
+    A wall-clock timer polls its inputs and runs its periodic tasks, so they continue while `/clock` is paused.
     """
 
     polls_slowly_when_idle = False  # whether twice a second will do while it has no control loop running
 
     def __init__(self, name: str, groups: Sequence[type[Group]]) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
-        self.is_active = self._is_configured = False
+        self.is_active = False
+        self._is_configured = False
         self.settings = Settings()
         self.names = FrameAndTopicParams()
         self.parameters = Parameters(self, [FrameAndTopicParams, *groups], may_change=lambda: not self._is_configured)
         self.time = NodeClock(self)
         self.diagnostics = Diagnostics(self)
+        self.inputs: defaultdict[str, RateMonitor] = defaultdict(RateMonitor)  # by topic, on the node's clock
         self._bond = Bond(self, lambda: self._last_spin_at)
         self.on_abort: list[Callable[[str], None]] = []  # told the cause
         self.on_time_jump: list[Callable[[], None]] = []  # to forget what was sensed before the clock went back
         self._polled: list[PolledSubscription] = []
         self._periodic_tasks: list[_PeriodicTask] = []
-        self._activated_at = self._last_spin_at = 0.0
+        self._activated_at = 0.0
+        self._last_spin_at = 0.0
         self.resumed_at = -math.inf  # in monotonic time
-        self._diagnostics_task = _PeriodicTask(1.0, self._publish_diagnostics)
+        self._diagnostics_task = _PeriodicTask(_DIAGNOSTICS_PERIOD, self._publish_diagnostics)
         self._poll_timer = self.create_timer(POLL_PERIOD, self._poll, clock=STEADY)
         self._permanent = {id(entity) for entity, _ in self._entities()}
-        (service,) = (service for service in self.services if service.srv_type is ChangeState)
-        service.callback = self._refusing_illegal_transitions(service.callback)
+        refuse_illegal_transitions(self)
 
     def build(self, settings: Settings) -> None:
         """Make the algorithms, warm their kernels, and create the ROS entities. Cleanup destroys the entities."""
@@ -87,11 +92,11 @@ class ManagedNode(LifecycleNode):
         return super().create_publisher(*arguments, **{"event_callbacks": quiet, **options})
 
     def poll_later(self, subscription: Subscription) -> None:
-        """Leave its messages for `poll_inputs`, which reads inboxes in the order that they were made."""
+        """Leave its messages for `poll_inputs`, which reads subscriptions in the order that they were added."""
         self._polled.append(PolledSubscription(subscription))
 
     def add_periodic_task(self, period: float, task: Callable[[], None]) -> None:
-        """While active, in wall time, to the nearest round."""
+        """While active, in wall time, to the nearest poll cycle."""
         self._periodic_tasks.append(_PeriodicTask(period, task))
 
     def poll_inputs(self) -> None:
@@ -107,12 +112,12 @@ class ManagedNode(LifecycleNode):
 
     @property
     def startup_grace_over(self) -> bool:
-        """Whether it has been active for long enough to complain of inputs that never came."""
+        """Whether it has been active for long enough to warn of inputs that never came."""
         return self.is_active and monotonic() - self._activated_at >= _STARTUP_GRACE
 
     @property
     def is_stalled(self) -> bool:
-        """Whether it froze after it last caught up. What it has worked out since is stale, and it is about to halt."""
+        """Whether it stalled since it last polled. What it has computed since is stale, and it is about to abort."""
         return self._is_stall(monotonic() - self._last_spin_at)
 
     def now(self) -> float:
@@ -156,7 +161,7 @@ class ManagedNode(LifecycleNode):
         self.on_time_jump = []
         self._polled = []
         self._periodic_tasks = []
-        self.diagnostics.inputs.clear()
+        self.inputs.clear()
         for entity, destroy in self._entities():
             if id(entity) not in self._permanent:
                 destroy(entity)
@@ -191,7 +196,7 @@ class ManagedNode(LifecycleNode):
         return away > STALL_TIMEOUT and away > self.settings[SafetyParams].patience
 
     def _publish_diagnostics(self) -> None:
-        self.diagnostics.publish(self.header(""), is_active=self.is_active)
+        self.diagnostics.publish(self.header(""), self.inputs, is_active=self.is_active)
 
     def _entities(self) -> list[tuple[Any, Callable[[Any], Any]]]:
         kinds = [
@@ -207,15 +212,3 @@ class ManagedNode(LifecycleNode):
             ),
         ]
         return [(entity, destroy) for entities, destroy in kinds for entity in entities]
-
-    def _refusing_illegal_transitions(self, change_state: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-        """Nav2's manager sends transitions without checking the state, and rclpy would raise and never answer."""
-
-        def guarded(request: ChangeState.Request, response: ChangeState.Response) -> ChangeState.Response:
-            try:
-                return change_state(request, response)
-            except RuntimeError:
-                self.get_logger().warning(f"transition {request.transition.id} is not possible from this state")
-                return ChangeState.Response(success=False)
-
-        return guarded

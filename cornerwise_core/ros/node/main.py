@@ -18,13 +18,15 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.transport import avoid_shared_memory
 
+_THREAD_SWITCH_INTERVAL = 0.001  # s
+_SHUTDOWN_SPIN_TIME = 0.02  # s
 _SHUTDOWN_FLUSH_TIME = 0.15  # s for the final zero velocity and results to get out
 
 
 def run_node(make: Callable[[], ManagedNode], *, handles_images: bool = False) -> int:
-    """Spin until SIGINT, SIGTERM or SIGHUP. A callback that raises halts the node's work, but the node lives on.
+    """Spin until SIGINT, SIGTERM or SIGHUP. A callback that raises aborts the node's work, but the node lives on.
 
-    Only a node that handles images uses shared memory, for they overflow a UDP socket's usual buffer.
+    Only a node that handles images uses shared memory, because they overflow a UDP socket's usual buffer.
     """
     if not handles_images:
         avoid_shared_memory(rclpy.get_rmw_implementation_identifier())
@@ -32,7 +34,7 @@ def run_node(make: Callable[[], ManagedNode], *, handles_images: bool = False) -
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, lambda received, _: stopping.append(received))
-    sys.setswitchinterval(0.001)  # or a thread that is planning would delay every answer
+    sys.setswitchinterval(_THREAD_SWITCH_INTERVAL)  # or a thread that is planning would delay every answer
     # rclpy's own handlers would shut ROS down before the robot could be told to stop.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = make()
@@ -42,14 +44,14 @@ def run_node(make: Callable[[], ManagedNode], *, handles_images: bool = False) -
     try:
         if not _autostart(node):
             return 2
-        while not stopping:  # the node's rounds keep this loop turning
+        while not stopping:  # the node's poll timer keeps this loop turning
             _spin_once(node, executor, None)
         return 0
     finally:
         node.on_deactivate()
         deadline = time.monotonic() + _SHUTDOWN_FLUSH_TIME
         while time.monotonic() < deadline:
-            _spin_once(node, executor, 0.02)
+            _spin_once(node, executor, _SHUTDOWN_SPIN_TIME)
         node.destroy_node()
         rclpy.shutdown()
         gc.freeze()  # collecting Numba's objects would add a second to the exit

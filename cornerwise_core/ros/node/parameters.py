@@ -9,7 +9,7 @@ from rclpy.parameter import Parameter
 from cornerwise_core.config.params import PRESETS, Group, Settings, for_ros
 from cornerwise_core.errors import InputError, nearest, suggest
 
-_TYPO_SIMILARITY = 0.89
+_TYPO_SIMILARITY = 0.89  # by difflib, from 0 to 1
 
 
 class Parameters:
@@ -47,9 +47,9 @@ class Parameters:
 
     def settings(self) -> Settings:
         """Raises InputError."""
-        # A file shared by all nodes holds names that are not this node's. Those under our prefixes, or a slip of the
-        # hand away from ours, were meant for us. Nav2's files name a C++ class for each checker.
-        prefixes = tuple(group.prefix for group in self._groups if group.prefix)
+        # A file shared by all nodes holds names that are not this node's. Those under our prefixes, or one typing
+        # mistake away from ours, were meant for us. Nav2's files name a C++ class for each checker.
+        prefixes = tuple(group.prefix for group in self._groups if group.prefix and group.owns_prefix)
         for name in self._given.keys() - self._specs.keys():
             is_ours = name.startswith(prefixes) or nearest(name, self._specs, _TYPO_SIMILARITY)
             if is_ours and not name.endswith(".plugin"):

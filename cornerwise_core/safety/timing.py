@@ -1,53 +1,43 @@
-"""Telling that an input has stopped, and how long to bear with it."""
+"""Measures how often messages come, and how long a fault has lasted."""
 
 import math
 import statistics
 from collections import deque
-from dataclasses import dataclass
 
-from cornerwise_core.config.params import Group, param
 from cornerwise_core.errors import NavigationError
 
-_LONGEST_PERIOD = 1.0  # s; also assumed until one has been measured
-
-
-@dataclass(frozen=True)
-class SafetyParams(Group):
-    """What the nodes do when an input stops. See [Safety](safety.md)."""
-
-    prefix = "safety."
-
-    grace: float = param(0.15, "The robot stops when a scan or a node's heartbeat is this overdue.", "s", (0.05, 60))
-    patience: float = param(2.0, "How long it then waits, at rest, before the goal fails.", "s", (0, 600))
-    cautious_speed: float = param(0.2, "Top speed once the tracker or the blind-spot layer stops.", "m/s", (0.001, 5))
+_MAX_PERIOD = 1.0  # s; also assumed until a period has been measured
+WINDOW = 5  # samples in a median, so that one outage does not excuse the next
+EPSILON = 1e-6  # s; times are sums of floats
 
 
 class RateMonitor:
     """When something that recurs was last heard, and how often it comes."""
 
     def __init__(self) -> None:
-        self.last = self._stamp = -math.inf
-        self._gaps: deque[float] = deque(maxlen=5)
+        self.last = -math.inf
+        self.stamp = -math.inf
+        self._gaps: deque[float] = deque(maxlen=WINDOW)
 
     @property
-    def has_begun(self) -> bool:
-        return self.last > -math.inf
+    def samples(self) -> int:
+        """How many gaps the period is based on."""
+        return len(self._gaps)
 
     @property
     def period(self) -> float:
-        """A median, so that one outage does not excuse the next."""
-        return min(statistics.median_low(self._gaps or [math.inf]), _LONGEST_PERIOD)
+        return min(statistics.median_low(self._gaps or [math.inf]), _MAX_PERIOD)
 
     def tick(self, time: float, stamp: float | None = None) -> None:
         """Stamps give a truer period than the times at which messages happen to be read."""
         stamp = time if stamp is None else stamp
-        if self.has_begun and stamp > self._stamp:
-            self._gaps.append(stamp - self._stamp)
+        if stamp > self.stamp > -math.inf:
+            self._gaps.append(stamp - self.stamp)
         self.last = time
-        self._stamp = stamp
+        self.stamp = stamp
 
     def is_overdue(self, time: float, grace: float) -> bool:
-        return abs(time - self.last) > self.period + grace + 1e-6
+        return abs(time - self.last) > self.period + grace + EPSILON
 
     def describe(self, time: float) -> str:
         age = round(time - self.last, 1)  # a stamp can round to just before the instant it stands for

@@ -1,0 +1,27 @@
+"""The names of the nodes, actions and topics by which one part depends on another."""
+
+# Nodes
+SIMULATOR = "simulator"
+PEOPLE_TRACKER = "people_tracker"
+BLIND_SPOT_LAYER = "blind_spot_layer"
+PLANNER_SERVER = "planner_server"
+CONTROLLER_SERVER = "controller_server"
+WALL_FOLLOW_SERVER = "wall_follow_server"
+NAVIGATOR = "navigator"
+BT_NAVIGATOR = "bt_navigator"  # Nav2's, which `navigator` stands in for
+RIDE_GOVERNOR = "ride_governor"
+
+# Actions
+NAVIGATE_TO_POSE = "navigate_to_pose"
+NAVIGATE_THROUGH_POSES = "navigate_through_poses"
+FOLLOW_OBJECT = "follow_object"
+COMPUTE_PATH_TO_POSE = "compute_path_to_pose"
+COMPUTE_PATH_THROUGH_POSES = "compute_path_through_poses"
+FOLLOW_PATH = "follow_path"
+FOLLOW_WALL = {"left": "follow_left_wall", "right": "follow_right_wall"}
+FOLLOW_ROUTE = "follow_route"
+
+# Topics
+TRACKS = "tracks"
+BLIND_SPOTS = "blind_spots"
+PERCEPTION_NODES = {TRACKS: PEOPLE_TRACKER, BLIND_SPOTS: BLIND_SPOT_LAYER}  # who publishes each
