@@ -18,13 +18,13 @@ class SimParams(Group):
     laser_height: float = param(0.3, "Height of the scan; lower obstacles are not seen.", "m", (0, 2))
     harsh: bool = param(False, "Raise the next four to at least 3 cm, 5 %, 150 ms and 5 cm. The stack is not told.")
     range_noise: float = param(0.01, "Standard deviation of each range.", "m", (0, 1))
-    dropped_beams: float = param(0.0, "Share of the beams that read as no return, whatever they hit.", "", (0, 1))
+    dropped_beams: float = param(0.0, "Fraction of the beams that read as no return, whatever they hit.", "", (0, 1))
     least_delay: float = param(0.0, "Commands act this late, if that is later than `robot.command_delay`.", "s", (0, 1))
     localisation_jitter: float = param(
         0.0, "Standard deviation of localisation's error in x and in y, drawn anew with each scan.", "m", (0, 1)
     )
     odometry_drift: float = param(
-        0.01, "Typical error of odometry, as a share of distance and of turning.", "", (0, 0.5)
+        0.01, "Typical error of odometry, as a fraction of distance and of turning.", "", (0, 0.5)
     )
     camera_columns: int = param(160, "Width of each depth image.", "pixels", (32, 1920))
     legs: bool = param(False, "Show the laser two swinging legs for each person, instead of a disc.")

@@ -57,15 +57,15 @@ class CriticParams(Group):
 
     progress: float = param(1.0, "Distance still to go along the path.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0)
     path: float = param(2.0, "Straying from the path.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0)
-    obstacles: float = param(1.0, "Speed close to still things.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0)
+    obstacles: float = param(1.0, "Speed close to static obstacles.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0)
     people: float = param(2.0, "Closeness to where people will be.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0)
     blind_spots: float = param(1.0, "Distance driven close to blind spots.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0)
     smoothness: float = param(
         0.05, "Turning, reversing and changes of command.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0
     )
     consistency: float = param(0.3, "Departing from the last cycle's choice.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0)
-    heading: float = param(0.0, "DWA: angle between the final heading and the aim.", "", _WEIGHT_RANGE, plain=1.0)
-    goal: float = param(0.0, "DWV: distance from the aim.", "", _WEIGHT_RANGE, paper=20.0)
+    heading: float = param(0.0, "DWA: angle between the final heading and the lookahead point.", "", _WEIGHT_RANGE, plain=1.0)
+    goal: float = param(0.0, "DWV: distance from the lookahead point.", "", _WEIGHT_RANGE, paper=20.0)
     speed: float = param(0.0, "DWA and DWV: slowness.", "", _WEIGHT_RANGE, paper=5.0, plain=5.0)
     clearance: float = param(0.0, "DWA and DWV: closest approach to anything.", "", _WEIGHT_RANGE, paper=0.1, plain=0.1)
     danger: float = param(0.0, "As published: the highest blind-spot cost on the way.", "", _WEIGHT_RANGE, paper=10.0)

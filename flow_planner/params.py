@@ -25,7 +25,7 @@ class PlannerParams(Group):
     risk_weight: float = param(3.0, "Extra cost of a metre at a blind spot or in someone's way.", "", (0, 100))
     graded_weight: float = param(5.0, "Extra cost of a metre at the top grade of the map or the mask.", "", (0, 100))
     people_horizon: float = param(2.0, "How far ahead walking people add risk.", "s", (0, 10))
-    commitment: float = param(0.1, "Share by which a new route must beat the last one to replace it.", "", (0, 1))
+    commitment: float = param(0.1, "Fraction by which a new route must beat the last one to replace it.", "", (0, 1))
     smoother: str = param(
         "least_squares",
         "How a streamline becomes a route. All but the first are as published.",
@@ -56,7 +56,7 @@ class FlowParams(Group):
     )
     cell_size: float = param(0.1, "Size of its cells, rounded to whole cells of the map.", "m", (0.01, 1), paper=0.2)
     reynolds_number: float = param(10.0, "SIMPLE: the source's flow over the viscosity.", "", (0.01, 10_000))
-    tolerance: float = param(1e-3, "SIMPLE: largest residual, as a share of the source's flow.", "", (1e-12, 0.1))
+    tolerance: float = param(1e-3, "SIMPLE: largest residual, as a fraction of the source's flow.", "", (1e-12, 0.1))
     max_iterations: int = param(1000, "SIMPLE: planning fails if it has not converged by then.", "", (1, 1_000_000))
 
 

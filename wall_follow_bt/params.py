@@ -58,7 +58,7 @@ class CorridorParams(Group):
     opening_width: float = param(1.1, "A narrower gap in a wall, such as an open door, is no opening.", "m", (0.4, 5))
     opening_depth: float = param(1.0, "A shallower recess is no opening.", "m", (0.4, 4))
     distance_tolerance: float = param(
-        0.25, "Beside a wall condition, `for N m` may be out by this share of N, or by 1.5 m.", "", (0, 1)
+        0.25, "Beside a wall condition, `for N m` may be wrong by this fraction of N, or by 1.5 m.", "", (0, 1)
     )
 
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from benchmarks.figures.node_graph import node_graph
 from benchmarks.needs import ROOT
 from benchmarks.people.depth_images import depth_images
 from benchmarks.planning.bumps import LENGTH, vibration
@@ -103,7 +104,14 @@ def bumps() -> Figure:
     return figure
 
 
-PICTURES = {"wall-following": laps, "route": route, "camera-range-sensor": camera, "bump-trial": bumps, "depth": depth}
+PICTURES = {
+    "wall-following": laps,
+    "route": route,
+    "camera-range-sensor": camera,
+    "bump-trial": bumps,
+    "depth": depth,
+    "graph": node_graph,
+}
 
 if __name__ == "__main__":
     for name, draw in PICTURES.items():

@@ -45,7 +45,7 @@ class SonarParams(Group):
     max_range: float = param(2.0, "A farther echo reads as silence.", "m", (0.3, 10))
     noise: float = param(0.01, "Standard deviation of each range.", "m", (0, 1))
     fading: float = param(3.0, "Standard deviation of the level of each ping.", "dB", (0, 20))
-    dropouts: float = param(0.05, "Share of pings that are lost.", "", (0, 1))
+    dropouts: float = param(0.05, "Fraction of pings that are lost.", "", (0, 1))
     edge_gain: float = param(0.0, "Added to the echo from an edge; -60 silences edges.", "dB", (-60, 30))
     scatter: bool = param(False, "Surfaces echo at any slant, as rough ones do, and as in Gazebo.")
 
