@@ -1,7 +1,12 @@
 """Starts real node processes on a DDS domain of their own."""
 
 import contextlib
+import time
 from dataclasses import replace
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
 
 from cornerwise.graph import NODES
 from cornerwise.runner.in_process import warm_up
@@ -9,9 +14,22 @@ from cornerwise.runner.ros.isolation import private_domain
 from cornerwise.runner.ros.processes import Processes
 from cornerwise_core.config.params import Settings
 from support import logs
-from support.client import Client
+from support.client import PATIENCE, Client
 
 _SERVERS = ("planner_server", "controller_server", "wall_follow_server")
+
+# In seconds. On an overloaded machine a healthy node misses the product's own deadlines.
+PATIENT = {
+    "safety.grace": 5.0,
+    "safety.patience": PATIENCE,
+    "safety.startup_timeout": PATIENCE,
+    "navigator.server_timeout": PATIENCE,
+    "transform_tolerance": 5.0,
+    "costmap_update_timeout": 5.0,
+    "wall_follow.sensor_timeout": 5.0,
+}
+# For tests that wait for a fault to end a goal. A shorter hold-up by the machine only pauses the robot.
+IMPATIENT = PATIENT | {"safety.grace": 0.3, "safety.patience": 3.0, "transform_tolerance": 0.5}
 
 
 def inputs(names):
@@ -48,13 +66,55 @@ def started(folder, nodes, parameters):
     assert not late, f"not warmed: {late}"
 
 
+def wait_until_ready(client, names, prefix=""):
+    """Until these nodes are active. From then on a goal needs no second try: it waits for the node's first inputs."""
+    for name in names:
+        client.wait_for_state(prefix + name, "active")
+
+
 @contextlib.contextmanager
-def graph(folder, names, parameters, remappings=None):
-    """Yields a client, and the processes. With `autostart` it first waits until the nodes are ready for a goal."""
+def graph(folder, names, parameters, remappings=None, timing=PATIENT):
+    """Yields a client, and the processes. With `autostart` it first waits until the nodes are ready for a goal.
+
+    `parameters` override `timing`. A test that wants a node with no inputs to fail sets `safety.startup_timeout` to 0.
+    """
     nodes = specs(names, remappings)
-    with private_domain(), started(folder, nodes, parameters) as processes, Client() as client:
-        for node in nodes:
-            client.wait_for_state(node.name, "active" if parameters.get("autostart") else "unconfigured")
-        if parameters.get("autostart") and "simulator" in names and not remappings:
-            client.wait_until_fed(inputs(names))
+    with private_domain(), started(folder, nodes, timing | parameters) as processes, Client() as client:
+        if parameters.get("autostart"):
+            wait_until_ready(client, processes.running)
+            if "simulator" in names and not remappings:  # services, unlike goals, do not wait for inputs
+                client.wait_until_fed(inputs(names))
+        else:
+            for name in processes.running:
+                client.wait_for_state(name, "unconfigured")
         yield client, processes
+
+
+@contextlib.contextmanager
+def local_node(make):
+    """An active managed node in this process, with `PATIENT` timing. It runs only while the test spins it."""
+    timing = [word for name, value in PATIENT.items() for word in ("-p", f"{name}:={value}")]
+    with private_domain():
+        arguments = ["--ros-args", "--disable-external-lib-logs", *timing]
+        rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+        node = make()
+        executor = SingleThreadedExecutor()
+        try:
+            executor.add_node(node)
+            node.trigger_configure()
+            node.trigger_activate()
+            yield node
+        finally:
+            node.trigger_deactivate()
+            node.trigger_cleanup()
+            executor.shutdown()
+            node.destroy_node()
+            rclpy.shutdown(uninstall_handlers=False)
+
+
+def spin_until(node, condition):
+    """For a `local_node`."""
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        node.executor.spin_once(0.02)
