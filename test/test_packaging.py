@@ -65,6 +65,7 @@ def test_kernels_run_from_a_folder_that_cannot_be_written_to(tmp_path, has_home)
     home = tmp_path / "home"
     home.mkdir() if has_home else home.touch()
     code = "from cornerwise_core.geometry import wrap; print(round(wrap(7.0), 3))"
-    done = run("-c", code, cwd=tmp_path, HOME=str(home), XDG_CACHE_HOME=str(home / "cache"), NUMBA_CACHE_DIR="")
+    unset = dict.fromkeys(("NUMBA_CACHE_DIR", "NUMBA_CACHE_LOCATOR_CLASSES"), "")
+    done = run("-c", code, cwd=tmp_path, HOME=str(home), XDG_CACHE_HOME=str(home / "cache"), **unset)
     assert done.stdout == "0.717\n", done.stderr
     assert (bool(list(tmp_path.rglob("*.nbi"))), "set NUMBA_CACHE_DIR" in done.stderr) == (has_home, not has_home)

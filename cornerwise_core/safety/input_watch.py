@@ -72,7 +72,7 @@ class InputWatch:
         return {source: sensor.rate.stamp for source, sensor in self._sensors.items()}
 
     def receive(self, reading: Scan | Echo) -> bool:
-        """Whether the reading is usable. A laser with no valid beam is no better than a silent one."""
+        """Whether the reading is usable. A laser with no valid beam stops the robot at once."""
         sensor = self._sensors[reading.source]
         is_laser = isinstance(reading, Scan) and reading.layer is ScanKind.LASER
         sensor.is_covered = is_laser and bool(np.isnan(reading.ranges).all())  # type: ignore[union-attr]
@@ -120,14 +120,14 @@ class InputWatch:
 
     def _why_stale(self, source: str, sensor: _Sensor, time: float) -> str:
         name = source or f"the {self._sensor_name}"
+        if sensor.is_covered:
+            return f"no beam of {name} is valid; is it covered?"
         age = time - sensor.rate.stamp
         if -age > self._timeout:
             return f"{name} is {-age:.1f} s ahead; do all nodes agree on use_sim_time?"
         allowed_age = self._timeout + (sensor.latency if sensor.latency <= self._timeout else 0.0)
         if age <= allowed_age + EPSILON and not sensor.is_overdue(time, self._grace):
             return ""
-        if sensor.is_covered:
-            return f"no beam of {name} is valid; is it covered?"
         return f"the last reading of {name} is {age:.1f} s old"
 
     def _limit_for_latency(self) -> tuple[float, str]:

@@ -12,7 +12,7 @@ from scipy.stats import qmc
 
 from cornerwise_core.geometry import Floats
 
-# Columns. Kernels compile these numbers in, so clear Numba's cache if you change them.
+# Columns.
 FIRST_SEGMENT = 0
 SECOND_SEGMENT = 3
 FINAL_SPEED = 6

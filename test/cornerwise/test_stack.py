@@ -124,7 +124,7 @@ def test_it_gives_up_on_a_sealed_goal_and_says_why():
 def test_no_kernel_is_left_to_compile_once_the_parts_are_warm(preset):
     code = f"""
 import dataclasses, gc, numba
-from cornerwise import in_process
+from cornerwise.runner import in_process
 from cornerwise_core.config.params import Settings
 from cornerwise_sim.scenarios.loader import load_scenarios
 

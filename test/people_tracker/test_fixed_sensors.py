@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
 
 from cornerwise.runner.in_process import simulate
 from cornerwise.runner.ros.trial import simulate_over_ros
@@ -10,7 +11,7 @@ from cornerwise_sim.scenarios.loader import load_scenarios
 from people_tracker.fixed_camera import FixedCamera
 from support.cameras import image_of
 from support.paths import ROOT
-from support.worlds import box
+from support.worlds import box, write_scenario
 
 WORLDS = load_scenarios(ROOT / "worlds/fixed_sensor.yaml")
 
@@ -35,7 +36,9 @@ def test_the_robot_waits_for_someone_whom_only_the_building_can_see(world):
 
 
 @pytest.mark.parametrize("world", WORLDS, ids=lambda world: world.name)
-def test_the_same_over_ros(world):
-    run = simulate_over_ros(world, Settings(), record=True)
-    assert run.outcome.value == "arrived"
+def test_the_buildings_sensor_reaches_the_tracker_over_ros(world, tmp_path):
+    (document,) = (each for each in yaml.safe_load_all(world.file.read_text()) if each["name"] == world.name)
+    walker = {"radius": 0.22, "path": [[0, 3.3, 8.5], [4.5, 3.3, 3.2]]}  # whatever the robot does
+    (brief,) = load_scenarios(write_scenario(tmp_path, {**document, "time_limit": 4.5, "people": [walker]}))
+    run = simulate_over_ros(brief, Settings(), record=True)
     assert any((frame.people.states[:, 1] > 3).any() for frame in run.frames)  # far out of the laser's sight

@@ -117,8 +117,9 @@ def test_a_laser_with_no_valid_beam_stops_the_robot_and_is_reported(reading):
     assert step(0.0, math.inf).speed > 0
     assert step(0.1, reading) == Twist()
     assert step(0.2, math.inf).speed > 0
+    assert step(0.3, reading) == Twist()
     with pytest.raises(NavigationError, match="no beam of the laser is valid"):
-        step(2.3, reading)
+        step(2.4, reading)
 
 
 def test_a_detour_that_fails_at_once_says_why():
