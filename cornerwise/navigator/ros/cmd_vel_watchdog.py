@@ -19,10 +19,8 @@ class CmdVelWatchdog:
     """Sends one zero velocity if the commands stop in the middle of a goal. Between goals, anyone may drive."""
 
     def __init__(self, node: ManagedNode, grace: float) -> None:
-        self._node, self._grace = (
-            node,
-            max(grace - POLL_PERIOD, POLL_PERIOD / 2),
-        )  # a command is noticed up to a poll late
+        self._node = node
+        self._grace = max(grace - POLL_PERIOD, POLL_PERIOD / 2)  # a command is noticed up to a poll late
         self._cmd_vel = CmdVelPublisher(node)
         self._drivers = ActionStatusMonitor(node, _DRIVING_ACTIONS)
         self._rate = RateMonitor()

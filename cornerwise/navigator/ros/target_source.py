@@ -1,4 +1,4 @@
-"""Feeds a quarry from whichever ROS source a FollowObject goal names."""
+"""Feeds the target to follow from whichever ROS source a FollowObject goal names."""
 
 import re
 from functools import partial

@@ -1,6 +1,7 @@
 """Serving an action from callbacks on one thread."""
 
 import concurrent.futures
+import math
 from collections.abc import Callable
 from time import monotonic
 from typing import Any
@@ -84,7 +85,8 @@ class SimpleActionServer:
     stalled: a sender that gave up had nothing yet to cancel.
 
     A node is active before DDS has found its inputs. So until one goal has found `is_ready` true, each goal waits
-    for that, for at most `safety.startup_timeout`.
+    for that, for at most `safety.startup_timeout`. The same holds after a stall, when DDS may take seconds to
+    deliver the transforms that the node missed.
     """
 
     def __init__(
@@ -105,7 +107,7 @@ class SimpleActionServer:
         self._on_goal = on_goal
         self._on_cancel = on_cancel
         self._is_ready = is_ready
-        self._was_ready = False
+        self._ready_at = -math.inf  # in monotonic time
         self._startup_timeout = node.settings[SafetyParams].startup_timeout
         self._goals: dict[bytes, GoalHandle] = {}
         self._waiting: list[tuple[float, GoalHandle]] = []  # with the monotonic time at which each came
@@ -144,16 +146,21 @@ class SimpleActionServer:
         return monotonic() - self._node.resumed_at < _REDELIVERY_TIME
 
     def _poll(self) -> None:
-        if self._overdue and self._has_just_resumed():
-            self._node.diagnostics.warn(f"{self._node.get_name()} was frozen, and refuses goals for a few seconds")
+        if self._overdue:
+            refusal = f"{self._node.get_name()} was frozen, and refuses goals for a few seconds"
+            if self._has_just_resumed():
+                self._node.diagnostics.warn(refusal)
+            else:
+                self._node.diagnostics.withdraw(refusal)
         self._start_waiting_goals()
 
     def _start_waiting_goals(self) -> None:
         waiting = [(since, goal) for since, goal in self._waiting if goal.is_open]
-        if waiting and not self._was_ready:
+        if waiting and self._ready_at <= self._node.resumed_at:
             since, oldest = waiting[0]
-            self._was_ready = self._is_ready(oldest)
-            if not self._was_ready and monotonic() - since < self._startup_timeout:
+            if self._is_ready(oldest):
+                self._ready_at = monotonic()
+            elif monotonic() - since < self._startup_timeout:
                 self._waiting = waiting
                 return
         self._waiting = []

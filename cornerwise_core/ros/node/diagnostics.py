@@ -39,6 +39,10 @@ class Diagnostics:
         if self._record(DiagnosticStatus.ERROR, message):
             self._node.get_logger().error(details or message)
 
+    def withdraw(self, message: str) -> None:
+        """For a problem that is known to be over, and must not be shown any longer."""
+        self._entries.pop(_kind(message), None)
+
     def publish(self, header: Header, inputs: Mapping[str, RateMonitor], *, is_active: bool) -> None:
         now = time.monotonic()
         entries = list(self._entries.items())  # another thread may add one
@@ -56,8 +60,13 @@ class Diagnostics:
         self._publisher.publish(DiagnosticArray(header=header, status=[status]))
 
     def _record(self, level: bytes, message: str) -> bool:
-        """Whether the problem is new. Messages that differ only in their numbers are the same problem."""
-        kind = re.sub(r"-?\b\d[\d.,]*", "", message)
+        """Whether the problem is new."""
+        kind = _kind(message)
         is_new = kind not in self._entries
         self._entries[kind] = _Entry(level, message, time.monotonic())
         return is_new
+
+
+def _kind(message: str) -> str:
+    """Messages that differ only in their numbers are the same problem."""
+    return re.sub(r"-?\b\d[\d.,]*", "", message)

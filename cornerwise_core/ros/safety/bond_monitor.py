@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from bond.msg import Status
 
@@ -17,7 +17,10 @@ _FORGET_AFTER = 30.0  # s; by then DDS itself has noticed
 class BondMonitor:
     """Listens to their bonds, which stock Nav2 servers have too. A node that is not in use is never missed."""
 
-    def __init__(self, node: ManagedNode, names: Collection[str], grace: float) -> None:
+    def __init__(
+        self, node: ManagedNode, names: Collection[str], grace: float, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._clock = clock
         self._names = names
         self._grace = grace
         self._due: dict[tuple[str, str], float] = {}  # when the next heartbeat is due, by name and instance
@@ -26,7 +29,7 @@ class BondMonitor:
 
     def watch(self, *, even_if_silent: bool = False) -> None:
         """Depend on those that are heard from now on. One that restarts has lost its goal, so it stays missing."""
-        now = time.monotonic()
+        now = self._clock()
         self._due = {key: due for key, due in self._due.items() if now - due < _FORGET_AFTER}
         self._watched = set()
         for name in self._names:
@@ -41,14 +44,14 @@ class BondMonitor:
     @property
     def missing(self) -> str:
         """The name of one that has fallen silent or left, or empty."""
-        now = time.monotonic()
+        now = self._clock()
         return next((key[0] for key in self._watched if now > self._due.get(key, -math.inf) + self._grace), "")
 
     def _on_heartbeat(self, status: Status) -> None:
         if status.id in self._names:
             key = status.id, status.instance_id
             if status.active:
-                self._due[key] = time.monotonic() + max(_MIN_PERIOD, status.heartbeat_period)
+                self._due[key] = self._clock() + max(_MIN_PERIOD, status.heartbeat_period)
                 self._watched.add(key)
             else:
                 self._due.pop(key, None)
