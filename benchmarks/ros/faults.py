@@ -24,15 +24,16 @@ def faults(first: int | None) -> Table:
     with (
         tempfile.TemporaryDirectory() as scratch,
         contextlib.redirect_stdout(io.StringIO()),
-        make_rig(Path(scratch)) as rig,
+        make_rig(Path(scratch), timing={}) as rig,
     ):
+        rig.mend()
         for name, period, cause, repeats in _faults(rig):
             delays = []
             for _ in range(first or repeats):
                 handle = rig.set_off()
                 rig.client.spin(phases.uniform(0, 0.1))
                 began = cause()
-                delays.append(rig.first_stop()[0] - began)
+                delays.append(rig.first_stop() - began)
                 handle.cancel_goal_async()
                 rig.mend()
             rows.append(

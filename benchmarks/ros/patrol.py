@@ -21,7 +21,7 @@ from cornerwise.runner.ros.processes import Processes
 from cornerwise_core.errors import GraphError
 from cornerwise_core.sensors.from_messages import seconds
 from support.client import Client, pose
-from support.graph import specs
+from support.graph import specs, wait_until_ready
 from support.worlds import box, document, write_scenario
 
 _GOALS = [(10.5, 1.2, 1.5), (10.5, 5.5, 3.0), (1.5, 5.5, -1.5), (1.5, 1.2, 0.0)]
@@ -61,17 +61,14 @@ class Patrol:
     def start(self):
         """Seconds from starting the processes until a goal is accepted, and until it first moves the robot."""
         self._watch("cmd_vel", TwistStamped)
-        accepted = None
-        while not self.moved_at:
-            self.processes.check()
-            if time.time() - self.began > _GOAL_TIMEOUT:
-                raise GraphError(f"the robot never moved: {self.processes.log('navigator')[-300:]}")
-            handle = self.client.send(NavigateToPose, "navigate_to_pose", pose=pose(*_GOALS[0]))
-            if handle.accepted:
-                accepted = accepted or time.time()
-                result = handle.get_result_async()
-                self.client.wait(lambda: self.moved_at or result.done())  # noqa: B023
-            self.client.spin(0.2, lambda: self.moved_at)
+        wait_until_ready(self.client, ["navigator"])
+        handle = self.client.send(NavigateToPose, "navigate_to_pose", pose=pose(*_GOALS[0]))
+        accepted = time.time()
+        result = handle.get_result_async()
+        self.client.spin(_GOAL_TIMEOUT, lambda: self.moved_at or result.done())
+        self.processes.check()
+        if not self.moved_at:
+            raise GraphError(f"the robot never moved: {self.processes.log('navigator')[-300:]}")
         return accepted - self.began, self.moved_at[0] - self.began
 
     def watch_pipeline(self):

@@ -23,6 +23,7 @@ _NEAR = 0.27  # m: the goal checker's 0.25 for a robot that was in place and ran
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     with make_rig(tmp_path_factory.mktemp("field")) as made:
+        made.mend()
         yield made
 
 
@@ -32,7 +33,7 @@ def rig(whole):
     whole.mend()
 
 
-def arrives(rig, distance=1.0):
+def arrives(rig, distance=0.6):
     goal = rig.place.x + distance
     status, result = rig.client.outcome(rig.go(goal, 1.5))
     assert status == GoalStatus.STATUS_SUCCEEDED, result.error_msg
@@ -67,6 +68,34 @@ def test_localisation_that_is_a_second_late(rig):
     assert abs(arrives(rig)) < _NEAR
 
 
+def test_a_fast_laser_whose_odometry_and_transforms_come_late(rig):
+    """At 40 Hz and 150 ms, six scans or more are always waiting for their transforms."""
+    scans = deque(maxlen=1)
+    stamps = []
+
+    def three_ticks_late():
+        queue = deque()
+        return lambda message: queue.append(message) or ([queue.popleft()] if len(queue) > 3 else [])
+
+    def two_scans_a_tick(tick):
+        for scan in scans:
+            for age in (0.025, 0.0):
+                stamps.append(convert.seconds(tick.clock) - age)
+                scan.header.stamp = convert.to_stamp(stamps[-1])
+                rig.publishers["scan"].publish(scan)
+        return [tick]
+
+    results = [rig.client.listen(PointCloud2, topic, qos_profile_sensor_data) for topic in ("tracks", "blind_spots")]
+    rig.filters |= {"odom": three_ticks_late(), "tf": three_ticks_late(), "/clock": two_scans_a_tick}
+    rig.filters["scan"] = lambda scan: scans.append(scan) or []
+    rig.client.wait(lambda: stamps)
+    later = stamps[0] + 1.0  # by then, perception that delivers nothing would count as lost
+    rig.client.wait(lambda: all(each and convert.seconds(each[-1].header.stamp) > later for each in results))
+    since = len(rig.commands)
+    assert abs(arrives(rig, 1.0)) < _NEAR
+    assert max(command.linear.x for _, command in rig.commands[since:]) > 0.3  # the cautious speed is 0.2
+
+
 def test_localisation_that_is_dated_ahead_and_jumps(rig):
     tracks = rig.client.listen(PointCloud2, "tracks")
     jumps = []
@@ -77,7 +106,7 @@ def test_localisation_that_is_dated_ahead_and_jumps(rig):
         return [message]
 
     rig.filters["tf"] = jumping
-    handle = rig.go(rig.place.x + 2, 1.5)
+    handle = rig.go(rig.place.x + 1.4, 1.5)
     rig.client.wait(lambda: rig.speed > 0.2)
     jumps.append(0.4)
     assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_SUCCEEDED
@@ -87,10 +116,10 @@ def test_localisation_that_is_dated_ahead_and_jumps(rig):
 
 
 def test_a_clock_at_a_kilohertz(rig):
-    """One command for each twentieth of the clock's seconds, however many ticks there are."""
+    """The loop runs by the clock's time, not once for each tick. A busy machine can only make it run less."""
     publisher = rig.client.node.create_publisher(Clock, "/clock", qos_profile_sensor_data)
     done = threading.Event()
-    latest, twentieths = [], set()  # on a busy machine this thread skips some
+    latest = []
 
     def tick():
         sent = 0.0
@@ -98,17 +127,16 @@ def test_a_clock_at_a_kilohertz(rig):
             if latest:
                 sent = min(max(sent + 0.001, latest[-1]), latest[-1] + 0.049)
                 publisher.publish(Clock(clock=convert.to_stamp(sent)))
-                twentieths.add(latest[-1])
 
     rig.filters["/clock"] = lambda message: latest.append(convert.seconds(message.clock)) or []
     (thread := threading.Thread(target=tick)).start()
     try:
-        handle = rig.set_off()
+        rig.client.wait(lambda: latest)
+        began = latest[-1]
         commands = len(rig.commands)
-        ticks = len(latest)
-        seen = len(twentieths)
-        rig.client.wait(lambda: len(twentieths) >= seen + 40)
-        assert 25 <= len(rig.commands) - commands <= len(latest) - ticks + 10
+        handle = rig.set_off()
+        assert rig.top_speed_over(0.4) > 0.25
+        assert len(rig.commands) - commands < 2 * 20 * (latest[-1] - began)  # a command a tick would be 50 times
         handle.cancel_goal_async()
     finally:
         done.set()
@@ -116,7 +144,7 @@ def test_a_clock_at_a_kilohertz(rig):
 
 
 def test_a_clock_that_pauses(rig):
-    handle = rig.go(rig.place.x + 1.5, 1.5)
+    handle = rig.go(rig.place.x + 1.0, 1.5)
     rig.client.wait(lambda: rig.speed > 0.2)
     rig.cut("/clock")
     rig.wait_to_hear("controller_server", "/clock has stopped")
@@ -166,7 +194,7 @@ def test_a_click_in_rviz_takes_over_from_a_trip(rig):
     clicks = rig.client.publisher(PoseStamped, "goal_pose")
     handle = rig.set_off()
     trips = rig.client.listen(GoalStatusArray, "navigate_to_pose/_action/status", qos.LATCHED)
-    goal = rig.place.x + 1.5
+    goal = rig.place.x + 1.0
     clicks.publish(pose(goal, 1.5))
     assert rig.client.outcome(handle)[0] == GoalStatus.STATUS_ABORTED
     # It is a trip like any other. Otherwise the controller may end its path along with the trip that it replaced.

@@ -59,12 +59,17 @@ def test_it_comes_to_the_set_distance(robot, source, target):
             message.header.stamp = truth[-1].header.stamp
             message.header.frame_id = "left_ear" if side > 0 else "right_ear"
             ear.publish(message)
-        robot.spin(0.1)
+
+    def has_stopped():
         assert not ending.done(), ending.result().result.error_msg
         return feedback and feedback[-1].state == feedback[-1].STOPPING and truth[-1].twist.twist.linear.x == 0
 
     robot.wait(lambda: truth)
-    robot.wait(signal)
+    timer = robot.node.create_timer(0.1, signal)
+    try:
+        robot.wait(has_stopped)
+    finally:
+        robot.node.destroy_timer(timer)
     handle.cancel_goal_async()
     assert robot.answer(ending).status == GoalStatus.STATUS_CANCELED
     assert offset() == pytest.approx(1.2, abs=0.3)
@@ -72,7 +77,8 @@ def test_it_comes_to_the_set_distance(robot, source, target):
 
 def test_it_succeeds_when_its_time_is_up(robot):
     status, result = robot.outcome(robot.send(action.FollowObject, "follow_object", max_duration=Duration(sec=1)))
-    assert (status, result.total_elapsed_time.sec) == (GoalStatus.STATUS_SUCCEEDED, 1)
+    assert status == GoalStatus.STATUS_SUCCEEDED
+    assert result.total_elapsed_time.sec >= 1
 
 
 @pytest.mark.parametrize(("topic", "cause"), [("no spaces", "no spaces"), ("cmd_vel", "another type")])

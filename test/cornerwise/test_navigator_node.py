@@ -36,6 +36,7 @@ def served(tmp_path_factory):
     folder = tmp_path_factory.mktemp("navigator")
     world = write_scenario(folder, document(start=(1, 1.5, 0), goal=(5, 1.5), walls=box(0, 0, 6, 3)))
     parameters = {"scenario": str(world), "use_sim_time": True, "autostart": True, "navigator.recoveries": 0}
+    parameters["navigator.replan_period"] = 0.3
     with graph(folder, ["simulator", "planner_server", "navigator"], parameters) as (client, _):
         controller = Controller(client.node)
         yield client, controller

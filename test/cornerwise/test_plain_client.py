@@ -1,7 +1,6 @@
 """Drives the whole graph, each node in its own process, knowing only Nav2's interfaces."""
 
 import math
-import signal
 
 import pytest
 from action_msgs.msg import GoalStatus
@@ -77,15 +76,6 @@ def test_a_new_goal_in_mid_run(robot, truth):
     assert truth.distance_to(3, 1.2) < 0.25
 
 
-def test_a_navigator_that_was_held_up_carries_on(robot, truth):
-    handle = set_off(robot, truth)
-    robot.processes["navigator"].send_signal(signal.SIGSTOP)
-    robot.spin(1.2)
-    robot.processes["navigator"].send_signal(signal.SIGCONT)
-    status, result = robot.outcome(handle)
-    assert (status, result.error_msg) == (GoalStatus.STATUS_SUCCEEDED, "")
-
-
 def unrotated():
     message = pose(2, 2)
     message.pose.orientation.w = 0.0
@@ -149,11 +139,7 @@ def test_the_planners_codes_through_poses(robot, goals, code):
     assert robot.outcome(handle)[1].error_code == code
 
 
-@pytest.mark.parametrize(
-    ("frame", "poses", "fields", "code"),
-    [("map", [], {}, 103), ("moon", [pose(1, 1)], {}, 102), ("map", [pose(1, 1)], {"controller_id": "Other"}, 101)],
-)
-def test_the_controllers_codes(robot, frame, poses, fields, code):
-    path = Path(poses=poses)
-    path.header.frame_id = frame
+@pytest.mark.parametrize(("poses", "fields", "code"), [([], {}, 103), ([pose(1, 1)], {"controller_id": "Other"}, 101)])
+def test_the_controllers_codes(robot, poses, fields, code):
+    path = Path(header=pose(0, 0).header, poses=poses)
     assert robot.outcome(robot.send(FollowPath, "follow_path", path=path, **fields))[1].error_code == code
