@@ -50,6 +50,7 @@ class GoalRunner:
         self._open_goal: Any = None
         self._start: Pose | None = None
         self._heard_at = 0.0
+        self._has_feedback = False
 
     def start(self) -> None:
         threading.Thread(target=self._run, name="cornerwise", daemon=True).start()
@@ -115,7 +116,8 @@ class GoalRunner:
         """A server that has died sends no result, so its feedback is the sign of life."""
         while not self._client.spin(_RETRY_PERIOD, condition):
             if monotonic() - self._heard_at > self._patience:
-                raise GraphError(f"{self._request.server} has been silent for {self._patience:g} s")
+                hint = "" if self._has_feedback else "; it may be waiting for its first inputs, so run cornerwise check"
+                raise GraphError(f"{self._request.server} has been silent for {self._patience:g} s{hint}")
 
     def _result_to_error(self, status: int, result: Any) -> Exception | None:
         if hasattr(result, "total_elapsed_time"):
@@ -176,6 +178,7 @@ class GoalRunner:
 
     def _on_feedback(self, message: Any) -> None:
         self._heard_at = monotonic()
+        self._has_feedback = True
         self.progress = self._request.read_feedback(message.feedback)
         self._start = self._start or self.progress.pose
 

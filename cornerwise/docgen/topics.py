@@ -1,7 +1,7 @@
 """Prints docs/topics.md, by configuring each node and asking it what it has made."""
 
 import importlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import rclpy
@@ -58,9 +58,9 @@ def _rows(node: ManagedNode) -> Iterator[str]:
     me = node, node.get_name(), node.get_namespace()
     kinds = {
         "Serves": [(name, types[0]) for name, types in action.get_action_server_names_and_types_by_node(*me)]
-        + [(each.srv_name, _type(each.srv_type)) for each in node.services],
+        + _visible_services(node.services),
         "Calls": [(name, types[0]) for name, types in action.get_action_client_names_and_types_by_node(*me)]
-        + [(each.srv_name, _type(each.srv_type)) for each in node.clients],
+        + _visible_services(node.clients),
         "Reads": [(each.topic_name, _topic_type(each)) for each in node.subscriptions],
         "Publishes": [(each.topic_name, _topic_type(each)) for each in node.publishers],
     }
@@ -68,6 +68,11 @@ def _rows(node: ManagedNode) -> Iterator[str]:
         named = ((node.resolve_topic_name(name), kind) for name, kind in entries)
         for name, kind in sorted((name if name == "/clock" else name[1:], kind) for name, kind in named):
             yield f"| {role} | `{name}` | {kind} |\n"
+
+
+def _visible_services(entities: Iterable[Any]) -> list[tuple[str, str]]:
+    """An action's hidden services are part of the action, which has a row of its own."""
+    return [(each.srv_name, _type(each.srv_type)) for each in entities if "/_action/" not in each.srv_name]
 
 
 def _type(kind: type) -> str:

@@ -14,6 +14,7 @@ from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.task import Future
 
 from cornerwise import Robot
+from cornerwise.client import goal_runner
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise_core import GraphError, InputError, NavigationError, Pose
 from support.client import Client, pose
@@ -21,7 +22,7 @@ from support.paths import ROOT
 
 
 class Server:
-    """Treats each goal as its script says: "reject", "abort", "drive" until cancelled, or (error code, metres)."""
+    """Treats each goal by a script: "reject", "abort", "drive" or "wait" until cancelled, or (error code, metres)."""
 
     def __init__(self, client, script, kind=NavigateToPose, name="navigate_to_pose"):
         self._node = client.node
@@ -40,25 +41,33 @@ class Server:
             cancel_callback=lambda _: CancelResponse.ACCEPT,
         )
 
+    def connect(self, namespace="robot1"):
+        self._robot = Robot(namespace, patience=60)
+        return self._robot
+
     def _consider(self, _):
         self._step = self._script[min(self.goals, len(self._script) - 1)]
         self.goals += 1
         return GoalResponse.REJECT if self._step == "reject" else GoalResponse.ACCEPT
 
-    async def _report(self, handle, x):
+    def _report(self, handle, x):
         is_trip = self._kind is NavigateToPose
         handle.publish_feedback(self._kind.Feedback(**({"current_pose": pose(x, 0)} if is_trip else {})))
-        pause = Future(executor=self._node.executor)
-        timer = self._node.create_timer(0.05, lambda: pause.done() or pause.set_result(None))
-        await pause
+
+    async def _next_cycle(self):
+        tick = Future(executor=self._node.executor)
+        timer = self._node.create_timer(0.02, lambda: tick.done() or tick.set_result(None))
+        await tick
         timer.cancel()
 
     async def _execute(self, handle):
         result = self._kind.Result()
-        if self._step == "drive":
+        if self._step in ("drive", "wait"):
             while not handle.is_cancel_requested:
-                await self._report(handle, 0)
+                if self._step == "drive":
+                    self._report(handle, 0)
                 self.is_driving.set()
+                await self._next_cycle()
             handle.canceled()
             self.cancelled.set()
             return result
@@ -66,8 +75,11 @@ class Server:
             handle.abort()
             return result
         result.error_code, metres = self._step
-        for x in (0, 0, metres, metres):
-            await self._report(handle, x)
+        # A result can overtake feedback, so the robot stays at each place until the client has heard of it.
+        for x in (0, metres) if self._kind is NavigateToPose else ():
+            while self._robot.progress.pose != Pose(x, 0, 0):
+                self._report(handle, x)
+                await self._next_cycle()
         if self._kind is DummyBehavior:
             result.total_elapsed_time.sec = metres
         handle.abort() if result.error_code else handle.succeed()
@@ -75,7 +87,8 @@ class Server:
 
 
 @pytest.fixture
-def serve():
+def serve(monkeypatch):
+    monkeypatch.setattr(goal_runner, "_RETRY_PERIOD", 0.02)
     with private_domain(), Client() as client, contextlib.ExitStack() as undo:
         ended = threading.Event()
 
@@ -92,7 +105,7 @@ def serve():
 
 def test_it_repeats_a_goal_until_the_servers_are_ready(serve):
     server = serve(["reject", (102, 0), (207, 0), (0, 3)])
-    with Robot("robot1", patience=60) as robot:
+    with server.connect() as robot:
         robot.go_to(3, 0)
     assert (server.goals, robot.progress.pose) == (4, Pose(3, 0, 0))
 
@@ -100,7 +113,7 @@ def test_it_repeats_a_goal_until_the_servers_are_ready(serve):
 @pytest.mark.parametrize(("code", "metres"), [(102, 1), (208, 0)])
 def test_it_does_not_repeat_after_setting_off_or_a_real_failure(serve, code, metres):
     server = serve([(code, metres), (0, 0)])
-    with Robot("/robot1/", patience=60) as robot, pytest.raises(NavigationError, match=f"error {code}") as failure:
+    with server.connect("/robot1/") as robot, pytest.raises(NavigationError, match=f"error {code}") as failure:
         robot.go_to(3, 0)
     assert (failure.value.code, server.goals) == (code, 1)
 
@@ -109,7 +122,7 @@ def test_it_does_not_repeat_after_setting_off_or_a_real_failure(serve, code, met
 def test_a_trip_that_ends_without_a_word_is_repeated_only_under_nav2(serve, name, goals):
     server = serve(["abort", (0, 1)])
     node = rclpy.create_node(name, namespace="robot1", context=server.context)
-    with Robot("robot1", patience=60) as robot, contextlib.suppress(NavigationError):
+    with server.connect() as robot, contextlib.suppress(NavigationError):
         robot.go_to(1, 0)
     node.destroy_node()
     assert server.goals == goals
@@ -117,7 +130,7 @@ def test_a_trip_that_ends_without_a_word_is_repeated_only_under_nav2(serve, name
 
 def test_a_route_is_repeated_only_if_it_never_began(serve):
     server = serve([(722, 0), (722, 1), (0, 0)], DummyBehavior, "follow_route")
-    with Robot("robot1", patience=60) as robot, pytest.raises(NavigationError):
+    with server.connect() as robot, pytest.raises(NavigationError):
         robot.run_route("any")
     assert server.goals == 2
 
@@ -126,7 +139,7 @@ def test_no_wait_is_endless(serve):
     server = serve(["drive"])
     with Robot("robot2", patience=0.3) as robot, pytest.raises(GraphError, match="nothing serves /robot2/navigate_to"):
         robot.go_to(1, 1)
-    with Robot("robot1", patience=60) as robot:
+    with server.connect() as robot:
         robot.go_to(1, 1, wait=False)
         assert server.is_driving.wait(60)
         assert not robot.wait(0.1)
@@ -136,9 +149,20 @@ def test_no_wait_is_endless(serve):
             robot.wait()
 
 
+def test_silence_before_any_feedback_names_the_likely_cause(serve):
+    server = serve(["wait"])
+    with server.connect() as robot:
+        robot.go_to(1, 1, wait=False)
+        assert server.is_driving.wait(60)
+        robot._runner._heard_at -= 60
+        with pytest.raises(GraphError, match="silent for 60 s; it may be waiting for its first inputs"):
+            robot.wait()
+    assert server.cancelled.wait(60)
+
+
 def test_a_new_order_cancels_the_old(serve):
     server = serve(["drive", (0, 0)])
-    with Robot("robot1", patience=60) as robot:
+    with server.connect() as robot:
         robot.go_to(1, 1, wait=False)
         assert server.is_driving.wait(60)
         robot.go_to(2, 2)
