@@ -1,9 +1,9 @@
 """`cornerwise check` against faulty nodes over DDS."""
 
 import contextlib
-import itertools
 import re
 import time
+from dataclasses import replace
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -18,11 +18,12 @@ from tf2_msgs.msg import TFMessage
 
 from cornerwise.check.collector import GraphCollector
 from cornerwise.check.run import diagnose
+from cornerwise.check.snapshot import Arrival
 from cornerwise.cli import main
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise_core import Settings
 from support import command
-from support.client import Client
+from support.client import PATIENCE, Client
 from support.driver import LATCHED, Driver, Nodes, link
 
 
@@ -64,11 +65,6 @@ def reporter(level, name="battery"):
     return lambda robot: robot.stream(DiagnosticArray, "diagnostics", lambda: DiagnosticArray(status=[status]))
 
 
-def in_fits(robot):
-    ticks = itertools.count()
-    robot.stream(TFMessage, "tf", lambda: next(ticks) % 100 < 5 and link("base_link", "laser", robot.now()))
-
-
 NAV2 = {
     "a": server("controller_server", "cmd_vel_nav"),
     "b": server("behavior_server", "cmd_vel_nav"),
@@ -96,7 +92,6 @@ CASES = {
     "missing": ({"laser": lambda robot: robot.laser("lidar")}, ["nothing publishes /r/scan.*scan_topics.*/r/lidar"]),
     "no map": ({"map": None}, ["nothing publishes /r/map.*map_server"]),
     "silent": ({"laser": sender("lidar", "scan", LaserScan)}, ["/r/scan is silent, though /r/lidar"]),
-    "slow": ({"laser": lambda robot: robot.laser(period=0.9)}, ["/r/scan comes every"]),
     "wrong type": ({"laser": sender("lidar", "scan", PointCloud2)}, ["/r/scan is a sensor_msgs/msg/PointCloud2"]),
     "reliability": (
         {"a": lambda robot: robot.node("amcl").create_subscription(LaserScan, "scan", print, 1)},
@@ -144,9 +139,6 @@ CASES = {
         {"mount": lambda robot: robot.latch(link("base_link", "laser", w=0.0), "tf_static")},
         ["from 'base_link' to 'laser' is not valid.*unit quaternion"],
     ),
-    "stopped transform": ({"mount": in_fits}, ["from 'base_link' to 'laser' has stopped"]),
-    "late transform": ({"odometry": lambda robot: robot.odometry(5)}, [r"to 'base_link' is 5\.\d s behind the wall"]),
-    "early stamps": ({"laser": lambda robot: robot.laser(now=lambda: time.time() + 9.04)}, ["9.0 s ahead.*chrony"]),
     "no stamps": ({"laser": lambda robot: robot.laser(now=lambda: 0)}, ["/r/scan has no stamp"]),
     "wall stamps in simulation": (
         {**SIMULATED, "laser": lambda robot: robot.laser(now=time.time)},
@@ -179,32 +171,66 @@ def clients():
         yield robot, checker
 
 
+def findings(snapshot):
+    return [". ".join(finding) for finding in diagnose(snapshot)]
+
+
+def matches(found, expected):
+    return len(found) == len(expected) and all(map(re.search, expected, found))
+
+
+def watch(clients, parts, expected):
+    """The first snapshot that shows the whole robot and has these findings."""
+    (client, checker) = clients
+    with contextlib.closing(Driver(client, "r", **parts)) as robot, contextlib.closing(Nodes(checker, "r")) as host:
+        collector = GraphCollector(host.node("cornerwise_check_0"), Settings())
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            for each in clients:
+                each.spin(0.02)
+            snapshot = collector.snapshot()
+            if robot.is_all_in(snapshot) and matches(findings(snapshot), expected):
+                return snapshot
+            assert time.monotonic() < deadline, findings(snapshot)
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_finding(clients, case):
-    (client, checker) = clients
-    (parts, expected) = CASES[case]
-    with contextlib.closing(Driver(client, "r", **parts)), contextlib.closing(Nodes(checker, "r")) as host:
-        collector = GraphCollector(host.node("cornerwise_check_0"), Settings())
-        agreed = 0
-        for _ in range(150):
-            for each in clients * 4:
-                each.spin(0.01)
-            found = [". ".join(finding) for finding in diagnose(collector.snapshot())]
-            matches = len(found) == len(expected) and all(map(re.search, expected, found))
-            if (agreed := agreed + 1 if matches else 0) == 3:
-                return
-    pytest.fail("\n".join(found) or "no finding")
+    watch(clients, *CASES[case])
+
+
+@pytest.fixture(scope="module")
+def healthy(clients):
+    return watch(clients, {}, [])
+
+
+@pytest.mark.parametrize(
+    ("stream", "period", "age", "silence", "finding"),
+    [
+        ("/r/scan", 0.9, 0, 0, "/r/scan comes every 0.9 s"),
+        ("/r/scan", 0.1, 0, 9, "/r/scan is silent"),
+        ("/r/scan", 0.1, -9, 0, "9.0 s ahead.*chrony"),
+        (("odom", "base_link"), 0.1, 5, 0, "to 'base_link' is 5.0 s behind the wall"),
+        (("base_link", "laser"), 0.1, 0, 9, "from 'base_link' to 'laser' has stopped"),
+    ],
+)
+def test_a_finding_about_timing(healthy, stream, period, age, silence, finding):
+    times = [healthy.now - silence - period * k for k in (2, 1, 0)]
+    arrivals = [Arrival(each - age, each, None, "laser") for each in times]
+    field = "arrivals" if stream in healthy.arrivals else "links"
+    found = findings(replace(healthy, **{field: {**getattr(healthy, field), stream: arrivals}}))
+    assert matches(found, [finding]), found
 
 
 def test_the_command_gives_its_verdict_and_commands_nothing(clients):
     client, _ = clients
     with contextlib.closing(Driver(client, "r", base=lambda robot: robot.base(TwistStamped))) as robot:
-        healthy = command.start("check", "--namespace", "r", "--set", "enable_stamped_cmd_vel=true", "--wait", 50)
+        passing = command.start("check", "--namespace", "r", "--set", "enable_stamped_cmd_vel=true", "--wait", 50)
         faulty = command.start("check", "--namespace", "r", "--wait", 3)
-        client.wait(lambda: None not in (healthy.poll(), faulty.poll()))
-    assert healthy.communicate() == ("Healthy. Inputs: /r/odom, /r/scan, /r/map. Running: none.\n", "")
+        client.wait(lambda: None not in (passing.poll(), faulty.poll()))
+    assert passing.communicate() == ("Healthy. Inputs: /r/odom, /r/scan, /r/map. Running: none.\n", "")
     assert faulty.communicate()[0].startswith("Problem: ")
-    assert (healthy.returncode, faulty.returncode, robot.commands) == (0, 1, [])
+    assert (passing.returncode, faulty.returncode, robot.commands) == (0, 1, [])
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from PIL import Image
 from cornerwise.cli import main
 from cornerwise_core.spatial.trace import Trace
 from support.command import start, succeed
+from support.graph import PATIENT
 from support.worlds import document, write_map, write_scenario
 
 
@@ -75,9 +76,9 @@ def test_sim_exits_0_whatever_the_outcomes(tmp_path):
 
 
 def test_sim_over_ros_arrives_and_records_a_replay(tmp_path):
-    assert "room: arrived" in succeed(
-        "sim", write_scenario(tmp_path, document(goal=(3, 2))), "--out", tmp_path, "--ros"
-    )
+    world = write_scenario(tmp_path, document(goal=(1.8, 2)))
+    timing = [word for name, value in PATIENT.items() for word in ("--set", f"{name}={value}")]
+    assert "room: arrived" in succeed("sim", world, "--out", tmp_path, "--ros", *timing)
     assert '"candidates":"M' in (tmp_path / "report.html").read_text()
 
 
@@ -99,6 +100,15 @@ def marked_processes(mark):
     return [process.name for process in Path("/proc").glob("[0-9]*") if has_mark(process)]
 
 
+def is_under_way(pid):
+    """By the processor time that it has used, which a busy machine does not stretch."""
+    try:
+        user, system = Path("/proc", pid, "stat").read_text().rpartition(")")[2].split()[11:13]
+    except OSError:  # it has just ended
+        return False
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK") >= 0.05
+
+
 def wait_until(condition):
     deadline = time.monotonic() + 120
     while not condition():
@@ -117,8 +127,7 @@ def test_no_process_outlives_the_command(tmp_path, options, processes, stop):
     mark = f"mark-{tmp_path}"
     command = start("sim", suite, "--out", tmp_path, *options, env={**os.environ, "MARK": mark}, start_new_session=True)
     try:
-        wait_until(lambda: len(marked_processes(mark)) >= processes)
-        time.sleep(1)
+        wait_until(lambda: sum(map(is_under_way, marked_processes(mark))) >= processes)
     finally:
         os.killpg(command.pid, stop)  # as a terminal does
     try:

@@ -39,12 +39,8 @@ def test_the_stack_crosses_the_hall_untouched(tmp_path, seed):
     names = [node.name for node in STACK if node.name != "wall_follow_server"]
     with graph(tmp_path, names, {"use_sim_time": True, "autostart": True}) as (client, _), Robot(patience=60) as robot:
         bridge = Bridge(client, world)
-        for _ in range(40):  # or the nodes would have no clock to report by
-            bridge.step()
         robot.go_to(*GOAL, wait=False)
-        for _ in range(round(TIME_LIMIT / STEP)):
-            if robot.wait(0) or world.robot.collision:
-                break
+        while not (robot.wait(0) or world.robot.collision) and len(bridge.history) * STEP < TIME_LIMIT:
             bridge.step()
         has_ended = robot.wait(0)
     history = np.array(bridge.history)

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 import rclpy
+import yaml
 from action_msgs.msg import GoalStatus
 from nav2_msgs.action import NavigateToPose
 from nav_msgs.msg import Odometry
@@ -17,6 +18,7 @@ from cornerwise.runner.in_process import warm_up
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise_core.config.params import Settings
 from support.client import PATIENCE, Client, pose
+from support.graph import PATIENT, wait_until_ready
 from support.launching import launched
 from support.paths import ROOT
 
@@ -75,18 +77,15 @@ def start(folder, path, count, **arguments):
 
 def test_the_simulator_drives_to_a_goal_in_a_namespace(tmp_path):
     (world := tmp_path / "my room.yaml").write_text(ROOM)
-    (params := tmp_path / "robot.yaml").write_text("/r1/controller_server: {ros__parameters: {robot.max_speed: 0.5}}")
+    sections = {"/**": PATIENT, "/r1/controller_server": {"robot.max_speed": 0.5}}
+    params = tmp_path / "robot.yaml"
+    params.write_text(yaml.safe_dump({name: {"ros__parameters": values} for name, values in sections.items()}))
     warm_up(Settings())
     arguments = {"world": world, "namespace": "r1", "params_file": params}
     with private_domain(), launched(tmp_path, file("sim"), real=True, **arguments) as launch, Client() as client:
-        for node in (SIMULATOR, *STACK):
-            client.wait_for_state(f"r1/{node.name}", "active")
+        wait_until_ready(client, [node.name for node in (SIMULATOR, *STACK)], "r1/")
         truth = client.listen(Odometry, "r1/simulator/truth")
-        for _ in range(30):  # active nodes may not have discovered each other yet
-            client.spin(1.0)
-            status, result = client.outcome(client.send(NavigateToPose, "r1/navigate_to_pose", pose=pose(3, 1)))
-            if status == GoalStatus.STATUS_SUCCEEDED:
-                break
+        status, result = client.outcome(client.send(NavigateToPose, "r1/navigate_to_pose", pose=pose(3, 1)))
         assert status == GoalStatus.STATUS_SUCCEEDED, result
         end = truth[-1].pose.pose.position
         assert math.hypot(end.x - 3, end.y - 1) < 0.3

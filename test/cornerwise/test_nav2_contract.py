@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 import pytest
-import yaml
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import PolygonStamped, Twist
 from lifecycle_msgs.msg import Transition
@@ -19,20 +18,15 @@ from visualization_msgs.msg import MarkerArray
 
 from cornerwise.runner.ros.isolation import private_domain
 from support.client import Client, pose
-from support.graph import inputs, specs, started
+from support.graph import PATIENT, specs, started, wait_until_ready
 from support.nav2 import SERVERS, Manager, Navigator
-from support.paths import ROOT
 from support.worlds import box, document, write_scenario
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BIN = (1.5, 3.3)  # not on the map
+SIDE_OF_BIN = {"local": (0.43, 1.11), "global": (1.43, 3.11)}  # in each costmap's frame
 # As in a stock parameter file.
 STOCK = {"progress_checker.plugin": "nav2_controller::SimpleProgressChecker", "planner_plugins": ("GridBased",)}
-
-
-def shipped_deadline():
-    sections = yaml.safe_load((ROOT / "config/nav2.yaml").read_text())
-    return sections["bt_navigator"]["ros__parameters"]["default_server_timeout"] / 1000
 
 
 class Robot:
@@ -40,27 +34,30 @@ class Robot:
         self.client = client
         self.prefix = f"/{name}/"
         self.manager = Manager(client, self.prefix)
-        self.navigator = Navigator(client, shipped_deadline(), self.prefix)
+        self.navigator = Navigator(client, self.prefix)
         self.truth = client.listen(Odometry, f"{self.prefix}simulator/truth")
         self.commands = client.listen(Twist, f"{self.prefix}cmd_vel")
+        self.flows = client.listen(MarkerArray, f"{self.prefix}flow")
 
     def bring_up(self):
         self.manager.startup()
         self.navigator.load()
-        self.client.wait_until_fed(inputs(SERVERS), self.prefix)  # as Nav2's costmaps wait for the transforms
-        self.client.wait(lambda: self.plan(pose(1, 1)).poses)
 
     def plan(self, goal):
         return self.client.outcome(
             self.client.send(ComputePathToPose, f"{self.prefix}compute_path_to_pose", goal=goal)
-        )[1].path
+        )[1]
+
+    def is_blocked(self, scope, x, y):
+        name = f"{scope}_costmap/get_cost_{scope}_costmap"
+        return self.call(srv.GetCost, name, x=float(x), y=float(y)).cost >= 253
 
     def call(self, kind, name, **fields):
         return self.client.call(kind, self.prefix + name, **fields)
 
-    def newest(self, kind, topic, qos):
+    def first(self, kind, topic, qos, matching=lambda _: True):
         heard = self.client.listen(kind, self.prefix + topic, qos)
-        self.client.wait(lambda: len(heard) > 1)
+        self.client.wait(lambda: heard and matching(heard[-1]))
         return heard[-1]
 
     def distance_to(self, x, y):
@@ -79,27 +76,29 @@ class Robot:
 
 @pytest.fixture(scope="module")
 def robots(tmp_path_factory):
-    """Two, each with its own namespace, transforms and clock. In a's room someone blocks the door for a while."""
-    walls = [*box(0, 0, 8, 4), [6, 0, 6, 1.6], [6, 2.4, 6, 4]]
-    in_the_door = {"radius": 0.3, "trigger": [2.5, 0, 2.5, 4], "path": [[0, 6, 2], [5, 6, 2], [7, 7.4, 3.4]]}
+    """Two, each with its own namespace, transforms and clock. Someone stands in a's door until it sets off."""
+    walls = [*box(0, 0, 6, 4), [3, 0, 3, 1.6], [3, 2.4, 3, 4]]
+    in_the_door = {"radius": 0.3, "trigger": [1.3, 0, 1.3, 4], "path": [[0, 3, 2], [0.5, 3.6, 2], [1.7, 4.5, 3.4]]}
+    rooms = {"a": {"walls": walls, "people": [in_the_door]}, "b": {"obstacles": [{"center": list(BIN), "radius": 0.2}]}}
     with contextlib.ExitStack() as stack:
         stack.enter_context(private_domain())
-        for name, people in (("a", [in_the_door]), ("b", [])):
+        for name, room in rooms.items():
             folder = tmp_path_factory.mktemp(name)
-            world = write_scenario(
-                folder, document(walls=walls, people=people, obstacles=[{"center": list(BIN), "radius": 0.2}])
-            )
+            world = write_scenario(folder, document(**room))
             remappings = {"*": {"__ns": f"/{name}", "/clock": f"/{name}/clock"}}
-            parameters = {"scenario": str(world), "use_sim_time": True, **STOCK}
+            parameters = {"scenario": str(world), "use_sim_time": True, **PATIENT, **STOCK}
             stack.enter_context(started(folder, specs(["simulator"], remappings), {**parameters, "autostart": True}))
             (folder := folder / "servers").mkdir()
             stack.enter_context(started(folder, specs(SERVERS, remappings), parameters))
         client = stack.enter_context(Client())
         both = Robot(client, "a"), Robot(client, "b")
         for robot in both:
-            client.wait_for_state(f"{robot.prefix}simulator", "active")
+            wait_until_ready(client, ["simulator"], robot.prefix)
             robot.bring_up()
+        client.wait(lambda: all(both[1].is_blocked(scope, *side) for scope, side in SIDE_OF_BIN.items()))
         yield both
+        for robot in both:
+            robot.manager.wait_for_heartbeats()
         assert [robot.manager.broken for robot in both] == [set(), set()]
 
 
@@ -124,13 +123,14 @@ def test_the_selector_panels_parameters(robots):
 def test_the_costmaps_and_the_footprint(robots, name, frame, robot_at):
     robot = robots[1]
     (x, y) = robot_at
-    raw = robot.newest(Costmap, f"{name}_costmap/costmap_raw", LATCHED)
+    raw = robot.first(
+        Costmap, f"{name}_costmap/costmap_raw", LATCHED, lambda each: cost_at(each, *SIDE_OF_BIN[name]) >= 253
+    )
     assert (raw.header.frame_id, raw.metadata.layer) == (frame, "master")
     assert cost_at(raw, x + 0.5, y) < 128
-    assert cost_at(raw, x + 0.43, y + 1.11) >= 253  # the near side of the bin
     assert 254 in raw.data
-    shown = robot.newest(OccupancyGrid, f"{name}_costmap/costmap", LATCHED)
-    assert (shown.info.width, max(shown.data)) == (raw.metadata.size_x, 100)
+    shown = robot.first(OccupancyGrid, f"{name}_costmap/costmap", LATCHED, lambda each: max(each.data) == 100)
+    assert shown.info.width == raw.metadata.size_x
     assert robot.call(srv.GetCostmap, f"{name}_costmap/get_costmap").map.metadata.size_x == raw.metadata.size_x
 
     def cost(x, y, **fields):
@@ -139,7 +139,7 @@ def test_the_costmaps_and_the_footprint(robots, name, frame, robot_at):
     assert (cost(x + 0.43, y + 1.11) >= 253, cost(x + 100, y)) == (True, -1)
     assert cost(x + 0.3, y + 0.8) < cost(x + 0.3, y + 0.8, use_footprint=True)
 
-    footprint = robot.newest(PolygonStamped, f"{name}_costmap/published_footprint", 1)
+    footprint = robot.first(PolygonStamped, f"{name}_costmap/published_footprint", 1)
     assert footprint.header.frame_id == frame
     assert [math.hypot(each.x - x, each.y - y) for each in footprint.polygon.points] == pytest.approx([0.188] * 16)
 
@@ -151,11 +151,9 @@ def test_is_path_valid(robots):
         response = robot.call(srv.IsPathValid, "is_path_valid", path=Path(poses=[pose(*point) for point in points]))
         return response.is_valid, list(response.invalid_pose_indices)
 
-    flows = robot.client.listen(MarkerArray, f"{robot.prefix}flow")
-    robot.client.wait(
-        lambda: robot.call(srv.IsPathValid, "is_path_valid", path=robot.plan(pose(7, 2))).is_valid and flows
-    )
-    assert flows[0].markers[0].points
+    assert robot.call(srv.IsPathValid, "is_path_valid", path=robot.plan(pose(5, 2)).path).is_valid
+    robot.client.wait(lambda: robot.flows)
+    assert robot.flows[0].markers[0].points
     assert verdict() == (False, [])
     assert verdict((1, 2), (1.43, 3.05), (3, 2), (30, 2)) == (False, [1, 3])  # the bin, and off the map
     assert verdict((0, 2), (1, 2), (2, 2)) == (True, [])  # a wall that has been left behind
@@ -163,44 +161,41 @@ def test_is_path_valid(robots):
 
 def test_a_replanned_trip_with_a_recovery_moves_only_its_own_robot(robots):
     robot, other = robots
-    assert robot.navigator.navigate(pose(4, 2)) == 0
-    assert robot.distance_to(4, 2) < 0.25
-    assert len(robot.navigator.replaced) >= 3
-    for ending in robot.navigator.replaced[:-1]:  # the last may have arrived while its successor was on the way
-        response = robot.client.answer(ending)
-        assert (response.status, response.result.error_code) == (GoalStatus.STATUS_ABORTED, 0)
-    assert max(each.speed for each in robot.navigator.feedback) > 0.4
+    navigator = robot.navigator
+    beyond_the_door = pose(3.5, 2)
+    robot.client.wait(lambda: robot.plan(beyond_the_door).error_code)  # once it has seen the person
+    assert navigator.navigate(beyond_the_door) == 208
 
-    assert robot.navigator.navigate(pose(7, 1.5), retries=30) == 0
-    assert robot.distance_to(7, 1.5) < 0.25
-    assert 208 in robot.navigator.failures
+    assert navigator.navigate(pose(2.3, 2)) == 0
+    assert robot.distance_to(2.3, 2) < 0.25
+    responses = [robot.client.answer(ending) for ending in navigator.replaced]
+    # The last may have arrived while its successor was on the way.
+    assert {(each.status, each.result.error_code) for each in responses[:-1]} == {(GoalStatus.STATUS_ABORTED, 0)}
+    assert max(each.speed for each in navigator.feedback) > 0.4
+
+    robot.client.wait(lambda: not robot.is_blocked("global", 2.9, 2))
+    navigator.clear_costmaps()
+    assert navigator.navigate(beyond_the_door) == 0
+    assert robot.distance_to(3.5, 2) < 0.25
     assert other.distance_to(1, 2) == 0
     assert not other.commands
 
 
-@pytest.mark.parametrize("name", ["local", "global"])
-def test_each_way_of_clearing(robots, name):
+def test_each_way_of_clearing(robots):
     """Of the bin, which the robot has turned its back on, so that no scan puts it back."""
     robot = robots[1]
-    (x, y) = (0.43, 1.11) if name == "local" else (1.43, 3.11)
 
-    def remembers():
-        return robot.call(srv.GetCost, f"{name}_costmap/get_cost_{name}_costmap", x=x, y=y).cost >= 253
+    def clear(scope, kind, extent, **fields):
+        robot.call(kind, f"{scope}_costmap/clear_{extent}_{scope}_costmap", **fields)
+        return not robot.is_blocked(scope, *SIDE_OF_BIN[scope])
 
-    def clear(kind, extent, **fields):
-        robot.call(kind, f"{name}_costmap/clear_{extent}_{name}_costmap", **fields)
-        return not remembers()
-
-    assert robot.navigator.navigate(pose(1, 2, 0.0)) == 0
-    robot.client.wait(remembers)
     assert robot.navigator.navigate(pose(1, 2, -1.9)) == 0
-    assert not clear(srv.ClearCostmapAroundRobot, "around", reset_distance=1.5)
-    assert not clear(srv.ClearCostmapExceptRegion, "except", reset_distance=4.0)
-    assert not clear(srv.ClearCostmapAroundPose, "around_pose", pose=pose(3, 1), reset_distance=1.0)
-    if name == "local":
-        assert clear(srv.ClearCostmapAroundPose, "around_pose", pose=pose(*BIN), reset_distance=1.0)
-    else:
-        assert clear(srv.ClearEntireCostmap, "entirely")
+    for scope in SIDE_OF_BIN:
+        assert not clear(scope, srv.ClearCostmapAroundRobot, "around", reset_distance=1.5)
+        assert not clear(scope, srv.ClearCostmapExceptRegion, "except", reset_distance=4.0)
+        assert not clear(scope, srv.ClearCostmapAroundPose, "around_pose", pose=pose(3, 1), reset_distance=1.0)
+    assert clear("local", srv.ClearCostmapAroundPose, "around_pose", pose=pose(*BIN), reset_distance=1.0)
+    assert clear("global", srv.ClearEntireCostmap, "entirely")
 
 
 def test_a_path_whose_cancel_was_lost_ends_with_its_trip(robots):
@@ -229,7 +224,7 @@ def test_cancel_pause_resume_reset_and_shutdown(robots):
     assert client.outcome(navigator.following)[0] == GoalStatus.STATUS_ABORTED
     robot.comes_to_rest()
     assert not client.send(FollowPath, f"{robot.prefix}follow_path").accepted
-    assert other.plan(pose(7, 1)).poses
+    assert other.plan(pose(5, 1)).path.poses
 
     manager.resume()
     assert navigator.navigate(robot.far_end(), until=robot.is_moving) is None

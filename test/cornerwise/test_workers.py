@@ -23,7 +23,7 @@ def test_every_job_is_done_once_and_no_more_run_at_once_than_asked():
 
 @pytest.mark.parametrize("is_deaf", [False, True])
 def test_an_error_ends_the_other_jobs_in_good_order_or_else_by_force(tmp_path, monkeypatch, is_deaf):
-    monkeypatch.setattr(workers, "_GRACE", 0.1 if is_deaf else 60)
+    monkeypatch.setattr(workers, "_KILL_TIMEOUT", 0.1 if is_deaf else 60)
     begun = tmp_path / "begun"
     tidied = tmp_path / "tidied"
 

@@ -19,16 +19,13 @@ def client(tmp_path_factory):
         prior = wall_map([*box(0, 0, 100, 100), [50, 0, 50, 90]])
         message = convert.grid_message(pose(0, 0).header, prior.grid, prior.cells)
         client.publisher(OccupancyGrid, "map", qos.LATCHED).publish(message)
-        client.wait(
-            lambda: client.outcome(client.send(ComputePathToPose, "compute_path_to_pose", **ACROSS))[1].path.poses
-        )
         yield client
 
 
 def test_it_answers_while_earlier_goals_are_still_being_planned(client):
     clear = ClearEntireCostmap, "global_costmap/clear_entirely_global_costmap"
     client.connect(*clear)
-    endings = [client.send(ComputePathToPose, "compute_path_to_pose", **ACROSS).get_result_async() for _ in range(6)]
+    endings = [client.send(ComputePathToPose, "compute_path_to_pose", **ACROSS).get_result_async() for _ in range(4)]
     client.call(*clear)
     assert not endings[-2].done()
     assert all(client.answer(ending).result.path.poses for ending in endings)

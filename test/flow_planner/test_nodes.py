@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
+from lifecycle_msgs.srv import GetState
 from nav2_msgs.action import ComputePathToPose, FollowPath
 from nav2_msgs.msg import SpeedLimit
 from nav_msgs.msg import OccupancyGrid, Odometry, Path
@@ -35,12 +36,40 @@ def client(tmp_path_factory):
         _,
     ):
         client.odometry = client.listen(Odometry, "odom")
-        client.wait(lambda: compute(client, pose(2, 2)).error_code == 0)
+        client.trajectories = client.listen(MultiDOFJointTrajectory, "trajectory")
+        client.timed_plans = client.listen(Path, "timed_plan")
+        client.forget("compute_path_to_pose")  # connecting anew shows that the planner knows of these listeners
+        client.wait(lambda: client.odometry)
         yield client
 
 
 def compute(client, goal, **fields):
     return client.outcome(client.send(ComputePathToPose, "compute_path_to_pose", goal=goal, **fields))[1]
+
+
+def timed_plan(client, goal):
+    """The trajectory and the timed path that go with the plan to this goal."""
+    result = compute(client, goal)
+    assert result.error_code == 0, result.error_msg
+
+    def of_this_plan(heard):
+        return [each for each in heard if each.header.stamp == result.path.header.stamp and ends_at_goal(each)]
+
+    def ends_at_goal(message):
+        end = (
+            message.poses[-1].pose.position
+            if isinstance(message, Path)
+            else message.points[-1].transforms[0].translation
+        )
+        return math.dist((end.x, end.y), (goal.pose.position.x, goal.pose.position.y)) < 0.1
+
+    client.wait(lambda: of_this_plan(client.trajectories) and of_this_plan(client.timed_plans))
+    return of_this_plan(client.trajectories)[-1], of_this_plan(client.timed_plans)[-1]
+
+
+def let_read(client, node):
+    """A node reads a message that it holds before it answers a later request."""
+    client.call(GetState, f"{node}/get_state")
 
 
 def speed(client):
@@ -58,34 +87,32 @@ def test_each_planner_id_plans_and_another_is_refused(client):
 
 
 def test_a_goals_stamp_sets_the_arrival_on_both_timed_topics(client):
-    trajectories = client.listen(MultiDOFJointTrajectory, "trajectory")
-    paths = client.listen(Path, "timed_plan")
     goal = pose(4, 2.5)
     goal.header.stamp = convert.to_stamp(arrival := convert.seconds(client.odometry[-1].header.stamp) + 100)
-    client.wait(lambda: compute(client, goal).error_code == 0 and trajectories and paths)
-    message = trajectories[0]
+    message, path = timed_plan(client, goal)
     times = np.array([convert.seconds(point.time_from_start) for point in message.points])
     speeds, accels = np.array(
         [(each.velocities[0].linear.x, each.accelerations[0].linear.x) for each in message.points]
     ).T
     assert convert.seconds(message.header.stamp) + times[-1] == pytest.approx(arrival, abs=1e-3)
-    assert convert.seconds(paths[0].poses[-1].header.stamp) == pytest.approx(arrival, abs=1e-3)
+    assert convert.seconds(path.poses[-1].header.stamp) == pytest.approx(arrival, abs=1e-3)
     assert np.gradient(speeds, times) == pytest.approx(accels, abs=0.01)
-    goal.header.stamp = convert.to_stamp(convert.seconds(client.odometry[-1].header.stamp) + 4)
+    goal = pose(11, 2)
+    goal.header.stamp = convert.to_stamp(convert.seconds(client.odometry[-1].header.stamp) + 14)
     assert "cannot arrive" in compute(client, goal).error_msg
 
 
 def test_a_keepout_mask_is_honoured(client):
     masks = client.publisher(OccupancyGrid, "keepout_filter_mask", qos.LATCHED)
     for mask, code in ((blocks((4, 0, 4.5, 4), border=0), 208), (blocks(border=0), 0)):
-        masks.publish(convert.grid_message(Header(frame_id="map"), mask.grid, mask.cells))
-        client.wait(lambda code=code: compute(client, pose(7, 2)).error_code == code)
+        client.deliver(masks, convert.grid_message(Header(frame_id="map"), mask.grid, mask.cells))
+        let_read(client, "planner_server")
+        assert compute(client, pose(7, 2)).error_code == code
 
 
 def test_the_tracker_drives_under_the_lower_of_the_governors_limit_and_another(client):
     limits = client.listen(SpeedLimit, "ride/speed_limit")
     other = client.publisher(SpeedLimit, "speed_limit")
-    trajectories = client.listen(MultiDOFJointTrajectory, "trajectory")
     path = compute(client, pose(10, 2)).path
     other.publish(SpeedLimit(speed_limit=0.6))
     handle = client.send(FollowPath, "follow_path", path=path, controller_id="TrackTrajectory")
@@ -94,12 +121,11 @@ def test_the_tracker_drives_under_the_lower_of_the_governors_limit_and_another(c
     client.wait(lambda: 0.1 < speed(client) < limits[-1].speed_limit + 0.02 < 0.55)
     other.publish(SpeedLimit(speed_limit=0.08))
     client.wait(lambda: all(0.05 < each.twist.twist.linear.x < 0.1 for each in client.odometry[-10:]))
-    trajectories.clear()
-    client.wait(lambda: compute(client, pose(10, 2)).error_code == 0 and trajectories)
-    assert trajectories[-1].points[0].velocities[0].linear.x == pytest.approx(0.08, abs=0.03)
+    trajectory, _ = timed_plan(client, pose(10, 2))
+    assert trajectory.points[0].velocities[0].linear.x == pytest.approx(0.08, abs=0.03)
 
     other.publish(SpeedLimit())
-    path.poses = [pose(1 + client.odometry[-1].pose.pose.position.x + ahead, 2) for ahead in (0, 0.6)]
+    path.poses = [pose(1 + client.odometry[-1].pose.pose.position.x + ahead, 2) for ahead in (0, 0.4)]
     last = client.send(FollowPath, "follow_path", path=path, controller_id="TrackTrajectory")
     assert [client.outcome(each)[0] for each in (handle, last)] == [
         GoalStatus.STATUS_ABORTED,
@@ -112,6 +138,7 @@ def test_the_governor_reads_wheel_effort_and_lifts_its_limit_when_deactivated(tm
         limits = client.listen(SpeedLimit, "ride/speed_limit")
         levels = client.listen(Float64, "ride/vibration")
         joints = client.publisher(JointState, "joint_states", 200)
+        let_read(client, "ride_governor")  # which now knows of those three
         joints.publish(JointState(name=["arm"], position=[1.0]))
         # A sine of a road, 0.5 m long, at 2 m/s. Its slope peaks at 0.4.
         time = 0.0
@@ -122,11 +149,11 @@ def test_the_governor_reads_wheel_effort_and_lifts_its_limit_when_deactivated(tm
             message.header.stamp = convert.to_stamp(time)
             message.velocity = [2 / 0.26] * 2
             joints.publish(message)
-            if round(time / 0.005) % 20 == 0:
-                client.spin(0.1)  # in real time, or a busy node would lose readings
+            let_read(client, "ride_governor")  # or a busy node would lose readings
         ratio = 4 / 1.5
         passed_on = math.hypot(1, 0.6 * ratio) / math.hypot(1 - ratio**2, 0.6 * ratio)
         assert levels[-1].data == pytest.approx(0.967 * passed_on * 0.4 * 2 * math.tau * 4 / math.sqrt(2), rel=0.06)
+        client.wait(lambda: limits)
         assert 0.5 < limits[-1].speed_limit < 1.5
         assert client.transition("ride_governor", 4)
         client.wait(lambda: limits[-1].speed_limit == 0)

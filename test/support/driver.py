@@ -14,6 +14,7 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_PERIOD = 0.05  # s between the messages of a stream
 
 
 def header(frame, seconds):
@@ -47,6 +48,23 @@ class Nodes:
             self._client.node.executor.add_node(self.nodes[name])
         return self.nodes[name]
 
+    def is_all_in(self, snapshot):
+        """Whether `cornerwise check` has found these nodes and no others, their topics, clocks and diagnostics."""
+        named = [(node.get_fully_qualified_name(), node) for node in self.nodes.values()]
+        ends = [
+            name in {end.node for end in seen.get(each.topic_name, ())}
+            for name, node in named
+            for made, seen in ((node.publishers, snapshot.publishers), (node.subscriptions, snapshot.subscribers))
+            for each in made
+        ]
+        return (
+            [name for name in snapshot.nodes if name.startswith(snapshot.resolve(""))]
+            == sorted(name for name, _ in named)
+            and all(ends)
+            and all(name in snapshot.use_sim_time for name, node in named if node.get_name() != "drivers")
+            and bool(snapshot.diagnostics) == bool(snapshot.publishers.get(snapshot.resolve("diagnostics")))
+        )
+
     def close(self):
         for node in self.nodes.values():
             self._client.node.executor.remove_node(node)
@@ -63,10 +81,9 @@ class Driver(Nodes):
         for part in filter(None, {**usual, **parts}.values()):
             part(self)
 
-    def stream(self, kind, topic, make, qos=10, period=0.1):
-        """`make` may give None, for no message."""
+    def stream(self, kind, topic, make, qos=10):
         publisher = self.node("drivers").create_publisher(kind, topic, qos)
-        self.node("drivers").create_timer(period, lambda: (message := make()) and publisher.publish(message))
+        self.node("drivers").create_timer(_PERIOD, lambda: publisher.publish(make()))
 
     def latch(self, message, topic):
         self.node("drivers").create_publisher(type(message), topic, LATCHED).publish(message)
@@ -79,11 +96,11 @@ class Driver(Nodes):
         self.stream(Odometry, "odom", lambda: Odometry(header=header("odom", self.now())))
         self.stream(TFMessage, topic, lambda: link("odom", "base_link", self.now() - late))
 
-    def laser(self, topic="scan", now=None, period=0.1):
+    def laser(self, topic="scan", now=None):
         def scan():
             return LaserScan(header=header("/laser", (now or self.now)()))
 
-        self.stream(LaserScan, topic, scan, qos_profile_sensor_data, period)
+        self.stream(LaserScan, topic, scan, qos_profile_sensor_data)
 
     def mount(self):
         self.latch(link("base_link", "laser"), "tf_static")
@@ -95,4 +112,4 @@ class Driver(Nodes):
         self.latch(OccupancyGrid(), "map")
 
     def clock(self):
-        self.stream(Clock, "/clock", lambda: Clock(clock=Time(seconds=self.now()).to_msg()), period=0.05)
+        self.stream(Clock, "/clock", lambda: Clock(clock=Time(seconds=self.now()).to_msg()))

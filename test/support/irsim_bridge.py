@@ -1,7 +1,7 @@
-"""ir-sim on ROS topics. It imports nothing of cornerwise, and takes nothing from it but `cmd_vel`."""
+"""ir-sim on ROS topics. It imports nothing of cornerwise, and only `cmd_vel` acts on the world."""
 
 import math
-import time
+from functools import partial
 
 import irsim
 import numpy as np
@@ -10,7 +10,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import LaserScan, PointCloud2
 from tf2_msgs.msg import TFMessage
 
 from support.client import pose
@@ -22,7 +22,8 @@ GOAL = (9.0, DEPTH / 2)
 STEP, TOP_SPEED = 0.05, 0.65  # s, m/s
 _LANES, _REACH = (3.0, 4.5, 6.0, 7.5), 2.8  # m; walkers go this far to either side of the middle
 _LASER = 0.08  # m ahead of the base
-_LONGEST_STEP = 0.5  # s of real time
+_LONGEST_STEP = 2.0  # s of real time; the clock and scans are best effort, so an answer may never come
+_MAX_LAG = 3  # steps by which perception may trail the clock
 
 
 def make_world(folder, seed):
@@ -88,6 +89,9 @@ class Bridge:
         self._odom = node.create_publisher(Odometry, "odom", 5)
         self._scan = node.create_publisher(LaserScan, "scan", qos_profile_sensor_data)
         node.create_subscription(Twist, "cmd_vel", self._on_command, 1)
+        self._perceived = dict.fromkeys(("tracks", "blind_spots"), 0)  # the step of the newest result
+        for topic in self._perceived:
+            client.subscribe(PointCloud2, topic, partial(self._on_perception, topic), qos_profile_sensor_data)
         mount = link("base_link", "laser")
         mount.transforms[0].transform.translation.x = _LASER
         mount.transforms += link("map", "odom").transforms
@@ -95,8 +99,7 @@ class Bridge:
         node.create_publisher(OccupancyGrid, "map", LATCHED).publish(_map())
 
     def step(self):
-        """In real time, or slower when the machine is too busy for the stack to answer."""
-        began = time.monotonic()
+        """In lockstep with the stack while the robot moves, so a busy machine only slows it. At rest, in real time."""
         self._is_answered = False
         self._steps += 1
         if self.history or any(self._command):
@@ -104,9 +107,17 @@ class Bridge:
             movers = [self._world.robot, *self._world.obstacle_list[1:]]
             self.history.append([each.state[:2, 0].copy() for each in movers])
         self._publish(self._steps * STEP)
-        self._client.spin(max(began + STEP - time.monotonic(), 0.001))
-        if self.history:
-            self._client.spin(_LONGEST_STEP, lambda: self._is_answered)
+        if any(self._command):
+            self._client.spin(_LONGEST_STEP, self._has_caught_up)
+        else:
+            self._client.spin(STEP)
+
+    def _has_caught_up(self):
+        return self._is_answered and self._steps - min(self._perceived.values()) <= _MAX_LAG
+
+    def _on_perception(self, topic, message, _):
+        stamp = message.header.stamp
+        self._perceived[topic] = round((stamp.sec + stamp.nanosec * 1e-9) / STEP)
 
     def _on_command(self, message):
         self._command = [message.linear.x, message.angular.z]

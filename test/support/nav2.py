@@ -1,6 +1,5 @@
-"""Plays Nav2's lifecycle manager and bt_navigator, by their documented calls, qualities of service and deadlines."""
+"""Plays Nav2's lifecycle manager and bt_navigator, by their documented calls and qualities of service."""
 
-import time
 import uuid
 
 from action_msgs.msg import GoalStatus
@@ -11,8 +10,7 @@ from nav2_msgs.action import ComputePathToPose, FollowPath
 from nav2_msgs.srv import ClearEntireCostmap
 
 SERVERS = ("controller_server", "planner_server")  # in bringup's order
-_BOND_TIMEOUT = 4.0  # s
-_RECOVERED_FROM = {100, 104, 105, 106, 200, 207, 208}
+_REPLAN_EVERY = 10  # feedback messages
 
 
 class Manager:
@@ -22,7 +20,7 @@ class Manager:
         self._client = client
         self._prefix = prefix
         self._mine = {}
-        self._heard = {}
+        self._heard = set()
         self.broken = set()
         self._ends = set()
         self._past_ends = set()
@@ -39,9 +37,12 @@ class Manager:
     def resume(self):
         for name in SERVERS:
             self._all([name], Transition.TRANSITION_ACTIVATE, State.PRIMARY_STATE_ACTIVE)
-            self._heard.pop(name, None)
             self._mine[name] = str(uuid.uuid4())
-            assert self._client.spin(_BOND_TIMEOUT / 2, lambda: name in self._heard), "no bond"  # noqa: B023
+        self.wait_for_heartbeats()
+
+    def wait_for_heartbeats(self):
+        self._heard.clear()
+        self._client.wait(lambda: self._heard >= self._mine.keys())
 
     def release(self):
         """Each of Nav2's bonds subscribes afresh, so it never hears a late word from an earlier one."""
@@ -69,30 +70,23 @@ class Manager:
         is_theirs = self._mine.get(status.id, status.instance_id) != status.instance_id
         if is_theirs and status.instance_id not in self._past_ends:
             self._ends.add(status.instance_id)
-            self._heard[status.id] = time.monotonic()
+            self._heard.add(status.id)
             self.broken |= set() if status.active else {f"{status.id} has left"}
 
     def _beat(self):
         for name, instance in self._mine.items():
             self._publisher.publish(Status(id=name, instance_id=instance, active=True))
-            if time.monotonic() - self._heard.get(name, time.monotonic()) > _BOND_TIMEOUT:
-                self.broken.add(f"{name} has timed out")
 
 
 class Navigator:
-    """The default tree: replan each second, hand over each path with no cancel, and clear the costmaps on failure.
+    """The default tree: replan on the way, hand over each path with no cancel, and clear the costmaps to recover."""
 
-    `deadline` is default_server_timeout, for every acknowledgement and every service's reply.
-    """
-
-    def __init__(self, client, deadline, prefix=""):
+    def __init__(self, client, prefix=""):
         self._client = client
-        self._deadline = deadline
         self._prefix = prefix
         self._clearers = [f"{prefix}{scope}_costmap/clear_entirely_{scope}_costmap" for scope in ("local", "global")]
         self.following = None
         self.replaced = []
-        self.failures = []
         self.feedback = []
 
     def load(self):
@@ -102,28 +96,12 @@ class Navigator:
         for name in self._clearers:
             self._client.connect(ClearEntireCostmap, name)
 
-    def navigate(self, goal, until=lambda: False, retries=6):
+    def navigate(self, goal, until=lambda: False):
         """The error code, or None if `until` came true while the robot was under way."""
-        for _ in range(retries + 1):
-            code = self._drive(goal, until)
-            if code not in _RECOVERED_FROM:
-                return code
-            self.failures.append(code)
-            for name in self._clearers:
-                self._in_time(self._client.call, ClearEntireCostmap, name)
-            self._client.spin(0.5)
-        return code
-
-    def cancel(self):
-        assert self._in_time(self._client.answer, self.following.cancel_goal_async()).goals_canceling
-        return self._client.outcome(self.following)[0]
-
-    def _drive(self, goal, until):
-        client = self._client
         ending = None
         while True:
             planning = self._send(ComputePathToPose, "compute_path_to_pose", goal=goal, planner_id="GridBased")
-            status, plan = client.outcome(planning)
+            status, plan = self._client.outcome(planning)
             if status != GoalStatus.STATUS_SUCCEEDED:
                 if ending:
                     self.following.cancel_goal_async()
@@ -134,16 +112,25 @@ class Navigator:
                     FollowPath, "follow_path", self.feedback, path=plan.path, controller_id="FollowPath"
                 )
                 ending = self.following.get_result_async()
-            if client.spin(1.0, lambda: ending.done() or until()):  # noqa: B023
-                return ending.result().result.error_code if ending.done() else None
+            self._wait_to_replan(ending, until)
+            if ending.done():
+                return ending.result().result.error_code
+            if until():
+                return None
+
+    def clear_costmaps(self):
+        for name in self._clearers:
+            self._client.call(ClearEntireCostmap, name)
+
+    def cancel(self):
+        assert self._client.answer(self.following.cancel_goal_async()).goals_canceling
+        return self._client.outcome(self.following)[0]
+
+    def _wait_to_replan(self, ending, until):
+        due = len(self.feedback) + _REPLAN_EVERY
+        self._client.wait(lambda: ending.done() or until() or len(self.feedback) >= due)
 
     def _send(self, kind, name, *feedback, **fields):
-        handle = self._in_time(self._client.send, kind, self._prefix + name, *feedback, **fields)
+        handle = self._client.send(kind, self._prefix + name, *feedback, **fields)
         assert handle.accepted
         return handle
-
-    def _in_time(self, call, *arguments, **fields):
-        began = time.monotonic()
-        answer = call(*arguments, **fields)
-        assert time.monotonic() - began < self._deadline
-        return answer

@@ -1,5 +1,7 @@
 """camera_range_sensor as a process, given rendered images in the forms that drivers send."""
 
+import itertools
+
 import numpy as np
 import pytest
 from geometry_msgs.msg import Quaternion, TransformStamped, Vector3
@@ -14,6 +16,7 @@ from cornerwise.runner.ros.processes import Processes
 from cornerwise_core.errors import InputError
 from cornerwise_core.ros.messages import convert, qos
 from support.client import Client
+from support.graph import wait_until_ready
 from support.worlds import box
 from wall_follow_bt.ros.camera_node import brightness
 
@@ -65,21 +68,24 @@ def test_three_images_become_one_scan_and_two_become_none(tmp_path, rng):
         links[-1].transform.rotation = Quaternion(**dict(zip("xyzw", rotation, strict=True)))
     parameters = {"autostart": True, "camera_range.lenses": str([list(rig.TRUE_LENS)])}
     with private_domain(), Processes([node], parameters, tmp_path) as processes, Client() as client:
-        client.wait_for_state(node.name, "active")
+        wait_until_ready(client, [node.name])
         scans = client.listen(LaserScan, "scan")
         client.publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=links))
         topics = [client.publisher(Image, f"{name}/image_raw") for name in CAMERAS]
 
-        def send(count, times, until):
-            for time in times:
-                for topic, name, image in list(zip(topics, CAMERAS, images, strict=True))[:count]:
-                    topic.publish(image_message(image, "mono8", name, time))
-                if client.spin(0.2, until):
-                    return True
-            return False
+        cameras = list(zip(topics, CAMERAS, images, strict=True))
+        working = cameras[:2]
+        times = itertools.count()
 
-        assert send(2, range(100), lambda: "no scan: camera_right/image_raw has no" in processes.log(node.name))
+        def expose():
+            time = next(times)
+            for topic, name, image in working:
+                topic.publish(image_message(image, "mono8", name, time))
+
+        client.node.create_timer(0.1, expose)
+        client.wait(lambda: "no scan: camera_right/image_raw has no" in processes.log(node.name))
         assert not scans
-        assert send(3, range(100, 200), lambda: scans)
+        working.append(cameras[2])
+        client.wait(lambda: scans)
     assert (scans[0].header.frame_id, np.degrees(scans[0].angle_max)) == ("fan_laser", pytest.approx(130))
     assert np.array(scans[0].ranges) == pytest.approx(rig.true_ranges(walls), abs=0.1)
