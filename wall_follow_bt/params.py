@@ -21,6 +21,7 @@ class WallFollowParams(Group):
         (FOLLOW_PATH, "spin", "backup", "drive_on_heading", "assisted_teleop", "dock_robot", "undock_robot"),
         "Actions of other nodes that drive the base. This node never drives while one of them runs.",
     )
+    handover_time: float = param(1.0, "How long a new goal waits for one of those actions to end.", "s", (0, 60))
     rule: str = param(
         "contour",
         "Steer along the contour of all that was sensed, or by the thesis's four cases.",

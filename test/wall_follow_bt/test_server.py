@@ -53,7 +53,7 @@ class Robot:
 
     def follow_path(self):
         x, y = self.position.x, self.position.y
-        path = Path(header=Header(frame_id="map"), poses=[pose(x + 0.1 * k, y) for k in range(60)])
+        path = Path(header=Header(frame_id="map"), poses=[pose(x + 0.1 * k, y) for k in range(120)])
         return self.client.send(FollowPath, "follow_path", path=path)
 
     def assert_told_to_stop(self):
@@ -66,7 +66,7 @@ def robot(tmp_path_factory):
     """In a long corridor 1.6 m wide, 0.6 m from its left wall."""
     folder = tmp_path_factory.mktemp("graph")
     world = write_scenario(folder, document(start=(1, 1, 0), walls=box(0, 0, 60, 1.6)))
-    parameters = {"scenario": str(world), "use_sim_time": True, "autostart": True}
+    parameters = {"scenario": str(world), "use_sim_time": True, "autostart": True, "wall_follow.handover_time": 4.0}
     warm_up()
     with graph(folder, ["simulator", "wall_follow_server", "controller_server"], parameters) as (client, processes):
         robot = Robot(client)

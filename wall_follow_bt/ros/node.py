@@ -26,7 +26,6 @@ from wall_follow_bt.walls.wall_tree import wall_tree
 from wall_follow_bt.warm_up import warm_up
 
 _CONTROL_PERIOD = 0.05  # s
-_HANDOVER_TIME = 1.0  # s that a goal waits for another node's to end, as when a tree has just cancelled it
 
 
 class WallFollowNode(DriveServer):
@@ -59,7 +58,8 @@ class WallFollowNode(DriveServer):
 
     def may_drive(self, time: float) -> bool:
         other = self._other_drivers.active_action
-        if other and (self.is_driving or not 0 <= time - self._accepted_at < _HANDOVER_TIME):
+        may_wait = not self.is_driving and 0 <= time - self._accepted_at < self._pilot.params.handover_time
+        if other and not may_wait:
             raise NavigationError(Code.BEHAVIOUR_UNKNOWN, f"{other} has the base; cancel its goal first")
         return not other
 
