@@ -64,7 +64,9 @@ class CriticParams(Group):
         0.05, "Turning, reversing and changes of command.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0
     )
     consistency: float = param(0.3, "Departing from the last cycle's choice.", "", _WEIGHT_RANGE, paper=0.0, plain=0.0)
-    heading: float = param(0.0, "DWA: angle between the final heading and the lookahead point.", "", _WEIGHT_RANGE, plain=1.0)
+    heading: float = param(
+        0.0, "DWA: angle between the final heading and the lookahead point.", "", _WEIGHT_RANGE, plain=1.0
+    )
     goal: float = param(0.0, "DWV: distance from the lookahead point.", "", _WEIGHT_RANGE, paper=20.0)
     speed: float = param(0.0, "DWA and DWV: slowness.", "", _WEIGHT_RANGE, paper=5.0, plain=5.0)
     clearance: float = param(0.0, "DWA and DWV: closest approach to anything.", "", _WEIGHT_RANGE, paper=0.1, plain=0.1)

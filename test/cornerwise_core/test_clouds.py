@@ -13,7 +13,10 @@ from cornerwise_core.tracks import Tracks
 
 def random_tracks(rng):
     roots = rng.normal(size=(3, 4, 4))
-    return Tracks(12.5, np.array([1, 5, 2**24 + 1]), rng.normal(size=(3, 4)), roots @ roots.swapaxes(1, 2), np.ones(3))
+    ids = np.array([1, 5, 2**24 + 1])
+    return Tracks(
+        12.5, ids, rng.normal(size=(3, 4)), roots @ roots.swapaxes(1, 2), np.ones(3), np.array([1, 0.5, 0.95])
+    )
 
 
 def test_tracks_survive_the_wire(rng):
@@ -23,6 +26,16 @@ def test_tracks_survive_the_wire(rng):
     assert (received.time, received.ids.tolist()) == (sent.time, sent.ids.tolist())
     assert received.states == pytest.approx(sent.states, abs=1e-6)
     assert received.covariances == pytest.approx(sent.covariances, abs=1e-5)
+    assert received.person_probabilities == pytest.approx(sent.person_probabilities)
+    assert received.confirmed.ids.tolist() == [1, 2**24 + 1]
+
+
+def test_tracks_with_no_probabilities_are_people(rng):
+    sent = random_tracks(rng)
+    message = clouds.tracks_message(Header(), sent)
+    message.fields = [field for field in message.fields if field.name != "person_probability"]
+    assert clouds.to_tracks(message).person_probabilities.tolist() == [1, 1, 1]
+    assert len(Tracks(0.0, sent.ids, sent.states, sent.covariances, sent.radii).confirmed) == 3
 
 
 def test_a_cloud_of_another_kind_or_size_is_refused(rng):

@@ -16,22 +16,25 @@ from cornerwise_core.tracks import Tracks
 _STATE = ("x", "y", "vx", "vy")
 _UPPER = np.triu_indices(4)
 _TRACK = (*_STATE, "radius", "id", *(f"cov_{_STATE[i]}_{_STATE[j]}" for i, j in zip(*_UPPER, strict=True)))
+_PROBABILITY = "person_probability"  # a cloud may lack it
 _SPOT = ("x", "y", "radius", "decay")
 
 
 def tracks_message(header: Header, tracks: Tracks) -> PointCloud2:
     columns = [tracks.states, tracks.radii, tracks.ids, tracks.covariances[:, _UPPER[0], _UPPER[1]]]
-    return _pack(header, _TRACK, np.column_stack(columns))
+    return _pack(header, (*_TRACK, _PROBABILITY), np.column_stack([*columns, tracks.person_probabilities]))
 
 
 def to_tracks(message: PointCloud2) -> Tracks:
-    table = read_fields(message, _TRACK, limit=TRACKS)
+    has_probabilities = any(field.name == _PROBABILITY for field in message.fields)
+    table = read_fields(message, (*_TRACK, _PROBABILITY) if has_probabilities else _TRACK, limit=TRACKS)
+    probabilities = table[:, -1].clip(0, 1) if has_probabilities else np.ones(len(table))
     covariances = np.empty((len(table), 4, 4))
-    covariances[:, _UPPER[0], _UPPER[1]] = covariances[:, _UPPER[1], _UPPER[0]] = table[:, 6:]
+    covariances[:, _UPPER[0], _UPPER[1]] = covariances[:, _UPPER[1], _UPPER[0]] = table[:, 6 : len(_TRACK)]
     ids = table[:, 5].astype(np.int64)
     states = table[:, :4].copy()
     radii = table[:, 4].copy()
-    return Tracks(seconds(message.header.stamp), ids, states, covariances, radii)
+    return Tracks(seconds(message.header.stamp), ids, states, covariances, radii, probabilities)
 
 
 def blind_spots_message(header: Header, spots: BlindSpots) -> PointCloud2:
