@@ -123,7 +123,7 @@ class BlindSpotLayer:
         limit = math.inf
         for ahead, aside in offsets[(offsets[:, 0] > 0) & (lengths(offsets) < _SPEED_LIMIT_RANGE)].tolist():
             stop_before_spot = robot.speed_to_stop_in(ahead - contact_distance - params.margin, params.reaction_time)
-            stop_before_person = robot.max_accel * (
+            stop_before_person = robot.braking * (
                 (abs(aside) - contact_distance) / params.walking_speed - params.reaction_time
             )
             limit = min(limit, max(stop_before_spot, stop_before_person, params.creep_speed))

@@ -45,8 +45,8 @@ def safe_speed(gap: float, walking_speed: float, reaction: float, robot: RobotPa
     The robot may still be gaining speed for the reaction time, but only up to this limit, so it covers at most
     v t + v² / 2a while the walker covers u (t + v / a).
     """
-    lag = robot.max_accel * reaction + walking_speed
-    return math.sqrt(lag**2 + 2 * robot.max_accel * max(gap - walking_speed * reaction, 0.0)) - lag
+    lag = robot.braking * reaction + walking_speed
+    return math.sqrt(lag**2 + 2 * robot.braking * max(gap - walking_speed * reaction, 0.0)) - lag
 
 
 @kernel

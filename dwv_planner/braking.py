@@ -23,13 +23,13 @@ def can_stop(context: PlanningContext, states: Floats) -> Bools:
 def _brake(starts: Floats, limits: KinematicLimits, dt: float) -> Floats:
     speeds = np.abs(starts[:, 1, SPEED])
     turn_rates = np.abs(starts[:, 1, TURN_RATE])
-    steps = 1 + math.ceil(max(speeds.max() / limits.max_accel, turn_rates.max() / limits.max_turn_accel) / dt)
+    steps = 1 + math.ceil(max(speeds.max() / limits.max_decel, turn_rates.max() / limits.max_turn_accel) / dt)
     states = blank_states(len(starts), steps)
     states[:, :2] = starts
     for i in range(len(starts)):
         x, y, yaw, speed, turn_rate = starts[i, 1]
         for step in range(2, steps + 1):
-            next_speed = approach(speed, 0.0, limits.max_accel * dt)
+            next_speed = approach(speed, 0.0, limits.max_decel * dt)
             next_turn_rate = approach(turn_rate, 0.0, limits.max_turn_accel * dt)
             x, y, yaw = drive(x, y, yaw, (speed + next_speed) / 2, (turn_rate + next_turn_rate) / 2, dt)
             speed = next_speed

@@ -183,9 +183,9 @@ class Controller:
         # It must be able to stop within a candidate's length, and within what the sensors can see.
         reaction = self.command_delay + _SCAN_AGE
         in_sight = world.sensing_range - robot.shape.circumscribed
-        top = min(self.speed_limit, robot.max_accel * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
+        top = min(self.speed_limit, robot.braking * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
         limits = KinematicLimits(
-            top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel
+            top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel, robot.braking
         )
         reference_path = progress.reference_path(
             max(robot.max_speed * self._local.horizon + _REFERENCE_MARGIN, self._local.lookahead), path_frame

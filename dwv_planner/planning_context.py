@@ -30,6 +30,7 @@ class KinematicLimits(NamedTuple):
     max_turn_rate: float
     max_accel: float
     max_turn_accel: float
+    max_decel: float
 
 
 @dataclass(frozen=True, eq=False)

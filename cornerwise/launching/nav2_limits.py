@@ -22,7 +22,7 @@ _SMOOTHER_LIMITS = {
     "max_velocity": ("max_speed", "max_turn_rate"),
     "min_velocity": ("min_speed", "max_turn_rate"),
     "max_accel": ("max_accel", "max_turn_accel"),
-    "max_decel": ("max_accel", "max_turn_accel"),
+    "max_decel": ("max_decel", "max_turn_accel"),
 }
 
 _log = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ def limits_for(robot: RobotParams, file: ParameterFile) -> dict[str, Values]:
     """Defaults by node. Raises InputError if the user's smoother would not let the robot do what is planned."""
     _check_smoother(robot, file)
     fastest = max(robot.max_speed, -robot.min_speed)
-    braking = max(robot.max_accel, fastest / _SMOOTHER_STOP_TIME)
+    braking = max(robot.braking, fastest / _SMOOTHER_STOP_TIME)
     turn_braking = max(robot.max_turn_accel, robot.max_turn_rate / _SMOOTHER_STOP_TIME)
     return {
         "velocity_smoother": {
@@ -43,7 +43,7 @@ def limits_for(robot: RobotParams, file: ParameterFile) -> dict[str, Values]:
         },
         # It holds the speed to distance / T, which takes braking of speed / T.
         "collision_monitor": {
-            "FootprintApproach.time_before_collision": fastest / robot.max_accel + _MONITOR_REACTION_TIME
+            "FootprintApproach.time_before_collision": fastest / robot.braking + _MONITOR_REACTION_TIME
         },
         "behavior_server": {
             "max_rotational_vel": robot.max_turn_rate / _MAX_SPIN_DIVISOR,
@@ -78,7 +78,7 @@ def _check_smoother(robot: RobotParams, file: ParameterFile) -> None:
         if len(numbers) != 3 or None in numbers:
             raise InputError(f"{file.path}: velocity_smoother's {name} is {limits}; expected [x, y, yaw]")
         for limit, ours in zip(numbers[::2], _SMOOTHER_LIMITS[name], strict=True):
-            if abs(limit or 0.0) < abs(planned := getattr(robot, ours)):
+            if abs(limit or 0.0) < abs(planned := robot.braking if ours == "max_decel" else getattr(robot, ours)):
                 raise InputError(
                     f"{file.path}: velocity_smoother's {name} allows {limit:g}, but robot.{ours} is {planned:g}; "
                     f"set robot.{ours} under /** to what the robot can do, or remove {name}"

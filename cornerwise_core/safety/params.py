@@ -17,7 +17,7 @@ class SafetyParams(Group):
         0.2, "Top speed while the tracker or the blind-spot layer is lost.", "m/s", (0.001, 5)
     )
     startup_timeout: float = param(
-        8.0, "How long a goal waits for a node that has just started to receive its first inputs.", "s", (0, 600)
+        8.0, "How long a goal waits for inputs, at a node that has just started or was frozen.", "s", (0, 600)
     )
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, drive
 from cornerwise_core.kernels import kernel
+from cornerwise_core.spatial.kinematics import speed_after
 from dwv_planner.generators.base import Generator, blank_states, record
 from dwv_planner.params import LocalPlannerParams
 from dwv_planner.planning_context import PlanningContext
@@ -24,7 +25,9 @@ def dynamic_window(context: PlanningContext, params: LocalPlannerParams) -> Floa
     limits = context.limits
     speed, turn_rate = context.velocity
     dt = params.time_step
-    speed_range = [approach(speed, end, limits.max_accel * dt) for end in (limits.min_speed, limits.max_speed)]
+    speed_range = [
+        speed_after(speed, end, limits.max_accel, limits.max_decel, dt) for end in (limits.min_speed, limits.max_speed)
+    ]
     turn_rate_range = [approach(turn_rate, side * limits.max_turn_rate, limits.max_turn_accel * dt) for side in (-1, 1)]
     speeds = _samples(speed_range, params.speed_samples)
     turn_rates = _samples(turn_rate_range, params.turn_samples)

@@ -12,6 +12,7 @@ import numpy as np
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, bearing, wrap
 from cornerwise_core.kernels import inlined, kernel
+from cornerwise_core.spatial.kinematics import speed_after
 from dwv_planner.generators.base import Generator, blank_states, record, turned
 from dwv_planner.generators.primitives import (
     END_TIME,
@@ -153,7 +154,7 @@ def _advance(
     new_rates = states[TURN_RATE, step + 1]
     for i in range(len(yaws)):
         want_speed, want_turn = _steer(limits, wrap(headings[i] - yaws[i]), cruises[i], gains[i])
-        new_speeds[i] = approach(speeds[i], want_speed, limits.max_accel * dt)
+        new_speeds[i] = speed_after(speeds[i], want_speed, limits.max_accel, limits.max_decel, dt)
         new_rates[i] = approach(rates[i], want_turn, limits.max_turn_accel * dt)
     moved = (speeds + new_speeds) / 2 * dt
     turns = (rates + new_rates) / 2 * dt
@@ -194,7 +195,7 @@ def _pure_pursuit(
     dy = reference_path.points[target, 1] + aside * reference_path.tangents[target, 0] - y
     distance = math.sqrt(dx * dx + dy * dy)
     braking_distance = max(distance + beyond - abs(speed) * dt - _STOP_SHORT_DISTANCE, 0.0)
-    cruise = math.sqrt(2 * _BRAKING_FRACTION * limits.max_accel * braking_distance)
+    cruise = math.sqrt(2 * _BRAKING_FRACTION * limits.max_decel * braking_distance)
     heading = bearing(dx, dy) if distance + beyond > _HOLD_HEADING_DISTANCE else yaw
     gain = max(_TURN_GAIN, 2 * speed / max(distance, _MIN_PURSUIT_DISTANCE))
     return heading, cruise, gain

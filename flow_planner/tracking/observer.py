@@ -51,7 +51,7 @@ class VelocityServo:
         self.nominal = velocity
         self._high = np.array([robot.max_speed, robot.max_turn_rate])
         self._low = np.array([robot.min_speed, -robot.max_turn_rate])
-        self._max_accel = np.array([robot.max_accel, robot.max_turn_accel])
+        self._max_accel = np.array([max(robot.max_accel, robot.braking), robot.max_turn_accel])
         self._sent: deque[tuple[float, Floats]] = deque([(time - self._delay, np.array(velocity))])
 
     @property

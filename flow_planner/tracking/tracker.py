@@ -197,7 +197,7 @@ class TrajectoryTracker:
 
     def _would_collide(self, timing: _Timing, pose: Pose, velocity: Twist, checker: CollisionChecker) -> bool:
         """Whether the trajectory, moved to where the robot really is, touches before the robot could stop."""
-        horizon = _REACTION_TIME + abs(velocity.speed) / self._robot.max_accel
+        horizon = _REACTION_TIME + abs(velocity.speed) / self._robot.braking
         poses = timing.spline.at(self._time - timing.start_time + np.linspace(0, horizon, _COLLISION_SAMPLES))
         shift = pose.compose(Pose(*poses[0]).inverse())
         return (

@@ -35,11 +35,11 @@ class TrajectoryLimits(NamedTuple):
         return cls(
             speed=robot.max_speed,
             turn_rate=robot.max_turn_rate,
-            accel=min(robot.max_accel, comfort.max_accel),
+            accel=min(robot.max_accel, robot.braking, comfort.max_accel),
             turn_accel=robot.max_turn_accel,
             sideways_accel=comfort.max_sideways_accel,
             jerk=comfort.max_jerk,
-            emergency_accel=robot.max_accel,
+            emergency_accel=robot.braking,
         )
 
     def slowed(self, pace: float) -> TrajectoryLimits:

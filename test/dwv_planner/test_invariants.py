@@ -25,6 +25,7 @@ def any_robot(rng, preset):
     overrides = {f"robot.{name}": np.exp(rng.uniform(*np.log(span))) for name, span in spans.items()}
     overrides |= {"robot.min_speed": rng.choice([0, -0.3]), "robot.command_delay": PERIOD * rng.integers(0, 5)}
     overrides["local_planner.horizon"] = rng.choice([1.5, 4])
+    overrides["robot.max_decel"] = overrides["robot.max_accel"] * rng.choice([0, 0.5, 2])
     x, y = rng.uniform(0.12, 0.4, 2).tolist()
     if rng.random() < 0.5:
         return Settings(preset, overrides | {"robot.radius": x}), (0, 0, x)
@@ -41,8 +42,9 @@ def obey(robot, state, command):
     """The state x, y, yaw, speed, turn rate after one period."""
     dt = PERIOD / TICKS
     state = state.copy()
-    most = np.array([robot.max_accel, robot.max_turn_accel]) * dt
     for _ in range(TICKS):
+        is_braking = state[3] * (command[0] - state[3]) < 0
+        most = np.array([robot.braking if is_braking else robot.max_accel, robot.max_turn_accel]) * dt
         change = np.clip(command - state[3:], -most, most)
         speed, turn_rate = state[3:] + change / 2
         state += [speed * np.cos(state[2]) * dt, speed * np.sin(state[2]) * dt, turn_rate * dt, *change]
@@ -72,7 +74,7 @@ def test_commands_are_finite_and_within_the_limits_from_any_state(preset, seed):
         commands = np.array([controller.step(step * PERIOD, pose, Twist(*measured)) for step in range(3)])
         assert ((low <= commands) & (commands <= high)).all()  # which NaN is not
         # Zero is an order to stop as fast as the base can, so only the others need be within a period's reach.
-        most = np.array([robot.max_accel, robot.max_turn_accel]) * PERIOD + 1e-9
+        most = np.array([max(robot.max_accel, robot.braking), robot.max_turn_accel]) * PERIOD + 1e-9
         for before, command in itertools.pairwise([np.clip(measured, low, high), *commands]):
             if not command.any():
                 break
@@ -104,7 +106,7 @@ def test_sent_at_a_barrier_it_can_stop_at_any_moment_without_touching_it(seed):
             on_the_way.append(controller.step(time, pose, Twist(*state[3:])))
             braking = state
             orders = itertools.chain(on_the_way, itertools.repeat(Twist()))
-            for _ in range(len(on_the_way) + int(abs(state[3]) / robot.max_accel / PERIOD) + 8 if step % 3 == 0 else 0):
+            for _ in range(len(on_the_way) + int(abs(state[3]) / robot.braking / PERIOD) + 8 if step % 3 == 0 else 0):
                 braking = obey(robot, braking, next(orders))
                 least = min(least, gap(outline, braking, discs))
             state = obey(robot, state, on_the_way.pop(0))
