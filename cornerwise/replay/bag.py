@@ -16,6 +16,7 @@ from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.sensors import from_messages
+from cornerwise_core.sensors.correction.corrector import poses_in_sweep
 from cornerwise_core.spatial.transforms import Transform, TransformBuffer, TransformError
 
 _SCAN = "sensor_msgs/msg/LaserScan"
@@ -93,9 +94,8 @@ class _Bag:
         fixed = self._fixed
         robot = self._buffer.lookup(fixed, self._base, time, tolerance).pose
         if message.__msgtype__ == _SCAN:
-            return Reading(
-                from_messages.read_scan(message, self._buffer.lookup(fixed, frame, time, tolerance), topic), robot
-            )
+            scan = from_messages.read_scan(message, self._buffer.lookup(fixed, frame, time, tolerance), topic)
+            return Reading(scan, robot, poses_in_sweep(self._buffer, fixed, self._base, scan))
         mount = self._buffer.lookup(self._base, frame, time, tolerance)
         if message.__msgtype__ == _CLOUD:
             return Reading(from_messages.read_cloud(message, mount, topic), robot)

@@ -21,7 +21,9 @@ class ReplayFrame(NamedTuple):
 def perceive(readings: Iterable[Reading], settings: Settings) -> Iterator[ReplayFrame]:
     perception = Perception(settings)
     began = None
-    for data, robot in readings:
+    for data, robot, sweep in readings:
+        for time, pose in sweep:
+            perception.add_odometry(time, pose)
         began = data.time if began is None else began
         seen = perception.update(data, robot)
         if seen.scans:

@@ -1,5 +1,6 @@
 """What every kind of log yields."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cornerwise_core.geometry import Pose
@@ -12,3 +13,4 @@ class Reading(NamedTuple):
 
     data: Scan | Cloud
     robot: Pose
+    sweep: Sequence[tuple[float, Pose]] = ()  # the robot's poses while a laser swept, each with its time

@@ -114,7 +114,10 @@ class Stack:
         self._servers.stop()
 
     def sense(self, scan: Scan, odometry: Pose, odom_in_map: Pose) -> None:
-        """Take in a laser scan, placed in the odometry frame. `odometry` is that at the scan's time."""
+        """Take in a laser scan, placed in the odometry frame. `odometry` is that at the scan's time.
+
+        A scan with a `time_increment` is de-skewed with the odometry that `step` was given during its sweep.
+        """
         self._perceive(scan, odometry, odom_in_map)
 
     def sense_depth(self, image: DepthImage, odometry: Pose, odom_in_map: Pose) -> None:
@@ -149,6 +152,7 @@ class Stack:
         Raises:
             NavigationError: The goal has failed, and is ended. Stop the robot.
         """
+        self._perception.add_odometry(time, odometry)
         task = self._task
         speed_limit = min(self._blind_spot_limit, self._governor.limit)
         try:

@@ -16,6 +16,7 @@ from cornerwise_core.spatial.transforms import Transform
 
 FIELD_FORMATS = {5: "i4", 6: "u4", 7: "f4", 8: "f8"}  # by PointField's datatype
 _DEPTH_ENCODINGS = {"16UC1": ("u2", 1e-3), "mono16": ("u2", 1e-3), "32FC1": ("f4", 1.0)}
+_MIN_BEAMS = 3
 _MIN_FIELD_OF_VIEW = 0.01  # rad
 _MAX_USED_POINTS = 80_000  # of a cloud; more cost time, and add no detail to 5 cm cells
 
@@ -29,8 +30,12 @@ def read_scan(message: Any, laser: Transform, source: str, layer: ScanKind = Sca
     count = len(message.ranges)
     increment = abs(message.angle_increment)
     LASER_BEAMS.check(count, f"a scan of {count:,} beams")
-    if not (count > 2 and math.isfinite(message.angle_min) and message.range_max > 0):
-        raise InputError("it needs ranges, a finite angle_min and a range_max")
+    if count < _MIN_BEAMS:
+        raise InputError(f"it has {count} ranges; expected at least {_MIN_BEAMS}")
+    if not math.isfinite(message.angle_min):
+        raise InputError(f"its angle_min is {message.angle_min}; expected a finite angle")
+    if not message.range_max > 0:
+        raise InputError(f"its range_max is {message.range_max:g}; expected the scanner's greatest range, above 0")
     if not _MIN_FIELD_OF_VIEW / count < increment < 1:
         raise InputError(
             f"its {count} beams are {increment:g} rad apart; expected under 1, and over {_MIN_FIELD_OF_VIEW} in all"
@@ -39,9 +44,9 @@ def read_scan(message: Any, laser: Transform, source: str, layer: ScanKind = Sca
     is_slice = layer is not ScanKind.LASER
     angles = sign * message.angle_min, sign * message.angle_increment
     limits = 0.0 if is_slice else message.range_min, message.range_max
-    scan = Scan.from_driver(
-        seconds(message.header.stamp), laser.pose, *angles, np.asarray(message.ranges), limits, source
-    )
+    time = seconds(message.header.stamp)
+    ranges = np.asarray(message.ranges)
+    scan = Scan.from_driver(time, laser.pose, *angles, ranges, limits, source, message.time_increment)
     return replace(scan, layer=layer, blind_range=float(message.range_min)) if is_slice else scan
 
 

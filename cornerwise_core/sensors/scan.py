@@ -57,10 +57,12 @@ class Scan:
         angle_min: The angle of the first beam from the scanner's heading (rad).
         increment: The angle between beams (rad); positive.
         ranges: One for each beam (m): finite for a hit, inf for no return, and NaN for an invalid reading.
-        range_max: The scanner's maximum range (m).
+        range_max: The range (m) up to which no return shows free space. Hits may lie beyond it.
         source: A name for the scanner, such as its topic.
         layer: Whether it comes from a laser, or is a slice of a depth image.
         blind_range: The range (m) within which the sensor may miss things, and so clears no obstacles.
+        sweep: When the first and the last beam were measured, in seconds after `time`.
+        raw: The driver's own value for each beam, from which its spelling of no return is learnt; or None.
     """
 
     time: float
@@ -72,6 +74,8 @@ class Scan:
     source: str = ""
     layer: ScanKind = ScanKind.LASER
     blind_range: float = 0.0
+    sweep: tuple[float, float] = (0.0, 0.0)
+    raw: Floats | None = None
 
     @classmethod
     def from_driver(
@@ -83,24 +87,29 @@ class Scan:
         ranges: Floats,
         limits: tuple[float, float],
         source: str = "",
+        time_increment: float = 0.0,
     ) -> Scan:
         """Make a Scan from raw data, as in sensor_msgs/LaserScan.
 
         `limits` are the driver's minimum and maximum range (m). A range that is under the minimum, or not positive,
         becomes NaN. A range at or over the maximum becomes inf. `increment` may be negative, but not 0. A very fine
-        scan is subsampled. The other arguments are the attributes of the same name.
+        scan is subsampled. `time_increment` is the time (s) between beams, with which `Stack` de-skews the scan. `time`
+        and `pose` are then those of the driver's first beam. The other arguments are the attributes of the same name.
         """
-        ranges = np.array(ranges, float)
-        range_max = min(float(limits[1]), _MAX_RANGE)
-        ranges[(ranges <= 0) | (ranges < limits[0])] = np.nan
-        ranges[ranges >= range_max] = np.inf
+        beams = np.arange(len(ranges))
         if increment < 0:
             angle_min = angle_min + increment * (len(ranges) - 1)
             increment = -increment
-            ranges = ranges[::-1]
-        ranges = ranges[: round(math.tau / increment)]  # a full circle may repeat its first beam
+            beams = beams[::-1]
         stride = max(int(_MIN_INCREMENT / increment), 1)
-        return cls(time, pose, float(angle_min), float(increment * stride), ranges[::stride].copy(), range_max, source)
+        beams = beams[: round(math.tau / increment) : stride]  # a full circle may repeat its first beam
+        raw = np.asarray(ranges, float)[beams]
+        range_max = min(float(limits[1]), _MAX_RANGE)
+        ranges = np.where((raw <= 0) | (raw < limits[0]), np.nan, np.where(raw >= range_max, np.inf, raw))
+        duration = float(time_increment * beams.max(initial=0))
+        sweep = (duration, 0.0) if beams[:1].any() else (0.0, duration)
+        angles = float(angle_min), float(increment * stride)
+        return cls(time, pose, *angles, ranges, range_max, source, sweep=sweep, raw=raw)
 
     @classmethod
     def example(cls, time: float = 0.0) -> Scan:
@@ -169,7 +178,7 @@ class Scan:
         """Whether the scan shows each of `points` [point, xy] (m) to be in free space.
 
         That is so if the valid beams on both sides of the point, out to `spread` metres, all reach more than `depth`
-        metres beyond it. It is false outside the field of view.
+        metres beyond it. No return reaches to `range_max`. It is false outside the field of view.
         """
         return _sees_past(self.fan, np.ascontiguousarray(points), depth, spread)
 
@@ -215,12 +224,13 @@ def passes(scan: ScanArrays, x: float, y: float, depth: float, spread: float) ->
     past = False
     low = math.floor(beam - side)
     high = math.floor(beam + side) + 1
-    if distance + depth >= scan.range_max or not (scan.full_circle or (low >= 0 and high < len(scan.ranges))):
+    if not (scan.full_circle or (low >= 0 and high < len(scan.ranges))):
         return False
     for neighbour in range(low, high + 1):
-        if reading(scan, neighbour) <= distance + depth:
+        reached = reading(scan, neighbour)
+        if (scan.range_max if reached == math.inf else reached) <= distance + depth:
             return False
-        past |= not math.isnan(reading(scan, neighbour))
+        past |= not math.isnan(reached)
     return past
 
 

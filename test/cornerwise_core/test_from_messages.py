@@ -81,7 +81,9 @@ def test_a_laser_that_is_upside_down_or_turns_the_other_way():
         (lambda: scan(ranges=[1.0] * 100_001), "100,001 beams is over the limit of 100,000"),
         (lambda: scan(angle_increment=1e-9), "3 beams are 1e-09 rad apart"),
         (lambda: scan(angle_increment=float("nan")), "nan rad apart"),
-        (lambda: scan(ranges=[]), "needs ranges"),
+        (lambda: scan(ranges=[]), "it has 0 ranges"),
+        (lambda: scan(range_max=0.0), "its range_max is 0;"),
+        (lambda: scan(angle_min=np.nan), "its angle_min is nan"),
         (
             lambda: from_messages.read_depth_image(
                 Image(width=5000, height=5000, encoding="16UC1"), INFO, Transform(), ""

@@ -10,7 +10,6 @@ from sensor_msgs.msg import CameraInfo, Image, LaserScan, PointCloud2
 
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
-from cornerwise_core.geometry import Pose
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.names import BLIND_SPOTS, TRACKS
 from cornerwise_core.ros.io.subscribe import subscribe
@@ -20,6 +19,7 @@ from cornerwise_core.ros.messages import clouds, qos
 from cornerwise_core.ros.messages.convert import to_map
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors import from_messages
+from cornerwise_core.sensors.correction.corrector import ScanCorrector, poses_in_sweep
 from cornerwise_core.sensors.depth import DepthImage
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.spatial.transforms import Transform
@@ -62,18 +62,26 @@ def on_scans(
     event_driven: bool = False,
     on_own_body: Callable[[str], None] = lambda topic: None,
 ) -> list[TfMessageFilter]:
-    """Laser scans and slices of depth images, placed in the odometry frame, while the node is active."""
+    """Corrected laser scans and slices of depth images, placed in the odometry frame, while the node is active."""
 
     def deliver(topic: str, kind: ScanKind, message: LaserScan, sensor: Transform) -> None:
         scan = from_messages.read_scan(message, sensor, f"{topic} {message.header.frame_id.lstrip('/')}", kind)
-        outside = scan.without_body(shape, frames.robot_in_odom(scan.time)) if kind is ScanKind.LASER else scan
-        if outside is not scan:
+        receive(correct(topic, scan) if kind is ScanKind.LASER else scan)
+
+    def correct(topic: str, scan: Scan) -> Scan:
+        robot = frames.robot_in_odom(scan.time)
+        for time, pose in poses_in_sweep(frames.buffer, names.odom_frame, names.robot_base_frame, scan):
+            corrector.odometry.add(time, pose)
+        corrected = corrector.correct(scan, robot)
+        if corrected.shows_body:
             on_own_body(topic)
-        receive(outside)
+        if corrected.warning:
+            node.diagnostics.warn(f"the laser on {topic} {corrected.warning}")
+        return corrected.scan
 
     names = node.names
-    shape = node.settings[RobotParams].shape
-    Scan.example().without_body(shape, Pose())  # warms the kernel
+    corrector = ScanCorrector(node.settings[RobotParams].shape)
+    node.on_time_jump.append(corrector.reset)
     topics = [(topic, ScanKind.LASER) for topic in names.scan_topics if names.sensors != "depth"]
     topics += [(topic, kind) for kind, topic in SLICE_TOPICS.items() if names.sensors != "laser"]
     make_filter = partial(TfMessageFilter, node, frames, LaserScan, event_driven=event_driven)
