@@ -39,7 +39,7 @@ setup(
         "scipy>=1.11",
         "tqdm>=4.60",
     ],
-    extras_require={"paper": ["open3d-cpu"], "test": ["pytest"]},
+    extras_require={"paper": ["open3d-cpu"], "people": ["navground>=0.7"], "test": ["pytest"]},
     entry_points={
         "console_scripts": [
             "cornerwise = cornerwise.cli:main",

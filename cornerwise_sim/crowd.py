@@ -1,11 +1,11 @@
-"""The people of a scenario, who follow their paths and react to nothing."""
+"""The people of a scenario, each keeping to the times of their path."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from cornerwise_core.geometry import Bools, Floats, Ints, Pose
+from cornerwise_core.geometry import Bools, Floats, Ints, Pose, Twist
 from cornerwise_core.kernels import kernel
 from cornerwise_sim.contact import crosses
 from cornerwise_sim.scenarios.scenario import Person
@@ -34,6 +34,9 @@ class Crowd:
             if crosses(before.x, before.y, after.x, after.y, trigger):
                 self._clock_starts[index] = time
                 del self._waiting[index]
+
+    def react(self, time: float, dt: float, robot: Pose, velocity: Twist) -> None:
+        """Let those who react choose how to walk for the next `dt` seconds. Here nobody does."""
 
     def discs(self, time: float) -> Floats:
         """A row of x, y, radius, top, bottom for each person; NaN for those not there."""

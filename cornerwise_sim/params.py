@@ -28,6 +28,9 @@ class SimParams(Group):
     )
     camera_columns: int = param(160, "Width of each depth image.", "pixels", (32, 1920))
     legs: bool = param(False, "Show the laser two swinging legs for each person, instead of a disc.")
+    people_model: str = param(
+        "hl", "navground's model of those who react: human-like, or velocity obstacles.", choices=("hl", "hrvo")
+    )
     true_tracks: bool = param(False, "Give the planners everyone's true state, as a paper's conditions may need.")
     command_timeout: float = param(0.6, "The base stops when it has had no command for this long.", "s", (0.05, 60))
 

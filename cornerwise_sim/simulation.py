@@ -18,6 +18,8 @@ from cornerwise_sim.base import Base
 from cornerwise_sim.contact import gap_to_discs
 from cornerwise_sim.crowd import Crowd
 from cornerwise_sim.params import SimParams
+from cornerwise_sim.people_trace import PeopleTrace
+from cornerwise_sim.reacting_crowd import ReactingCrowd
 from cornerwise_sim.rough import Seat, SeatParams
 from cornerwise_sim.scenarios.placement import check_placement
 from cornerwise_sim.scenarios.scenario import FixedSensor, Route, Scenario
@@ -31,6 +33,8 @@ STEP = trace.PERIOD  # s
 _TICKS_PER_STEP = 5
 _TICK = STEP / _TICKS_PER_STEP  # s
 _ROUTE_REST_TIME = 1.0  # s at rest that end a route
+_STANDING_SPEED = 0.05  # m/s; someone who reacts, and walks into a slower robot, is to blame themselves
+_BRUSH_DEPTH = 0.01  # m by which someone who reacts may overlap a moving robot
 
 
 class Outcome(Enum):
@@ -54,7 +58,12 @@ class Simulation:
         self._world = World(scenario, robot.height)
         self._depth_sensors = DepthSensors(self._world, self._params, self._rng)
         self.base = Base(scenario.start, robot, self._params, self._rng)
-        self.crowd = Crowd(scenario.people)
+        self.crowd = (
+            ReactingCrowd(scenario, self._world, robot.shape, self._params.people_model.upper())
+            if scenario.anyone_reacts
+            else Crowd(scenario.people)
+        )
+        self._reacts = np.array([person.reacts for person in scenario.people], bool)
         self._seat = Seat(scenario.rough, settings[SeatParams], complex(*scenario.start[:2]), self._params.seed)
         self.imu: list[tuple[float, Floats]] = []  # the last step's times and readings, if there is rough ground
         self.sonar = SonarRing(robot.shape.inscribed, self._params.laser_height, settings[SonarParams], self._rng)
@@ -63,7 +72,10 @@ class Simulation:
         self._last_moving = 0.0
         self._jitter = self._draw_jitter()
         self._to_visit = [*scenario.goal.checkpoints.tolist(), scenario.goal.position.tolist()]
-        self._rows = [self._row()]
+        self._rows = list[tuple[float, ...]]()
+        self._people_rows = list[Floats]()
+        self.crowd.react(0.0, STEP, scenario.start, Twist())
+        self._record()
         check_placement(scenario, self._world, self._footprint)
 
     @property
@@ -85,6 +97,10 @@ class Simulation:
         return trace.Trace(np.array(self._rows))
 
     @property
+    def people_trace(self) -> PeopleTrace:
+        return PeopleTrace(np.vstack(self._people_rows))
+
+    @property
     def steps(self) -> int:
         return self._ticks // _TICKS_PER_STEP
 
@@ -95,7 +111,7 @@ class Simulation:
     def scan(self) -> Scan:
         """What the laser sees now, placed by odometry."""
         device = self.scenario.laser
-        x, y, yaw = self.base.pose
+        x, y, yaw = self.base.pose.compose(device.mount)
         fov = math.radians(device.fov_deg)
         increment = fov / (device.beams if device.fov_deg == 360 else device.beams - 1)
         people = self.crowd.legs(self.time) if self._params.legs else self.crowd.discs(self.time)
@@ -107,7 +123,8 @@ class Simulation:
         ranges += self._rng.normal(0, self._params.range_noise, device.beams)
         if self._params.dropped_beams:
             ranges[self._rng.random(device.beams) < self._params.dropped_beams] = np.inf
-        return Scan.from_driver(self.time, self.base.odometry, -fov / 2, increment, ranges, (0.0, device.range))
+        place = self.base.odometry.compose(device.mount)
+        return Scan.from_driver(self.time, place, -fov / 2, increment, ranges, (0.0, device.range))
 
     def echoes(self) -> list[Echo]:
         """What half of the sonar ring hears now. Call it once a step; the halves take turns."""
@@ -141,20 +158,24 @@ class Simulation:
         self.imu = []
         if self.outcome:
             return
-        for _ in range(_TICKS_PER_STEP):
+        start = self.base.pose
+        for ticks in range(1, _TICKS_PER_STEP + 1):
             before = self.base.pose
             self.base.advance(self.time, _TICK)
             self._ticks += 1
             if self.scenario.rough:
                 self.imu.append((self.time, self._seat.ride_to(complex(*self.base.pose[:2]), _TICK)))
             self.crowd.notice(self.time, before, self.base.pose)
-            self.outcome = self._contact() or (self._trial_end() if self._trial else None)
+            speed = start.distance_to(self.base.pose) / (ticks * _TICK)  # as the trace will show it
+            self.outcome = self._contact(speed) or (self._trial_end() if self._trial else None)
             if self.outcome:
                 break
+        else:
+            self.crowd.react(self.time, STEP, self.base.pose, self.base.velocity)
         if self.scan_is_due(self.steps):
             self._jitter = self._draw_jitter()
         if self._trial:
-            self._rows.append(self._row())
+            self._record()
         if self.outcome:
             self.base.velocity = Twist()
 
@@ -162,13 +183,21 @@ class Simulation:
         sigma = self._params.localisation_jitter
         return Pose(*self._rng.normal(0, sigma, 2).tolist()) if sigma else Pose()
 
-    def _row(self) -> tuple[float, ...]:
-        return (self.time, *self.base.pose, *self.base.velocity)
+    def _record(self) -> None:
+        self._rows.append((self.time, *self.base.pose, *self.base.velocity))
+        self._people_rows.append(PeopleTrace.at(self.time, self.crowd.discs(self.time)).rows)
 
-    def _contact(self) -> Outcome | None:
-        if self.scenario.people and gap_to_discs(self._footprint, *self.base.pose, self.crowd.discs(self.time)) < 0:
+    def _contact(self, speed: float) -> Outcome | None:
+        if self.scenario.people and self._hits_person(speed):
             return Outcome.HIT_PERSON
         return Outcome.HIT_OBSTACLE if self._world.touches(self._footprint, self.base.pose) else None
+
+    def _hits_person(self, speed: float) -> bool:
+        discs = self.crowd.discs(self.time)
+        if gap_to_discs(self._footprint, *self.base.pose, discs) >= 0:
+            return False
+        discs[self._reacts, DISC_RADIUS] -= _BRUSH_DEPTH if speed >= _STANDING_SPEED else np.inf
+        return gap_to_discs(self._footprint, *self.base.pose, discs) < 0
 
     def _trial_end(self) -> Outcome | None:
         here = self.base.pose[:2]

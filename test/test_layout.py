@@ -78,4 +78,5 @@ def test_package_xml_names_all_that_is_imported_but_the_optional_libraries():
     files = [file for folder in (*OURS, "launch") for file in (ROOT / folder).rglob("*.py")]
     imported = imported_by(files) - OURS - sys.stdlib_module_names
     keys = {each.text.removeprefix("python3-") for each in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
-    assert {{"PIL": "pil", "lark": "lark-parser"}.get(name, name) for name in imported} - keys == {"open3d", "rosbags"}
+    unnamed = {{"PIL": "pil", "lark": "lark-parser"}.get(name, name) for name in imported} - keys
+    assert unnamed == {"navground", "open3d", "rosbags"}

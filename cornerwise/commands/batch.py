@@ -17,6 +17,8 @@ from cornerwise.settings import for_scenario
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.files import check_writable
+from cornerwise_sim import people_trace
+from cornerwise_sim.scenarios.loader import folded
 from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.simulation import Simulation
 
@@ -34,6 +36,7 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
         if scenario.task:
             stack_for(scenario, for_scenario(settings, scenario))
         Simulation(scenario, for_scenario(settings, scenario))
+    _check_file_names(scenarios)
     check_writable(out / "report.html")
     notice = threading.Timer(
         _COMPILE_NOTICE_DELAY, print, ["Compiling the kernels, once (two or three minutes) ..."], {"file": sys.stderr}
@@ -50,12 +53,21 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
         for index, run in _run_all(scenarios, settings, ros, jobs):
             runs[index] = run
             run.trace.save(out / f"{scenarios[index].name}.csv")
+            if scenarios[index].anyone_reacts:  # the others' places follow from the scenario
+                run.people.save(out / f"{scenarios[index].name}{people_trace.SUFFIX}")
             why = f": {run.note}" if run.note else ""
             tqdm.write(f"{scenarios[index].name}: {run.outcome.value} after {run.trace.duration:.1f} s{why}")
     finally:  # an interrupted suite keeps what it has done
         if runs:
             write_report(out / "report.html", [(scenarios[i], runs[i]) for i in sorted(runs)], settings, ros=ros)
             print(f"Report: {(out / 'report.html').resolve().as_uri()}")
+
+
+def _check_file_names(scenarios: Sequence[Scenario]) -> None:
+    traces = {folded(f"{scenario.name}.csv") for scenario in scenarios}
+    for scenario in scenarios:
+        if scenario.anyone_reacts and folded(file := scenario.name + people_trace.SUFFIX) in traces:
+            raise InputError(f"{scenario.where}: {file} would also be another scenario's trace; rename one of them")
 
 
 def _run_all(

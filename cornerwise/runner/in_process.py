@@ -77,6 +77,7 @@ def drive(
     is_tracking = settings[TrackerParams].enabled
     snapshots = []
     note = ""
+    gave_up_at = None
     while not simulation.outcome:
         if stack.has_goal:
             odom_in_map = Pose() if has_task else simulation.localisation  # a task gets no localisation
@@ -87,13 +88,14 @@ def drive(
                 except NavigationError as error:
                     command = Twist()
                     note = f"{error} (error {error.code})"
+                    gave_up_at = simulation.time
                 base.command(simulation.time, command)
             if record and simulation.steps % _SNAPSHOT_STRIDE == 0:
                 snapshots.append(stack._snapshot(simulation.time).placed(simulation.odom_in_world))
             if progress and simulation.steps % _PROGRESS_STRIDE == 0:
                 progress(stack.distance_remaining)
         simulation.step()
-    return RunResult(simulation.outcome, simulation.trace, note, snapshots)
+    return RunResult(simulation.outcome, simulation.trace, note, snapshots, simulation.people_trace, gave_up_at)
 
 
 def _control_stride(settings: Settings) -> int:

@@ -12,6 +12,7 @@ from cornerwise_core.geometry import Floats, Pose
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.spatial.trace import Trace
 from cornerwise_core.tracks import Tracks
+from cornerwise_sim.people_trace import PeopleTrace
 from cornerwise_sim.simulation import Outcome
 from dwv_planner.local_planner import LocalPlan
 from wall_follow_bt import Pilot
@@ -62,3 +63,5 @@ class RunResult:
     trace: Trace
     note: str = ""  # why the navigator gave up, if it did
     frames: list[Snapshot] = field(default_factory=list)  # in the map frame
+    people: PeopleTrace = field(default_factory=PeopleTrace)  # everyone's true positions, at the trace's times
+    gave_up_at: float | None = None  # s; when the note was made

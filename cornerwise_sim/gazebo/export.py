@@ -43,6 +43,8 @@ def export(scenario: Scenario) -> dict[str, bytes]:
     for key in ("fixed_sensors", "rough"):
         if getattr(scenario, key):
             _log.warning("%s: the world leaves out '%s'", scenario.where, key)
+    if scenario.anyone_reacts:
+        _log.warning("%s: the world leaves out 'reacts', so everyone keeps to the times of their path", scenario.where)
     people = scripts(scenario)
     for name, radius in {skin_file(person.radius): person.radius for person in people}.items():
         files[name] = _render("person.dae", mesh=skin(radius))

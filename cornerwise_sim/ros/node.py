@@ -22,6 +22,7 @@ from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.clock import STEADY
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
+from cornerwise_sim import people_trace
 from cornerwise_sim.params import SimNodeParams, SimParams
 from cornerwise_sim.ros.sensors import Sensors
 from cornerwise_sim.ros.sonar import SonarTopic
@@ -94,7 +95,8 @@ class SimulatorNode(ManagedNode):
             if simulation.outcome:
                 self.get_logger().info(f"the robot {simulation.outcome.value} after {simulation.time:.2f} s")
                 if self._node_params.trace:
-                    simulation.trace.save(Path(self._node_params.trace))
+                    simulation.trace.save(file := Path(self._node_params.trace))
+                    simulation.people_trace.save(file.with_suffix(people_trace.SUFFIX))
                 self._outcome.publish(String(data=simulation.outcome.value))
         self._publish_motion()
         if simulation.scan_is_due(self._steps):

@@ -11,7 +11,6 @@ from cornerwise_core.geometry import Pose
 from cornerwise_core.ros.messages import clouds, convert, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors.depth import DepthImage
-from cornerwise_core.spatial.transforms import Transform
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.simulation import Simulation
 
@@ -38,7 +37,8 @@ class Sensors:
         }
         base = node.header(names.robot_base_frame)
         world = node.header(names.global_frame)
-        links = [convert.link_message(base, _LASER_FRAME, Transform((0.0, 0.0, params.laser_height)))]
+        links = [convert.link_message(base, _LASER_FRAME, simulation.scenario.laser.mount)]
+        links[0].transform.translation.z = params.laser_height
         links += [convert.link_message(base, _optical_frame(image), image.mount) for image in on_robot]
         links += [convert.link_message(world, _optical_frame(image), image.mount) for image in in_building]
         links += [convert.link_message(world, sensor.name, sensor.pose) for sensor in self._fixed]

@@ -9,8 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from cornerwise_core.config.params import Settings, Value
-from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.geometry import Pose
 from cornerwise_core.io import size_limits
@@ -18,7 +16,9 @@ from cornerwise_core.io.yaml_fields import Fields
 from cornerwise_core.io.yaml_files import read_yaml
 from cornerwise_core.maps import OccupancyMap, load_map
 from cornerwise_sim.rough import RoughPatch
-from cornerwise_sim.scenarios.scenario import FixedSensor, Goal, Laser, Obstacle, Person, Route, Scenario, WallLap
+from cornerwise_sim.scenarios.job_keys import read_goal, read_manners, read_task
+from cornerwise_sim.scenarios.robot_keys import ROBOT_KEYS, read_laser, read_parameters
+from cornerwise_sim.scenarios.scenario import FixedSensor, Obstacle, Person, Scenario
 
 _KEYS = (
     "format",
@@ -34,19 +34,19 @@ _KEYS = (
     "rough",
     "task",
     "fixed_sensors",
+    "manners",
 )
-_ROBOT_KEYS = ("radius", "footprint", "max_speed", "min_speed", "max_turn_rate", "max_accel", "max_turn_accel")
 _OBSTACLE_KEYS = ("center", "radius", "polygon", "height", "elevation")
-_TASK_KEYS = ("route", "follow_wall", "distance", "sensor")
+_PERSON_KEYS = ("radius", "path", "trigger", "reacts")
 _SENSOR_KEYS = ("kind", "pose", "height", "fov_deg", "range")
 _SEGMENT = "x1, y1, x2, y2"
 _NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")  # Unicode's controls, surrogates and line breaks
-_DEFAULT_GOAL_TOLERANCE = 0.25  # m
 _DEFAULT_OBSTACLE_HEIGHT = 1.0  # m
 _DEFAULT_SENSOR_FOV = 87.0  # degrees
 _DEFAULT_SENSOR_HEIGHT = 1.5  # m
 _DEFAULT_SENSOR_RANGE = 8.0  # m
 _MAX_DEPTH_FOV = 140  # degrees
+_MIN_LEG_TIME = 0.001  # s
 
 
 def load_scenarios(path: Path | str, *, only: str | None = None, first: int | None = None) -> list[Scenario]:
@@ -57,6 +57,11 @@ def load_scenarios(path: Path | str, *, only: str | None = None, first: int | No
     if only is not None and only not in named:
         raise InputError(f"{path}: has no scenario named '{only}'; {suggest(only, named)}")
     return [_scenario(name, named[name], path, read_map) for name in ([only] if only else list(named))[:first]]
+
+
+def folded(file_name: str) -> str:
+    """For comparing names. Many file systems ignore letter case, and how an accent is encoded."""
+    return unicodedata.normalize("NFD", file_name).casefold()
 
 
 def _by_name(path: Path) -> dict[str, Fields]:
@@ -70,8 +75,7 @@ def _by_name(path: Path) -> dict[str, Fields]:
         if fields.number("format") != 1:
             fields.refuse("format", "1, the only format that this version reads")
         name = _name(fields)
-        # Many file systems ignore letter case, and how an accent is encoded.
-        if (file_name := unicodedata.normalize("NFD", name).casefold()) in file_names:
+        if (file_name := folded(name)) in file_names:
             raise InputError(f"{path}: two scenarios are named '{name}'; each needs its own name, whatever the case")
         file_names.add(file_name)
         named[name] = fields
@@ -88,8 +92,7 @@ def _name(fields: Fields) -> str:
 
 
 def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], OccupancyMap]) -> Scenario:
-    robot = fields.section("robot", ("start", "laser", *_ROBOT_KEYS))
-    goal = fields.section("goal", ("position", "tolerance", "checkpoints"))
+    robot = fields.section("robot", ROBOT_KEYS)
     sensors = fields.sections("fixed_sensors", _SENSOR_KEYS, size_limits.FIXED_SENSORS)
     try:
         prior = read_map(path.parent / fields.text("map")) if "map" in fields else None
@@ -101,42 +104,18 @@ def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], 
         time_limit=fields.positive("time_limit", limit=size_limits.RUN_TIME),
         reference_time=fields.positive("reference_time") if "reference_time" in fields else None,
         start=Pose(*robot.vector("start", "x, y, yaw").tolist()),
-        robot=_robot(robot, fields.where),
-        laser=_laser(robot.section("laser", ("fov_deg", "beams", "range"))) if "laser" in robot else Laser(),
-        goal=Goal(
-            goal.vector("position", "x, y"),
-            goal.positive("tolerance", _DEFAULT_GOAL_TOLERANCE),
-            goal.table("checkpoints", "x, y"),
-        ),
+        robot=read_parameters(robot, fields.where),
+        laser=read_laser(robot),
+        goal=read_goal(fields),
         map=prior,
         walls=fields.table("walls", _SEGMENT, limit=size_limits.WALLS),
         obstacles=tuple(map(_obstacle, fields.sections("obstacles", _OBSTACLE_KEYS, size_limits.OBSTACLES))),
-        people=tuple(map(_person, fields.sections("people", ("radius", "path", "trigger"), size_limits.PEOPLE))),
+        people=tuple(map(_person, fields.sections("people", _PERSON_KEYS, size_limits.PEOPLE))),
         rough=tuple(map(RoughPatch.read, fields.sections("rough", RoughPatch.KEYS, size_limits.ROUGH_STRIPS))),
-        task=_task(fields.section("task", _TASK_KEYS)) if "task" in fields else None,
+        task=read_task(fields),
         fixed_sensors=tuple(map(_fixed_sensor, sensors, itertools.count(1))),
+        manners=read_manners(fields),
     )
-
-
-def _robot(fields: Fields, where: str) -> dict[str, Value]:
-    if "radius" in fields and "footprint" in fields:
-        raise InputError(f"{fields.where}: has both radius and footprint; expected one of them")
-    given = [key for key in _ROBOT_KEYS if key in fields]
-    try:
-        robot = Settings(overrides={f"robot.{key}": fields[key] for key in given})[RobotParams]
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-    return {f"robot.{key}": getattr(robot, key) for key in given}
-
-
-def _laser(fields: Fields) -> Laser:
-    fov = fields.positive("fov_deg", Laser.fov_deg)
-    beams = fields.positive("beams", float(Laser.beams), size_limits.LASER_BEAMS)
-    if fov > 360:
-        fields.refuse("fov_deg", "at most 360")
-    if not (beams.is_integer() and beams >= 2):
-        fields.refuse("beams", "a whole number from 2")
-    return Laser(fov, int(beams), fields.positive("range", Laser.range, size_limits.SENSOR_RANGE))
 
 
 def _obstacle(fields: Fields) -> Obstacle:
@@ -166,14 +145,10 @@ def _person(fields: Fields) -> Person:
     path = fields.table("path", "t, x, y", at_least=1)
     if (np.diff(path[:, 0]) < 0).any():
         fields.refuse("path", "times in rising order")
-    return Person(fields.positive("radius"), path, fields.vector("trigger", _SEGMENT) if "trigger" in fields else None)
-
-
-def _task(fields: Fields) -> Route | WallLap:
-    if ("route" in fields) == ("follow_wall" in fields):
-        raise InputError(f"{fields.where}: expected either route or follow_wall")
-    if "route" in fields:
-        return Route(fields.text("route"))
-    side = fields.choice("follow_wall", ("left", "right"))
-    sensor = fields.choice("sensor", ("sonar", "laser"))
-    return WallLap(side, fields.positive("distance"), sensor)
+    reacts = fields.choice("reacts", ("true", "false"), "false") == "true"
+    if reacts and not (len(path) > 1 and np.diff(path[:, 0]).min() >= _MIN_LEG_TIME):
+        fields.refuse(
+            "path", f"two or more points at least {_MIN_LEG_TIME:g} s apart, which give someone who reacts a speed"
+        )
+    trigger = fields.vector("trigger", _SEGMENT) if "trigger" in fields else None
+    return Person(fields.positive("radius"), path, trigger, reacts)

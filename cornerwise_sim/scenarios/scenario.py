@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ class Laser:
     fov_deg: float = 240.0
     beams: int = 667
     range: float = 5.6
+    mount: Pose = field(default_factory=Pose)  # in the base frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,23 @@ class Person:
     radius: float
     path: Floats  # rows of t, x, y
     trigger: Floats | None
+    reacts: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Circle:
+    centre: Floats
+    radius: float
+
+
+@dataclass(frozen=True)
+class Manners:
+    """What a polite run keeps to. It is for scoring only; the robot is not told."""
+
+    within: float = math.inf  # the time to arrive in
+    swing_deg: float = math.inf  # the most that the heading may leave the starting one by
+    keep: str = ""  # the side to pass people on: "left", "right", or empty for either
+    avoid: Circle | None = None  # lies between people who are talking
 
 
 @dataclass(frozen=True)
@@ -89,10 +108,15 @@ class Scenario:
     task: Route | WallLap | None
     fixed_sensors: tuple[FixedSensor, ...] = ()
     rough: tuple[RoughPatch, ...] = ()
+    manners: Manners = field(default_factory=Manners)
 
     @property
     def where(self) -> str:
         return f"{self.file}: {self.name}"
+
+    @property
+    def anyone_reacts(self) -> bool:
+        return any(person.reacts for person in self.people)
 
     @property
     def has_prior_map(self) -> bool:

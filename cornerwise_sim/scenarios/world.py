@@ -27,10 +27,11 @@ class World:
         self.segments: Floats = np.ascontiguousarray(np.vstack(segments))
         discs = [[*o.points[0], o.radius, o.height, o.elevation] for o in scenario.obstacles if o.radius]
         self.discs: Floats = np.array(discs, float).reshape(-1, DISC_COLUMNS)
-        self._in_the_way = (
-            self.segments[self.segments[:, SEGMENT_BOTTOM] < robot_height],
-            self.discs[self.discs[:, DISC_BOTTOM] < robot_height],
-        )
+        self._in_the_way = self.below(robot_height)
+
+    def below(self, height: float) -> tuple[Floats, Floats]:
+        """The segments and the discs that are in the way of something this tall."""
+        return self.segments[self.segments[:, SEGMENT_BOTTOM] < height], self.discs[self.discs[:, DISC_BOTTOM] < height]
 
     def touches(self, footprint: Footprint, pose: Pose) -> bool:
         segments, discs = self._in_the_way

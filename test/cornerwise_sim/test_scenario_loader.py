@@ -22,6 +22,10 @@ from support.worlds import document, scenario, write_map, write_scenario
         ({"robot": {"laser": {"beams": 1.5}}}, "whole number"),
         ({"obstacles": [{"center": [1, 1]}]}, r"obstacles\[0\]: 'radius' is missing"),
         ({"people": [{"radius": 0.2, "path": [[1, 0, 0], [0, 1, 1]]}]}, "rising order"),
+        ({"people": [{"radius": 0.2, "path": [[0, 0, 0], [0, 1, 1]], "reacts": True}]}, "two or more points"),
+        ({"people": [{"radius": 0.2, "path": [[0, 0, 0]], "reacts": "often"}]}, "one of true, false"),
+        ({"manners": {"keep": "middle"}}, "manners: keep is 'middle'; expected one of left, right"),
+        ({"robot": {"laser": {"mount": [590, 0, 0]}}}, "mount is .* within 5 m"),
         ({"task": {"follow_wall": "up"}}, "one of left, right"),
     ],
 )
@@ -55,6 +59,15 @@ def test_choosing_from_a_suite(tmp_path):
         load_scenarios(write_scenario(tmp_path, document(), document()))
 
 
+def test_manners_are_kept_for_scoring():
+    manners = scenario(
+        manners={"within": 30, "swing": 75, "keep": "Right", "avoid": {"center": [3, 1], "radius": 0.7}}
+    ).manners
+    assert (manners.within, manners.swing_deg, manners.keep) == (30, 75, "right")
+    assert (manners.avoid.centre.tolist(), manners.avoid.radius) == ([3, 1], 0.7)
+    assert scenario(manners={"keep": "left"}).manners.within == scenario().manners.swing_deg == np.inf
+
+
 def test_the_prior_map_has_the_walls_but_not_the_obstacles():
     plain = scenario()
     cluttered = scenario(obstacles=[{"center": [3, 2], "radius": 0.5}])
@@ -72,6 +85,12 @@ def test_the_first_scenario_of_every_suite_can_start(shared):
     files = sorted((shared / "suites").glob("*.yaml"))
     assert files
     assert all(Simulation(load_scenarios(file, first=1)[0]).outcome is None for file in files)
+
+
+def test_every_scenario_that_showed_a_fault_can_start(shared):
+    scenarios = [each for file in (shared / "faults/scenarios").glob("*.yaml") for each in load_scenarios(file)]
+    assert scenarios
+    assert all(Simulation(each).outcome is None for each in scenarios)
 
 
 @pytest.mark.parametrize("name", ["../up", "/root", "a/b", "a\\b", "..", "a\nb", "a\x1b[2J", "a\x9bb", "a\u2028b"])

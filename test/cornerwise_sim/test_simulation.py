@@ -55,6 +55,15 @@ def test_the_laser_sees_maps_people_and_tall_obstacles_but_not_low_ones(tmp_path
         assert range_ahead(Simulation(scenario(**on_map, **keys), EXACT)) == pytest.approx(expected)
 
 
+def test_the_laser_sees_from_its_mount():
+    simulation = Simulation(
+        scenario(start=(1, 1.5, math.pi / 2), robot={"laser": {"mount": [0.1, 0.05, -math.pi / 2]}}), EXACT
+    )
+    assert range_ahead(simulation) == pytest.approx(5.05)
+    x, y = simulation.localisation.apply(simulation.scan().points).T
+    assert np.abs([x, y, x - 6, y - 4]).min(axis=0).max() < 1e-9
+
+
 def test_range_noise_is_one_centimetre():
     errors = Simulation(scenario()).scan().ranges - Simulation(scenario(), EXACT).scan().ranges
     assert errors.std() == pytest.approx(0.01, rel=0.15)

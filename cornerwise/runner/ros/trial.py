@@ -28,6 +28,7 @@ from cornerwise_core.errors import GraphError
 from cornerwise_core.ros.io.cmd_vel_odom import command_type, read_command
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.spatial.trace import Trace
+from cornerwise_sim import people_trace
 from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.simulation import Outcome
 
@@ -59,7 +60,9 @@ def simulate_over_ros(
             trial.wait_until_active()
             trial.warm_up_graph(request.goal)
             began, outcome, note = trial.drive(request.goal, scenario.time_limit, None if scenario.task else progress)
-        return RunResult(outcome, Trace.load(trace), note, recorder.frames_since(began) if recorder else [])
+        frames = recorder.frames_since(began) if recorder else []
+        people = people_trace.PeopleTrace.load(trace.with_suffix(people_trace.SUFFIX))
+        return RunResult(outcome, Trace.load(trace), note, frames, people, trial.ended_at - began if note else None)
 
 
 class _Trial:
@@ -74,6 +77,9 @@ class _Trial:
         self._start = node.create_client(Trigger, "simulator/start")
         self._is_commanding = False
         node.create_subscription(command_type(names), "cmd_vel", self._on_command, 1)
+        self._now = 0.0
+        self.ended_at = 0.0  # when the goal did, on the ROS clock
+        node.create_subscription(Clock, "/clock", self._on_clock, qos.SENSOR)
         self._heard: dict[str, Any] = {}
         node.create_subscription(Clock, "simulator/started", lambda m: self._heard.update(started=m), qos.LATCHED)
         node.create_subscription(String, "simulator/outcome", lambda m: self._heard.update(outcome=m), qos.LATCHED)
@@ -109,6 +115,12 @@ class _Trial:
         self._require(ending.done, _ANSWER_TIMEOUT, self._server)
         self._spin_until(lambda: not self._is_commanding, _ANSWER_TIMEOUT)
 
+    def _on_clock(self, message: Clock) -> None:
+        self._now = convert.seconds(message.clock)
+
+    def _on_ending(self, _: object) -> None:
+        self.ended_at = self._now
+
     def _on_command(self, message: Any) -> None:
         self._is_commanding = any(read_command(message))
 
@@ -126,6 +138,7 @@ class _Trial:
         self._start.call_async(Trigger.Request())
         report = (lambda message: progress(message.feedback.distance_remaining)) if progress else None
         ending = self._send(goal, report).get_result_async()
+        ending.add_done_callback(self._on_ending)
         self._require(lambda: len(self._heard) == 2, _MAX_SLOWDOWN * time_limit + _ANSWER_TIMEOUT, "the simulator")
         result = ending.result().result if ending.done() else None
         note = f"{result.error_msg} (error {result.error_code})" if result and result.error_code else ""
