@@ -41,11 +41,18 @@ class PathProgress:
         cosines = (after * before).sum(axis=1) / np.maximum(lengths(after) * lengths(before), 1e-9)
         sharp = np.flatnonzero(cosines < _CUSP_COSINE)
         runs = np.split(sharp, np.flatnonzero(np.diff(sharp) > _CHORD_STEPS) + 1) if len(sharp) else []
-        self._stops = [(run.mean() + _CHORD_STEPS) * path.length / (len(points) - 1) for run in runs] + [path.length]
+        self._cusps = [(run.mean() + _CHORD_STEPS) * path.length / (len(points) - 1) for run in runs]
+        self._stops = [*self._cusps, path.length]
 
     @property
     def remaining(self) -> float:
         return self.path.length - (self._travelled or 0.0)
+
+    def confine(self, start: float, end: float) -> None:
+        """From now on the robot is between these distances (m) along the path, and must stop at `end`."""
+        self._travelled = min(max(self._travelled or 0.0, start), end)
+        first = self._travelled + _CUSP_TOLERANCE
+        self._stops = [stop for stop in self._cusps if first <= stop < end - _CUSP_TOLERANCE] + [end]
 
     def advance(self, position: Floats) -> None:
         if self._travelled is None:

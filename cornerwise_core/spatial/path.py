@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.geometry import Bools, Floats, Pose, lengths
 from cornerwise_core.io import size_limits
 from cornerwise_core.kernels import kernel
 
@@ -20,11 +20,21 @@ class Path:
 
     Attributes:
         points: The vertices [point, xy] (m).
-        final_yaw: The heading at the end (rad). The robot chooses its own heading on the way.
+        final_yaw: The heading at the end (rad).
+        yaws: The heading at each point (rad). The controller follows them where they show reversing or a turn on the
+            spot. With None, the robot chooses its own heading on the way.
+        is_manoeuvre: For each point, whether the robot must keep to it and to its heading. It needs `yaws`.
     """
 
     points: Floats
     final_yaw: float = 0.0
+    yaws: Floats | None = None
+    is_manoeuvre: Bools | None = None
+
+    @classmethod
+    def manoeuvre(cls, poses: Floats) -> Path:
+        """A path through rows of x, y (m) and yaw (rad), all of which the robot must keep to."""
+        return cls(np.ascontiguousarray(poses[:, :2]), float(poses[-1, 2]), poses[:, 2], np.ones(len(poses), bool))
 
     @cached_property
     def distances(self) -> Floats:
@@ -50,6 +60,11 @@ class Path:
         size_limits.PATH_POINTS.check(len(self.points), "the path", Code.INVALID_PATH)
         if not (len(self.points) and np.isfinite(self.points).all() and math.isfinite(self.final_yaw)):
             raise NavigationError(Code.INVALID_PATH, "the path is empty or not finite")
+        for name, values in (("yaws", self.yaws), ("is_manoeuvre", self.is_manoeuvre)):
+            if values is not None and not (np.shape(values) == (len(self.points),) and np.isfinite(values).all()):
+                raise NavigationError(Code.INVALID_PATH, f"the path's {name} must have one finite value for each point")
+        if self.is_manoeuvre is not None and self.yaws is None:
+            raise NavigationError(Code.INVALID_PATH, "the path has is_manoeuvre, but no yaws")
         size_limits.MAGNITUDE.check(np.abs(self.points).max(), "a point of the path", Code.INVALID_PATH)
         size_limits.PATH_LENGTH.check(self.length, "the path", Code.INVALID_PATH)
 
