@@ -1,33 +1,59 @@
 """Whether the robot has arrived, and whether it is stuck."""
 
+import math
+
+from cornerwise_core.config.manoeuvring import GoalCheckerParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist, wrap
-from dwv_planner.params import GoalCheckerParams, ProgressCheckerParams
+from dwv_planner.params import ProgressCheckerParams
 
-_STOPPED_SPEED = 0.05  # m/s
-_STOPPED_TURN_RATE = 0.15  # rad/s
-_XY_HYSTERESIS = 0.1  # m that the robot may drift once it is within the tolerance
+_STOPPED_SPEED = 0.02  # m/s
+_STOPPED_TURN_RATE = 0.05  # rad/s
+_XY_HYSTERESIS = 0.1  # m that the robot may drift during the final turn
 _PATH_TOLERANCE_FACTOR = 2  # tolerances of path length that may remain at the goal
+_AIM_FRACTION = 0.5  # of a tolerance, so that the robot does not stop on its very edge
 
 
 class GoalChecker:
-    """Stateful, like Nav2's: `in_place` stays true during the final turn, even across replans."""
+    """Stateful, like Nav2's: `in_place` stays true during the final turn, even across replans.
+
+    A robot that has drifted out of the tolerance by the end of that turn approaches again, and closer.
+    """
 
     def __init__(self, params: GoalCheckerParams) -> None:
         self._params = params
-        self.in_place = False
+        self.reset()
 
-    def update(self, pose: Pose, goal: Pose, path_remaining: float) -> None:
-        tolerance = self._params.xy_goal_tolerance + (_XY_HYSTERESIS if self.in_place else 0.0)
+    def reset(self) -> None:
+        self.in_place = False
+        self._has_missed = False
+        self._is_at_end = False
+
+    def update(self, pose: Pose, goal: Pose, path_remaining: float, velocity: Twist) -> None:
+        tolerance = self._params.xy_goal_tolerance
+        distance = pose.distance_to(goal)
+        if self.in_place and distance > tolerance and self._is_settled(pose, goal, velocity):
+            self.in_place = False
+            self._has_missed = True
+        reach = tolerance + (_XY_HYSTERESIS if self.in_place else 0.0)
+        aim = tolerance * _AIM_FRACTION if self._has_missed and not self.in_place else reach
         # The length left matters on a path that passes its own end.
-        self.in_place = pose.distance_to(goal) <= tolerance and path_remaining <= _PATH_TOLERANCE_FACTOR * tolerance
+        self._is_at_end = path_remaining <= _PATH_TOLERANCE_FACTOR * reach
+        self.in_place = distance <= aim and self._is_at_end
 
     def faces(self, pose: Pose, goal: Pose) -> bool:
-        return abs(wrap(goal.yaw - pose.yaw)) <= self._params.yaw_goal_tolerance
+        """Whether the final turn is over."""
+        tolerance = self._params.yaw_goal_tolerance
+        return abs(wrap(goal.yaw - pose.yaw)) <= (tolerance if tolerance >= math.pi else _AIM_FRACTION * tolerance)
 
     def has_arrived(self, pose: Pose, goal: Pose, velocity: Twist) -> bool:
+        """`goal` is where the localiser puts it now, with no smoothing."""
+        is_near = self._is_at_end and pose.distance_to(goal) <= self._params.xy_goal_tolerance
+        return is_near and self._is_settled(pose, goal, velocity)
+
+    def _is_settled(self, pose: Pose, goal: Pose, velocity: Twist) -> bool:
         at_rest = abs(velocity.speed) <= _STOPPED_SPEED and abs(velocity.turn_rate) <= _STOPPED_TURN_RATE
-        return self.in_place and at_rest and self.faces(pose, goal)
+        return at_rest and abs(wrap(goal.yaw - pose.yaw)) <= self._params.yaw_goal_tolerance
 
 
 class ProgressChecker:

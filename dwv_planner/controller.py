@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.config.manoeuvring import GoalCheckerParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.sweep import ObstacleField
@@ -20,7 +21,9 @@ from dwv_planner.controller_plugin import ControllerPlugin
 from dwv_planner.delay_compensator import DelayCompensator
 from dwv_planner.local_planner import LocalPlan, LocalPlanner
 from dwv_planner.local_world import LocalWorld
-from dwv_planner.params import ControllerParams, GoalCheckerParams, LocalPlannerParams, ProgressCheckerParams
+from dwv_planner.manoeuvring.follower import ManoeuvreFollower
+from dwv_planner.manoeuvring.follower import warm_up as warm_follower
+from dwv_planner.params import ControllerParams, LocalPlannerParams, ProgressCheckerParams
 from dwv_planner.path_handler import PathProgress
 from dwv_planner.planning_context import KinematicLimits, PlanningContext
 from dwv_planner.rotate_to_goal import turn_to
@@ -56,6 +59,7 @@ class Controller:
         self._goal = GoalChecker(settings[GoalCheckerParams])
         self._stuck = ProgressChecker(settings[ProgressCheckerParams])
         self.surroundings = LocalWorld(settings)
+        self._follower = ManoeuvreFollower(settings, self.surroundings.free_space)
         self._speed_limits: dict[str, float] = {}
         self._progress: PathProgress | None = None
         self._plugin: ControllerPlugin | None = None
@@ -97,9 +101,10 @@ class Controller:
         """
         path.check()
         if self._progress is None or self._progress.path.end.distance_to(path.end) > _SAME_GOAL_DISTANCE:
-            self._goal.in_place = False
+            self._goal.reset()
         self._progress = PathProgress(path)
         self._plugin = steering
+        self._follower.follow(path, has_plugin=steering is not None)
 
     def hold(self) -> None:
         """The robot has been told to stop in place of a step. It keeps its path, and the time does not count."""
@@ -109,6 +114,7 @@ class Controller:
     def stop(self) -> None:
         """Drop the path. Every command is then zero, until `follow` is called again."""
         self._progress = None
+        self._follower.stop()
         self.choice = None
         self._no_safe_move.reset()
         self.surroundings.input_watch.reset()
@@ -137,25 +143,31 @@ class Controller:
         if not all(map(math.isfinite, (*pose, *velocity, *path_frame))):
             raise NavigationError(Code.CONTROLLER_TF_ERROR, "the robot's pose or velocity is not finite")
         self._delay.measure(time, velocity)
+        localised_goal = path_frame.compose(progress.path.end)
         path_frame = self._path_frame.update(time, path_frame.inverse(), pose).inverse()
-        progress.advance(path_frame.inverse().apply(pose.xy))
+        self._follower.advance(progress, path_frame.inverse().compose(pose), velocity)
         goal = path_frame.compose(progress.path.end)
-        self._goal.update(pose, goal, progress.remaining)
-        if self._goal.has_arrived(pose, goal, velocity):
+        self._goal.update(pose, goal, progress.remaining, velocity)
+        if self._goal.has_arrived(pose, localised_goal, velocity):
             self.stop()
             return Twist()
         if self.surroundings.input_watch.must_pause(time):
             self.hold()
             return Twist()
+        if self._follower.has_turned:
+            self._stuck.reset()
         self._stuck.check(time, pose)
 
         context = self._context(progress, time, pose, velocity, path_frame)
-        if self._plugin and not (self._goal.in_place and abs(velocity.speed) < _STOPPED_SPEED):
+        if self._follower.is_steering:
+            self.choice = None
+            wanted = self._follower.compute_velocity(context, path_frame, goal)
+        elif self._plugin and not (self._goal.in_place and abs(velocity.speed) < _STOPPED_SPEED):
             self.choice = None
             wanted = self._plugin.compute_velocity(time, context, velocity, path_frame)
         elif self._goal.in_place:
             self.choice = None
-            wanted = Twist() if self._goal.faces(context.pose, goal) else turn_to(context, goal.yaw)
+            wanted = Twist() if self._goal.faces(context.pose, localised_goal) else turn_to(context, localised_goal.yaw)
         else:
             self.choice = self._local_planner(context)
             wanted = None if self.choice.best is None else self.choice.command
@@ -171,7 +183,8 @@ class Controller:
         tolerance = self._params.failure_tolerance
         if tolerance >= 0:
             code = Code.PATIENCE_EXCEEDED if tolerance else Code.NO_VALID_CONTROL
-            self._no_safe_move.raise_if_expired(NavigationError(code, _why_stuck(context)), time)
+            cause = self._follower.refusal if self._follower.is_steering else _why_stuck(context)
+            self._no_safe_move.raise_if_expired(NavigationError(code, cause), time)
         return Twist()
 
     def _context(
@@ -184,6 +197,7 @@ class Controller:
         reaction = self.command_delay + _SCAN_AGE
         in_sight = world.sensing_range - robot.shape.circumscribed
         top = min(self.speed_limit, robot.braking * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
+        top = min(top, self._follower.speed_limit)
         limits = KinematicLimits(
             top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel, robot.braking
         )
@@ -202,7 +216,7 @@ class Controller:
             people=world.people.at(time + self.command_delay),
             grid=costmap.grid,
             risk=world.risk(costmap, time),
-            free_distance_behind=world.room_behind(pose, time),
+            free_distance_behind=world.room_behind(pose),
             previous_trajectory=self.choice.chosen[:, :2] if self.choice else np.empty((0, 2)),
         )
 
@@ -222,4 +236,5 @@ def warm_up(settings: Settings) -> None:
     context = controller._context(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
     choice = controller._local_planner(context)
     PathProgress(Path(np.eye(2))).advance(np.zeros(2))
+    warm_follower(settings, context)
     _ = choice.held_back_by, choice.candidates.people_gaps, turn_to(context, 1.0)

@@ -1,26 +1,18 @@
 """What the local planner knows of the world round the robot, in the odometry frame."""
 
-from collections import deque
-
-import numpy as np
-
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.layered import Costmap, LayeredCostmap
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import Code
-from cornerwise_core.geometry import Floats, Pose, lengths, wrap
+from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.safety.input_watch import InputWatch
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import Tracks
+from dwv_planner.free_space import FreeSpaceMemory
 from dwv_planner.params import ControllerParams, LocalPlannerParams
 
-_PROBE_DEPTHS = np.arange(0.1, 1.0, 0.1)  # m behind the robot at which free space is looked for
-_MIN_VIEW_CHANGE = 0.25  # m or rad of motion after which a scan is worth keeping
-_VIEW_LIFETIME = 30.0  # s
-_MAX_VIEWS = 16  # scans
-_PROBE_OFFSETS = (-0.8, 0.0, 0.8)  # to the side, as fractions of the inscribed radius
 _COSTMAP_MARGIN = 0.5  # m beyond the farthest that a candidate can reach
 _OBSTACLE_MEMORY = 1.5  # costmap radii, within which obstacles are kept
 
@@ -47,7 +39,7 @@ class LocalWorld:
         )
         self.sensing_range = 0.0  # of the sensor that sees farthest
         self._obstacle_range = costmap.obstacle_range
-        self._views: deque[Scan] = deque(maxlen=_MAX_VIEWS)
+        self.free_space = FreeSpaceMemory(self._robot.shape)
         self._costmap: Costmap | None = None
         self._built_from = self.layers.obstacles.points
         self._room_behind: float | None = None
@@ -69,18 +61,12 @@ class LocalWorld:
         if scan.layer is ScanKind.LOW:  # it says nothing of what is taller
             return
         self.sensing_range = max(self.sensing_range, min(scan.range_max, self._obstacle_range))
-        last = next((view for view in self._views if view.source == scan.source), None)
-        if (
-            last is None
-            or max(last.pose.distance_to(scan.pose), abs(wrap(last.pose.yaw - scan.pose.yaw))) > _MIN_VIEW_CHANGE
-            or abs(scan.time - last.time) > _VIEW_LIFETIME / 2
-        ):
-            self._views.appendleft(scan.denoised())
+        self.free_space.observe(scan, self.people)
 
     def clear(self) -> None:
-        """Forget the obstacles. The robot does not move again until it has a new scan."""
+        """Forget the obstacles, but not the free space. The robot does not move again until it has a new scan."""
+        self.free_space.keep_cleared(self.layers.obstacles.points)
         self.layers.obstacles.clear()
-        self._views.clear()
         self.input_watch.forget()
         self._room_behind = None
 
@@ -95,18 +81,9 @@ class LocalWorld:
         spots = self.blind_spots.known_at(time)
         return spots.risk(costmap.grid) if len(spots) else None
 
-    def room_behind(self, pose: Pose, time: float) -> float:
-        """How far the robot can reverse through space that a laser has lately seen to be free."""
+    def room_behind(self, pose: Pose) -> float:
+        """How far the robot can reverse through space that is still known to be free."""
         if self._room_behind is None:
-            shape = self._robot.shape
-            depths = _PROBE_DEPTHS + shape.inscribed
-            probes = pose.apply(
-                np.column_stack([-depths.repeat(3), np.tile(_PROBE_OFFSETS, len(depths)) * shape.inscribed])
-            )
-            seen = np.zeros(len(probes), bool)
-            for view in self._views:
-                if abs(time - view.time) <= _VIEW_LIFETIME and not seen.all():
-                    seen |= view.sees_past(probes)
-            free = np.logical_and.accumulate(seen.reshape(-1, 3).all(axis=1))
-            self._room_behind = float(_PROBE_DEPTHS[free].max(initial=0.0))
+            self.free_space.visit(pose)
+            self._room_behind = self.free_space.distance_behind(pose)
         return self._room_behind

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cornerwise_core.config.manoeuvring import GoalCheckerParams, ManoeuvreParams
 from cornerwise_core.config.params import Group, param
 
 
@@ -95,18 +96,6 @@ class ControllerParams(Group):
 
 
 @dataclass(frozen=True)
-class GoalCheckerParams(Group):
-    """When the robot has arrived."""
-
-    prefix = "goal_checker."
-
-    xy_goal_tolerance: float = param(
-        0.15, "Distance from the end of the path. Once within it, the robot may drift 0.1 m further.", "m", (0.01, 10)
-    )
-    yaw_goal_tolerance: float = param(0.1, "Angle from its final heading.", "rad", (0.01, 7))
-
-
-@dataclass(frozen=True)
 class ProgressCheckerParams(Group):
     """When the robot is stuck."""
 
@@ -116,4 +105,12 @@ class ProgressCheckerParams(Group):
     movement_time_allowance: float = param(10.0, "... within this time.", "s", (0.1, 3600))
 
 
-GROUPS = (ControllerParams, GoalCheckerParams, ProgressCheckerParams, LocalPlannerParams, ArmParams, CriticParams)
+GROUPS = (
+    ControllerParams,
+    GoalCheckerParams,
+    ProgressCheckerParams,
+    ManoeuvreParams,
+    LocalPlannerParams,
+    ArmParams,
+    CriticParams,
+)

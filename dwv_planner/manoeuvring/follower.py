@@ -148,9 +148,9 @@ class ManoeuvreFollower:
             self.is_steering = not is_over
             return is_over
         offset, heading_error = self._tracker.advance(pose)
-        if self._tracker.remaining < (_HANDOVER_DISTANCE if drives_on else _END_DISTANCE):
-            if drives_on or abs(velocity.speed) < _STOPPED_SPEED:
-                return True
+        has_stopped = self._tracker.remaining < _END_DISTANCE and abs(velocity.speed) < _STOPPED_SPEED
+        if has_stopped or (drives_on and self._tracker.remaining < _HANDOVER_DISTANCE):
+            return True
         is_lost = offset > _MAX_OFFSET or heading_error > _MAX_HEADING_ERROR
         self.is_steering = not (is_lost and stage.gear is Gear.FORWARD)
         return False
@@ -197,3 +197,12 @@ class ManoeuvreFollower:
         places = people.predict(_PREDICTION_TIMES).reshape(-1, 2)
         gaps = gaps_to_points(self._robot.shape, poses, places) - people.radii.max()
         return Twist() if gaps.min() < min(_PERSON_GAP, gaps[0] - 1e-3) else command
+
+
+def warm_up(settings: Settings, context: PlanningContext) -> None:
+    """Load or compile the follower's kernels."""
+    follower = ManoeuvreFollower(settings, FreeSpaceMemory(context.robot.shape))
+    path = Path.manoeuvre(np.array([[0.0, 0, 0], [1, 0, 0]]))
+    follower.follow(path, has_plugin=False)
+    follower.advance(PathProgress(path), Pose(), Twist())
+    follower.compute_velocity(context, Pose(), path.end)

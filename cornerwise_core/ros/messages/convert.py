@@ -21,6 +21,8 @@ from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.spatial.transforms import Transform, TransformError
 
+_MANOEUVRE_HEIGHT = 2**-10  # m; a Path has no field for a flag, and planar controllers ignore the height
+_MAX_QUATERNION_ERROR = 0.01  # in the length of a rotation about the vertical
 # Nav2's costs, 0 to 255, on an OccupancyGrid's scale.
 _COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
 
@@ -81,18 +83,32 @@ def scan_message(header: Header, scan: Scan) -> LaserScan:
 
 
 def path_message(header: Header, path: Path, stride: int = 1) -> nav.Path:
-    """Every `stride`th point and the last, each facing the next."""
-    points = np.vstack([path.points[:-1:stride], path.points[-1:]])
+    """Every `stride`th point, the last, and all of each manoeuvre. With no yaws of its own, each faces the next."""
+    is_manoeuvre = np.zeros(len(path.points), bool) if path.is_manoeuvre is None else path.is_manoeuvre
+    is_kept = is_manoeuvre.copy()
+    is_kept[::stride] = is_kept[-1:] = True
+    points = path.points[is_kept]
     steps = np.diff(points, axis=0)
-    poses = np.column_stack([points, [*np.arctan2(steps[:, 1], steps[:, 0]), path.final_yaw]])
-    return nav.Path(header=header, poses=[pose_message(header, Pose(*pose)) for pose in poses.tolist()])
+    yaws = np.arctan2(steps[:, 1], steps[:, 0]) if path.yaws is None else path.yaws[is_kept][:-1]
+    poses = np.column_stack([points, [*yaws, path.final_yaw]])
+    message = nav.Path(header=header, poses=[pose_message(header, Pose(*pose)) for pose in poses.tolist()])
+    for index in np.flatnonzero(is_manoeuvre[is_kept]):
+        message.poses[index].pose.position.z = _MANOEUVRE_HEIGHT
+    return message
 
 
 def to_path(message: nav.Path) -> Path:
-    """Raises TransformError if the last pose is not valid."""
+    """Raises TransformError if the last pose is not valid. If another is not, the path has no yaws."""
     poses = [stamped.pose for stamped in message.poses]
     points = np.array([(pose.position.x, pose.position.y) for pose in poses]).reshape(-1, 2)
-    return Path(points, to_transform(poses[-1].position, poses[-1].orientation).pose.yaw if poses else 0.0)
+    if not poses:
+        return Path(points)
+    final_yaw = to_transform(poses[-1].position, poses[-1].orientation).pose.yaw
+    z, w = np.array([(pose.orientation.z, pose.orientation.w) for pose in poses]).T
+    if not (np.abs(np.hypot(z, w) - 1) < _MAX_QUATERNION_ERROR).all():
+        return Path(points, final_yaw)
+    is_manoeuvre = np.array([pose.position.z == _MANOEUVRE_HEIGHT for pose in poses])
+    return Path(points, final_yaw, 2 * np.arctan2(z, w), is_manoeuvre if is_manoeuvre.any() else None)
 
 
 def to_poses(message: nav.Path) -> list[Pose]:
