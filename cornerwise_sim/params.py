@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from cornerwise_core.config.params import Group, param
+from cornerwise_sim.sensors.profiles import PROFILES
 
 _HARSH_MINIMUMS = {"range_noise": 0.03, "dropped_beams": 0.05, "least_delay": 0.15, "localisation_jitter": 0.05}
 
@@ -14,7 +15,11 @@ class SimParams(Group):
     prefix = "sim."
 
     seed: int = param(0, "With the scenario's name, fixes all noise.", "", (0, 2**31 - 1))
-    laser_rate: float = param(10.0, "Scans per second.", "Hz", (1, 20))
+    scanner: str = param(
+        "scenario", "A real scanner to put on the mount of the scenario's laser.", choices=("scenario", *PROFILES)
+    )
+    reversed_sweep: bool = param(False, "A real scanner takes its last beam first, and its messages do not say so.")
+    laser_rate: float = param(10.0, "Scans per second. Unless this is set, a real scanner has its own.", "Hz", (1, 20))
     laser_height: float = param(0.3, "Height of the scan; lower obstacles are not seen.", "m", (0, 2))
     harsh: bool = param(False, "Raise the next four to at least 3 cm, 5 %, 150 ms and 5 cm. The stack is not told.")
     range_noise: float = param(0.01, "Standard deviation of each range.", "m", (0, 1))

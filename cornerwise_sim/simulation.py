@@ -22,10 +22,11 @@ from cornerwise_sim.people_trace import PeopleTrace
 from cornerwise_sim.reacting_crowd import ReactingCrowd
 from cornerwise_sim.rough import Seat, SeatParams
 from cornerwise_sim.scenarios.placement import check_placement
-from cornerwise_sim.scenarios.scenario import FixedSensor, Route, Scenario
+from cornerwise_sim.scenarios.scenario import FixedSensor, Laser, Route, Scenario
 from cornerwise_sim.scenarios.world import World
-from cornerwise_sim.sensors import laser
 from cornerwise_sim.sensors.depth_sensors import DepthSensors
+from cornerwise_sim.sensors.profiles import PROFILES
+from cornerwise_sim.sensors.scanner import Reading, Scanner, SpinningScanner
 from cornerwise_sim.sensors.sonar import SonarParams, SonarRing
 from cornerwise_sim.shapes import DISC_RADIUS
 
@@ -51,7 +52,11 @@ class Simulation:
         settings = (settings or Settings()).over(scenario.robot)
         self.scenario = scenario
         self._trial = trial
+        laser = _laser_for(scenario, settings)
+        if laser.profile:
+            settings = settings.over({"sim.laser_rate": laser.profile.rate})
         self._params = settings[SimParams]
+        self.laser_rate = self._params.laser_rate  # Hz
         robot = settings[RobotParams]
         self._rng = np.random.default_rng([self._params.seed, zlib.crc32(scenario.name.encode())])
         self._footprint = robot.shape
@@ -64,6 +69,8 @@ class Simulation:
             else Crowd(scenario.people)
         )
         self._reacts = np.array([person.reacts for person in scenario.people], bool)
+        parts = laser, self._world, self.base, self.crowd, self._params, self._rng
+        self._scanner = SpinningScanner(laser.profile, *parts) if laser.profile else Scanner(*parts)
         self._seat = Seat(scenario.rough, settings[SeatParams], complex(*scenario.start[:2]), self._params.seed)
         self.imu: list[tuple[float, Floats]] = []  # the last step's times and readings, if there is rough ground
         self.sonar = SonarRing(robot.shape.inscribed, self._params.laser_height, settings[SonarParams], self._rng)
@@ -105,26 +112,15 @@ class Simulation:
         return self._ticks // _TICKS_PER_STEP
 
     def scan_is_due(self, step: int) -> bool:
-        scans_per_step = self._params.laser_rate * STEP
-        return math.floor(step * scans_per_step + 1e-9) > math.floor((step - 1) * scans_per_step + 1e-9)
+        return self._turns(step) > self._turns(step - 1)
+
+    def read_laser(self, step: int) -> Reading:
+        """The laser's latest message. `step` is the count that `scan_is_due` is given, which fixes when it ended."""
+        return self._scanner.read(self.time, max(step * STEP - self._turns(step) / self.laser_rate, 0.0))
 
     def scan(self) -> Scan:
-        """What the laser sees now, placed by odometry."""
-        device = self.scenario.laser
-        x, y, yaw = self.base.pose.compose(device.mount)
-        fov = math.radians(device.fov_deg)
-        increment = fov / (device.beams if device.fov_deg == 360 else device.beams - 1)
-        people = self.crowd.legs(self.time) if self._params.legs else self.crowd.discs(self.time)
-        discs = np.vstack([self._world.discs, people])
-        height = self._params.laser_height
-        ranges = laser.cast(
-            x, y, yaw - fov / 2, increment, device.beams, device.range, height, self._world.segments, discs
-        )
-        ranges += self._rng.normal(0, self._params.range_noise, device.beams)
-        if self._params.dropped_beams:
-            ranges[self._rng.random(device.beams) < self._params.dropped_beams] = np.inf
-        place = self.base.odometry.compose(device.mount)
-        return Scan.from_driver(self.time, place, -fov / 2, increment, ranges, (0.0, device.range))
+        """The laser's latest scan, placed by odometry."""
+        return self.read_laser(self.steps).scan(self.scenario.laser.mount)
 
     def echoes(self) -> list[Echo]:
         """What half of the sonar ring hears now. Call it once a step; the halves take turns."""
@@ -172,12 +168,17 @@ class Simulation:
                 break
         else:
             self.crowd.react(self.time, STEP, self.base.pose, self.base.velocity)
+        self._scanner.remember(self.time)
         if self.scan_is_due(self.steps):
             self._jitter = self._draw_jitter()
         if self._trial:
             self._record()
         if self.outcome:
             self.base.velocity = Twist()
+
+    def _turns(self, step: int) -> int:
+        """Of the laser, that are complete at this step."""
+        return math.floor(step * self.laser_rate * STEP + 1e-9)
 
     def _draw_jitter(self) -> Pose:
         sigma = self._params.localisation_jitter
@@ -215,3 +216,8 @@ class Simulation:
         if arrived:
             return Outcome.ARRIVED
         return Outcome.OUT_OF_TIME if self.time >= self.scenario.time_limit - 1e-9 else None
+
+
+def _laser_for(scenario: Scenario, settings: Settings) -> Laser:
+    profile = PROFILES.get(settings[SimParams].scanner)
+    return scenario.laser.replaced_by(profile) if profile else scenario.laser

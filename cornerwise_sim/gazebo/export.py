@@ -43,6 +43,8 @@ def export(scenario: Scenario) -> dict[str, bytes]:
     for key in ("fixed_sensors", "rough"):
         if getattr(scenario, key):
             _log.warning("%s: the world leaves out '%s'", scenario.where, key)
+    if scenario.laser.profile or scenario.laser.mount != Pose():
+        _log.warning("%s: the world leaves out the laser's 'profile' and 'mount'; the URDF has its own", scenario.where)
     if scenario.anyone_reacts:
         _log.warning("%s: the world leaves out 'reacts', so everyone keeps to the times of their path", scenario.where)
     people = scripts(scenario)

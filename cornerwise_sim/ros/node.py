@@ -100,7 +100,7 @@ class SimulatorNode(ManagedNode):
                 self._outcome.publish(String(data=simulation.outcome.value))
         self._publish_motion()
         if simulation.scan_is_due(self._steps):
-            self._sensors.publish()
+            self._sensors.publish(self._steps)
         self._sonar.publish()
         # Last, because it starts the control cycle.
         self._clock_topic.publish(rosgraph.Clock(clock=convert.to_stamp(self.now())))

@@ -12,6 +12,7 @@ from cornerwise_core.ros.messages import clouds, convert, qos
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.sensors.depth import DepthImage
 from cornerwise_sim.params import SimParams
+from cornerwise_sim.sensors.scanner import Reading
 from cornerwise_sim.simulation import Simulation
 
 _LASER_FRAME = "laser"
@@ -23,7 +24,6 @@ class Sensors:
         self._simulation = simulation
         names = node.names
         self._fixed = simulation.scenario.fixed_sensors
-        self._period = 1 / params.laser_rate
         self._scan = node.create_publisher(LaserScan, names.scan_topics[0], 5) if names.sensors != "depth" else None
         self._tracks = node.create_publisher(PointCloud2, "tracks", 2) if params.true_tracks else None
         self._detections = node.create_publisher(geometry.PoseArray, "detections", 10) if self._fixed else None
@@ -44,15 +44,13 @@ class Sensors:
         links += [convert.link_message(world, sensor.name, sensor.pose) for sensor in self._fixed]
         node.create_publisher(TFMessage, "tf_static", qos.LATCHED).publish(TFMessage(transforms=links))
 
-    def publish(self) -> None:
+    def publish(self, step: int) -> None:
         node = self._node
         simulation = self._simulation
         if self._tracks and (people := simulation.true_tracks()) is not None:
             self._tracks.publish(clouds.tracks_message(node.header(node.names.odom_frame), people))
         if self._scan:
-            message = convert.scan_message(node.header(_LASER_FRAME), simulation.scan())
-            message.scan_time = self._period
-            self._scan.publish(message)
+            self._scan.publish(self._scan_message(simulation.read_laser(step)))
         for images in self._images():
             for image in images:
                 self._publish_image(image)
@@ -61,6 +59,20 @@ class Sensors:
                 header = node.header(sensor.name)
                 poses = [convert.pose_message(header, Pose(*place)).pose for place in simulation.detections(sensor)]
                 self._detections.publish(geometry.PoseArray(header=header, poses=poses))
+
+    def _scan_message(self, reading: Reading) -> LaserScan:
+        age = self._simulation.time - reading.stamp
+        return LaserScan(
+            header=self._node.header(_LASER_FRAME, self._node.now() - age),
+            angle_min=reading.angle_min,
+            angle_max=reading.angle_min + reading.angle_increment * (len(reading.ranges) - 1),
+            angle_increment=reading.angle_increment,
+            time_increment=reading.time_increment,
+            scan_time=1 / self._simulation.laser_rate,
+            range_min=reading.range_min,
+            range_max=float(reading.range_max),
+            ranges=array.array("f", reading.ranges.astype(np.float32).tobytes()),
+        )
 
     def _images(self) -> tuple[list[DepthImage], list[DepthImage]]:
         on_robot = self._simulation.depth_images() if self._node.names.sensors != "laser" else []

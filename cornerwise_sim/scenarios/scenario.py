@@ -15,6 +15,7 @@ from cornerwise_core.io import size_limits
 from cornerwise_core.maps import OccupancyMap, draw_walls
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_sim.rough import RoughPatch
+from cornerwise_sim.sensors.profiles import Profile
 
 _WALL_MAP_RESOLUTION = 0.05  # m
 _WALL_MAP_MARGIN = 4.0  # m
@@ -26,6 +27,11 @@ class Laser:
     beams: int = 667
     range: float = 5.6
     mount: Pose = field(default_factory=Pose)  # in the base frame
+    profile: Profile | None = None  # None is an ideal scanner
+
+    def replaced_by(self, profile: Profile) -> Laser:
+        """That scanner, on this one's mount."""
+        return Laser(profile.fov_deg, profile.beams, profile.range_max, self.mount, profile)
 
 
 @dataclass(frozen=True, eq=False)
