@@ -24,6 +24,7 @@ SECTIONS = {
     "tracker": Section("people.tracker:logs", 0.3, "the tracker on real logs"),
     "predictors": Section("people.tracker:predictors", 0.1, "the predictors on recorded pedestrians"),
     "harsh": Section("people.navigation:harsh", 3.5, "three suites in the harsher simulator; slower if run alone"),
+    "scanners": Section("people.scanners:scanners", 5, "corners and pedestrians, seen through an RPLIDAR A1"),
     "flow_routes": Section("planning.flow_routes:buildings", 1, "planned routes through real maps"),
     "mazes": Section("planning.flow_routes:mazes", 0.5, "MovingAI's rooms and mazes"),
     "flow_speed": Section("planning.flow_speed:speed", 0.2, "the time for a plan, beside pyastar2d"),

@@ -18,6 +18,7 @@ from cornerwise.runner.result import RunResult
 from cornerwise.runner.workers import run_in_parallel
 from cornerwise_core.config.params import Settings
 from cornerwise_core.spatial.trace import Trace
+from cornerwise_sim.people_trace import SUFFIX, PeopleTrace
 from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.scenarios.world import World
@@ -58,17 +59,20 @@ def run_suite(suite: str, settings: Settings, first: int | None = None) -> list[
 def trial(case: Case, settings: Settings, drive: Callable[[Scenario, Settings], RunResult] = simulate) -> Verdict:
     scenario = case[0]
     began = time.process_time()
-    trace = drive(scenario, settings).trace
+    run = drive(scenario, settings)
+    trace = run.trace
     spent = time.process_time() - began
     at_sight = _speed_at_first_sight(scenario, trace) if len(scenario.people) == 1 else np.nan
     ours = {"name": scenario.name, "simulated": trace.duration, "spent": spent, "at_sight": at_sight}
-    return judge(case, trace) | ours
+    return judge(case, trace, run.people) | ours
 
 
-def judge(case: Case, trace: Trace) -> Verdict:
+def judge(case: Case, trace: Trace, people: PeopleTrace | None = None) -> Verdict:
     scenario, document = case
     with tempfile.TemporaryDirectory() as folder:
         trace.save(file := Path(folder, "trace.csv"))
+        if people and scenario.anyone_reacts:
+            people.save(file.with_suffix(SUFFIX))
         return referee()["judge"](document, scenario.file.parent, file)
 
 
