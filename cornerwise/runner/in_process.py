@@ -121,8 +121,8 @@ def _sense(simulation: Simulation, stack: Stack, odom_in_map: Pose, sensors: str
     if is_tracking and (people := simulation.true_tracks()) is not None:
         stack._perception.use_tracks(people)  # not public, because no real robot knows the truth
     if sensors != "depth":
-        reading = simulation.read_laser(simulation.steps)
-        stack.sense(reading.scan(simulation.scenario.laser.mount), reading.odometry, odom_in_map)
+        laser = simulation.read_laser(simulation.steps)
+        stack.sense(laser.scan(simulation.scenario.laser.mount), laser.odometry, odom_in_map)
     if sensors != "laser":
         for image in simulation.depth_images():
             stack.sense_depth(image, base.odometry, odom_in_map)
