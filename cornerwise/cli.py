@@ -12,6 +12,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from cornerwise_core.config.experiments import EXPERIMENTS
+
 _SCENARIOS_HELP = "a scenario or a suite (see docs/scenarios.md), or the name of one that ships, such as demo"
 _EXIT_FAILURE = 1
 _EXIT_BAD_INPUT = 2
@@ -67,7 +69,8 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     tuning = _Parser(add_help=False)
     group = tuning.add_argument_group("parameters (see docs/parameters.md)")
-    group.add_argument("--preset", metavar="NAME", help="default, paper (as published) or plain (a stock stack)")
+    presets = f"default, plain (a stock stack), paper (as published), or one experiment: {', '.join(EXPERIMENTS)}"
+    group.add_argument("--preset", metavar="NAME", help=presets)
     group.add_argument("--params", type=Path, metavar="FILE", help="a ROS parameter file")
     group.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="one parameter; repeatable")
 

@@ -29,6 +29,7 @@ class LocalPlannerParams(Group):
         0.07, "How fast someone walking at 1 m/s strays from their prediction.", "m/s", (0, 2), paper=0.0, plain=0.0
     )
     expect_turns: bool = param(True, "Allow for people turning at walls and round corners.", paper=False, plain=False)
+    predict_people: bool = param(True, "When false, tracked people count as standing where they are now.")
     drop_predicted_contacts: bool = param(
         False, "Forbid candidates that meet a person's prediction, even if that leaves none.", paper=True, plain=True
     )
@@ -71,7 +72,11 @@ class CriticParams(Group):
     goal: float = param(0.0, "DWV: distance from the lookahead point.", "", _WEIGHT_RANGE, paper=20.0)
     speed: float = param(0.0, "DWA and DWV: slowness.", "", _WEIGHT_RANGE, paper=5.0, plain=5.0)
     clearance: float = param(0.0, "DWA and DWV: closest approach to anything.", "", _WEIGHT_RANGE, paper=0.1, plain=0.1)
-    danger: float = param(0.0, "As published: the highest blind-spot cost on the way.", "", _WEIGHT_RANGE, paper=10.0)
+    danger: float = param(0.0, "The highest blind-spot risk on the way, from 0 to 1.", "", _WEIGHT_RANGE, paper=10.0)
+    path_offset: float = param(0.0, "As published: final distance from the path.", "", _WEIGHT_RANGE)
+    path_end: float = param(0.0, "As published: final distance from the end of the path ahead.", "", _WEIGHT_RANGE)
+    map_cost: float = param(0.0, "As published: the highest cost on the way, from 0 to 253.", "", _WEIGHT_RANGE)
+    inverse_speed: float = param(0.0, "As published: the reciprocal of the speed.", "", _WEIGHT_RANGE)
     plugins: tuple[str, ...] = param((), "Critics of your own: Python files or modules with a `cost` function.")
 
 

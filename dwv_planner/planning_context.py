@@ -1,7 +1,7 @@
 """What generators and critics know in one control cycle."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -61,7 +61,10 @@ class PlanningContext:
 
     @cached_property
     def prediction(self) -> Prediction:
-        return predict_people(self.people, self.times, self.obstacles, self.pose.xy, self.reach, self.params)
+        people = self.people
+        if not self.params.predict_people:
+            people = replace(people, states=people.states * [1, 1, 0, 0])
+        return predict_people(people, self.times, self.obstacles, self.pose.xy, self.reach, self.params)
 
     @property
     def reach(self) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose
+from cornerwise_core.spatial.path import Path
 from flow_planner.cost.cost_map import CostMap
 from flow_planner.flow.stream import stream_along
 from flow_planner.paper_smoothers import through_cells
@@ -29,6 +30,9 @@ def plan_leg(
     cost_map: CostMap, start: Pose, goal: Floats, previous: Leg | None, params: PlannerParams, flow: FlowParams
 ) -> Leg:
     """Plan from `start` to `goal`, preferring the `previous` leg's route. Raises NavigationError."""
+    if params.method == "straight":
+        line = Path(np.array([start.xy, goal])).sample(cost_map.grid.resolution)
+        return Leg(goal, line, line, [])
     cost_map, seed_path = find_seed_path(cost_map, start.xy, goal, params.tolerance, params.squeeze)
     grid = cost_map.grid
     costs = cost_map.costs

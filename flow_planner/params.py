@@ -13,8 +13,8 @@ class PlannerParams(Group):
 
     method: str = param(
         "flow",
-        "Follow the flow, the gradient of a navigation function, or the shortest route.",
-        choices=("flow", "gradient", "shortest"),
+        "Follow the flow, the gradient of a navigation function, or the shortest route. `straight` avoids nothing.",
+        choices=("flow", "gradient", "shortest", "straight"),
         plain="shortest",
     )
     tolerance: float = param(0.35, "How far from a goal that does not fit the robot a route may end.", "m", (0, 5))

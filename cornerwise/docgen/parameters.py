@@ -17,6 +17,7 @@ reads its parameters when it is configured, and refuses a misspelt name or a val
 
 The parameter `preset` chooses the defaults: `default` is the best that cornerwise can do, `paper` is every method as
 published, and `plain` behaves as a stock stack does, with the shortest path, DWA, no prediction and no blind spots.
+The other presets each repeat [one paper's experiment](papers.md). Where none is shown, they have `paper`'s value.
 """
 
 

@@ -7,6 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from cornerwise.navigator.direct_following import DirectFollowing
 from cornerwise.navigator.follow_target import FollowTarget, TargetState
 from cornerwise.navigator.navigate_task import NavServers
 from cornerwise.navigator.params import FollowingParams
@@ -49,6 +50,7 @@ class FollowTask:
         self._params = params
         self._duration = duration
         self._trail: deque[Floats] = deque(maxlen=_MAX_TRAIL_POINTS)
+        self._direct: DirectFollowing | None = None
         self._planning: Future[Path] | None = None
         self._driving: Future[None] | None = None
         self._started_at: float | None = None
@@ -96,7 +98,22 @@ class FollowTask:
             raise NavigationError(
                 Code.FAILED_TO_CONTROL, f"the robot cannot follow: {self._last_error or 'no plan came'}"
             )
-        self._drive_to(time, pose, target, has_arrived)
+        if self._params.method == "laws" and not is_lost:
+            self._follow_directly(time, pose, state, target)
+        else:
+            self._direct = None
+            self._drive_to(time, pose, target, has_arrived)
+
+    def _follow_directly(self, time: float, pose: Pose, state: TargetState, behind_target: Pose) -> None:
+        direct = self._direct = self._direct or DirectFollowing(self._servers)
+        direct.tick(time, pose, state.position + (time - state.time) * state.velocity, behind_target)
+        if direct.detour:
+            self._drive_to(time, pose, direct.detour, has_arrived=False)
+            return
+        self._planning = None
+        self._driving = None
+        if direct.is_under_way or self.phase is Phase.WAITING:
+            self._last_ok_at = time
 
     def _virtual_target(self, time: float, pose: Pose, state: TargetState) -> Pose:
         """The pose on the trail at the set distance behind the predicted target. It never makes the robot back away."""

@@ -45,8 +45,8 @@ class NavServers(Protocol):
 
     def plan(self, goals: Sequence[Pose]) -> Future[Path]: ...
 
-    def follow(self, path: Path) -> Future[None]:
-        """Replaces the path being followed."""
+    def follow(self, path: Path, controller_id: str = "") -> Future[None]:
+        """Replaces the path being followed. With no `controller_id`, the navigator's parameter applies."""
 
     def stop(self) -> None: ...
 

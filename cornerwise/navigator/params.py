@@ -28,5 +28,13 @@ class FollowingParams(Group):
 
     distance: float = param(1.2, "From the robot's centre to theirs.", "m", (0.5, 10))
     patience: float = param(10.0, "Longest wait to first see them, or for a way to them.", "s", (0.5, 600))
+    method: str = param(
+        "trail", "Plan to a place on their trail, or steer by Miyata's laws (A.3 to A.5).", choices=("trail", "laws")
+    )
+    distance_gain: float = param(4.0, "The laws: acceleration per error in distance.", "1/s²", (0.01, 100))
+    speed_gain: float = param(4.0, "The laws: acceleration per relative speed.", "1/s", (0.01, 20))
+    bearing_gain: float = param(4.0, "The laws: turn acceleration per bearing.", "1/s²", (0.01, 100))
+    bearing_rate_gain: float = param(4.0, "The laws: turn acceleration per rate of bearing.", "1/s", (0.01, 20))
+    catch_up_rate: float = param(0.5, "The laws: how fast the virtual target joins the real one.", "1/s", (0.01, 10))
     left_range_topic: str = param("beacon/left", "Range from the left receiver to a beacon that they carry.")
     right_range_topic: str = param("beacon/right", "The same from the right receiver.")

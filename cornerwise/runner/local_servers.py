@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from concurrent.futures import Future
 
+from cornerwise.controller_server.following_plugin import FollowingPlugin
 from cornerwise.controller_server.tracking_plugin import plugin_for
+from cornerwise.navigator.direct_following import FOLLOWING_ID
 from cornerwise.navigator.params import NavigatorParams
 from cornerwise.perception import PerceptionResult
 from cornerwise_core.config.params import Settings
@@ -24,6 +26,7 @@ class LocalServers:
         self.controller = Controller(settings)
         self._planner = GlobalPlanner(settings)
         self._plugin = plugin_for(settings[NavigatorParams].controller_id, settings)
+        self._following_plugin = FollowingPlugin(settings)
         self._following: Future[None] = Future()
         if prior:
             self._planner.set_map(prior)
@@ -59,10 +62,11 @@ class LocalServers:
             planned.set_exception(error)
         return planned
 
-    def follow(self, path: Path) -> Future[None]:
-        self.controller.follow(path, self._plugin)
-        if self._plugin:
-            self._plugin.follow(path, None)
+    def follow(self, path: Path, controller_id: str = "") -> Future[None]:
+        plugin = self._following_plugin if controller_id == FOLLOWING_ID else self._plugin
+        self.controller.follow(path, plugin)
+        if plugin:
+            plugin.follow(path, None)
         self._following = Future()
         return self._following
 

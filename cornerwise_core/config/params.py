@@ -9,10 +9,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar, cast
 
+from cornerwise_core.config.experiments import EXPERIMENTS
 from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.io.yaml_fields import as_number
 
-PRESETS = ("default", "paper", "plain")
+PRESETS = ("default", "paper", "plain", *EXPERIMENTS)
 
 Value = bool | int | float | str | tuple[str, ...]
 _V = TypeVar("_V")
@@ -31,7 +32,8 @@ class Spec:
     presets: Mapping[str, Value]
 
     def default_for(self, preset: str) -> Value:
-        return self.presets.get(preset, self.default)
+        inherited = self.default_for("paper") if preset in EXPERIMENTS else self.default
+        return self.presets.get(preset, inherited)
 
     @property
     def accepts(self) -> str:
@@ -91,10 +93,18 @@ def param(
     paper: _V | None = None,
     plain: _V | None = None,
 ) -> _V:
-    """Define a field of a `Group`. `paper` and `plain` are its values under those presets, where they differ."""
+    """Define a field of a `Group`. `paper` and `plain` are its values under those presets, where they differ.
+
+    The presets in `EXPERIMENTS` inherit the value for `paper`.
+    """
     presets = {name: cast(Value, value) for name, value in (("paper", paper), ("plain", plain)) if value is not None}
     spec = Spec(cast(Value, default), meaning, unit, limits, choices, presets)
     return dataclasses.field(default=default, metadata={"spec": spec})
+
+
+def _with_experiments(name: str, spec: Spec) -> Spec:
+    own = {preset: cast(Value, values[name]) for preset, values in EXPERIMENTS.items() if name in values}
+    return dataclasses.replace(spec, presets={**spec.presets, **own}) if own else spec
 
 
 @dataclass(frozen=True)
@@ -111,7 +121,8 @@ class Group:
 
     @classmethod
     def specs(cls) -> dict[str, Spec]:
-        return {cls.prefix + field.name: field.metadata["spec"] for field in dataclasses.fields(cls)}
+        specs = {cls.prefix + field.name: field.metadata["spec"] for field in dataclasses.fields(cls)}
+        return {name: _with_experiments(name, spec) for name, spec in specs.items()}
 
 
 @dataclass(frozen=True)
@@ -119,7 +130,8 @@ class Settings:
     """A preset, and the parameter values that override it. `settings[SomeGroup]` gives one group of parameters.
 
     Args:
-        preset: "default", "paper" (the methods as published) or "plain" (a stock stack).
+        preset: "default", "paper" (the methods as published), "plain" (a stock stack), or one paper's experiment, as
+            docs/papers.md lists them.
         overrides: Values by full name, such as `{"robot.max_speed": 0.5}`. docs/parameters.md gives the units.
 
     Raises:

@@ -11,8 +11,12 @@ from dwv_planner.critics import (
     danger,
     goal,
     heading,
+    inverse_speed,
+    map_cost,
     obstacles,
     path,
+    path_end,
+    path_offset,
     people,
     progress,
     smoothness,
@@ -22,5 +26,5 @@ from dwv_planner.critics import (
 Critic = Callable[[Candidates], Floats]
 
 _DEFAULT = (progress, path, obstacles, people, blind_spots, smoothness, consistency)
-_PUBLISHED = (heading, goal, speed, clearance, danger)
+_PUBLISHED = (heading, goal, speed, clearance, danger, path_offset, path_end, map_cost, inverse_speed)
 CRITICS: dict[str, Critic] = {module.__name__.rpartition(".")[2]: module.cost for module in _DEFAULT + _PUBLISHED}

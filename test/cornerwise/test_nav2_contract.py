@@ -114,7 +114,7 @@ def test_the_selector_panels_parameters(robots):
         return robots[0].call(GetParameters, f"{server}/get_parameters", names=[name]).values[0].string_array_value
 
     assert ids("planner_server", "planner_plugins") == ["GridBased", "Flow", "Gradient", "Shortest"]
-    assert ids("controller_server", "controller_plugins") == ["FollowPath", "TrackTrajectory"]
+    assert ids("controller_server", "controller_plugins") == ["FollowPath", "TrackTrajectory", "FollowTarget"]
     assert "general_goal_checker" in ids("controller_server", "goal_checker_plugins")
     assert ids("controller_server", "progress_checker_plugins") == ["progress_checker"]
 

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 import pytest
 
-from cornerwise_core.config.params import PRESETS, Settings
+from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import NavigationError
 from cornerwise_core.geometry import Pose, Twist
@@ -17,6 +17,7 @@ from support.worlds import scan_of
 
 PERIOD = 0.05
 TICKS = 5
+PRESETS = ("default", "paper", "plain", "kobayashi_ch3_rgbd", "kobayashi_ch4")  # between them, every critic
 
 
 def any_robot(rng, preset):
@@ -24,6 +25,7 @@ def any_robot(rng, preset):
     spans = {"max_speed": (0.2, 2.5), "max_turn_rate": (0.5, 3), "max_accel": (0.15, 2.5), "max_turn_accel": (0.8, 6)}
     overrides = {f"robot.{name}": np.exp(rng.uniform(*np.log(span))) for name, span in spans.items()}
     overrides |= {"robot.min_speed": rng.choice([0, -0.3]), "robot.command_delay": PERIOD * rng.integers(0, 5)}
+    overrides["controller_frequency"] = 1 / PERIOD
     overrides["local_planner.horizon"] = rng.choice([1.5, 4])
     overrides["robot.max_decel"] = overrides["robot.max_accel"] * rng.choice([0, 0.5, 2])
     x, y = rng.uniform(0.12, 0.4, 2).tolist()

@@ -139,14 +139,14 @@ class NavServerClients:
             goal = ComputePathThroughPoses.Goal(goals=poses)
         return self._watch(_Call(client, goal, PLANNER_SERVER, Code.PLANNER_UNKNOWN, self._read_plan))
 
-    def follow(self, path: Path) -> Future[None]:
+    def follow(self, path: Path, controller_id: str = "") -> Future[None]:
         if self._planned and self._planned[0] is path:  # a long message is slow to build again
             message = self._planned[1]
         else:
             message = convert.path_message(self._node.header(self._node.names.global_frame), path)
         if self._following is None:
             self._last_heard = self._node.now()
-        goal = FollowPath.Goal(path=message, controller_id=self._controller_id)
+        goal = FollowPath.Goal(path=message, controller_id=controller_id or self._controller_id)
         call = _Call(self._follow, goal, CONTROLLER_SERVER, Code.CONTROLLER_UNKNOWN, lambda _: None)
         if self._following and not self._following.future.done():
             self._following.future.add_done_callback(call.inherit_failure)
