@@ -6,21 +6,27 @@ from collections import defaultdict, deque
 import numpy as np
 
 from blind_spot_costmap import paper_method, strict_limit
+from blind_spot_costmap.edges import EdgeRules
+from blind_spot_costmap.lost_walls import LostWalls
 from blind_spot_costmap.memory import FreeSpaceMemory
+from blind_spot_costmap.outline import Outline
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
-from blind_spot_costmap.shadows import Outline, find_shadows, with_out_of_range
+from blind_spot_costmap.shadows import find_shadows
 from blind_spot_costmap.slices import slice_cloud
 from cornerwise_core.blind_spots import BlindSpots
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.sensors.correction.no_return import NoReturnSpelling
 from cornerwise_core.sensors.depth import Cloud, DepthImage
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import MAX_TRACK_AGE, Tracks
 
 _PERSON_SHADOW_RADIUS_FRACTION = 0.5  # of the usual radius, for a spot behind a tracked person
 _RADIUS_TOLERANCE = 1e-3  # m by which a spot's radius may be short and still count as the usual one
+_MIN_RANGE_RADII = 2  # a spot is reported from at least this many of its radii away
+_MAX_BEAM_SPACING = 0.1  # m between beams at an edge; sparser ones cannot tell a doorway from a rough wall
 _SPEED_LIMIT_RANGE = 10  # m; farther spots set no limit
 
 
@@ -38,6 +44,7 @@ class BlindSpotLayer:
         self._params = settings[BlindSpotParams]
         self._depth = settings[DepthParams]
         self._radius = self._robot.stopping_distance(self._robot.max_speed) + self._params.stride + self._params.margin
+        self._range = max(self._params.range, _MIN_RANGE_RADII * self._radius)
         self._reset()
         for time in (0.0, 1.5):  # warms the kernels
             self.speed_limit(self.update(Scan.example(time)), Pose())
@@ -48,6 +55,8 @@ class BlindSpotLayer:
 
     def _reset(self) -> None:
         self._memory = FreeSpaceMemory(self._params.walking_speed, self._params.person_width)
+        self._spellings: defaultdict[str, NoReturnSpelling] = defaultdict(NoReturnSpelling)  # for uncorrected scans
+        self._lost_walls: defaultdict[str, LostWalls] = defaultdict(LostWalls)
         self._found: dict[str, tuple[float, Floats]] = {}
         self._scans: defaultdict[str, deque[Scan]] = defaultdict(deque)
 
@@ -62,11 +71,7 @@ class BlindSpotLayer:
             if params.method == "published":
                 places = paper_method.from_range_jumps(scan, params.range_jump, params.person_width)
             else:
-                outline = Outline.of(with_out_of_range(scan))
-                shadows = find_shadows(outline, scan.fan.x, scan.fan.y, params.range_jump, params.person_width)
-                self._memory.add(scan.denoised(), shadows.openings)
-                trusted_range = self._depth.range if scan.layer is ScanKind.SIGHT else math.inf
-                places = shadows.places[lengths(shadows.places - scan.pose.xy) < trusted_range]
+                places = self._hiding_places(scan)
             self._found[scan.source] = scan.time, places
         return self._combine(scan.time, people or Tracks())
 
@@ -87,6 +92,26 @@ class BlindSpotLayer:
             return self._combine(cloud.time, Tracks()), [slices.level, slices.low]
         return self.update(slices.sight, people), [slices.level, slices.low]
 
+    def _hiding_places(self, scan: Scan) -> Floats:
+        params = self._params
+        if scan.layer is ScanKind.LASER:
+            lost_walls = self._lost_walls[scan.source]
+            scan = lost_walls.restored(self._spellings[scan.source].respelt(scan, scan.range_max))
+            loses_beams = lost_walls.loses_beams
+        else:
+            loses_beams = scan.loses_beams
+        sensor = scan.fan.x, scan.fan.y
+        rules = EdgeRules(float(params.range_jump), self._radius + params.person_width / 2, loses_beams)
+        shadows = find_shadows(Outline.of(scan), *sensor, params.person_width, rules)
+        self._memory.add(scan.denoised(), shadows.openings)
+        edges = shadows.openings[:, :2] - sensor
+        distances = lengths(edges)
+        is_trusted = distances < min(self._range, _MAX_BEAM_SPACING / scan.increment)
+        if scan.layer is ScanKind.SIGHT:  # a camera's range is along its axis
+            depths = distances if scan.is_full_circle else edges @ scan.directions[len(scan.ranges) // 2]
+            is_trusted &= depths < self._depth.range
+        return shadows.places[is_trusted]
+
     def _remember(self, scan: Scan) -> None:
         scans = self._scans[scan.source]
         scans.append(scan)
@@ -101,7 +126,7 @@ class BlindSpotLayer:
         if params.method != "published":
             possible = ~self._memory.rules_out(places, time)
             # Someone behind a person would have to come round them, and that person is being avoided already.
-            radii[people.at(time).covers(places, params.person_width / 2)] *= _PERSON_SHADOW_RADIUS_FRACTION
+            radii[people.confirmed.at(time).covers(places, params.person_width / 2)] *= _PERSON_SHADOW_RADIUS_FRACTION
             places = places[possible]
             radii = radii[possible]
         return BlindSpots(time, places, radii, np.full(len(places), params.cost_decay))

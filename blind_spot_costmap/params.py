@@ -16,6 +16,7 @@ class BlindSpotParams(StrictParams):
     method: str = param("shadows", "How they are found.", choices=("shadows", "published"), paper="published")
     use_laser: bool = param(True, "When false only the depth cameras look for them.")
     range_jump: float = param(0.6, "A larger step in range is the edge of a shadow.", "m", (0.1, 10), paper=1.0)
+    range: float = param(6.0, "Farther spots are left out, unless the robot needs more room to stop.", "m", (1, 100))
     person_width: float = param(0.5, "Width of the person who might be hidden.", "m", (0.1, 2))
     walking_speed: float = param(1.5, "Their greatest speed.", "m/s", (0.1, 10))
     stride: float = param(0.8, "Distance in which they can stop.", "m", (0, 5))

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from blind_spot_costmap.shadows import Outline, has_beam, span
+from blind_spot_costmap.outline import Outline, has_beam, span
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Floats, segment_distance
 from cornerwise_core.kernels import inlined, kernel

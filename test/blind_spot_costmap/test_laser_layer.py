@@ -7,6 +7,7 @@ import pytest
 from blind_spot_costmap import BlindSpotLayer
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose, lengths
+from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.footprint import Footprint
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import Tracks
@@ -88,8 +89,10 @@ def test_a_corner_behind_one_of_the_robots_posts_is_still_found(rng):
 def test_a_corner_with_nothing_in_range_behind_it_is_found_however_that_is_spelt():
     scan = scan_of([[-3, 1, 2, 1], [2, 1, 2, 12], *box(-3, -3, 14, 12)])
     (place,) = spots_in(scan).centres
-    as_errors = replace(scan, ranges=np.where(np.isinf(scan.ranges), np.nan, scan.ranges))
-    assert spots_in(as_errors).centres == pytest.approx(place[None])
+    for spelling in (np.nan, 0.0):
+        ranges = np.where(np.isinf(scan.ranges), spelling, scan.ranges)
+        as_errors = Scan.from_driver(0.0, Pose(), scan.angle_min, scan.increment, ranges, (0.05, scan.range_max))
+        assert spots_in(as_errors).centres == pytest.approx(place[None])
 
 
 def test_a_place_just_seen_empty_is_safe_until_someone_could_have_walked_there():

@@ -96,8 +96,7 @@ class _Scanner:
         skewed = self._dead_sectors.masked(self._spelling.respelt(scan, self._reach.reach))
         scan, warning = self._deskewed(skewed, laser_at)
         self._time = scan.time
-        if self._reach.reach < scan.range_max:
-            scan = replace(scan, range_max=self._reach.reach)
+        scan = replace(scan, range_max=min(scan.range_max, self._reach.reach), raw=None)
         if self._cover.is_covered(scan):
             covered = replace(scan, ranges=np.full(len(scan.ranges), np.nan))
             return covered, "sees nothing where it just saw walls; is it covered?"

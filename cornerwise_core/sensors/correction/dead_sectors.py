@@ -11,7 +11,7 @@ from cornerwise_core.sensors.correction.reach import MIN_REACH
 from cornerwise_core.sensors.scan import Scan
 
 _NUM_SECTORS = 360
-_MIN_MISSES = 3  # scans in a row that lost a near wall in a sector
+_MIN_MISSES = 2  # scans in a row that lost a near wall in a sector
 _MAX_HIT_RATE = 0.02  # of the scans, in a sector that is dead
 
 

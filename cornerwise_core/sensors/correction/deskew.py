@@ -21,7 +21,7 @@ def deskewed(scan: Scan, laser_at: Callable[[float], Pose], time: float) -> Scan
     pose = laser_at(time)
     times = scan.time + np.linspace(*scan.sweep, _NUM_KNOTS)
     knots = np.array([pose.inverse().compose(laser_at(each)) for each in times.tolist()])
-    instant = replace(scan, time=time, pose=pose, sweep=(0.0, 0.0), raw=None)
+    instant = replace(scan, time=time, pose=pose, sweep=(0.0, 0.0))
     if np.abs(knots).max() < _MIN_MOTION:
         return instant
     # Turning steadily only stretches the fan of beams, so new beams that are stretched likewise fall on the old ones.

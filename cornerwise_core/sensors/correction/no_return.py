@@ -11,7 +11,6 @@ from cornerwise_core.sensors.scan import Scan
 _FAR_FRACTION = 0.85  # of the reach; a surface that ends farther away has run out of range
 _OPEN_FRACTION = 0.8  # of the beams; no mask or dark surface takes so many
 _EDGE_BEAMS = 3  # from a hit to the first beam that counts as lost
-_MIN_VOTES = 2
 _MIN_VOTE_RATIO = 0.2  # to the most votes, with which a more usual spelling wins
 _TOO_CLOSE_RANGE = 0.3  # m; beside a hit this near, the surface may go on inside the scanner's minimum range
 
@@ -25,7 +24,7 @@ class NoReturnSpelling:
     def respelt(self, scan: Scan, reach: float) -> Scan:
         """Learn from the scan, and give it with inf for no return. `reach` (m) is the scanner's real reach."""
         is_hit = np.isfinite(scan.ranges)
-        if scan.raw is None or is_hit.all():
+        if scan.raw is None or len(scan.raw) != len(is_hit) or is_hit.all():
             return scan
         spellings = np.array([np.isinf(scan.ranges), scan.raw == 0, np.isnan(scan.raw)])
         is_lost = lost_beams(scan)
@@ -33,7 +32,7 @@ class NoReturnSpelling:
             is_far = is_hit & (scan.ranges > _FAR_FRACTION * min(reach, scan.range_max))
             runs_out = is_lost & (np.roll(is_far, _EDGE_BEAMS) | np.roll(is_far, -_EDGE_BEAMS))
             self._votes += (spellings & runs_out).sum(axis=1) + (spellings.mean(axis=1) > _OPEN_FRACTION)
-        winner = int(np.argmax(self._votes >= max(_MIN_VOTES, _MIN_VOTE_RATIO * self._votes.max())))
+        winner = int(np.argmax(self._votes >= max(1, _MIN_VOTE_RATIO * self._votes.max())))
         if winner == 0:
             return scan
         return replace(scan, ranges=np.where(spellings[winner] & ~_may_be_too_close(scan), np.inf, scan.ranges))
