@@ -24,4 +24,7 @@ FOLLOW_ROUTE = "follow_route"
 # Topics
 TRACKS = "tracks"
 BLIND_SPOTS = "blind_spots"
+KEEPOUT_MASK = "keepout_filter_mask"
+SPEED_MASK = "speed_filter_mask"
+SPEED_FILTER_INFO = "speed_filter_info"
 PERCEPTION_NODES = {TRACKS: PEOPLE_TRACKER, BLIND_SPOTS: BLIND_SPOT_LAYER}  # who publishes each

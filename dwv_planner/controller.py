@@ -193,16 +193,17 @@ class Controller:
         robot = self._robot
         world = self.surroundings
         pose, velocity = self._delay.predict_state(pose, measured)
+        reference_path = progress.reference_path(
+            max(robot.max_speed * self._local.horizon + _REFERENCE_MARGIN, self._local.lookahead), path_frame
+        )
         # It must be able to stop within a candidate's length, and within what the sensors can see.
         reaction = self.command_delay + _SCAN_AGE
         in_sight = world.sensing_range - robot.shape.circumscribed
         top = min(self.speed_limit, robot.braking * self._local.horizon, robot.speed_to_stop_in(in_sight, reaction))
         top = min(top, self._follower.speed_limit)
+        top = min(top, world.zones.speed_limit(pose, velocity, reference_path.points))
         limits = KinematicLimits(
             top, max(robot.min_speed, -top), robot.max_turn_rate, robot.max_accel, robot.max_turn_accel, robot.braking
-        )
-        reference_path = progress.reference_path(
-            max(robot.max_speed * self._local.horizon + _REFERENCE_MARGIN, self._local.lookahead), path_frame
         )
         costmap = world.costmap(pose)
         return PlanningContext(

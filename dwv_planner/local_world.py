@@ -10,6 +10,7 @@ from cornerwise_core.geometry import Floats, Pose, lengths
 from cornerwise_core.safety.input_watch import InputWatch
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.tracks import Tracks
+from cornerwise_core.zones.local_zones import LocalZones
 from dwv_planner.free_space import FreeSpaceMemory
 from dwv_planner.params import ControllerParams, LocalPlannerParams
 
@@ -29,6 +30,7 @@ class LocalWorld:
         )
         self.people = Tracks()
         self.blind_spots = BlindSpots()
+        self.zones = LocalZones(self._robot)
         control = settings[ControllerParams]
         self.input_watch = InputWatch(
             settings,
@@ -71,10 +73,10 @@ class LocalWorld:
         self._room_behind = None
 
     def costmap(self, pose: Pose) -> Costmap:
-        """Built again only when the obstacles have changed."""
+        """With the keep-out zones as obstacles. It is built again only after a scan."""
         if self._costmap is None or self._built_from is not self.layers.obstacles.points:
             self._built_from = self.layers.obstacles.points
-            self._costmap = self.layers.combine(pose.xy[None], self._radius)
+            self._costmap = self.layers.combine(pose.xy[None], self._radius, self.zones.obstacles(pose, self._radius))
         return self._costmap
 
     def risk(self, costmap: Costmap, time: float) -> Floats | None:

@@ -23,6 +23,7 @@ from cornerwise_core.tracks import Tracks
 from flow_planner.cost.cost_grid import CLEARANCE_TOLERANCE, MIN_CLEARANCE_CELLS, CostGrid
 from flow_planner.cost.cost_map import CostMap
 from flow_planner.cost.people_risk import add_kawano_risk, add_people
+from flow_planner.cost.zone_exit import open_exit
 from flow_planner.cost.zones import Zones, zones_on
 from flow_planner.leg import Leg
 from flow_planner.params import FlowParams, GradientParams, PlannerParams
@@ -123,9 +124,9 @@ class GlobalPlanner:
             goals = [nudge_goal_off_wall(static, goal) for goal in goals]
             points[1:] = [goal.xy for goal in goals]
             check_on_map(static, points)
-        costmap, risk, zones = self._layers(points, time, method)
+        costmap, risk, zones = self._layers(points, time, method, start)
         if zones.clearance is not None:
-            check_allowed(zones.grid, zones.clearance, points)
+            check_allowed(zones.grid, zones.clearance, points[1:])
         return Request(start, goals, costmap, risk, zones.graded, method, any_heading, velocity, arrive_in)
 
     def costs(self, around: Floats, time: float) -> tuple[Grid, Ints]:
@@ -165,15 +166,19 @@ class GlobalPlanner:
             _ = plan.spline  # a time that cannot be met fails the plan
         return plan
 
-    def _layers(self, around: Floats, time: float, method: str) -> tuple[Costmap, Floats, Zones]:
+    def _layers(
+        self, around: Floats, time: float, method: str, start: Pose | None = None
+    ) -> tuple[Costmap, Floats, Zones]:
         """What is solid or forbidden, the risk from people seen and unseen, and the zones."""
         if not self.costmap.static:
             check_unmapped(self._costmap_params, around, self._params.unmapped_margin)
         costmap = self.costmap.combine(around, self._params.unmapped_margin)
         if self._zones is None or self._zones.grid != costmap.grid:
             self._zones = zones_on(costmap.grid, self._prior, self._mask)
-        if self._zones.clearance is not None:
-            costmap = replace(costmap, clearance=np.minimum(costmap.clearance, self._zones.clearance))
+        if (from_zones := self._zones.clearance) is not None:
+            if start:
+                from_zones = open_exit(costmap.grid, from_zones, costmap.clearance, start, self._robot)
+            costmap = replace(costmap, clearance=np.minimum(costmap.clearance, from_zones))
         risk = self.blind_spots.known_at(time).risk(costmap.grid)
         people = self.people.walking_at(time)
         if method == "gradient":

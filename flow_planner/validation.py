@@ -56,10 +56,9 @@ def check_unmapped(params: CostmapParams, points: Floats, margin: float) -> None
     _check_length(points)
 
 
-def check_allowed(grid: Grid, clearance: Floats, points: Floats) -> None:
-    for index in np.flatnonzero(grid.lookup(clearance, points, outside=1.0) < 0):
-        name, code = ("goal", Code.GOAL_OCCUPIED) if index else ("start", Code.START_OCCUPIED)
-        raise NavigationError(code, f"the {name} {describe(points[index])} is in a keep-out zone")
+def check_allowed(grid: Grid, clearance: Floats, goals: Floats) -> None:
+    for goal in goals[grid.lookup(clearance, goals, outside=1.0) < 0]:
+        raise NavigationError(Code.GOAL_OCCUPIED, f"the goal {describe(goal)} is in a keep-out zone")
 
 
 def _check_point(static: StaticLayer, name: str, point: Floats, outside: Code, occupied: Code) -> None:

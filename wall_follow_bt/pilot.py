@@ -12,6 +12,7 @@ from cornerwise_core.geometry import Floats, Pose, Twist, approach
 from cornerwise_core.safety.input_watch import InputWatch
 from cornerwise_core.sensors.echo import Echo
 from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.zones.local_zones import LocalZones
 from wall_follow_bt.control import pure_pursuit
 from wall_follow_bt.control.collision_guard import safe_fraction
 from wall_follow_bt.control.pose_estimate import PoseEstimate
@@ -21,6 +22,7 @@ from wall_follow_bt.sensing.senses import RangeSensorModel
 from wall_follow_bt.sensing.sonar import SonarModel
 
 _MIN_MOVING_FRACTION = 0.15  # of a command; when the guard allows less, the robot is as good as stopped
+_ZONE_REACTION_TIME = 1.5  # s; more than the guard ever allows for
 _MAX_CYCLE = 0.2  # s
 _USUAL_CYCLE = 0.05  # s
 
@@ -54,6 +56,7 @@ class Pilot:
         self.travelled = 0.0  # m, by odometry
         self.estimate = PoseEstimate()
         self.speed_limit = math.inf
+        self.zones = LocalZones(self.robot)
         self.subgoal: Floats | None = None  # what the robot steered for in the last tick, in the odometry frame
         self._wanted = Twist()
         self._sent = Twist()
@@ -139,9 +142,14 @@ class Pilot:
         robot = self.robot
         pose = self.odometry
         senses = self._senses
+        reach = robot.stopping_distance(robot.max_speed, _ZONE_REACTION_TIME) + 2 * robot.shape.circumscribed
+        for_zones = safe_fraction(robot, pose, command, self.zones.obstacles(pose, reach))
+        if self.zones.is_in_keepout(pose):
+            return 0.0
         if not self.params.guard:
-            return 1.0
+            return for_zones
         return min(
+            for_zones,
             safe_fraction(robot, pose, command, senses.walls),
             safe_fraction(robot, pose, command, senses.moving, senses.blind_zone - robot.shape.inscribed),
         )
@@ -158,5 +166,11 @@ class Pilot:
         if command.speed > 0:
             # Speeding up is ramped here, so that a change of behaviour keeps to the arc that the guard has checked.
             ramp = approach(max(self._sent.speed, 0.0), command.speed, self.robot.max_accel * cycle)
-            fraction = min(fraction, min(ramp, self.speed_limit, self.input_watch.speed_limit) / command.speed)
+            fraction = min(
+                fraction,
+                min(
+                    ramp, self.speed_limit, self.input_watch.speed_limit, self.zones.speed_limit(self.odometry, command)
+                )
+                / command.speed,
+            )
         return Twist(command.speed * fraction, command.turn_rate * fraction)

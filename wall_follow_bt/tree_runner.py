@@ -73,6 +73,8 @@ class TreeRunner:
             pilot.input_watch.must_pause(time)
         except NavigationError as error:
             raise self._error(error.code, str(error)) from None
+        if pilot.zones.is_in_keepout(odometry):
+            raise self._error(Code.COLLISION_AHEAD, "the robot is in a keep-out zone; a navigation goal takes it out")
         if self.elapsed > self._time_limit and not self.is_done:
             raise self._error(Code.BEHAVIOUR_TIMEOUT, f"the time limit of {self._time_limit:g} s has passed")
         return command

@@ -24,22 +24,22 @@ class LocalServers:
         self.time = 0.0
         self.pose = Pose()
         self.controller = Controller(settings)
-        self._planner = GlobalPlanner(settings)
+        self.planner = GlobalPlanner(settings)
         self._plugin = plugin_for(settings[NavigatorParams].controller_id, settings)
         self._following_plugin = FollowingPlugin(settings)
         self._following: Future[None] = Future()
         if prior:
-            self._planner.set_map(prior)
+            self.planner.set_map(prior)
 
     def observe(self, seen: PerceptionResult, odom_in_map: Pose) -> None:
         world = self.controller.surroundings
         world.people = seen.people
         world.blind_spots = seen.blind_spots
-        self._planner.people = seen.people.moved(odom_in_map)
-        self._planner.blind_spots = seen.blind_spots.moved(odom_in_map)
+        self.planner.people = seen.people.moved(odom_in_map)
+        self.planner.blind_spots = seen.blind_spots.moved(odom_in_map)
         for scan in seen.scans:
             world.observe(scan)
-            self._planner.observe(scan.moved(odom_in_map))
+            self.planner.observe(scan.moved(odom_in_map))
 
     def control(self, odometry: Pose, velocity: Twist, odom_in_map: Pose) -> Twist:
         """One control cycle. The navigator learns of arrival or failure from the future that `follow` gave it."""
@@ -57,7 +57,7 @@ class LocalServers:
     def plan(self, goals: Sequence[Pose]) -> Future[Path]:
         planned: Future[Path] = Future()
         try:
-            planned.set_result(self._planner.plan(self.pose, goals, self.time).path)
+            planned.set_result(self.planner.plan(self.pose, goals, self.time).path)
         except NavigationError as error:
             planned.set_exception(error)
         return planned
@@ -75,4 +75,4 @@ class LocalServers:
 
     def clear_costmaps(self) -> None:
         self.controller.surroundings.clear()
-        self._planner.costmap.obstacles.clear()
+        self.planner.costmap.obstacles.clear()

@@ -22,6 +22,8 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats, Pose, Twist
 from cornerwise_core.io.size_limits import WAYPOINTS
 from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.safety.input_watch import InputWatch
+from cornerwise_core.safety.velocity import VelocityEstimator
 from cornerwise_core.sensors.depth import Cloud, DepthImage
 from cornerwise_core.sensors.echo import Echo
 from cornerwise_core.sensors.scan import Scan, ScanKind
@@ -61,6 +63,8 @@ class Stack:
         self.pilot = Pilot(self._settings)
         self._perception = Perception(self._settings, prior)
         self._servers = LocalServers(self._settings, prior)
+        self._zones = self.pilot.zones, self._servers.controller.surroundings.zones
+        self._velocity = VelocityEstimator()
         self._governor = Governor(self._settings)
         self._localisation = LocalisationFilter()
         self._task: NavigateTask | FollowTask | TreeRunner | None = None
@@ -68,6 +72,25 @@ class Stack:
         self._blind_spots = BlindSpots()
         self._blind_spot_limit = math.inf
         self._warning = ""
+
+    def set_keepout(self, mask: OccupancyMap) -> None:
+        """Keep the robot's whole outline off the cells of 100 in a mask, from `load_map`. Lower values add cost."""
+        self._servers.planner.set_keepout(mask)
+        for zones in self._zones:
+            zones.set_keepout(mask)
+
+    def set_speed_zones(
+        self, mask: OccupancyMap, base: float = 0.0, multiplier: float = 1.0, percentage: bool = True
+    ) -> None:
+        """Limit the speed on each cell of a mask to `base + multiplier * cell`, as Nav2's SpeedFilter does.
+
+        The limit is a `percentage` of `robot.max_speed`, or else in m/s. Cells of 0 and unknown cells have no limit.
+
+        Raises:
+            InputError: A cell's limit is negative, or over 100 %.
+        """
+        for zones in self._zones:
+            zones.set_speed_zones(mask, base, multiplier, percentage=percentage)
 
     def navigate(self, goals: Sequence[Pose]) -> None:
         """Pass each pose in turn, in the map frame, and stop at the last.
@@ -153,6 +176,11 @@ class Stack:
             NavigationError: The goal has failed, and is ended. Stop the robot.
         """
         self._perception.add_odometry(time, odometry)
+        velocity = self._velocity.update(time, odometry, velocity)
+        self._input_watch.velocity_lag = self._velocity.lag
+        filtered = self._localisation.update(time, odom_in_map, odometry)
+        for zones in self._zones:
+            zones.odom_in_map = filtered
         task = self._task
         speed_limit = min(self._blind_spot_limit, self._governor.limit)
         try:
@@ -163,7 +191,7 @@ class Stack:
             else:
                 self._servers.controller.limit_speed("stack", speed_limit)
                 self._servers.time = time
-                self._servers.pose = self._localisation.update(time, odom_in_map, odometry).compose(odometry)
+                self._servers.pose = filtered.compose(odometry)
                 is_done = task is None or task.tick(time, self._servers.pose)
                 command = self._servers.control(odometry, velocity, odom_in_map)
         except BaseException:
@@ -192,9 +220,13 @@ class Stack:
     @property
     def warning(self) -> str:
         """Why the robot is paused or slowed by its inputs, as the nodes say on `diagnostics`; usually empty."""
+        return self._input_watch.warning
+
+    @property
+    def _input_watch(self) -> InputWatch:
         if isinstance(self._task, TreeRunner):
-            return self.pilot.input_watch.warning
-        return self._servers.controller.surroundings.input_watch.warning
+            return self.pilot.input_watch
+        return self._servers.controller.surroundings.input_watch
 
     def _start(self, task: NavigateTask | FollowTask | TreeRunner) -> None:
         if isinstance(task, TreeRunner):

@@ -56,6 +56,7 @@ class InputWatch:
     def __init__(self, settings: Settings, *, sensor: str, timeout: float, period: float, code: Code) -> None:
         self.code = code
         self.speed_limit = math.inf  # m/s that is safe with the present timing
+        self.velocity_lag = 0.0  # s; set it from a VelocityEstimator
         self.warning = ""  # why the robot is paused or slowed
         self._robot = settings[RobotParams]
         self._grace = settings[SafetyParams].grace
@@ -114,8 +115,10 @@ class InputWatch:
             self._patience.raise_if_expired(fault, time)
             return True
         self._patience.reset()
-        self.speed_limit, cause = min(self._limit_for_latency(), self._limit_for_control_rate())
-        self.warning = cause and f"{cause}; speed is held to {self.speed_limit:.2f} m/s"
+        limits = [self._limit_for_latency(), self._limit_for_control_rate(), self._limit_for_velocity_lag()]
+        self.speed_limit = min(limit for limit, _ in limits)
+        causes = "; ".join(cause for _, cause in limits if cause)
+        self.warning = causes and f"{causes}; speed is held to {self.speed_limit:.2f} m/s"
         return False
 
     def _why_stale(self, source: str, sensor: _Sensor, time: float) -> str:
@@ -136,10 +139,19 @@ class InputWatch:
         age, source = max(ages, default=(0.0, ""))
         if age <= self._timeout + EPSILON:
             return math.inf, ""
+        cause = f"readings of {source or self._sensor_name} come late, and get {age:.2f} s old"
+        return self._speed_for_extra_delay(age - self._timeout), cause
+
+    def _limit_for_velocity_lag(self) -> tuple[float, str]:
+        if not self.velocity_lag:
+            return math.inf, ""
+        cause = "the odometry's twist stays at zero while the robot moves, so the velocity comes from its poses"
+        return self._speed_for_extra_delay(self.velocity_lag), cause
+
+    def _speed_for_extra_delay(self, delay: float) -> float:
         robot = self._robot
-        distance = robot.stopping_distance(robot.max_speed, self._timeout + robot.command_delay)
-        limit = robot.speed_to_stop_in(distance, age + robot.command_delay)
-        return limit, f"readings of {source or self._sensor_name} come late, and get {age:.2f} s old"
+        reaction = self._timeout + robot.command_delay
+        return robot.speed_to_stop_in(robot.stopping_distance(robot.max_speed, reaction), reaction + delay)
 
     def _limit_for_control_rate(self) -> tuple[float, str]:
         """Each command brakes for one intended period, so a slow loop brakes less. This keeps the braking distance."""

@@ -60,7 +60,7 @@ class ControllerNode(DriveServer):
         hint = CollisionMonitorHint(self)
         scans = subscriptions.on_scans(self, frames, world.observe, on_own_body=hint.topics_showing_the_robot.add)
         limit_topics = (*own.speed_limit_topics, settings[StockParams].speed_limit_topic)
-        self.create_loop(frames, scans, world.input_watch, 1 / own.controller_frequency, limit_topics)
+        self.create_loop(frames, scans, world.input_watch, world.zones, 1 / own.controller_frequency, limit_topics)
         self._upstream = UpstreamMonitor(self, settings[SafetyParams].grace)
         self.on_time_jump.append(world.clear)
         self.serve(FollowPath, FOLLOW_PATH, self._on_goal)

@@ -20,12 +20,20 @@ from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import Code, InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist, lengths
 from cornerwise_core.maps import OccupancyMap
-from cornerwise_core.names import BLIND_SPOTS, COMPUTE_PATH_THROUGH_POSES, COMPUTE_PATH_TO_POSE, PLANNER_SERVER, TRACKS
+from cornerwise_core.names import (
+    BLIND_SPOTS,
+    COMPUTE_PATH_THROUGH_POSES,
+    COMPUTE_PATH_TO_POSE,
+    KEEPOUT_MASK,
+    PLANNER_SERVER,
+    TRACKS,
+)
 from cornerwise_core.ros.io import subscriptions
 from cornerwise_core.ros.io.cmd_vel_odom import OdomSubscriber
 from cornerwise_core.ros.io.costmap_server import CostmapServer
 from cornerwise_core.ros.io.subscribe import subscribe
 from cornerwise_core.ros.io.tf_listener import TfListener
+from cornerwise_core.ros.io.zone_masks import to_mask
 from cornerwise_core.ros.messages import convert, qos
 from cornerwise_core.ros.node.action_server import GoalHandle, SimpleActionServer
 from cornerwise_core.ros.node.lifecycle import ManagedNode
@@ -63,7 +71,7 @@ class PlannerNode(ManagedNode):
         self._newest: dict[str, OccupancyMap] = {}
         if settings[CostmapParams].use_map:
             subscriptions.on_map(self, partial(self._use_grid, "map", self._planner.set_map))
-        subscribe(self, OccupancyGrid, "keepout_filter_mask", qos.LATCHED, self._on_mask, event_driven=True)
+        subscribe(self, OccupancyGrid, KEEPOUT_MASK, qos.LATCHED, self._on_mask, event_driven=True)
         subscriptions.on_perception(self, self._frames, TRACKS, self.names.global_frame, self._on_tracks)
         subscriptions.on_perception(self, self._frames, BLIND_SPOTS, self.names.global_frame, self._on_blind_spots)
         subscriptions.on_scans(self, self._frames, self._on_scan)
@@ -97,9 +105,7 @@ class PlannerNode(ManagedNode):
         self._run_on_worker(lambda: use(given) if self._newest.get(topic) is given else None, report)
 
     def _on_mask(self, message: OccupancyGrid) -> None:
-        if message.header.frame_id.lstrip("/") != (frame := self.names.global_frame.lstrip("/")):
-            raise InputError(f"its frame is '{message.header.frame_id}'; expected '{frame}'")
-        self._use_grid("keepout_filter_mask", self._planner.set_keepout, convert.to_map(message))
+        self._use_grid(KEEPOUT_MASK, self._planner.set_keepout, to_mask(self, message))
 
     def _on_scan(self, scan: Scan) -> None:
         self._planner.observe(scan.moved(self._frames.odom_in_map(scan.time)))

@@ -46,7 +46,9 @@ class WallFollowNode(DriveServer):
             sensors = subscriptions.on_scans(self, frames, pilot.observe, only=ScanKind.LASER)
         else:
             sensors = on_echoes(self, frames, pilot.params.sonar_topics, pilot.observe)
-        self.create_loop(frames, sensors, pilot.input_watch, _CONTROL_PERIOD, pilot.params.speed_limit_topics)
+        self.create_loop(
+            frames, sensors, pilot.input_watch, pilot.zones, _CONTROL_PERIOD, pilot.params.speed_limit_topics
+        )
         self._other_drivers = ActionStatusMonitor(self, pilot.params.rival_actions)
         self._accepted_at = 0.0
         self._step_name = ""

@@ -10,10 +10,11 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Twist
 from cornerwise_core.ros.io.subscribe import subscribe
 from cornerwise_core.ros.messages import qos
-from cornerwise_core.ros.messages.convert import seconds
+from cornerwise_core.ros.messages.convert import seconds, to_transform
 from cornerwise_core.ros.node.lifecycle import POLL_PERIOD, ManagedNode
 from cornerwise_core.safety.timing import EPSILON
-from cornerwise_core.spatial.transforms import describe_age
+from cornerwise_core.safety.velocity import VelocityEstimator
+from cornerwise_core.spatial.transforms import TransformError, describe_age
 
 _TYPE_CHECK_PERIOD = 2.0  # s
 
@@ -72,7 +73,13 @@ class OdomSubscriber:
         self._topic = node.names.odom_topic
         self.velocity = Twist()
         self._time = math.nan
+        self._estimator = VelocityEstimator()
         subscribe(node, Odometry, self._topic, qos.NEWEST, self._on_odometry)
+
+    @property
+    def lag(self) -> float:
+        """See `VelocityEstimator`."""
+        return self._estimator.lag
 
     def stale_reason(self, time: float, tolerance: float) -> str:
         """Why `velocity` does not hold for `time`; empty if it does."""
@@ -84,5 +91,11 @@ class OdomSubscriber:
     def _on_odometry(self, message: Odometry) -> None:
         if not all(map(math.isfinite, velocity := read_command(message.twist))):
             raise InputError("its velocity is not finite")
-        self.velocity = velocity
         self._time = seconds(message.header.stamp)
+        place = message.pose.pose
+        try:
+            pose = to_transform(place.position, place.orientation).pose
+        except TransformError:
+            self.velocity = velocity  # the robot's pose comes from tf, so this one need not be valid
+        else:
+            self.velocity = self._estimator.update(self._time, pose, velocity)

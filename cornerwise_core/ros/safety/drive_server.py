@@ -13,6 +13,7 @@ from cornerwise_core.ros.io import subscriptions
 from cornerwise_core.ros.io.cmd_vel_odom import CmdVelPublisher, OdomSubscriber
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.io.tf_message_filter import TfMessageFilter
+from cornerwise_core.ros.io.zone_masks import ZoneMasks
 from cornerwise_core.ros.node.action_server import GoalHandle, SimpleActionServer
 from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.safety.bond_monitor import BondMonitor
@@ -21,6 +22,7 @@ from cornerwise_core.safety.input_watch import InputWatch
 from cornerwise_core.safety.params import SafetyParams, StrictParams
 from cornerwise_core.safety.perception_watch import PerceptionWatch
 from cornerwise_core.spatial.transforms import TransformError
+from cornerwise_core.zones.local_zones import LocalZones
 
 _WARNING_PERIOD = 1.0  # s
 
@@ -55,13 +57,16 @@ class DriveServer(ManagedNode):
         frames: TfListener,
         sensors: Sequence[TfMessageFilter],
         watch: InputWatch,
+        zones: LocalZones,
         period: float,
         speed_limit_topics: Sequence[str],
     ) -> None:
-        """`watch` is the algorithm's own, so that a pause for any cause uses up the same patience."""
+        """`watch` and `zones` are the algorithm's own, so that a pause for any cause uses up the same patience."""
         self.frames = frames
         self._sensors = sensors
         self._watch = watch
+        self._zones = zones
+        self._masks = ZoneMasks(self, zones)
         self._odom = OdomSubscriber(self)
         self._speed_limits = SpeedLimits(self, speed_limit_topics, self.settings[RobotParams].max_speed)
         self._cmd_vel = CmdVelPublisher(self)
@@ -155,6 +160,7 @@ class DriveServer(ManagedNode):
         except NavigationError as error:
             return self._pause(now, error)
         self._expect_running_perception()
+        self._watch.velocity_lag = self._odom.lag
         speed_limit = min(self._speed_limits.lowest, self._perception.speed_limit(now))
         return self.compute_command(now, pose, self._odom.velocity, speed_limit)
 
@@ -170,9 +176,12 @@ class DriveServer(ManagedNode):
             self._odom.stale_reason(now, self.names.transform_tolerance),
             *(sensor.silence_reason for sensor in self._sensors),
             self._perception.stop_reason(now),
+            self._masks.fault,
         ]
         if reason := next(filter(None, reasons), ""):
             raise NavigationError(self._watch.code, reason)
+        if self._zones.needs_localisation:
+            self._zones.odom_in_map = self.frames.odom_in_map(now)
         return pose
 
     def _has_inputs(self) -> bool:
