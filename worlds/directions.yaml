@@ -3,7 +3,7 @@ format: 1
 name: directions
 time_limit: 90
 task:
-  route: >
+  route: |
     Keep_on going_along_corridor. When no_left_wall at 2nd, Exec turn_left.
     Keep_on going_along_corridor. When front_wall, Exec turn_right.
     Keep_on following_right_wall. When for 3 m, Exec stop.

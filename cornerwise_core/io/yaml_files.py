@@ -1,6 +1,8 @@
 """Parses YAML without the surprises of YAML 1.1, and with limits on nesting and aliases."""
 
 import re
+import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,14 +17,14 @@ _TAG = "tag:yaml.org,2002:"
 _FastLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
-def read_yaml(path: Path) -> list[Any]:
-    return parse_yaml(read_text(path), path)
+def read_yaml(path: Path, lists: Mapping[str, size_limits.Limit] | None = None) -> list[Any]:
+    return parse_yaml(read_text(path), path, lists)
 
 
-def parse_yaml(text: str, source: object) -> list[Any]:
-    """Every document in the text that is not empty."""
+def parse_yaml(text: str, source: object, lists: Mapping[str, size_limits.Limit] | None = None) -> list[Any]:
+    """Every document in the text that is not empty. `lists` limits the lists under these keys, before any is built."""
     try:
-        _check_limits(text, source)
+        _check_limits(text, source, lists or {})
         return [document for document in yaml.load_all(text, _Loader) if document is not None]
     except InputError:
         raise
@@ -46,7 +48,15 @@ def _error(problem: str, element: Any) -> yaml.MarkedYAMLError:
 class _Loader(_FastLoader):
     def __init__(self, text: str) -> None:
         super().__init__(text)
+        self._text = text
         self._flattened: set[yaml.Node] = set()
+
+    def construct_scalar(self, node: yaml.ScalarNode) -> Any:
+        # `>` joins lines, so a comment in a route would swallow all that follows it. Such text keeps its lines.
+        if node.style == ">" and "#" in node.value:
+            block = self._text[node.start_mark.index : node.end_mark.index]
+            return textwrap.dedent("\n".join(block.splitlines()[1:]))
+        return super().construct_scalar(node)
 
     def flatten_mapping(self, node: yaml.MappingNode) -> None:
         # PyYAML keeps the last of two equal keys silently, which would lose walls or people.
@@ -83,22 +93,28 @@ class _Extent:
     characters: int = 1
     depth: int = 0
     anchor: str | None = None
+    key: str = ""  # of a list that has a limit
+    items: int = 0
 
 
-def _check_limits(text: str, source: object) -> None:
+def _check_limits(text: str, source: object, lists: Mapping[str, size_limits.Limit]) -> None:
     """Runs before loading, because deep nesting crashes the parser and aliases can multiply without bound."""
     unfinished = [_Extent()]
     anchored = dict[str, _Extent]()
     aliased = 0
+    last_scalar = ""
     event: Any
     for event in yaml.parse(text, _Loader):
         if getattr(event, "tag", None) not in (None, "!", _TAG + "str", _TAG + "float"):
             raise _error(f"the tag {event.tag!r} is not read", event)
         if isinstance(event, yaml.ScalarEvent):
             value = _Extent(len(event.value) + 1, 0, event.anchor)
+            last_scalar = event.value
         elif isinstance(event, yaml.CollectionStartEvent):
             size_limits.YAML_DEPTH.check(len(unfinished), f"{source}: the nesting")
-            unfinished.append(_Extent(1, 1, event.anchor))
+            key = last_scalar.strip().lower() if isinstance(event, yaml.SequenceStartEvent) else ""
+            last_scalar = ""
+            unfinished.append(_Extent(1, 1, event.anchor, key if key in lists else ""))
             anchored.pop(event.anchor or "", None)
             continue
         elif isinstance(event, yaml.CollectionEndEvent):
@@ -117,3 +133,6 @@ def _check_limits(text: str, source: object) -> None:
         parent = unfinished[-1]
         parent.characters += value.characters
         parent.depth = max(parent.depth, value.depth + 1)
+        parent.items += 1
+        if parent.key and parent.items > lists[parent.key].maximum:
+            lists[parent.key].check(parent.items, f"{source}, line {event.start_mark.line + 1}: {parent.key}")
