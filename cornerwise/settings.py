@@ -79,13 +79,15 @@ def check_names(settings: Settings) -> None:
 
 
 def for_scenario(settings: Settings, scenario: Scenario) -> Settings:
-    """Tell the stack what the scenario says about the robot and the goal. The user's own values win."""
+    """Tell the stack what the scenario says about the robot and the goals. The user's own values win."""
     # Aiming well inside the tolerance leaves room for a route that ends beside the goal.
-    aim = min(max(scenario.goal.tolerance / 4, 0.01), 0.15)
+    tolerance = min(goal.tolerance for goal in scenario.goals)
+    aim = min(max(tolerance / 4, 0.01), 0.15)
+    angles = [max(goal.heading_tolerance / 2, 0.01) for goal in scenario.goals if goal.heading is not None]
     tolerances = {
         "goal_checker.xy_goal_tolerance": aim,
-        "goal_checker.yaw_goal_tolerance": math.tau,
-        "planner.tolerance": min(max(scenario.goal.tolerance - aim, routes.PlannerParams().tolerance), 2.0),
+        "goal_checker.yaw_goal_tolerance": min(angles, default=math.tau),
+        "planner.tolerance": min(max(tolerance - aim, routes.PlannerParams().tolerance), 2.0),
     }
     return for_scenarios_robot(settings, scenario).over(tolerances)
 

@@ -21,6 +21,17 @@ def crosses(x1: float, y1: float, x2: float, y2: float, line: Floats) -> bool:
 
 
 @kernel
+def encloses(sides: Floats, x: float, y: float) -> bool:
+    """Whether a point is inside a polygon, which it is if a ray from it crosses an odd number of sides."""
+    is_inside = False
+    for i in range(len(sides)):
+        x1, y1, x2, y2 = sides[i, 0], sides[i, 1], sides[i, 2], sides[i, 3]
+        if (y1 > y) != (y2 > y) and x < x1 + (y - y1) / (y2 - y1) * (x2 - x1):
+            is_inside = not is_inside
+    return is_inside
+
+
+@kernel
 def gap_to_discs(footprint: Footprint, x: float, y: float, yaw: float, discs: Floats) -> float:
     """The least gap (m) from the footprint to a disc; negative in contact. Rows of NaN are absent people."""
     gap = math.inf

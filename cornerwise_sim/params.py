@@ -28,6 +28,9 @@ class SimParams(Group):
     localisation_jitter: float = param(
         0.0, "Standard deviation of localisation's error in x and in y, drawn anew with each scan.", "m", (0, 1)
     )
+    publish_localisation: bool = param(
+        True, "The node publishes the transform from `map` to `odom`. Turn it off to leave that to a localiser."
+    )
     odometry_drift: float = param(
         0.01, "Typical error of odometry, as a fraction of distance and of turning.", "", (0, 0.5)
     )

@@ -17,23 +17,24 @@ from cornerwise_core.tracks import Tracks
 from cornerwise_sim.base import Base
 from cornerwise_sim.contact import gap_to_discs
 from cornerwise_sim.crowd import Crowd
+from cornerwise_sim.job import Job
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.people_trace import PeopleTrace
 from cornerwise_sim.reacting_crowd import ReactingCrowd
 from cornerwise_sim.rough import Seat, SeatParams
 from cornerwise_sim.scenarios.placement import check_placement
-from cornerwise_sim.scenarios.scenario import FixedSensor, Laser, Route, Scenario
+from cornerwise_sim.scenarios.scenario import FixedSensor, Laser, Scenario
 from cornerwise_sim.scenarios.world import World
 from cornerwise_sim.sensors.depth_sensors import DepthSensors
 from cornerwise_sim.sensors.profiles import PROFILES
 from cornerwise_sim.sensors.scanner import Reading, Scanner, SpinningScanner
 from cornerwise_sim.sensors.sonar import SonarParams, SonarRing
 from cornerwise_sim.shapes import DISC_RADIUS
+from cornerwise_sim.zones import Zones
 
 STEP = trace.PERIOD  # s
 _TICKS_PER_STEP = 5
 _TICK = STEP / _TICKS_PER_STEP  # s
-_ROUTE_REST_TIME = 1.0  # s at rest that end a route
 _STANDING_SPEED = 0.05  # m/s; someone who reacts, and walks into a slower robot, is to blame themselves
 _BRUSH_DEPTH = 0.01  # m by which someone who reacts may overlap a moving robot
 
@@ -42,11 +43,13 @@ class Outcome(Enum):
     ARRIVED = "arrived"
     HIT_PERSON = "hit a person"
     HIT_OBSTACLE = "hit an obstacle"
+    ENTERED_KEEP_OUT = "entered a keep-out zone"
+    SPEEDING = "went too fast in a speed zone"
     OUT_OF_TIME = "ran out of time"
 
 
 class Simulation:
-    """A trial ends at contact, arrival or the time limit. With `trial=False` it ends only at contact."""
+    """A trial ends at contact, a breach of a zone, arrival or the time limit. With `trial=False`, only at contact."""
 
     def __init__(self, scenario: Scenario, settings: Settings | None = None, *, trial: bool = True) -> None:
         settings = (settings or Settings()).over(scenario.robot)
@@ -76,9 +79,9 @@ class Simulation:
         self.sonar = SonarRing(robot.shape.inscribed, self._params.laser_height, settings[SonarParams], self._rng)
         self.outcome: Outcome | None = None
         self._ticks = 0
-        self._last_moving = 0.0
+        self.job = Job(scenario)
+        self._zones = Zones(scenario, robot.shape)
         self._jitter = self._draw_jitter()
-        self._to_visit = [*scenario.goal.checkpoints.tolist(), scenario.goal.position.tolist()]
         self._rows = list[tuple[float, ...]]()
         self._people_rows = list[Floats]()
         self.crowd.react(0.0, STEP, scenario.start, Twist())
@@ -126,7 +129,7 @@ class Simulation:
         """What half of the sonar ring hears now. Call it once a step; the halves take turns."""
         base = self.base
         discs = np.vstack([self._world.discs, self.crowd.discs(self.time)])
-        return self.sonar.fire(self.time, base.pose, base.odometry, self._world.segments, discs)
+        return self.sonar.fire(self.time, base.pose, base.odometry, self._world.solid_segments, discs)
 
     def depth_images(self) -> list[DepthImage]:
         """From the robot's cameras, mounted in the base frame."""
@@ -201,19 +204,12 @@ class Simulation:
         return gap_to_discs(self._footprint, *self.base.pose, discs) < 0
 
     def _trial_end(self) -> Outcome | None:
-        here = self.base.pose[:2]
-        goal = self.scenario.goal
-        if self.base.velocity != Twist():
-            self._last_moving = self.time
-        if isinstance(self.scenario.task, Route):
-            arrived = (
-                math.dist(here, goal.position) <= goal.tolerance and self.time - self._last_moving >= _ROUTE_REST_TIME
-            )
-        else:
-            while self._to_visit and math.dist(here, self._to_visit[0]) <= goal.tolerance:
-                self._to_visit.pop(0)
-            arrived = not self._to_visit
-        if arrived:
+        pose = self.base.pose
+        if self._zones.has_entered_keep_out(pose):
+            return Outcome.ENTERED_KEEP_OUT
+        if self._zones.is_speeding(pose, self.base.velocity.speed):
+            return Outcome.SPEEDING
+        if self.job.is_done(self.time, pose, self.base.velocity):
             return Outcome.ARRIVED
         return Outcome.OUT_OF_TIME if self.time >= self.scenario.time_limit - 1e-9 else None
 

@@ -67,6 +67,8 @@ def test_a_map_is_limited_wherever_it_comes_from(tmp_path):
         ({"obstacles": [{"polygon": [0] * 1001}]}, size_limits.OUTLINE_CORNERS),
         ({"people": [0] * 2001}, size_limits.PEOPLE),
         ({"fixed_sensors": [0] * 101}, size_limits.FIXED_SENSORS),
+        ({"stops": [0] * 2001}, size_limits.WAYPOINTS),
+        ({"keep_out": [0] * 101}, size_limits.ZONES),
         ({"rough": [0] * 101}, size_limits.ROUGH_STRIPS),
     ],
 )

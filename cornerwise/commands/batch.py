@@ -18,6 +18,7 @@ from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.files import check_writable
 from cornerwise_sim import people_trace
+from cornerwise_sim.params import SimParams
 from cornerwise_sim.scenarios.loader import folded
 from cornerwise_sim.scenarios.scenario import Scenario
 from cornerwise_sim.simulation import Simulation
@@ -32,8 +33,10 @@ def run_batch(scenarios: Sequence[Scenario], settings: Settings, out: Path, *, r
     """All input is checked before the first run. A single scenario is recorded for replay in the report."""
     if ros and not all(map(importlib.util.find_spec, ("rclpy", "nav2_msgs", "tf2_msgs", "bond"))):
         raise InputError("this needs rclpy, nav2_msgs, tf2_msgs and bond; source ROS 2 Jazzy with Nav2, or use ./run")
+    if not settings[SimParams].publish_localisation:
+        raise InputError("sim.publish_localisation is false, but this command starts no localiser; use sim.launch.py")
     for scenario in scenarios:
-        if scenario.task:
+        if scenario.task or scenario.keep_out or scenario.speed_zones:
             stack_for(scenario, for_scenario(settings, scenario))
         Simulation(scenario, for_scenario(settings, scenario))
     _check_file_names(scenarios)

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 
+from cornerwise.runner.job import failure_note, goal_pose, shortfall_note
 from cornerwise.runner.result import RunResult
 from cornerwise.runner.stack import Stack
 from cornerwise.settings import for_scenario
@@ -12,8 +13,9 @@ from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_sim.scenarios.loader import load_scenarios
+from cornerwise_sim.scenarios.masks import keep_out_mask, speed_mask
 from cornerwise_sim.scenarios.scenario import Route, Scenario
-from cornerwise_sim.simulation import STEP, Simulation
+from cornerwise_sim.simulation import STEP, Outcome, Simulation
 from dwv_planner.controller import warm_up as warm_controller
 from dwv_planner.params import ControllerParams
 from flow_planner.planner import warm_up as warm_planner
@@ -39,14 +41,23 @@ def simulate(
 
 
 def stack_for(scenario: Scenario, settings: Settings) -> Stack:
-    """A stack that has been given the scenario's goal or task. Raises InputError for a task that it cannot do."""
+    """A stack that has the scenario's zones, and its first goal or task. Raises InputError for a task it cannot do."""
+    stack = _started_stack(scenario, settings)
+    if mask := keep_out_mask(scenario):
+        stack.set_keepout(mask)
+    if speeds := speed_mask(scenario):
+        stack.set_speed_zones(speeds.mask, base=0.0, multiplier=speeds.multiplier, percentage=False)
+    return stack
+
+
+def _started_stack(scenario: Scenario, settings: Settings) -> Stack:
     task = scenario.task
     if task is None:
         frequency = 1 / (STEP * _control_stride(settings))
         stack = Stack(
             Settings(settings.preset, {**settings.overrides, "controller_frequency": frequency}), scenario.prior_map()
         )
-        stack.navigate([Pose(*scenario.goal.position.tolist())])
+        stack.navigate([goal_pose(scenario, 0)])
         return stack
     try:
         stack = Stack(settings.over({"tracker.enabled": False}))  # as over ROS, where a task starts no tracker
@@ -67,9 +78,10 @@ def drive(
     record: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> RunResult:
-    """The simulation loop. Once the goal has ended, the robot stands until the simulator ends the run."""
+    """The simulation loop. Once the last goal has ended, or any has failed, the robot stands until the run ends."""
     base = simulation.base
-    has_task = simulation.scenario.task is not None
+    scenario = simulation.scenario
+    has_task = scenario.task is not None
     stride = 1 if has_task else _control_stride(settings)
     sensors = settings[FrameAndTopicParams].sensors
     if has_task:
@@ -78,16 +90,22 @@ def drive(
     snapshots = []
     note = ""
     gave_up_at = None
+    index = 0  # of the goal that the stack was last given
     while not simulation.outcome:
-        if stack.has_goal:
-            odom_in_map = Pose() if has_task else simulation.localisation  # a task gets no localisation
+        if simulation.job.stops_made > index:
+            index += 1
+            note = ""
+            gave_up_at = None
+            stack.navigate([goal_pose(scenario, index)])
+        if stack.has_goal or (index < len(scenario.stops) and not note):  # it goes on sensing while it waits at a stop
+            odom_in_map = simulation.localisation if scenario.has_localisation else Pose()
             _sense(simulation, stack, odom_in_map, sensors, is_tracking)
             if simulation.steps % stride == 0:
                 try:
                     command = stack.step(simulation.time, base.odometry, base.measured_velocity, odom_in_map)
                 except NavigationError as error:
                     command = Twist()
-                    note = f"{error} (error {error.code})"
+                    note = failure_note(scenario, index, error, error.code)
                     gave_up_at = simulation.time
                 base.command(simulation.time, command)
             if record and simulation.steps % _SNAPSHOT_STRIDE == 0:
@@ -95,6 +113,8 @@ def drive(
             if progress and simulation.steps % _PROGRESS_STRIDE == 0:
                 progress(stack.distance_remaining)
         simulation.step()
+    if simulation.outcome is Outcome.OUT_OF_TIME and not (stack.has_goal or note):
+        note = shortfall_note(scenario, index, simulation.trace)
     return RunResult(simulation.outcome, simulation.trace, note, snapshots, simulation.people_trace, gave_up_at)
 
 

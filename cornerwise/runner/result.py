@@ -61,7 +61,7 @@ class Snapshot:
 class RunResult:
     outcome: Outcome
     trace: Trace
-    note: str = ""  # why the navigator gave up, if it did
+    note: str = ""  # why the navigator gave up, or by how much a goal that it called a success was missed
     frames: list[Snapshot] = field(default_factory=list)  # in the map frame
     people: PeopleTrace = field(default_factory=PeopleTrace)  # everyone's true positions, at the trace's times
-    gave_up_at: float | None = None  # s; when the note was made
+    gave_up_at: float | None = None  # s; when it gave up

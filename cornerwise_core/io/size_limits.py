@@ -40,6 +40,7 @@ OBSTACLES = Limit(10_000, "obstacles")
 PEOPLE = Limit(2_000, "people")
 FIXED_SENSORS = Limit(100, "sensors")
 ROUGH_STRIPS = Limit(100, "strips")
+ZONES = Limit(100, "zones")
 LASER_BEAMS = Limit(100_000, "beams")
 SENSOR_RANGE = Limit(1_000, "m")
 

@@ -18,7 +18,8 @@ from cornerwise_core.io.size_limits import Limit
 from cornerwise_core.maps import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 from cornerwise_sim.gazebo.scripts import Script, scripts
 from cornerwise_sim.gazebo.skins import skin, skin_file
-from cornerwise_sim.gazebo.solids import WALL_HEIGHT, Box, wall_boxes
+from cornerwise_sim.gazebo.solids import WALL_HEIGHT, Box, glass_boxes, wall_boxes
+from cornerwise_sim.scenarios.masks import keep_out_mask, speed_mask
 from cornerwise_sim.scenarios.scenario import Scenario
 
 MARK = "Written by cornerwise world"  # near the start of every file
@@ -36,33 +37,48 @@ _log = logging.getLogger(__name__)
 
 def export(scenario: Scenario) -> dict[str, bytes]:
     """Contents by file name. A scenario with neither walls nor a map gives no map."""
-    files = {}
+    files = dict[str, bytes]()
     if prior := dataclasses.replace(scenario, task=None).prior_map():
-        image = f"{scenario.name}.map.png"
-        files = {image: _map_image(prior), scenario.name + MAP_SUFFIX: _map_yaml(prior, image).encode()}
-    for key in ("fixed_sensors", "rough"):
-        if getattr(scenario, key):
-            _log.warning("%s: the world leaves out '%s'", scenario.where, key)
-    if scenario.laser.profile or scenario.laser.mount != Pose():
-        _log.warning("%s: the world leaves out the laser's 'profile' and 'mount'; the URDF has its own", scenario.where)
-    if scenario.anyone_reacts:
-        _log.warning("%s: the world leaves out 'reacts', so everyone keeps to the times of their path", scenario.where)
+        files |= _map_files(prior, scenario.name + MAP_SUFFIX)
+    if mask := keep_out_mask(scenario):
+        files |= _map_files(mask, file := f"{scenario.name}.keepout.yaml")
+        _log.warning("%s: a world has no zones; serve %s on keepout_filter_mask", scenario.where, file)
+    if speeds := speed_mask(scenario):
+        files |= _map_files(speeds.mask, file := f"{scenario.name}.speed.yaml")
+        how = f"with a speed_filter_info of type 2, base 0 and multiplier {speeds.multiplier:g}"
+        _log.warning("%s: a world has no zones; serve %s on speed_filter_mask, %s", scenario.where, file, how)
+    _warn_of_omissions(scenario)
     people = scripts(scenario)
     for name, radius in {skin_file(person.radius): person.radius for person in people}.items():
         files[name] = _render("person.dae", mesh=skin(radius))
     return files | {f"{scenario.name}.sdf": _world(scenario, people)}
 
 
+def _warn_of_omissions(scenario: Scenario) -> None:
+    given = {
+        "fixed_sensors": scenario.fixed_sensors,
+        "rough": scenario.rough,
+        "stops": scenario.stops,
+        "reacts": scenario.anyone_reacts,
+        "laser.profile": scenario.laser.profile,
+        "laser.mount": any(scenario.laser.mount),
+    }
+    for key in filter(given.get, given):
+        _log.warning("%s: the world leaves out '%s'", scenario.where, key)
+
+
 def _world(scenario: Scenario, people: list[Script]) -> bytes:
     walls = wall_boxes(scenario)
-    _BOX_LIMIT.check(len(walls), f"{scenario.where}: the world for its walls and map")
+    glass = glass_boxes(scenario)
+    _BOX_LIMIT.check(len(walls) + len(glass), f"{scenario.where}: the world for its walls and map")
     return _render(
         "world.sdf",
         # Gazebo makes topic names from it, and reserves "world".
         name="scenario_" + re.sub(r"\W", "_", scenario.name, flags=re.ASCII),
         start=scenario.start,
-        floor=_floor(scenario, walls),
+        floor=_floor(scenario, walls + glass),
         walls=walls,
+        glass=glass,
         wall_height=WALL_HEIGHT,
         obstacles=scenario.obstacles,
         people=[(skin_file(radius), legs) for radius, legs in people],
@@ -84,6 +100,11 @@ def _floor(scenario: Scenario, walls: list[Box]) -> Box:
     low = points.min(axis=0) - _FLOOR_MARGIN
     high = points.max(axis=0) + _FLOOR_MARGIN
     return Box(Pose(*(low + high) / 2), *(high - low))
+
+
+def _map_files(prior: OccupancyMap, name: str) -> dict[str, bytes]:
+    image = name.removesuffix("yaml") + "png"
+    return {image: _map_image(prior), name: _map_yaml(prior, image).encode()}
 
 
 def _map_image(prior: OccupancyMap) -> bytes:

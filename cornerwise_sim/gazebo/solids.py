@@ -24,6 +24,10 @@ def wall_boxes(scenario: Scenario) -> list[Box]:
     return boxes + (_solid_cells(scenario.map) if scenario.map else [])
 
 
+def glass_boxes(scenario: Scenario) -> list[Box]:
+    return [_along(*pane) for pane in scenario.glass.tolist()]
+
+
 def _along(x1: float, y1: float, x2: float, y2: float) -> Box:
     centre = Pose((x1 + x2) / 2, (y1 + y2) / 2, math.atan2(y2 - y1, x2 - x1))
     return Box(centre, math.hypot(x2 - x1, y2 - y1) + WALL_THICKNESS, WALL_THICKNESS)  # longer, to close corners

@@ -5,10 +5,10 @@ import time
 from pathlib import Path
 
 from geometry_msgs import msg as geometry
-from nav_msgs.msg import OccupancyGrid, Odometry
+from nav_msgs.msg import Odometry
 from rosgraph_msgs import msg as rosgraph
 from sensor_msgs.msg import Imu
-from std_msgs.msg import String
+from std_msgs.msg import String, UInt32
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
@@ -24,6 +24,7 @@ from cornerwise_core.ros.node.lifecycle import ManagedNode
 from cornerwise_core.ros.node.main import run_node
 from cornerwise_sim import people_trace
 from cornerwise_sim.params import SimNodeParams, SimParams
+from cornerwise_sim.ros.maps import publish_maps
 from cornerwise_sim.ros.sensors import Sensors
 from cornerwise_sim.ros.sonar import SonarTopic
 from cornerwise_sim.rough import SeatParams
@@ -58,10 +59,9 @@ class SimulatorNode(ManagedNode):
         self._sonar = SonarTopic(self, self._simulation)
         self._started = self.create_publisher(rosgraph.Clock, "~/started", qos.LATCHED)
         self._outcome = self.create_publisher(String, "~/outcome", qos.LATCHED)
+        self._stops_made = self.create_publisher(UInt32, "~/stops_made", qos.LATCHED)
         self._sensors = Sensors(self, self._simulation, self._params)
-        if prior := self._simulation.scenario.prior_map():
-            message = convert.grid_message(self.header(names.global_frame), prior.grid, prior.cells)
-            self.create_publisher(OccupancyGrid, "map", qos.LATCHED).publish(message)
+        publish_maps(self, self._simulation.scenario)
         self.create_subscription(command_type(names), "cmd_vel", self._on_command, 5)
         self.create_service(Trigger, "~/start", self._start)
         self.create_timer(STEP, self._step, clock=STEADY)
@@ -90,7 +90,10 @@ class SimulatorNode(ManagedNode):
         self._stepped_at = time.monotonic()
         self._steps += 1
         if not (self._awaits_start or simulation.outcome):
+            stops_made = simulation.job.stops_made
             simulation.step()
+            if simulation.job.stops_made > stops_made:
+                self._stops_made.publish(UInt32(data=simulation.job.stops_made))
             self._publish_imu()
             if simulation.outcome:
                 self.get_logger().info(f"the robot {simulation.outcome.value} after {simulation.time:.2f} s")
@@ -110,7 +113,7 @@ class SimulatorNode(ManagedNode):
         simulation = self._simulation
         base = self._simulation.base
         links = [convert.link_message(self.header(names.odom_frame), names.robot_base_frame, base.odometry)]
-        if simulation.scenario.task is None:
+        if simulation.scenario.has_localisation and self._params.publish_localisation:
             links.append(
                 convert.link_message(self.header(names.global_frame), names.odom_frame, simulation.localisation)
             )

@@ -16,7 +16,7 @@ from cornerwise_core.io.yaml_fields import Fields
 from cornerwise_core.io.yaml_files import read_yaml
 from cornerwise_core.maps import OccupancyMap, load_map
 from cornerwise_sim.rough import RoughPatch
-from cornerwise_sim.scenarios.job_keys import read_goal, read_manners, read_task
+from cornerwise_sim.scenarios import job_keys
 from cornerwise_sim.scenarios.robot_keys import ROBOT_KEYS, read_laser, read_parameters
 from cornerwise_sim.scenarios.scenario import FixedSensor, Obstacle, Person, Scenario
 
@@ -35,10 +35,28 @@ _KEYS = (
     "task",
     "fixed_sensors",
     "manners",
+    "glass",
+    "stops",
+    "keep_out",
+    "speed_zones",
 )
 _OBSTACLE_KEYS = ("center", "radius", "polygon", "height", "elevation")
 _PERSON_KEYS = ("radius", "path", "trigger", "reacts")
 _SENSOR_KEYS = ("kind", "pose", "height", "fov_deg", "range")
+# Checked while the file is parsed, because building a million items takes most of a minute.
+_LIST_LIMITS = {
+    "walls": size_limits.WALLS,
+    "glass": size_limits.WALLS,
+    "obstacles": size_limits.OBSTACLES,
+    "people": size_limits.PEOPLE,
+    "stops": size_limits.WAYPOINTS,
+    "polygon": size_limits.OUTLINE_CORNERS,
+    "footprint": size_limits.OUTLINE_CORNERS,
+    "fixed_sensors": size_limits.FIXED_SENSORS,
+    "rough": size_limits.ROUGH_STRIPS,
+    "keep_out": size_limits.ZONES,
+    "speed_zones": size_limits.ZONES,
+}
 _SEGMENT = "x1, y1, x2, y2"
 _NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")  # Unicode's controls, surrogates and line breaks
 _DEFAULT_OBSTACLE_HEIGHT = 1.0  # m
@@ -65,7 +83,7 @@ def folded(file_name: str) -> str:
 
 
 def _by_name(path: Path) -> dict[str, Fields]:
-    if not (documents := read_yaml(path)):
+    if not (documents := read_yaml(path, _LIST_LIMITS)):
         raise InputError(f"{path}: is empty; expected a scenario")
     size_limits.SCENARIOS.check(len(documents), path)
     named = dict[str, Fields]()
@@ -106,15 +124,19 @@ def _scenario(name: str, fields: Fields, path: Path, read_map: Callable[[Path], 
         start=Pose(*robot.vector("start", "x, y, yaw").tolist()),
         robot=read_parameters(robot, fields.where),
         laser=read_laser(robot),
-        goal=read_goal(fields),
+        goal=job_keys.read_goal(fields),
         map=prior,
         walls=fields.table("walls", _SEGMENT, limit=size_limits.WALLS),
         obstacles=tuple(map(_obstacle, fields.sections("obstacles", _OBSTACLE_KEYS, size_limits.OBSTACLES))),
         people=tuple(map(_person, fields.sections("people", _PERSON_KEYS, size_limits.PEOPLE))),
         rough=tuple(map(RoughPatch.read, fields.sections("rough", RoughPatch.KEYS, size_limits.ROUGH_STRIPS))),
-        task=read_task(fields),
+        task=job_keys.read_task(fields),
         fixed_sensors=tuple(map(_fixed_sensor, sensors, itertools.count(1))),
-        manners=read_manners(fields),
+        manners=job_keys.read_manners(fields),
+        glass=fields.table("glass", _SEGMENT, limit=size_limits.WALLS),
+        stops=job_keys.read_stops(fields),
+        keep_out=job_keys.read_keep_out(fields),
+        speed_zones=job_keys.read_speed_zones(fields),
     )
 
 

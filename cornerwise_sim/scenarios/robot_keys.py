@@ -9,7 +9,16 @@ from cornerwise_core.io.yaml_fields import Fields
 from cornerwise_sim.scenarios.scenario import Laser
 from cornerwise_sim.sensors.profiles import PROFILES
 
-_PARAMETER_KEYS = ("radius", "footprint", "max_speed", "min_speed", "max_turn_rate", "max_accel", "max_turn_accel")
+_PARAMETER_KEYS = (
+    "radius",
+    "footprint",
+    "max_speed",
+    "min_speed",
+    "max_turn_rate",
+    "max_accel",
+    "max_decel",
+    "max_turn_accel",
+)
 ROBOT_KEYS = ("start", "laser", *_PARAMETER_KEYS)
 _LASER_KEYS = ("profile", "fov_deg", "beams", "range", "mount")
 _MAX_MOUNT_OFFSET = 5.0  # m from the base frame, as far as an outline may reach

@@ -36,9 +36,29 @@ class Laser:
 
 @dataclass(frozen=True, eq=False)
 class Goal:
+    """The end of a run, or a stop on the way."""
+
     position: Floats
     tolerance: float
     checkpoints: Floats
+    heading: float | None = None  # None is any
+    heading_tolerance: float = 0.1
+    wait: float = 0.0  # at rest there
+
+    def errors(self, pose: Pose) -> tuple[float, float]:
+        """How far a pose is from it, in distance and in angle."""
+        angle = 0.0 if self.heading is None else abs(math.remainder(pose.yaw - self.heading, math.tau))
+        return math.dist(pose[:2], self.position), angle
+
+    def is_met_by(self, pose: Pose) -> bool:
+        distance, angle = self.errors(pose)
+        return distance <= self.tolerance and angle <= self.heading_tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class SpeedZone:
+    corners: Floats
+    max_speed: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +135,26 @@ class Scenario:
     fixed_sensors: tuple[FixedSensor, ...] = ()
     rough: tuple[RoughPatch, ...] = ()
     manners: Manners = field(default_factory=Manners)
+    glass: Floats = field(default_factory=lambda: np.empty((0, 4)))  # walls that light passes through
+    stops: tuple[Goal, ...] = ()
+    keep_out: tuple[Floats, ...] = ()  # the corners of each zone
+    speed_zones: tuple[SpeedZone, ...] = ()
 
     @property
     def where(self) -> str:
         return f"{self.file}: {self.name}"
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        return (*self.stops, self.goal)
+
+    def goal_name(self, index: int) -> str:
+        return f"stop {index + 1}" if index < len(self.stops) else "the goal"
+
+    @property
+    def has_localisation(self) -> bool:
+        """A task gets none, unless it has zones to keep to."""
+        return self.task is None or bool(self.keep_out or self.speed_zones)
 
     @property
     def anyone_reacts(self) -> bool:
@@ -126,19 +162,20 @@ class Scenario:
 
     @property
     def has_prior_map(self) -> bool:
-        return self.task is None and (self.map is not None or len(self.walls) > 0)
+        return self.task is None and (self.map is not None or len(self.walls) + len(self.glass) > 0)
 
     def prior_map(self) -> OccupancyMap | None:
-        """What the robot knows beforehand: the map and the walls, but no obstacles."""
+        """What the robot knows beforehand: the map, the walls and the glass, but no obstacles."""
         if not self.has_prior_map:
             return None
+        walls = np.vstack([self.walls, self.glass])
         if self.map:
             grid = self.map.grid
             cells = self.map.cells.copy()
         else:
-            extent = np.vstack([self.walls.reshape(-1, 2), self.start.xy, self.goal.position])
+            extent = np.vstack([walls.reshape(-1, 2), self.start.xy, *(goal.position for goal in self.goals)])
             grid = Grid.covering(extent, _WALL_MAP_MARGIN, _WALL_MAP_RESOLUTION)
             size_limits.MAP_CELLS.check(grid.size, f"{self.where}: the map of its walls, {grid.describe()},")
             cells = np.zeros(grid.shape, np.int8)
-        draw_walls(grid, self.walls, cells)
+        draw_walls(grid, walls, cells)
         return OccupancyMap(grid, cells)

@@ -13,7 +13,10 @@ _WALL_COLUMNS = (np.inf, 0.0, -1.0)  # top, bottom and obstacle
 
 
 class World:
-    """The static shapes, as `segments` and `discs`. `cornerwise_sim.shapes` names their columns."""
+    """The static shapes, as `segments` and `discs`. `cornerwise_sim.shapes` names their columns.
+
+    `segments` are those that stop light. `solid_segments` have the glass too.
+    """
 
     def __init__(self, scenario: Scenario, robot_height: float = np.inf) -> None:
         segments = [
@@ -25,13 +28,15 @@ class World:
             _append_columns(ring_segments(o.points), (o.height, o.elevation, i)) for i, o in numbered if not o.radius
         ]
         self.segments: Floats = np.ascontiguousarray(np.vstack(segments))
+        self.solid_segments: Floats = np.vstack([self.segments, _append_columns(scenario.glass, _WALL_COLUMNS)])
         discs = [[*o.points[0], o.radius, o.height, o.elevation] for o in scenario.obstacles if o.radius]
         self.discs: Floats = np.array(discs, float).reshape(-1, DISC_COLUMNS)
         self._in_the_way = self.below(robot_height)
 
     def below(self, height: float) -> tuple[Floats, Floats]:
         """The segments and the discs that are in the way of something this tall."""
-        return self.segments[self.segments[:, SEGMENT_BOTTOM] < height], self.discs[self.discs[:, DISC_BOTTOM] < height]
+        segments = self.solid_segments
+        return segments[segments[:, SEGMENT_BOTTOM] < height], self.discs[self.discs[:, DISC_BOTTOM] < height]
 
     def touches(self, footprint: Footprint, pose: Pose) -> bool:
         segments, discs = self._in_the_way

@@ -76,7 +76,7 @@ def test_sim_exits_0_whatever_the_outcomes(tmp_path):
 
 
 def test_sim_over_ros_arrives_and_records_a_replay(tmp_path):
-    world = write_scenario(tmp_path, document(goal=(1.8, 2)))
+    world = write_scenario(tmp_path, document(goal=(1.9, 2), stops=[{"position": [1.4, 2]}]))
     timing = [word for name, value in PATIENT.items() for word in ("--set", f"{name}={value}")]
     assert "room: arrived" in succeed("sim", world, "--out", tmp_path, "--ros", *timing)
     assert '"candidates":"M' in (tmp_path / "report.html").read_text()

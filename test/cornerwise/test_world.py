@@ -166,6 +166,23 @@ def test_a_task_has_a_map_but_open_ground_has_none(export, tmp_path, caplog):
     }
 
 
+def test_glass_has_no_visual_and_zones_become_masks(export, tmp_path, caplog):
+    zone = {"polygon": [[2, 1], [3, 1], [3, 3]]}
+    zones = {
+        "keep_out": [zone],
+        "speed_zones": [zone | {"max_speed": 0.5}, {"polygon": [[0, 0], [1, 0], [1, 1]], "max_speed": 0.2}],
+    }
+    walker = {"radius": 0.2, "path": [[0, 4, 1], [2, 4, 3]], "reacts": True}
+    _, world = export(glass=[[4, 0, 4, 1]], people=[walker], stops=[{"position": [4, 3]}], **zones)
+    assert world.findtext(".//collision[@name='glass_1_collision']/pose").split()[:2] == ["4", "0.5"]
+    assert not [each for each in world.iter("visual") if "glass" in each.get("name")]
+    for name, place, value in (("keepout", (2.8, 2), 100), ("keepout", (2.1, 2), 0), ("speed", (0.8, 0.2), 40)):
+        mask = load_map(tmp_path / f"out/hall.{name}.yaml")
+        assert mask.cells[mask.grid.cell_of(np.array(place))] == value
+    for words in ("leaves out 'reacts'", "leaves out 'stops'", "serve hall.keepout.yaml", "multiplier 0.005"):
+        assert words in caplog.text
+
+
 @pytest.mark.parametrize("name", ['a"><include> --> {{ 7*7 }} & é', "world", "#1: $(x) 'y'"])
 def test_a_name_stays_text(export, tmp_path, name):
     _, world = export(name=name)

@@ -6,6 +6,7 @@ from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.simulation import Simulation
 from support.paths import ROOT
 from support.worlds import document, scenario, write_map, write_scenario
+from wall_follow_bt.route.language import parse_route
 
 
 @pytest.mark.parametrize(
@@ -103,3 +104,35 @@ def test_a_name_is_only_ever_a_file_name(name):
 def test_names_that_could_share_a_file_are_refused(tmp_path, names):
     with pytest.raises(InputError, match="two scenarios are named"):
         load_scenarios(write_scenario(tmp_path, *(document(name=name) for name in names)))
+
+
+STEPS = [
+    "Keep_on going_along_corridor. When for 1 m, Exec turn_left.",
+    "Keep_on going_along_corridor. When front_wall, Exec stop.",
+]
+
+
+def route_in(tmp_path, block, newline="\n"):
+    file = write_scenario(tmp_path)
+    file.write_bytes(
+        f"# Étage 2\n{file.read_text()}task:\n  route: {block}\nreference_time: 1\n".replace("\n", newline).encode()
+    )
+    return parse_route(load_scenarios(file)[0].task.text)
+
+
+@pytest.mark.parametrize(("style", "newline"), [(">", "\n"), (">-  # north wing", "\r\n"), (">", "\r"), ("|", "\n")])
+def test_a_comment_in_a_route_ends_with_its_line(tmp_path, caplog, style, newline):
+    block = f"{style}\n    # {STEPS[1]}\n    {STEPS[0]}  # by the café\n    {STEPS[1]}"
+    assert [step.action for step in route_in(tmp_path, block, newline)] == ["turn_left", "stop"]
+    assert not caplog.text
+
+
+def test_a_comment_that_quotes_make_swallow_a_step_gets_a_warning(tmp_path, caplog):
+    assert len(route_in(tmp_path, f'"{STEPS[0]}  # by the lifts\n    {STEPS[1]}"')) == 1
+    assert "a comment in the route hides a step" in caplog.text
+
+
+def test_too_many_walls_are_refused_before_the_rest_of_the_file_is_read(tmp_path):
+    (file := tmp_path / "vast.yaml").write_text("Walls:\n" + "- 0\n" * 100_001 + "- ]not YAML")
+    with pytest.raises(InputError, match="line 100002: walls is over the limit of 100,000 segments"):
+        load_scenarios(file)

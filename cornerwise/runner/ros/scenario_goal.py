@@ -1,25 +1,26 @@
-"""Which nodes a scenario needs, and which goal sets them going."""
+"""Which nodes a scenario needs, and which goals set them going."""
 
 import math
 
 from cornerwise import graph
 from cornerwise.client import goals
+from cornerwise.runner.job import goal_pose
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
-from cornerwise_core.geometry import Pose
 from cornerwise_sim.params import SimParams
 from cornerwise_sim.scenarios.scenario import Route, Scenario
 from people_tracker.params import TrackerParams
 from wall_follow_bt.params import WallFollowParams
 
 
-def goal_for(scenario: Scenario, settings: Settings) -> goals.GoalRequest:
+def goals_for(scenario: Scenario, settings: Settings) -> list[goals.GoalRequest]:
     task = scenario.task
     if task is None:
-        return goals.go_to(Pose(*scenario.goal.position), settings[FrameAndTopicParams].global_frame)
+        frame = settings[FrameAndTopicParams].global_frame
+        return [goals.go_to(goal_pose(scenario, index), frame) for index in range(len(scenario.goals))]
     if isinstance(task, Route):
-        return goals.run_route(task.text, None)
-    return goals.follow_wall(task.side, math.inf, 0.0)
+        return [goals.run_route(task.text, None)]
+    return [goals.follow_wall(task.side, math.inf, 0.0)]
 
 
 def nodes_for(scenario: Scenario, settings: Settings) -> list[graph.NodeSpec]:

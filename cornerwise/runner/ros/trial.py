@@ -1,26 +1,28 @@
-"""One trial: start the graph, send the goal, wait for the simulator's outcome."""
+"""One trial: start the graph, send the goals, wait for the simulator's outcome."""
 
 import contextlib
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import String
+from std_msgs.msg import String, UInt32
 from std_srvs.srv import Trigger
 
 from cornerwise.client.action_client import GoalClient
 from cornerwise.client.goals import GoalRequest
 from cornerwise.client.node import ClientNode
+from cornerwise.runner.job import failure_note, shortfall_note
 from cornerwise.runner.result import RunResult
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise.runner.ros.processes import Processes
 from cornerwise.runner.ros.recorder import Recorder
-from cornerwise.runner.ros.scenario_goal import goal_for, nodes_for, uses_true_tracks
+from cornerwise.runner.ros.scenario_goal import goals_for, nodes_for, uses_true_tracks
 from cornerwise.settings import for_scenario
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
@@ -49,20 +51,29 @@ def simulate_over_ros(
         parameters = {**settings.overrides, "preset": settings.preset, "use_sim_time": True, "autostart": True}
         parameters |= {"scenario": str(scenario.file.resolve()), "scenario_name": scenario.name, "trace": str(trace)}
         parameters["sim.true_tracks"] = uses_true_tracks(settings)
-        request = goal_for(scenario, settings)
+        requests = goals_for(scenario, settings)
         with (
             Processes(nodes_for(scenario, settings), parameters, Path(scratch)) as processes,
             contextlib.closing(ClientNode("trial", "", domain)) as client,
         ):
             names = settings[FrameAndTopicParams]
-            trial = _Trial(client, processes, request, names)
+            trial = _Trial(client, processes, requests[0], names)
             recorder = Recorder(client.node, names) if record else None
             trial.wait_until_active()
-            trial.warm_up_graph(request.goal)
-            began, outcome, note = trial.drive(request.goal, scenario.time_limit, None if scenario.task else progress)
-        frames = recorder.frames_since(began) if recorder else []
-        people = people_trace.PeopleTrace.load(trace.with_suffix(people_trace.SUFFIX))
-        return RunResult(outcome, Trace.load(trace), note, frames, people, trial.ended_at - began if note else None)
+            trial.warm_up_graph(requests[0].goal)
+            index, ending = trial.drive(requests, scenario.time_limit, None if scenario.task else progress)
+        run = RunResult(
+            trial.outcome,
+            Trace.load(trace),
+            frames=recorder.frames_since(trial.began) if recorder else [],
+            people=people_trace.PeopleTrace.load(trace.with_suffix(people_trace.SUFFIX)),
+        )
+        if ending and ending.error_code:
+            note = failure_note(scenario, index, ending.error_msg, ending.error_code)
+            return replace(run, note=note, gave_up_at=trial.ended_at - trial.began)
+        if ending and run.outcome is Outcome.OUT_OF_TIME:
+            return replace(run, note=shortfall_note(scenario, index, run.trace))
+        return run
 
 
 class _Trial:
@@ -78,11 +89,22 @@ class _Trial:
         self._is_commanding = False
         node.create_subscription(command_type(names), "cmd_vel", self._on_command, 1)
         self._now = 0.0
-        self.ended_at = 0.0  # when the goal did, on the ROS clock
+        self.ended_at = 0.0  # when the last goal did, on the ROS clock
         node.create_subscription(Clock, "/clock", self._on_clock, qos.SENSOR)
         self._heard: dict[str, Any] = {}
         node.create_subscription(Clock, "simulator/started", lambda m: self._heard.update(started=m), qos.LATCHED)
         node.create_subscription(String, "simulator/outcome", lambda m: self._heard.update(outcome=m), qos.LATCHED)
+        self._stops_made = 0
+        node.create_subscription(UInt32, "simulator/stops_made", self._on_stop_made, qos.LATCHED)
+
+    @property
+    def began(self) -> float:
+        """On the ROS clock."""
+        return convert.seconds(self._heard["started"].clock)
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(self._heard["outcome"].data)
 
     def wait_until_active(self) -> None:
         deadline = time.monotonic() + _STARTUP_TIMEOUT
@@ -118,6 +140,9 @@ class _Trial:
     def _on_clock(self, message: Clock) -> None:
         self._now = convert.seconds(message.clock)
 
+    def _on_stop_made(self, message: UInt32) -> None:
+        self._stops_made = message.data
+
     def _on_ending(self, _: object) -> None:
         self.ended_at = self._now
 
@@ -132,17 +157,26 @@ class _Trial:
         return response.result()
 
     def drive(
-        self, goal: Any, time_limit: float, progress: Callable[[float], None] | None
-    ) -> tuple[float, Outcome, str]:
-        """When the trial began on the ROS clock, how it ended, and the server's error if it had one."""
+        self, requests: Sequence[GoalRequest], time_limit: float, progress: Callable[[float], None] | None
+    ) -> tuple[int, Any]:
+        """Send each goal once the stop before it is made. Returns the last one's index, and any result of it."""
         self._start.call_async(Trigger.Request())
         report = (lambda message: progress(message.feedback.distance_remaining)) if progress else None
-        ending = self._send(goal, report).get_result_async()
-        ending.add_done_callback(self._on_ending)
-        self._require(lambda: len(self._heard) == 2, _MAX_SLOWDOWN * time_limit + _ANSWER_TIMEOUT, "the simulator")
-        result = ending.result().result if ending.done() else None
-        note = f"{result.error_msg} (error {result.error_code})" if result and result.error_code else ""
-        return convert.seconds(self._heard["started"].clock), Outcome(self._heard["outcome"].data), note
+        while True:
+            index = self._stops_made
+            ending = self._send(requests[index].goal, report).get_result_async()
+            ending.add_done_callback(self._on_ending)
+            if self._wait_for_simulator(index, _MAX_SLOWDOWN * time_limit + _ANSWER_TIMEOUT):
+                return index, ending.result().result if ending.done() else None
+
+    def _wait_for_simulator(self, index: int, seconds: float) -> bool:
+        """Until the run is over, which gives True, or the stop at `index` is made."""
+
+        def is_over() -> bool:
+            return len(self._heard) == 2
+
+        self._require(lambda: is_over() or self._stops_made > index, seconds, "the simulator")
+        return is_over()
 
     def _require(self, condition: Callable[[], bool], seconds: float, what: str) -> None:
         if not self._spin_until(condition, seconds):
