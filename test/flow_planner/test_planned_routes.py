@@ -141,7 +141,7 @@ def test_the_whole_robot_keeps_off_a_mask_on_another_grid(mapped):
     points = planner.plan(START, [GOAL]).path.points
     assert wall_distances(blocks((3.5, 0, 4.5, 2.6), border=0), points).min() > RADIUS
     assert refusal(planner, goal=Pose(4, 2)).code == Code.GOAL_OCCUPIED
-    assert "keep-out" in str(refusal(planner, start=Pose(4, 2)))
+    assert planner.plan(Pose(4, 2), [GOAL]).path.end.xy == pytest.approx(GOAL.xy)  # it is led out
 
 
 def test_a_mask_line_thinner_than_a_cell_still_bars_the_way_until_it_is_replaced():
