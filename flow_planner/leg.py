@@ -39,8 +39,10 @@ def plan_leg(
     if previous is not None:
         seed_path = prefer_previous(costs, seed_path, grid.to_cells(previous.seed_path), params.commitment)
     first, end = grid.to_cells(np.array([start.xy, goal]))
-    is_tight = cost_map.clearance(goal[None])[0] < _MIN_GOAL_CLEARANCE_FRACTION * costs.min_clearance
-    if is_tight or (np.floor(end) != np.floor(seed_path[-1])).any():
+    room = cost_map.clearance(goal[None])[0] / costs.min_clearance
+    cells_away = np.abs(np.floor(end) - np.floor(seed_path[-1])).max()
+    # The robot may fit at the goal, though not at the centre of the goal's cell.
+    if room < _MIN_GOAL_CLEARANCE_FRACTION or cells_away > (1 if room >= 1 else 0):
         end = seed_path[-1]
 
     stream = points = None

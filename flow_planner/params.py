@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from cornerwise_core.config.params import Group, param
 
+MAX_TOLERANCE = 5  # m
+
 
 @dataclass(frozen=True)
 class PlannerParams(Group):
@@ -17,7 +19,9 @@ class PlannerParams(Group):
         choices=("flow", "gradient", "shortest", "straight"),
         plain="shortest",
     )
-    tolerance: float = param(0.35, "How far from a goal that does not fit the robot a route may end.", "m", (0, 5))
+    tolerance: float = param(
+        0.35, "How far from a goal that does not fit the robot a route may end.", "m", (0, MAX_TOLERANCE)
+    )
     squeeze: float = param(
         0.05, "How much of `robot.margin` may be given up to the map's walls if there is no other way.", "m", (0, 1)
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from cornerwise_core.costmap.layered import Costmap
 from cornerwise_core.geometry import Floats, Ints, Pose, Twist
+from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.spatial.trace import Trace
 from flow_planner.cost.cost_grid import PER_GRADE
@@ -28,6 +29,10 @@ class Request:
     any_heading: bool
     velocity: Twist
     arrive_in: float | None
+    time: float = 0.0
+    walls: Floats | None = None  # the clearance from the map alone
+    scans: Sequence[Scan] = ()  # the latest of each sensor
+    has_people_near: bool = False
 
 
 def combined_risk(risk: Floats, graded: Ints) -> Floats:

@@ -1,6 +1,6 @@
 """The global planner: a smooth, timed route through one or more goals."""
 
-import contextlib
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,16 +8,18 @@ from functools import partial
 import numpy as np
 
 from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.config.manoeuvring import GoalCheckerParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.layered import Costmap, LayeredCostmap
 from cornerwise_core.costmap.params import CostmapParams
-from cornerwise_core.errors import Code, NavigationError
-from cornerwise_core.geometry import Floats, Ints, Pose, Twist
+from cornerwise_core.errors import Code
+from cornerwise_core.geometry import Floats, Ints, Pose, Twist, lengths
 from cornerwise_core.io import size_limits
 from cornerwise_core.maps import OccupancyMap
-from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.spatial.grid import Grid
+from cornerwise_core.spatial.outline import half_width
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
 from flow_planner.cost.cost_grid import CLEARANCE_TOLERANCE, MIN_CLEARANCE_CELLS, CostGrid
@@ -26,7 +28,9 @@ from flow_planner.cost.people_risk import add_kawano_risk, add_people
 from flow_planner.cost.zone_exit import open_exit
 from flow_planner.cost.zones import Zones, zones_on
 from flow_planner.leg import Leg
-from flow_planner.params import FlowParams, GradientParams, PlannerParams
+from flow_planner.manoeuvring.planner import ManoeuvrePlanner
+from flow_planner.manoeuvring.poses import facing_along
+from flow_planner.params import MAX_TOLERANCE, FlowParams, GradientParams, PlannerParams
 from flow_planner.plan import Plan, Request, combined_risk
 from flow_planner.route import Route, heading_of, plan_route
 from flow_planner.trajectory.limits import TrajectoryLimits
@@ -36,7 +40,10 @@ from flow_planner.validation import check_allowed, check_on_map, check_unmapped,
 
 _AT_REST = Twist()
 _MIN_WALL_REACH = 0.05  # m
-_NUM_RADII = 4  # circles tried for a polygon, from the inscribed to the circumscribed one
+_WARM_UP_FOOTPRINT = "[[0.5, 0.2], [-0.5, 0.2], [-0.5, -0.2], [0.5, -0.2]]"
+_MAX_SCAN_AGE = 1.0  # s; an older scan no longer corrects the map
+_PEOPLE_NEAR_DISTANCE = 3.0  # m; a robot that stands this close to someone may be waiting for them
+_GOAL_SPARE_CELLS = 2  # added to the flow's tolerance where a manoeuvre can reach the goal itself
 
 
 class GlobalPlanner:
@@ -63,6 +70,9 @@ class GlobalPlanner:
         self._mask: OccupancyMap | None = None
         self._zones: Zones | None = None
         self._previous_legs: list[Leg] = []
+        self._manoeuvres = ManoeuvrePlanner(settings)
+        self._ignores_heading = settings[GoalCheckerParams].yaw_goal_tolerance >= math.pi
+        self._scans: dict[str, Scan] = {}
 
     def set_map(self, prior: OccupancyMap) -> None:
         """Use `prior` as the static map. Cells from 1 to 99 cost more to cross."""
@@ -78,6 +88,8 @@ class GlobalPlanner:
     def observe(self, scan: Scan) -> None:
         """Mark and clear obstacles from `scan`, whose pose is in the map frame."""
         self.costmap.observe(scan, self.people)
+        if scan.layer is not ScanKind.LOW:
+            self._scans = {**self._scans, scan.source: scan}  # assigned once, because another thread may be planning
 
     def plan(
         self,
@@ -127,7 +139,21 @@ class GlobalPlanner:
         costmap, risk, zones = self._layers(points, time, method, start)
         if zones.clearance is not None:
             check_allowed(zones.grid, zones.clearance, points[1:])
-        return Request(start, goals, costmap, risk, zones.graded, method, any_heading, velocity, arrive_in)
+        return Request(
+            start,
+            goals,
+            costmap,
+            risk,
+            zones.graded,
+            method,
+            any_heading or self._ignores_heading,
+            velocity,
+            arrive_in,
+            time,
+            static.clearance if static else None,
+            [scan for scan in self._scans.values() if abs(time - scan.time) <= _MAX_SCAN_AGE],
+            bool((lengths(self.people.at(time).confirmed.states[:, :2] - start.xy) < _PEOPLE_NEAR_DISTANCE).any()),
+        )
 
     def costs(self, around: Floats, time: float) -> tuple[Grid, Ints]:
         """The global costmap at `time` (s): its grid, and its cells on Nav2's scale.
@@ -144,22 +170,24 @@ class GlobalPlanner:
         Raises NavigationError if there is no route, or if the arrival time cannot be met.
         """
         cost_map = self._cost_map(request)
-        route = self._fitting_route(cost_map, request)
+        route = self._flow_route(request, cost_map)
         size_limits.PATH_LENGTH.check(Path(route.points).length, "the route", Code.NO_VALID_PATH)
+        exact = None
+        if len(self._robot.shape.corners):
+            route, exact = self._manoeuvres.fit(request, cost_map, route, partial(self._flow_route, request))
         self._previous_legs = route.legs
-        # A robot that starts too close to an obstacle may stay that close while it merges onto the route.
-        required = min(
-            cost_map.costs.min_clearance, cost_map.clearance(request.start.xy[None])[0] - CLEARANCE_TOLERANCE
-        )
         yaw = None if request.any_heading else request.goals[-1].yaw
         problem = TimingProblem(
             Motion(request.start, request.velocity),
             route.stretches,
             yaw,
             self._limits,
-            lambda points: bool(cost_map.clearance(points).min() >= required),
+            partial(self._is_clear, cost_map, request.start),
+            exact.poses if exact else None,
+            -self._robot.min_speed,
         )
         path = Path(route.points, heading_of(route.points[-2:], request.start.yaw) if yaw is None else yaw)
+        path = exact.path() if exact else path
         lines = [line for leg in route.legs for line in leg.streamlines]
         plan = Plan(path, lines, problem, request.arrive_in, partial(cost_map.gaps, self._robot.shape))
         if request.arrive_in is not None:
@@ -205,21 +233,27 @@ class GlobalPlanner:
         )
         return CostMap(costmap.grid, costs, costmap.points[1:])
 
-    def _fitting_route(self, cost_map: CostMap, request: Request) -> Route:
-        """Plan for the inscribed circle, which misses no gap. If the footprint does not fit, try wider circles."""
+    def _flow_route(self, request: Request, cost_map: CostMap) -> Route:
+        """For the largest disc that misses no gap which the outline could pass."""
         shape = self._robot.shape
-        squeeze = min(self._params.squeeze, self._robot.margin) if self.costmap.static else 0.0
-        params = replace(self._params, method=request.method, squeeze=squeeze)
-        route = plan_route(cost_map, request.start, request.goals, self._previous_legs, params, self._flow)
-        # Without a map, a wider circle would only send the robot round through space that it has not seen.
-        if len(shape.corners) and self.costmap.static and not route.fits(cost_map, shape):
-            with contextlib.suppress(NavigationError):
-                for radius in np.linspace(shape.inscribed, shape.circumscribed, _NUM_RADII)[1:].tolist():
-                    wide = cost_map.with_clearance(radius + self._robot.margin)
-                    wider = plan_route(wide, request.start, request.goals, self._previous_legs, params, self._flow)
-                    if wider.fits(cost_map, shape):
-                        return wider
-        return route
+        params = replace(self._params, method=request.method, squeeze=0.0)
+        if request.walls is not None:
+            params = replace(params, squeeze=min(self._params.squeeze, self._robot.margin))
+            if len(shape.corners):
+                extra = half_width(shape) - shape.inscribed
+                cost_map = cost_map.with_clearance(cost_map.costs.min_clearance + extra)
+                spare = extra + _GOAL_SPARE_CELLS * cost_map.costs.resolution
+                params = replace(params, tolerance=min(params.tolerance + spare, MAX_TOLERANCE))
+        return plan_route(cost_map, request.start, request.goals, self._previous_legs, params, self._flow)
+
+    def _is_clear(self, cost_map: CostMap, start: Pose, points: Floats) -> bool:
+        """A robot that starts too close to an obstacle may stay that close while it merges onto the route."""
+        shape = self._robot.shape
+        least = min(cost_map.costs.min_clearance, cost_map.clearance(start.xy[None])[0] - CLEARANCE_TOLERANCE)
+        if cost_map.clearance(points).min() < least:
+            return False
+        gaps = cost_map.gaps(shape, np.vstack([start, facing_along(points, start.yaw)]))
+        return not len(shape.corners) or bool(gaps.min() >= min(self._robot.margin, gaps[0] - CLEARANCE_TOLERANCE))
 
 
 def warm_up() -> None:
@@ -231,3 +265,8 @@ def warm_up() -> None:
         planner.set_keepout(OccupancyMap.example())
         for velocity in (Twist(), Twist(-0.1, 0.0)):
             _ = planner.plan(Pose(), [Pose(2.0, 0.0, 1.0)], velocity=velocity).spline
+    cart = {"costmap.use_map": False, "planner.unmapped_margin": 1, "robot.footprint": _WARM_UP_FOOTPRINT}
+    planner = GlobalPlanner(Settings(overrides=cart))
+    planner.observe(Scan.example())
+    for time in (0.0, 1.0):  # with no map, it searches once it has stalled
+        _ = planner.plan(Pose(0.8, 0.4), [Pose(0.0, 0.0)], time).spline

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from cornerwise_core.geometry import Floats, Pose, wrap
-from cornerwise_core.spatial.footprint import Footprint
 from flow_planner.cost.cost_map import CostMap
 from flow_planner.leg import Leg, plan_leg
 from flow_planner.params import FlowParams, PlannerParams
@@ -26,10 +25,6 @@ class Route:
     @cached_property
     def points(self) -> Floats:
         return np.vstack([self.stretches[0], *(stretch[1:] for stretch in self.stretches[1:])])
-
-    def fits(self, cost_map: CostMap, footprint: Footprint) -> bool:
-        dx, dy = np.diff(self.points, axis=0).T
-        return bool(cost_map.gaps(footprint, np.column_stack([self.points[1:], np.arctan2(dy, dx)])).min() >= 0)
 
 
 def plan_route(

@@ -27,5 +27,8 @@ class ManoeuvreParams(Group):
 
     max_speed: float = param(0.5, "Top speed in a manoeuvre. It is lower close to obstacles.", "m/s", (0.02, 5))
     crawl_speed: float = param(
-        0.15, "Speed in reverse into space that someone may have entered unseen; 0 forbids that.", "m/s", (0, 0.5)
+        0.2, "Speed in reverse into space that someone may have entered unseen; 0 forbids that.", "m/s", (0, 0.5)
     )
+
+
+GROUPS = (GoalCheckerParams, ManoeuvreParams)

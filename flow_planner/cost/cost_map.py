@@ -35,6 +35,13 @@ class CostMap:
     def with_clearance(self, clearance: float) -> CostMap:
         return CostMap(self.grid, self.costs._replace(min_clearance=clearance), self.sensed)
 
+    def shut_at(self, point: Floats) -> CostMap:
+        """With an obstacle added at `point`."""
+        clearance = self.costs.clearance.copy()
+        near, distances = self.grid.window(point, self.costs.min_clearance + self.costs.wall_reach)
+        clearance[near] = np.minimum(clearance[near], distances)
+        return CostMap(self.grid, self.costs._replace(clearance=clearance), np.vstack([self.sensed, point]))
+
     def refined(self, low: Floats, high: Floats, squeeze: float) -> CostMap:
         """The cells between two (column, row), with a point at each corner and mid-side as well as each centre.
 

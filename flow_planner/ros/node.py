@@ -13,6 +13,7 @@ from nav2_msgs.action import ComputePathThroughPoses, ComputePathToPose
 from nav_msgs.msg import OccupancyGrid, Path
 
 from cornerwise_core.blind_spots import BlindSpots
+from cornerwise_core.config import manoeuvring
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.costs import Costs
@@ -56,7 +57,9 @@ class PlannerNode(ManagedNode):
     """All work that grows with the map is done in turn on one other thread, so that goals are acknowledged at once."""
 
     def __init__(self) -> None:
-        super().__init__(PLANNER_SERVER, [RobotParams, SafetyParams, CostmapParams, *params.GROUPS])
+        super().__init__(
+            PLANNER_SERVER, [RobotParams, SafetyParams, CostmapParams, *manoeuvring.GROUPS, *params.GROUPS]
+        )
         self.parameters.declare_read_only("planner_plugins", list(_METHODS))
         self._worker = ThreadPoolExecutor(1)
 

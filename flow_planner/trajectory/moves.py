@@ -58,8 +58,12 @@ def drive(curve: CubicSpline, start: Motion, limits: TrajectoryLimits, cruise: f
 
 def turn(start: Motion, yaw: float, limits: TrajectoryLimits, step: float) -> Floats:
     """Turn on the spot to `yaw`, the short way round."""
+    return turn_by(start, wrap(float(yaw - start.pose.yaw)), limits, step)
+
+
+def turn_by(start: Motion, angle: float, limits: TrajectoryLimits, step: float) -> Floats:
     axis = _turning_axis(start, limits, step)
-    angles = fastest(axis, wrap(float(yaw - start.pose.yaw)), np.full(2, _LIMIT_FRACTION * limits.turn_rate))
+    angles = fastest(axis, angle, np.full(2, _LIMIT_FRACTION * limits.turn_rate))
     return np.array(start.pose) + np.outer(averaged(angles, axis.window), [0, 0, 1])
 
 

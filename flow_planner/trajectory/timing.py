@@ -9,11 +9,13 @@ import numpy as np
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats, Pose, Twist, wrap
 from cornerwise_core.spatial.path import Path
+from cornerwise_core.spatial.segments import Gear, segments
 from cornerwise_core.spatial.trace import PERIOD
 from flow_planner.smoothing import SPACING
 from flow_planner.trajectory.curves import curve_through, merges, split_at_cusps
 from flow_planner.trajectory.limits import TrajectoryLimits
-from flow_planner.trajectory.moves import brake, drive, turn
+from flow_planner.trajectory.manoeuvres import drive_segment
+from flow_planner.trajectory.moves import brake, drive, turn, turn_by
 from flow_planner.trajectory.spline import Motion, TimeSpline
 
 LONGEST_WAIT = 3600.0  # s until an arrival
@@ -32,10 +34,20 @@ class TimingProblem:
     final_yaw: float | None
     limits: TrajectoryLimits
     is_clear: Callable[[Floats], bool] = lambda points: True  # checks any points that leave the routes
+    poses: Floats | None = None  # rows of x, y, yaw that are followed in place of the routes, with cusps and turns
+    reverse_speed: float = 0.0  # m/s; the limit for them
 
 
 def time_parameterise(problem: TimingProblem, cruise: float = math.inf, step: float = PERIOD) -> TimeSpline:
     """As fast as the limits allow, and no faster than `cruise` once the robot has had time to slow to that."""
+    moves = _along_routes(problem, cruise, step) if problem.poses is None else _along_poses(problem, cruise, step)
+    moves = moves or [brake(problem.start, problem.limits, step)]
+    controls = np.vstack([moves[0], *(move[3:] for move in moves[1:])])
+    controls[:, 2] = np.unwrap(controls[:, 2])
+    return TimeSpline(controls, step)
+
+
+def _along_routes(problem: TimingProblem, cruise: float, step: float) -> list[Floats]:
     routes = [
         stretch for route in problem.routes for stretch in split_at_cusps(route) if Path(stretch).length > _NEGLIGIBLE
     ]
@@ -44,10 +56,29 @@ def time_parameterise(problem: TimingProblem, cruise: float = math.inf, step: fl
         moves += _turn_and_drive(_end_state(problem, moves), route, problem.limits, cruise, step)
     if problem.final_yaw is not None:
         moves += _turn(_end_state(problem, moves), problem.final_yaw, problem.limits, step)
-    moves = moves or [brake(problem.start, problem.limits, step)]
-    controls = np.vstack([moves[0], *(move[3:] for move in moves[1:])])
-    controls[:, 2] = np.unwrap(controls[:, 2])
-    return TimeSpline(controls, step)
+    return moves
+
+
+def _along_poses(problem: TimingProblem, cruise: float, step: float) -> list[Floats]:
+    """The robot stops between segments. If it is moving forwards, it merges onto a first segment that does too."""
+    assert problem.poses is not None
+    parts = [(gear, problem.poses[first : last + 1]) for gear, first, last in segments(problem.poses)]
+    gears = [gear for gear, _ in parts[:2]]
+    if problem.start.velocity.speed > _NEGLIGIBLE and Gear.FORWARD in gears and Gear.REVERSE not in gears:
+        first = gears.index(Gear.FORWARD)
+        moves = _start_segment(problem, np.ascontiguousarray(parts[first][1][:, :2]), cruise, step)
+        parts = parts[first + 1 :]
+    else:
+        moves = [brake(problem.start, problem.limits, step)] if problem.start.velocity != Twist() else []
+    for gear, poses in parts:
+        start = _end_state(problem, moves).pose
+        if gear is Gear.TURN:
+            angle = poses[-1, 2] - poses[0, 2] + wrap(float(poses[0, 2] - start.yaw))
+            moves.append(turn_by(Motion(start), float(angle), problem.limits, step))
+        else:
+            top = cruise if gear is Gear.FORWARD else min(cruise, problem.reverse_speed)
+            moves.append(drive_segment(start, poses, gear, problem.limits, top, step))
+    return moves
 
 
 def arriving_after(problem: TimingProblem, duration: float) -> TimeSpline:
