@@ -3,14 +3,12 @@
 import contextlib
 import logging
 import math
-from collections import deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import Future
 from typing import Protocol, TypeVar
 
-import numpy as np
-
 from cornerwise.navigator.params import NavigatorParams
+from cornerwise.navigator.trail import Trail
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose
 from cornerwise_core.safety.timing import EPSILON
@@ -33,8 +31,6 @@ _MAX_FAILED_REPLANS = 3  # in a row; fewer may be just someone passing through a
 _MIN_PROGRESS = 1.0  # m
 _SEARCH_BEHIND = 1.0  # m of path in which the robot is looked for
 _SEARCH_AHEAD = 5.0  # m
-_TRAIL_SPACING = 0.05  # m between the poses kept for backing up
-_TRAIL_LENGTH = 200  # poses
 _REFILL_TIME = 0.3  # s for a scan to refill the costmaps
 
 _log = logging.getLogger(__name__)
@@ -65,7 +61,7 @@ class NavigateTask:
         self._params = params
         self._time = 0.0
         self._pose = Pose()
-        self._trail: deque[Pose] = deque(maxlen=_TRAIL_LENGTH)
+        self._trail = Trail()
         self._distance_driven = 0.0  # m along `path`
         self._steps = self._navigate()
 
@@ -77,8 +73,8 @@ class NavigateTask:
         """True once the robot has arrived. Raises NavigationError on giving up."""
         self._time = time
         self._pose = pose
-        if not self.recovery and (not self._trail or pose.distance_to(self._trail[-1]) > _TRAIL_SPACING):
-            self._trail.append(pose)
+        if not self.recovery:
+            self._trail.add(pose)
         while len(self.goals) > 1 and pose.distance_to(self.goals[0]) < self._params.waypoint_radius:
             self.goals.pop(0)
         has_arrived = next(self._steps, True) is True
@@ -102,7 +98,9 @@ class NavigateTask:
                     closest = self.distance_remaining
                 if error.code not in _RECOVERABLE or in_a_row >= self._params.recoveries:
                     raise
-                self.recovery = list(recoveries)[in_a_row % len(recoveries)]
+                # A robot that has never had a path stays where it is.
+                names = list(recoveries) if self.path else ["clear", "wait"]
+                self.recovery = names[in_a_row % len(names)]
                 _log.info("%s; recovery: %s", error, self.recovery)
             in_a_row = in_a_row + 1
             self.recoveries = self.recoveries + 1
@@ -161,10 +159,7 @@ class NavigateTask:
         yield from self._follow(Path(self._pose.xy[None], self._pose.yaw + math.pi / 2))
 
     def _back_up(self) -> _Steps[None]:
-        way_back = Path(np.array([pose.xy for pose in (self._pose, *reversed(self._trail))]))
-        yield from self._follow(
-            Path(way_back.sample(_TRAIL_SPACING, end=self._params.retreat_distance), self._pose.yaw)
-        )
+        yield from self._follow(self._trail.way_back(self._pose, self._params.retreat_distance))
 
     def _pause(self, duration: float) -> _Steps[None]:
         began = self._time

@@ -24,6 +24,7 @@ _MERGE_DISTANCE = 1.5  # m; stretches that are closer together are searched as o
 _JOIN_DISTANCES = (0.4, 2.5)  # m from a stretch; the least and the most at which a manoeuvre meets the route
 _SETTLE_DISTANCE = 1.0  # m in which a robot that has turned at the start settles onto the route
 _REACHES = (1.0, 4.0)  # m of room for the search beside the robot's length; for the first try and the second
+_TURN_ROUND_ANGLE = 2.0  # rad
 _GOAL_SHIFT = 0.005  # m; a route that ends nearer than this ends at the goal
 _END_DISTANCE = 0.7  # m from the start and the goal, within which a passage cannot be shut
 _STUCK_DISTANCE = 1.2  # m from where a search was stuck, within which the narrowest place is blamed
@@ -136,11 +137,15 @@ class LegRepair:
         first = int(rows[0])
         last = int(rows[np.argmax(np.append(np.diff(along[rows]) > _MERGE_DISTANCE, True))])
         low = max(int(np.searchsorted(along, along[first] - _JOIN_DISTANCES[1])), done)
-        yield self._up_to(_Stretch(low, first, last, last, _REACHES[0]))
+        near = self._up_to(_Stretch(low, first, last, last, _REACHES[0]))
+        turns = [self._first_turn] * (first == 0) + [self._last_turn] * (near.last == len(along) - 1)
+        must_turn_round = any(np.ptp(turn[:, 2]) > _TURN_ROUND_ANGLE for turn in turns)
+        if self._is_roomy[near.low : near.high + 1].any() or not must_turn_round:
+            yield near
         roomy = np.flatnonzero(self._is_roomy & ~self._misfits)
         low = int(roomy[roomy <= low].max(initial=0))
         beyond = roomy[along[roomy] > along[last] + _JOIN_DISTANCES[0]].min(initial=len(along) - 1)
-        last = int(rows[rows <= beyond].max())
+        last = int(beyond if beyond == len(along) - 1 else rows[rows <= beyond].max())
         yield self._up_to(_Stretch(max(low, done), first, last, int(beyond), _REACHES[1]))
 
     def _up_to(self, stretch: _Stretch) -> _Stretch:

@@ -60,13 +60,16 @@ def test_a_long_robot_edges_away_from_a_wall_beside_it(goal):
     assert simulate(scenario(robot=LONG, start=(2, 0.295, 0), goal=goal)).outcome is Outcome.ARRIVED
 
 
-def test_a_long_robot_reverses_along_an_aisle_but_only_where_it_has_seen():
-    def run(fov):
+def test_a_long_robot_reverses_along_an_aisle_but_only_crawls_where_it_cannot_see():
+    def run(fov, crawl_speed):
         robot = {**LONG, "laser": {"fov_deg": fov}}
-        return simulate(scenario(robot=robot, walls=box(0, -0.5, 8, 0.5), start=(4, 0, 0), goal=(2, 0), time_limit=12))
+        world = scenario(robot=robot, walls=box(0, -0.5, 5, 0.5), start=(4, 0, 0), goal=(3.2, 0), time_limit=5)
+        return simulate(world, Settings(overrides={"manoeuvre.crawl_speed": crawl_speed}))
 
-    assert run(360).outcome is Outcome.ARRIVED
-    assert run(240).trace.points[:, 0].min() > 3.99
+    all_round, blind, forbidden = run(360, 0), run(240, 0.2), run(240, 0)
+    assert all_round.outcome is blind.outcome is Outcome.ARRIVED
+    assert (all_round.trace.speeds.min(), blind.trace.speeds.min()) == pytest.approx((-0.3, -0.2))
+    assert forbidden.trace.length == 0
 
 
 def test_a_large_robot_may_end_as_far_from_a_goal_by_a_wall_as_the_scenario_allows():
