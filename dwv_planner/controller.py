@@ -11,6 +11,7 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.safety.standstill import STANDSTILL, forbids_turning
 from cornerwise_core.safety.timing import FaultTimeout
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.localisation_filter import LocalisationFilter
@@ -173,6 +174,8 @@ class Controller:
             wanted = None if self.choice.best is None else self.choice.command
         if wanted is None:
             return self._wait_for_a_safe_move(time, context)
+        if abs(wanted.speed) <= STANDSTILL and forbids_turning(self._robot, self.speed_limit):
+            wanted = Twist()
         command = self._robot.clip(self._robot.towards(context.velocity, wanted, self._period))
         self._no_safe_move.reset()
         self._delay.send(time, command)

@@ -104,6 +104,16 @@ def test_a_speed_limit_holds():
     assert follow([(1, 2), (3, 2)], limit=0.2)[:, 3].max() == pytest.approx(0.2)
 
 
+@pytest.mark.parametrize(("footprint", "turns"), [("[]", True), ("[[0.3, 0.2], [-0.2, 0.0], [0.3, -0.2]]", False)])
+def test_a_speed_limit_of_zero_lets_only_a_round_robot_turn(footprint, turns):
+    controller = Controller(Settings(overrides={"robot.footprint": footprint}))
+    controller.follow(Path(np.array([(0.0, 0.0), (0.01, 0.0)]), 2.0))
+    controller.surroundings.observe(scan_of())
+    for limit, is_turning in ((0.0, turns), (0.1, True)):
+        controller.limit_speed("test", limit)
+        assert (controller.step(limit, Pose(), Twist()).turn_rate > 0) == is_turning
+
+
 def test_a_path_through_a_wall_ends_in_an_error_and_no_contact():
     with pytest.raises(NavigationError) as caught:
         follow([(5, 2), (8, 2)], start=(5, 2, 0), overrides={"progress_checker.movement_time_allowance": 3})

@@ -10,8 +10,8 @@ from std_msgs.msg import Header
 from cornerwise_core.errors import InputError
 from cornerwise_core.ros.io.subscribe import subscribe
 from cornerwise_core.ros.node.lifecycle import ManagedNode
+from cornerwise_core.safety.standstill import STANDSTILL
 
-STANDSTILL = 1e-3  # m/s; to Nav2 a limit of 0 means none
 _QUEUE_DEPTH = 10  # messages
 
 
