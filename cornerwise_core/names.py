@@ -28,3 +28,4 @@ KEEPOUT_MASK = "keepout_filter_mask"
 SPEED_MASK = "speed_filter_mask"
 SPEED_FILTER_INFO = "speed_filter_info"
 PERCEPTION_NODES = {TRACKS: PEOPLE_TRACKER, BLIND_SPOTS: BLIND_SPOT_LAYER}  # who publishes each
+CAUTION_MARK = " Caution: "  # on the wall follower's `doing`, between a step and a warning about it

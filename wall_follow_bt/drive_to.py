@@ -20,15 +20,17 @@ class DriveTo(StopAt):
     """Drive along the straight line to `goal` (m, rad), go round what is in the way, and stop at the goal.
 
     An obstacle is followed as a wall on `side` until the line is met again. `goal` is in the frame of `pilot.estimate`,
-    or with `relative` in the robot's frame as the behaviour begins. Raises InputError if it is not finite, or if
-    `wall_follow.distance` is too small for the robot.
+    or with `relative` in the robot's frame as the behaviour begins. With `any_heading` the robot does not turn at
+    the goal. Raises InputError if the goal is not finite, or if `wall_follow.distance` is too small for the robot.
 
     The thesis leaves the wall as soon as it faces the goal, which can loop for ever in a pocket. Leaving only on the
     line, and nearer the goal than before, cannot. Coming back to where the detour began shows that there is no way.
     """
 
-    def __init__(self, pilot: Pilot, goal: Pose, side: Side = Side.RIGHT, *, relative: bool = False) -> None:
-        super().__init__(pilot, goal, relative=relative)
+    def __init__(
+        self, pilot: Pilot, goal: Pose, side: Side = Side.RIGHT, *, relative: bool = False, any_heading: bool = False
+    ) -> None:
+        super().__init__(pilot, goal, relative=relative, any_heading=any_heading)
         self.name = "drive to a point"
         self._wall = FollowWall(pilot, side)
 

@@ -36,6 +36,10 @@ class WallFollowParams(Group):
     search_distance: float = param(5.0, "Longest drive in search of a wall.", "m", (0, 100))
     guard: bool = param(True, "Brake for whatever is in the way.", paper=False)
     patience: float = param(10.0, "Longest wait for the way to clear.", "s", (0, 3600))
+    position_deviation: float = param(
+        0.1, "Standard deviation of a route's start, and of the localiser. A wall fix expects such errors.", "m", (0, 5)
+    )
+    heading_deviation: float = param(0.05, "The same, for the heading.", "rad", (0, 1))
     sensor_timeout: float = param(0.5, "As `costmap_update_timeout`, for the wall follower's sensor.", "s", (0.05, 10))
     time_limit: float = param(600.0, "Time allowed for a route, or a goal that sets none.", "s", (0.1, 86400))
 

@@ -5,11 +5,13 @@ import math
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
+from cornerwise_core.config.manoeuvring import ManoeuvreParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import Code, InputError
 from cornerwise_core.geometry import Floats, Pose, Twist, approach
 from cornerwise_core.safety.input_watch import InputWatch
+from cornerwise_core.safety.standstill import forbids_turning
 from cornerwise_core.sensors.echo import Echo
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.zones.local_zones import LocalZones
@@ -37,7 +39,7 @@ class Pilot:
         settings: The preset and the parameters. By default, a TurtleBot2's.
 
     Attributes:
-        speed_limit: Set it to limit the forward speed, in m/s.
+        speed_limit: Set it to limit the speed, forward and in reverse, in m/s.
         travelled: The distance driven so far, by odometry.
         estimate: The pose that line and arc behaviours steer by.
 
@@ -50,6 +52,7 @@ class Pilot:
         self.robot = settings[RobotParams]
         self.params = settings[WallFollowParams]
         self.corridor_params = settings[CorridorParams]
+        self.manoeuvre_params = settings[ManoeuvreParams]
         self.time = -math.inf
         self.odometry = Pose()
         self.velocity = Twist()
@@ -163,14 +166,18 @@ class Pilot:
             dx, dy = self.subgoal - self.odometry.xy
             command = pure_pursuit.turn_to(self.robot, self.odometry, math.atan2(dy, dx))
             fraction = self._safe_fraction(command)
-        if command.speed > 0:
-            # Speeding up is ramped here, so that a change of behaviour keeps to the arc that the guard has checked.
-            ramp = approach(max(self._sent.speed, 0.0), command.speed, self.robot.max_accel * cycle)
-            fraction = min(
-                fraction,
-                min(
-                    ramp, self.speed_limit, self.input_watch.speed_limit, self.zones.speed_limit(self.odometry, command)
-                )
-                / command.speed,
-            )
+        fraction = min(fraction, self._fraction_within_limits(command, cycle))
         return Twist(command.speed * fraction, command.turn_rate * fraction)
+
+    def _fraction_within_limits(self, command: Twist, cycle: float) -> float:
+        limit = min(self.speed_limit, self.input_watch.speed_limit, self.zones.speed_limit(self.odometry, command))
+        if forbids_turning(self.robot, limit):
+            return 0.0
+        if not command.speed:
+            return 1.0
+        if command.speed < 0:
+            limit = min(limit, abs(self.robot.min_speed))
+        # Speeding up is ramped here, so that a change of behaviour keeps to the arc that the guard has checked.
+        speed = abs(command.speed)
+        sent = max(math.copysign(1, command.speed) * self._sent.speed, 0.0)
+        return min(approach(sent, speed, self.robot.max_accel * cycle), limit) / speed

@@ -10,6 +10,7 @@ from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.pilot import Pilot
+from wall_follow_bt.route.frame import FramedRoute
 
 
 class TreeRunner:
@@ -22,6 +23,8 @@ class TreeRunner:
 
     Attributes:
         doing: The name of the tree, or of its running step if it is a sequence.
+        caution: A risk that the running behaviour takes, such as reversing blind; usually empty.
+        needs_localiser: Whether `step` needs `odom_in_map`.
     """
 
     def __init__(self, pilot: Pilot, tree: Behaviour, time_limit: float | None = None) -> None:
@@ -31,6 +34,8 @@ class TreeRunner:
         self._began = math.nan
         self._start = math.nan
         self.doing = ""
+        self.caution = ""
+        self.needs_localiser = any(isinstance(each, FramedRoute) and each.needs_localiser for each in tree.iterate())
 
     @property
     def is_done(self) -> bool:
@@ -47,14 +52,17 @@ class TreeRunner:
         """Metres driven since the first step."""
         return 0.0 if math.isnan(self._start) else self.pilot.travelled - self._start
 
-    def step(self, time: float, odometry: Pose, velocity: Twist) -> Twist:
+    def step(self, time: float, odometry: Pose, velocity: Twist, odom_in_map: Pose | None = None) -> Twist:
         """The next command, given the time (s), the pose by odometry and the measured velocity.
+
+        `odom_in_map` is the localiser's transform. Only a route that begins with `Use_map.` needs it.
 
         Raises:
             NavigationError: The tree failed, its time ran out, or the sensor stayed stale. Stop the robot.
         """
         pilot = self.pilot
         before = self.pilot.time
+        pilot.estimate.odom_in_map = odom_in_map
         command = pilot.tick(self.tree, time, odometry, velocity)
         if math.isnan(self._began):
             self._began = time
@@ -64,6 +72,8 @@ class TreeRunner:
             raise self._error(Code.BEHAVIOUR_UNKNOWN, f"the clock went back by {before - time:.1f} s")
         step = self.tree.current_child if isinstance(self.tree, Sequence) else None
         self.doing = (step or self.tree).name
+        tip = self.tree.tip()
+        self.caution = tip.caution if isinstance(tip, DrivingBehaviour) and tip.status == Status.RUNNING else ""
         if self.tree.status == Status.FAILURE:
             for each in self.tree.iterate():
                 if isinstance(each, DrivingBehaviour) and each.status == Status.FAILURE:

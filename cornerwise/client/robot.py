@@ -11,19 +11,18 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
 from typing import TYPE_CHECKING, Literal
 
+from cornerwise.client import arguments
+from cornerwise.client.motion_commands import MotionCommands
 from cornerwise.client.node import ClientNode
 from cornerwise.client.progress import Progress
 from cornerwise_core.errors import GraphError, InputError
-from cornerwise_core.geometry import Pose
 
 if TYPE_CHECKING:
     from cornerwise.client import goals
     from cornerwise.client.goal_runner import GoalRunner
 
-_MAX_VALUE = 1e9  # a ROS duration holds little more than this many seconds
 
-
-class Robot:
+class Robot(MotionCommands):
     """A client for a running robot, which has one goal at a time. Use it from one thread.
 
     A method that sends a goal returns when the goal has ended, or at once with `wait=False`. It raises NavigationError
@@ -41,7 +40,7 @@ class Robot:
 
     def __init__(self, namespace: str = "", *, frame: str = "map", patience: float = 10.0) -> None:
         self._frame = frame
-        self._patience = _positive("patience", patience)
+        self._patience = arguments.positive("patience", patience)
         self._client = ClientNode("client", namespace)
         self._runner: GoalRunner | None = None
         self._is_closed = False
@@ -52,7 +51,7 @@ class Robot:
         """Drive to (`x`, `y`) (m) and turn to `yaw` (rad), in `frame`. See the class for `wait` and the errors."""
         from cornerwise.client import goals
 
-        self._send(goals.go_to(_pose((x, y, yaw)), self._frame), wait)
+        self._send(goals.go_to(arguments.pose((x, y, yaw)), self._frame), wait)
 
     def go_through(self, poses: Iterable[Sequence[float]], *, wait: bool = True) -> None:
         """Pass each of `poses` in turn, and stop at the last. See the class for `wait` and the errors.
@@ -61,7 +60,7 @@ class Robot:
         """
         from cornerwise.client import goals
 
-        if not (checked := [_pose(pose) for pose in poses]):
+        if not (checked := [arguments.pose(pose) for pose in poses]):
             raise InputError("there are no poses to go through")
         self._send(goals.go_through(checked, self._frame), wait)
 
@@ -82,9 +81,8 @@ class Robot:
         """
         from cornerwise.client import goals
 
-        if side not in ("left", "right"):
-            raise InputError(f"side is {side!r}; expected 'left' or 'right'")
-        self._send(goals.follow_wall(side, float(distance), 0.0 if speed is None else _positive("speed", speed)), wait)
+        pace = 0.0 if speed is None else arguments.positive("speed", speed)
+        self._send(goals.follow_wall(arguments.side(side), float(distance), pace), wait)
 
     def run_route(self, text: str, *, on_step: Callable[[str], None] | None = None, wait: bool = True) -> None:
         """Follow written directions. See the class for `wait` and the errors.
@@ -109,7 +107,7 @@ class Robot:
         """
         from cornerwise.client import goals
 
-        seconds = 0.0 if duration is None else _positive("duration", duration)
+        seconds = 0.0 if duration is None else arguments.positive("duration", duration)
         self._send(goals.follow_person(frame, topic, seconds), wait)
 
     @property
@@ -178,18 +176,3 @@ def _install_signal_handlers() -> None:
         for number in (signal.SIGHUP,) if rclpy_has_sigterm else (signal.SIGHUP, signal.SIGTERM):
             if signal.getsignal(number) == signal.SIG_DFL:
                 signal.signal(number, lambda received, _: sys.exit(128 + received))
-
-
-def _pose(given: Sequence[float]) -> Pose:
-    try:
-        if len(given) in (2, 3) and all(map(math.isfinite, given)):
-            return Pose(*map(float, given))
-    except TypeError:
-        pass
-    raise InputError(f"a pose is {given!r}; expected finite numbers, (x, y) or (x, y, yaw)")
-
-
-def _positive(name: str, value: float) -> float:
-    if not 0 < value < _MAX_VALUE:
-        raise InputError(f"{name} is {value!r}; expected a finite number above 0")
-    return float(value)

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -30,7 +30,7 @@ from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.spatial.localisation_filter import LocalisationFilter
 from cornerwise_core.tracks import Tracks
 from flow_planner import Governor
-from wall_follow_bt import Pilot, Side, TreeRunner, compile_route
+from wall_follow_bt import Pilot, PoseFix, Side, TreeRunner, compile_route
 from wall_follow_bt.walls.wall_tree import wall_tree
 
 _log = logging.getLogger(__name__)
@@ -118,13 +118,16 @@ class Stack:
             raise InputError(f"side is {side!r}; expected 'left' or 'right'")
         self.run_tree(wall_tree(self.pilot, Side[side.upper()], distance))
 
-    def run_route(self, text: str) -> None:
-        """Follow written directions. It needs no map.
+    def run_route(self, text: str, *, on_fix: Callable[[PoseFix], None] | None = None) -> None:
+        """Follow written directions, or motion commands. It needs no map.
+
+        A route that begins with `Use_map.` follows the `odom_in_map` that `step` is given. `on_fix` is called with each
+        pose on the map that a wall has corrected; pass that to your localiser.
 
         Raises:
             InputError: The text is not a valid route for this robot.
         """
-        self.run_tree(compile_route(self.pilot, text))
+        self.run_tree(compile_route(self.pilot, text, on_fix))
 
     def run_tree(self, tree: Behaviour) -> None:
         """Run a tree of `wall_follow_bt` behaviours that were made with this stack's `pilot`."""
@@ -186,7 +189,7 @@ class Stack:
         try:
             if isinstance(task, TreeRunner):
                 self.pilot.speed_limit = speed_limit
-                command = task.step(time, odometry, velocity)
+                command = task.step(time, odometry, velocity, filtered)
                 is_done = task.is_done
             else:
                 self._servers.controller.limit_speed("stack", speed_limit)
@@ -220,7 +223,7 @@ class Stack:
     @property
     def warning(self) -> str:
         """Why the robot is paused or slowed by its inputs, as the nodes say on `diagnostics`; usually empty."""
-        return self._input_watch.warning
+        return self._input_watch.warning or (self._task.caution if isinstance(self._task, TreeRunner) else "")
 
     @property
     def _input_watch(self) -> InputWatch:

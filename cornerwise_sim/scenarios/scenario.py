@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -109,6 +110,12 @@ class Manners:
 class Route:
     text: str
 
+    @property
+    def needs_localiser(self) -> bool:
+        """Whether it begins with `Use_map.`"""
+        words = re.sub(r"#[^\r\n]*", "", self.text)
+        return bool(re.match(r"\W*use[\s_]+map\s*\.", words, re.IGNORECASE))
+
 
 @dataclass(frozen=True)
 class WallLap:
@@ -153,8 +160,9 @@ class Scenario:
 
     @property
     def has_localisation(self) -> bool:
-        """A task gets none, unless it has zones to keep to."""
-        return self.task is None or bool(self.keep_out or self.speed_zones)
+        """A task gets none, unless it has zones to keep to, or is a route that asks for it."""
+        is_asked_for = isinstance(self.task, Route) and self.task.needs_localiser
+        return self.task is None or is_asked_for or bool(self.keep_out or self.speed_zones)
 
     @property
     def anyone_reacts(self) -> bool:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 
+import numpy as np
 import pytest
 import rclpy
 from nav2_msgs.action import DummyBehavior, NavigateToPose
@@ -15,10 +16,20 @@ from rclpy.task import Future
 
 from cornerwise import Robot
 from cornerwise.client import goal_runner
+from cornerwise.client.motion_commands import MotionCommands
 from cornerwise.runner.ros.isolation import private_domain
 from cornerwise_core import GraphError, InputError, NavigationError, Pose
 from support.client import Client, pose
 from support.paths import ROOT
+from wall_follow_bt.route.language import parse_route
+
+
+class RouteWriter(MotionCommands):
+    def __init__(self, frame):
+        self._frame = frame
+
+    def run_route(self, text, **_):
+        self.text = text
 
 
 class Server:
@@ -126,6 +137,35 @@ def test_a_trip_that_ends_without_a_word_is_repeated_only_under_nav2(serve, name
         robot.go_to(1, 0)
     node.destroy_node()
     assert server.goals == goals
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments", "options", "text"),
+    [
+        ("back_up", (0.5,), {"speed": 1e-05}, "Exec back_up 0.5 m at 1e-05 m/s."),
+        ("spin", (-1.5 * math.pi,), {}, "Exec spin -270 deg."),
+        ("follow_line", (np.float32(2),), {}, "Keep_on following_line. When for 2 m, Exec stop."),
+        ("follow_arc", (1, -math.pi), {}, "Keep_on following_right_arc radius 1 m. When turned 180 deg, Exec stop."),
+        ("stop_at", (1, -2, 0), {}, "Use_map.\nExec stop_at (1, -2, 0 deg)."),
+        ("drive_to", (1, 2), {"side": "left", "relative": True}, "Exec drive_to (1, 2) relative following_left_wall."),
+        ("fix_pose", ((0, 1), np.array([2, 1])), {}, "Use_map.\nExec fix_pose by wall (0, 1) to (2, 1)."),
+    ],
+)
+def test_each_motion_command_is_the_route_that_it_says(method, arguments, options, text):
+    getattr(script := RouteWriter("robot1/map"), method)(*arguments, **options)
+    assert str(parse_route(script.text)) == text
+
+
+def test_a_motion_command_with_a_bad_argument_is_refused_by_name():
+    script = RouteWriter("odom")
+    for call, message in (
+        (lambda: script.back_up(-1), "distance is -1"),
+        (lambda: script.back_up(1, speed=-0.1), "speed is -0.1"),
+        (lambda: script.spin(math.nan), "angle is nan"),
+        (lambda: script.stop_at(1, 2), "frame is 'odom'"),
+    ):
+        with pytest.raises(InputError, match=message):
+            call()
 
 
 def test_a_route_is_repeated_only_if_it_never_began(serve):

@@ -1,3 +1,4 @@
+import math
 import re
 
 import pytest
@@ -7,8 +8,12 @@ from hypothesis import strategies as st
 from cornerwise.cli import main
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
-from wall_follow_bt import Pilot, compile_route
-from wall_follow_bt.route.language import ACTIONS, JOBS, Condition, Step, parse_route
+from cornerwise_sim.scenarios import scenario
+from wall_follow_bt import Pilot, Side, compile_route
+from wall_follow_bt.route import steps as parts
+from wall_follow_bt.route.grammar import ACTIONS, JOBS
+from wall_follow_bt.route.language import parse_route
+from wall_follow_bt.route.steps import Condition, Route, Step, Target
 
 GO = "Keep_on going_along_corridor. "
 ROUTE = GO + "When no_left_wall and for 20 m and front_wall at 2nd, Exec turn_left."
@@ -18,32 +23,68 @@ metres = st.integers(0, 9999).map(lambda centimetres: centimetres / 100)
 conditions = st.builds(Condition, walls, st.none() | metres, st.integers(1, 125)) | st.builds(
     Condition, st.just({}), metres
 )
-routes = st.lists(st.builds(Step, st.sampled_from(JOBS), conditions, st.sampled_from(ACTIONS)), min_size=1, max_size=3)
+lengths = metres.filter(bool)
+coordinates = st.integers(-9999, 9999).map(lambda centimetres: centimetres / 100)
+angles = st.integers(-720, 720).map(math.radians)
+sides = st.sampled_from(Side)
+poses = st.builds(Target, coordinates, coordinates, angles, st.booleans())
+targets = st.builds(Target, coordinates, coordinates, st.none() | angles, st.booleans())
+wall_ends = st.builds(Target, coordinates, st.just(-1.0)), st.builds(Target, coordinates, metres)
+commands = st.one_of(
+    st.builds(parts.Approach, targets, st.none() | sides),
+    st.builds(parts.Rotation, angles, st.booleans()),
+    st.builds(parts.Reverse, lengths, st.none() | lengths),
+    st.builds(parts.Fix, *wall_ends),
+)
+actions = st.sampled_from(ACTIONS) | commands
+anywhere = st.builds(parts.Past, poses) | st.builds(parts.PoseFixed, *wall_ends)
+any_step = st.one_of(
+    st.builds(Step, st.sampled_from(JOBS) | st.builds(parts.Line, poses), conditions | anywhere, actions),
+    st.builds(
+        Step, st.builds(parts.Arc, sides, lengths, poses), st.builds(parts.Turned, angles.map(abs)) | anywhere, actions
+    ),
+    st.builds(Step, st.none(), st.none(), commands),
+)
+step_lists = st.lists(any_step, min_size=1, max_size=3)
+starts = st.none() | st.builds(Target, coordinates, coordinates, angles)
+routes = st.builds(Route, step_lists) | st.builds(Route, step_lists, st.just(True), starts)
 
 
 def test_what_a_step_means():
     meant = Step("going_along_corridor", Condition({"left": False, "front": True}, 20.0, 2), "turn_left")
-    assert parse_route(ROUTE) == [meant]
+    assert parse_route(ROUTE) == Route([meant])
     assert parse_route(
         "# to the lift\nkeep on going along corridor."
         "when no left wall and for 2e1m and front_wall at 2 ND Exec turn left."
-    ) == [meant]
+    ) == Route([meant])
 
 
 @given(routes, st.randoms(use_true_random=False))
-def test_case_spacing_line_breaks_and_the_comma_do_not_matter(steps, random):
-    text = " ".join(map(str, steps)).replace(",", random.choice([",", "", " ,"]))
-    text = re.sub(" ", lambda _: random.choice([" ", "\t ", "\n", "\r\n", "\r", "\u00a0"]), text)
-    assert parse_route("".join(random.choice([each.lower(), each.upper()]) for each in text)) == steps
+def test_case_spacing_line_breaks_and_the_comma_do_not_matter(route, random):
+    text = str(route).replace(", Exec", random.choice([",", "", " ,"]) + " Exec")
+    text = re.sub(
+        "[ _]" if random.random() < 0.5 else " ",
+        lambda _: random.choice([" ", "\t ", "\n", "\r\n", "\r", "\u00a0"]),
+        text,
+    )
+    assert parse_route("".join(random.choice([each.lower(), each.upper()]) for each in text)) == route
+    assert scenario.Route(f"# Use_map.\n{text}").needs_localiser == route.needs_localiser
 
 
-@given(st.integers(0, len(ROUTE)), st.integers(0, 9), st.text(max_size=3))
-def test_any_damage_is_either_still_a_route_or_refused_with_its_place(at, cut, added):
+def test_what_motion_commands_mean():
+    text = "use map from (1 m, \u22122 m, 90°). exec stop at (+.5, -1e1) relative. Exec spin -4 rad. Exec spin to 0deg."
+    actions = [parts.Approach(Target(0.5, -10, None, True)), parts.Rotation(-4), parts.Rotation(0, is_heading=True)]
+    assert parse_route(text) == Route([Step(None, None, each) for each in actions], True, Target(1, -2, math.pi / 2))
+
+
+@given(st.just(ROUTE) | routes.map(str), st.floats(0, 1), st.integers(0, 9), st.text(max_size=3))
+def test_any_damage_is_either_still_a_route_or_refused_with_its_place(text, where, cut, added):
+    at = round(where * len(text))
     try:
-        outcome = str(parse_route(ROUTE[:at] + added + ROUTE[at + cut :])[0])
+        outcome = str(parse_route(text[:at] + added + text[at + cut :]))
     except InputError as error:
         outcome = str(error)
-    assert re.match(r"line \d+, column \d+: .*expected |Keep_on ", outcome)
+    assert re.match(r"line \d+, column \d+: .*expected |Keep_on |Exec |Use_map", outcome)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +97,7 @@ def test_any_damage_is_either_still_a_route_or_refused_with_its_place(at, cut, a
         ),
         (GO + "When left_wall stop.", "line 1, column 46: found 'stop'; expected and, at, Exec or ','"),
         (GO + "When left_wall Exec stop\n", "line 1, column 55: the route ends; expected '.'"),
-        (GO + "When left_wall Exec stopp.", "found 'stopp'; expected stop, turn_left, turn_right or go_straight"),
+        (GO + "When left_wall Exec stopp.", r"found 'stopp'; expected stop, turn_left, .* \(did you mean 'stop'"),
         (GO + "When for -3 m Exec stop.", "column 40: found '-'; expected a number"),
         (GO + "When for 3 mm Exec stop.", "found 'mm'; expected m"),
         (GO + "When for 3,5 m Exec stop.", "found ','; expected m"),
@@ -65,6 +106,20 @@ def test_any_damage_is_either_still_a_route_or_refused_with_its_place(at, cut, a
         (GO + "When for 3 m at 2nd Exec stop.", "a wall condition to count"),
         (GO + "When left_wall at 0th Exec stop.", "found '0th'; expected 1st"),
         (GO + "When left_wall and no_left_wall Exec stop.", "column 50: .* not both"),
+        ("Exec spin 90.", "column 14: the route ends; expected deg, ° or rad"),
+        ("Exec stop_at (1,5, 2,5).", "column 21: found ','; expected deg, ° or rad"),
+        ("Exec stop_at (1, 2) relativ.", r"column 21: .* expected relative or '.' \(did you mean 'relative'"),
+        ("Exec stop_at (1e9, 2).", "column 15: found '1e9'; expected a number within"),
+        ("Exec back_up -1 m.", "column 14: found '-'; expected a number"),
+        ("Exec back_up 1 m at 0 m/s.", "column 21: found '0'; expected a number above 0"),
+        ("Exec go_straight.", "column 6: .* expected Keep_on and When before it"),
+        ("Exec stop.\nUse_map.", "line 2, column 1: found 'Use_map'; expected Keep_on or Exec"),
+        ("Use_map from (1, 2). Exec stop.", r"column 19: found '\)'; expected m or ','"),
+        ("Use_map from (1, 2, 0 deg) relative. Exec stop.", "column 28: .* remove that word"),
+        ("Exec fix_pose by wall (0, 0) to (0.5, 0).", "column 33: .* 0.5 m long; expected 1 m or more"),
+        ("Exec fix_pose by wall (0, 0, 3 deg) to (5, 0).", "column 30: .* no heading"),
+        (GO + "When turned 90 deg Exec stop.", "column 36: .* only an arc turns"),
+        ("Keep_on following_left_arc radius 1 m. When left_wall Exec stop.", "column 45: .* expected for, turned or"),
     ],
 )
 def test_an_error_gives_the_line_the_column_and_the_words_expected(text, message):
@@ -79,6 +134,8 @@ def test_a_route_that_needs_a_laser_is_refused_by_a_robot_with_sonar():
         compile_route(pilot, by_wall + "When for 1 m Exec stop." + ROUTE)
     with pytest.raises(InputError, match="step 1: the condition 'front_wall' needs a laser"):
         compile_route(pilot, by_wall + "When front_wall Exec stop.")
+    with pytest.raises(InputError, match="step 1: fix_pose, unlike the condition pose_fixed, needs a laser"):
+        compile_route(pilot, "Exec fix_pose by wall (0, 1) to (2, 1).")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

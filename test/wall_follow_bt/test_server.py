@@ -4,23 +4,25 @@ import math
 import signal
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
 from builtin_interfaces.msg import Duration
-from geometry_msgs.msg import Point, Twist
+from geometry_msgs.msg import Point, PoseWithCovarianceStamped, Twist
 from lifecycle_msgs.msg import Transition
 from nav2_msgs.action import DriveOnHeading, DummyBehavior, FollowPath
 from nav2_msgs.msg import SpeedLimit
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import Header, String
 
+import cornerwise
 from cornerwise.runner.ros.trial import simulate_over_ros
 from cornerwise_core.config.params import Settings
 from cornerwise_core.ros.messages import convert
 from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.simulation import Outcome
 from support import command
-from support.client import pose
+from support.client import PATIENCE, pose
 from support.graph import PATIENT, graph
 from support.paths import ROOT
 from support.worlds import box, document, write_scenario
@@ -161,6 +163,35 @@ def test_interrupting_the_route_command_stops_the_robot(robot):
     robot.client.wait(lambda: process.poll() is not None)
     assert (process.returncode, process.communicate()[1]) == (130, "cornerwise: interrupted\n")
     robot.assert_told_to_stop()
+
+
+def test_a_route_of_mixed_motion_commands_with_a_wall_fix_and_the_clients_own_moves(robot, caplog):
+    client = robot.client
+    fixes = client.listen(PoseWithCovarianceStamped, "initialpose")
+    client.wait(lambda: client.node.count_publishers("initialpose"))
+    x = robot.position.x
+    with cornerwise.Robot(patience=PATIENCE) as script:
+        # The robot is told that it stands 12 cm to the right of its place, and the wall puts that right.
+        for move in (
+            lambda: script.stop_at(x + 0.2, 1.1, 0.0, wait=False),
+            lambda: script.run_route(
+                f"""Use_map from ({x + 0.2}, 0.98, 0 deg).
+                Keep_on following_line. When pose_fixed by wall ({x}, 1.6) to ({x + 3}, 1.6), Exec go_straight.
+                Keep_on following_right_arc radius 0.5 m. When turned 45 deg, Exec stop_at ({x + 1.5}, 0.6).
+                Exec spin_to 0 deg.""",
+                wait=False,
+            ),
+            lambda: script.back_up(0.2, wait=False),
+        ):
+            move()
+            client.wait(lambda: script.wait(0))
+    robot.assert_told_to_stop()
+    assert (robot.position.x - x, robot.position.y) == pytest.approx((1.3, 0.6), abs=0.08)
+    assert "cannot see all of the way behind it" in caplog.text
+    (fix,) = fixes
+    deviations = np.sqrt(np.diag(fix.pose.covariance.reshape(6, 6)))
+    assert (fix.header.frame_id, fix.pose.pose.position.y) == ("map", pytest.approx(1.1, abs=0.05))
+    assert deviations[0] > 0.5 > 0.02 > max(deviations[1], deviations[5]) > 0
 
 
 def test_deactivation_stops_the_robot_and_the_node_can_be_configured_again(robot):

@@ -9,12 +9,16 @@ from wall_follow_bt.pilot import Pilot
 
 
 class DrivingBehaviour(Behaviour):
-    """A behaviour that reads the pilot. When it fails, `feedback_message` and `code` say why."""
+    """A behaviour that reads the pilot. When it fails, `feedback_message` and `code` say why.
+
+    While it runs, `caution` may name a risk that the user should know of.
+    """
 
     def __init__(self, name: str, pilot: Pilot) -> None:
         super().__init__(name)
         self.pilot = pilot
         self.code = Code.NONE
+        self.caution = ""
 
     def fail(self, cause: str, code: Code = Code.BEHAVIOUR_UNKNOWN) -> Status:
         """Store the cause and the error code, and return FAILURE."""

@@ -59,6 +59,11 @@ class FollowLine(Placed):
         pilot.steer_for(pure_pursuit.along_line(pilot.odometry, self.place, pilot.params.lookahead), pilot.params.speed)
         return self.keep_going()
 
+    def pose_ahead(self, distance: float) -> Pose:
+        """The pose on the line that is `distance` (m) farther along it than the robot, in the odometry frame."""
+        line = self.place
+        return line.compose(Pose(line.inverse().compose(self.pilot.odometry).x + distance))
+
 
 class FollowArc(Placed):
     """Join the circle that touches `tangent` (m, rad), and stay on it until something ends the behaviour.
@@ -82,16 +87,25 @@ class FollowArc(Placed):
         )
         return self.keep_going()
 
+    def pose_ahead(self, distance: float) -> Pose:
+        """The pose on the circle that is `distance` (m) farther round it than the robot, in the odometry frame."""
+        radius = self._radius
+        centre = self.place.compose(Pose(0.0, radius))
+        here = centre.inverse().compose(self.pilot.odometry)
+        turn = math.atan2(here.x / radius, -here.y / radius) + distance / radius
+        return centre.compose(Pose(yaw=turn)).compose(Pose(0.0, -radius))
+
 
 class StopAt(Placed):
-    """Drive to `pose` (m, rad), stop there, and turn to its heading.
+    """Drive to `pose` (m, rad), stop there, and turn to its heading unless `any_heading` is set.
 
     `pose` is in the frame of `pilot.estimate`, or with `relative` in the robot's frame as the behaviour begins. Raises
     InputError if it is not finite.
     """
 
-    def __init__(self, pilot: Pilot, pose: Pose, *, relative: bool = False) -> None:
+    def __init__(self, pilot: Pilot, pose: Pose, *, relative: bool = False, any_heading: bool = False) -> None:
         super().__init__("stop at a point", pilot, pose, relative)
+        self._any_heading = any_heading
 
     def initialise(self) -> None:
         """Fix the target, and start a new approach."""
@@ -105,7 +119,8 @@ class StopAt(Placed):
         distance = pilot.odometry.distance_to(place)
         self._is_xy_reached |= distance < _XY_GOAL_TOLERANCE
         if self._is_xy_reached:
-            return Status.SUCCESS if spin(pilot, place.yaw) else self.keep_going()
+            heading = pilot.odometry.yaw if self._any_heading else place.yaw
+            return Status.SUCCESS if spin(pilot, heading) else self.keep_going()
         pilot.steer_for(place.xy, min(pilot.params.speed, pure_pursuit.arrival_speed(pilot.robot, distance)))
         return self.keep_going()
 
@@ -125,6 +140,31 @@ class Spin(Placed):
         return Status.SUCCESS if spin(self.pilot, self.place.yaw) else self.keep_going()
 
 
+class SpinBy(DrivingBehaviour):
+    """Stop, and turn through `angle` (rad; positive to the left), which may be more than half a turn.
+
+    Raises InputError if it is not finite.
+    """
+
+    def __init__(self, pilot: Pilot, angle: float) -> None:
+        if not math.isfinite(angle):
+            raise InputError(f"cannot spin by {angle}; expected a finite angle")
+        super().__init__("spin", pilot)
+        self._angle = angle
+
+    def initialise(self) -> None:
+        """Measure the angle from the present heading."""
+        self._to_turn = self._angle
+        self._yaw = self.pilot.odometry.yaw
+
+    def update(self) -> Status:
+        """Turn for one tick. SUCCESS when at rest after the turn, FAILURE if it stays blocked, else RUNNING."""
+        pilot = self.pilot
+        self._to_turn -= wrap(pilot.odometry.yaw - self._yaw)
+        self._yaw = pilot.odometry.yaw
+        return Status.SUCCESS if _spin_by(pilot, self._to_turn) else self.keep_going()
+
+
 class Stop(DrivingBehaviour):
     """Brake until the robot of `pilot` is at rest."""
 
@@ -139,5 +179,11 @@ class Stop(DrivingBehaviour):
 
 def spin(pilot: Pilot, heading: float) -> bool:
     """One tick of turning to a heading in the odometry frame. True when the robot is at rest there."""
-    pilot.drive(pure_pursuit.turn_to(pilot.robot, pilot.odometry, heading))
-    return abs(wrap(heading - pilot.odometry.yaw)) < _YAW_GOAL_TOLERANCE and is_at_rest(pilot)
+    return _spin_by(pilot, wrap(heading - pilot.odometry.yaw))
+
+
+def _spin_by(pilot: Pilot, angle: float) -> bool:
+    if pilot.held_for:
+        pilot.senses.keep_memory()
+    pilot.drive(pure_pursuit.turn_by(pilot.robot, angle))
+    return abs(angle) < _YAW_GOAL_TOLERANCE and is_at_rest(pilot)

@@ -13,7 +13,11 @@ _MAX_ARC_LOOKAHEAD = 1.0  # rad along a circle
 
 def turn_to(robot: RobotParams, pose: Pose, heading: float) -> Twist:
     """Spin the short way, braking in time."""
-    error = wrap(heading - pose.yaw)
+    return turn_by(robot, wrap(heading - pose.yaw))
+
+
+def turn_by(robot: RobotParams, error: float) -> Twist:
+    """Spin through this angle, which may be more than half a turn, braking in time."""
     accel = _TURN_LIMIT_FRACTION * robot.max_turn_accel
     lag = accel * (robot.command_delay + _SETTLING_TIME)
     rate = min(math.sqrt(lag**2 + 2 * accel * abs(error)) - lag, _TURN_LIMIT_FRACTION * robot.max_turn_rate)

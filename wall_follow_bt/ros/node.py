@@ -8,10 +8,11 @@ from typing import Any
 from nav2_msgs.action import DriveOnHeading, DummyBehavior
 from std_msgs.msg import String
 
+from cornerwise_core.config.manoeuvring import ManoeuvreParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import Code, InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist
-from cornerwise_core.names import BLIND_SPOTS, FOLLOW_ROUTE, FOLLOW_WALL, WALL_FOLLOW_SERVER
+from cornerwise_core.names import BLIND_SPOTS, CAUTION_MARK, FOLLOW_ROUTE, FOLLOW_WALL, WALL_FOLLOW_SERVER
 from cornerwise_core.ros.io import subscriptions
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import convert, qos
@@ -20,8 +21,11 @@ from cornerwise_core.ros.node.main import run_node
 from cornerwise_core.ros.safety.action_status import ActionStatusMonitor
 from cornerwise_core.ros.safety.drive_server import DriveServer
 from cornerwise_core.sensors.scan import ScanKind
+from cornerwise_core.spatial.transforms import TransformError
 from wall_follow_bt import Pilot, Side, TreeRunner, compile_route, params
+from wall_follow_bt.ros.pose_fix import PoseFixPublisher
 from wall_follow_bt.ros.sonar_inputs import on_echoes
+from wall_follow_bt.route.frame import NO_LOCALISER
 from wall_follow_bt.walls.wall_tree import wall_tree
 from wall_follow_bt.warm_up import warm_up
 
@@ -35,7 +39,7 @@ class WallFollowNode(DriveServer):
     _runner: TreeRunner  # of the latest goal
 
     def __init__(self) -> None:
-        super().__init__(WALL_FOLLOW_SERVER, params.GROUPS)
+        super().__init__(WALL_FOLLOW_SERVER, [*params.GROUPS, ManoeuvreParams])
 
     def build(self, settings: Settings) -> None:
         warm_up()
@@ -53,6 +57,8 @@ class WallFollowNode(DriveServer):
         self._accepted_at = 0.0
         self._step_name = ""
         self._step_publisher = self.create_publisher(String, "~/doing", qos.LATCHED)
+        self._fixes = PoseFixPublisher(self)
+        self._odom_in_map: Pose | None = None
         self.on_time_jump.append(pilot.forget)
         for side, name in FOLLOW_WALL.items():
             self.serve(DriveOnHeading, name, partial(self._on_goal, partial(self._wall_runner, Side[side.upper()])))
@@ -65,12 +71,20 @@ class WallFollowNode(DriveServer):
             raise NavigationError(Code.BEHAVIOUR_UNKNOWN, f"{other} has the base; cancel its goal first")
         return not other
 
+    def check_inputs(self, goal: GoalHandle, time: float) -> None:
+        try:
+            self._odom_in_map = self.frames.odom_in_map(time) if self._runner.needs_localiser else None
+        except TransformError as error:
+            raise TransformError(f"{error}; {NO_LOCALISER}") from None
+
     def compute_command(self, time: float, pose: Pose, velocity: Twist, speed_limit: float) -> Twist:
         assert self.goal
         self._pilot.speed_limit = speed_limit
-        command = self._runner.step(time, pose, velocity)
+        command = self._runner.step(time, pose, velocity, self._odom_in_map)
         self.goal.result.total_elapsed_time = convert.to_duration(self._runner.elapsed)
-        self._publish_step(self._runner.doing)
+        if caution := self._runner.caution:
+            self.diagnostics.warn(caution)
+        self._publish_step(self._runner.doing + (caution and CAUTION_MARK + caution))
         return command
 
     def is_goal_reached(self) -> bool:
@@ -105,7 +119,7 @@ class WallFollowNode(DriveServer):
         return TreeRunner(self._pilot, wall_tree(self._pilot, side, target.x, request.speed or None), allowed)
 
     def _route_runner(self, request: DummyBehavior.Goal) -> TreeRunner:
-        return TreeRunner(self._pilot, compile_route(self._pilot, request.command.data))
+        return TreeRunner(self._pilot, compile_route(self._pilot, request.command.data, self._fixes.publish))
 
     def _publish_step(self, name: str) -> None:
         if name != self._step_name:

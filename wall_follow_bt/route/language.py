@@ -1,119 +1,70 @@
-"""The route language (Ando, section 8.2): its grammar, and what a route means once parsed."""
+"""From a route's text to its steps, with the checks that the grammar cannot make."""
 
-import functools
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from lark import Lark, Token, UnexpectedInput
+from lark import Token, Tree
 
-from cornerwise_core.errors import InputError, suggest
+from cornerwise_core.errors import InputError
 from cornerwise_core.io import size_limits
+from wall_follow_bt.behaviours.correction import MIN_WALL_LENGTH
+from wall_follow_bt.route import steps
+from wall_follow_bt.route.grammar import ORDINALS, syntax_tree
+from wall_follow_bt.route.steps import Condition, Route, Step, Target
+from wall_follow_bt.side import Side
 
-JOBS = ("going_along_corridor", "following_left_wall", "following_right_wall")
-WALLS = ("left_wall", "no_left_wall", "right_wall", "no_right_wall", "front_wall", "no_front_wall")
-ACTIONS = ("stop", "turn_left", "turn_right", "go_straight")
-
-_KEYWORDS = {
-    "_KEEP_ON": ("Keep_on",),
-    "JOB": JOBS,
-    "_WHEN": ("When",),
-    "WALL": WALLS,
-    "_FOR": ("for",),
-    "_METRES": ("m",),
-    "_AND": ("and",),
-    "_AT": ("at",),
-    "_EXEC": ("Exec",),
-    "ACTION": ACTIONS,
-}
-_TOKEN_DESCRIPTIONS = {"NUMBER": "a number", "ORDINAL": "1st, 2nd, 3rd, ...", "_COMMA": "','", "_STOP": "'.'"}
-_MAX_QUOTED_LENGTH = 40  # characters of a wrong word that an error repeats
-_GRAMMAR = r"""
-    start: step+
-    step: _KEEP_ON JOB _STOP _WHEN _condition (_AND _condition)* (_AT ORDINAL)? _COMMA? _EXEC ACTION _STOP
-    _condition: WALL | _FOR NUMBER _METRES
-
-    NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?/i
-    ORDINAL: /[0-9]{1,6}\s*(st|nd|rd|th)(?![a-z_])/i
-    _COMMA: ","
-    _STOP: "."
-    %ignore /\s+/
-    %ignore /#[^\n]*/
-"""
+_MAX_NUMBER = 1e7  # of a coordinate, a length or an angle; UTM coordinates fit
 
 
-@dataclass(frozen=True)
-class Condition:
-    """`walls` says which of left, right and front must have a wall (True) or none (False)."""
-
-    walls: Mapping[str, bool]
-    distance: float | None = None
-    ordinal: int = 1
-
-    def __str__(self) -> str:
-        parts = [f"{'' if wall else 'no_'}{where}_wall" for where, wall in self.walls.items()]
-        parts += [f"for {self.distance:g} m"] if self.distance is not None else []
-        return " and ".join(parts) + (f" at {ordinal_word(self.ordinal)}" if self.ordinal > 1 else "")
-
-
-@dataclass(frozen=True)
-class Step:
-    job: str
-    condition: Condition
-    action: str
-
-    def __str__(self) -> str:
-        return f"Keep_on {self.job}. When {self.condition}, Exec {self.action}."
-
-
-def parse_route(text: str) -> list[Step]:
-    """The steps of a route. Raises InputError, with the line, the column and the words expected."""
+def parse_route(text: str) -> Route:
+    """Raises InputError, with the line, the column and what was expected there."""
     size_limits.ROUTE_TEXT.check(len(text), "the text")
-    text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
-    parser = _parser().parse_interactive(text)
-    try:
-        parser.exhaust_lexer()
-    except UnexpectedInput as error:
-        raise _syntax_error(text, error.pos_in_stream or 0, parser.accepts()) from None
-    if "$END" not in parser.accepts():
-        raise _syntax_error(text, len(text.rstrip()), parser.accepts())
-    return [_step(step.children) for step in parser.feed_eof().children]
+    parts: list[Any] = syntax_tree(text).children
+    header, *body = parts
+    start = None
+    if header and (pose := header.children[1]):
+        start = _target(pose, may_be_relative=False)
+    return Route([_step(*each.children) for each in body], header is not None, start)
 
 
-def ordinal_word(number: int) -> str:
-    return f"{number}{'th' if 10 < number % 100 < 14 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+def _step(*parts: Any) -> Step:
+    if len(parts) == 1:
+        if (action := _action(parts[0])) == "go_straight":
+            _refuse(parts[0], "expected Keep_on and When before it, to say how far")
+        return Step(None, None, action)
+    job = _job(parts[0])
+    return Step(job, _trigger(parts[1], job), _action(parts[2]))
 
 
-@functools.cache
-def _parser() -> Any:
-    # A space will do for an underscore.
-    patterns = {name: "|".join(words).replace("_", r"[\s_]+") for name, words in _KEYWORDS.items()}
-    return Lark(
-        _GRAMMAR + "".join(f"\n{name}: /(?a:{each})(?![a-z_])/i" for name, each in patterns.items()), parser="lalr"
-    )
+def _job(part: Any) -> steps.Job:
+    if isinstance(part, Token):
+        return _word(part)
+    *arc, pose = part.children
+    through = _target(pose) if pose else steps.HERE
+    return steps.Arc(_side(arc[0]), _positive(arc[1]), through) if arc else steps.Line(through)
 
 
-def _syntax_error(text: str, at: int, accepted: set[str]) -> InputError:
-    words = [word for name, each in _KEYWORDS.items() if name in accepted for word in each]
-    *most, last = words + [meaning for name, meaning in _TOKEN_DESCRIPTIONS.items() if name in accepted]
-    found = re.match(r"\w+|\S", text[at:])
-    hint = suggest(found[0].lower(), words) if found else ""
-    line = text.count("\n", 0, at) + 1
-    column = at - text.rfind("\n", 0, at)
-    problem = f"found {found[0][:_MAX_QUOTED_LENGTH]!r}" if found else "the route ends"
-    expected = f"{', '.join(most)} or {last}" if most else last
-    suggestion = f" ({hint})" if hint.endswith("?") else ""
-    return InputError(f"line {line}, column {column}: {problem}; expected {expected}{suggestion}")
+def _trigger(part: Any, job: steps.Job) -> steps.Trigger:
+    first, *rest = part.children
+    if part.data == "past":
+        return steps.Past(_target(first))
+    if part.data == "pose_fixed":
+        return steps.PoseFixed(*_wall(first, *rest))
+    if part.data == "turned":
+        if not isinstance(job, steps.Arc):
+            _refuse(first, "only an arc turns by a set angle, so expected for or past")
+        return steps.Turned(_angle(*rest))
+    if isinstance(job, steps.Arc) and (walls := [each for each in part.children if each.type == "WALL"]):
+        _refuse(walls[0], "an arc does not keep to a corridor, so expected for, turned or past")
+    return _condition(part.children)
 
 
-def _step(tokens: list[Token]) -> Step:
-    job, *parts, action = tokens
+def _condition(tokens: list[Token]) -> Condition:
     walls: dict[str, bool] = {}
     distance = None
     ordinal = 1
-    for token in parts:
+    for token in tokens:
         if token.type == "WALL":
             *negation, where, _ = _word(token).split("_")
             if walls.setdefault(where, not negation) == bool(negation):
@@ -125,10 +76,64 @@ def _step(tokens: list[Token]) -> Step:
         else:
             ordinal = int(token[:-2].strip())
             if ordinal < 1:
-                _refuse(token, f"expected {_TOKEN_DESCRIPTIONS['ORDINAL']}")
+                _refuse(token, f"expected {ORDINALS}")
             if ordinal > 1 and not walls:
                 _refuse(token, "a distance comes only once, so expected a wall condition to count")
-    return Step(_word(job), Condition(walls, distance, ordinal), _word(action))
+    return Condition(walls, distance, ordinal)
+
+
+def _action(part: Any) -> steps.Action:
+    if isinstance(part, Token):
+        return _word(part)
+    match part.data, *part.children:
+        case "stop_at", point:
+            return steps.Approach(_target(point))
+        case "drive_to", point, side:
+            return steps.Approach(_target(point), _side(side) if side else Side.RIGHT)
+        case "back_up", distance, speed:
+            return steps.Reverse(_positive(distance), _positive(speed) if speed else None)
+        case "fix_pose", start, end:
+            return steps.Fix(*_wall(start, end))
+    return steps.Rotation(_angle(*part.children), is_heading=part.data == "spin_to")
+
+
+def _target(point: Tree, *, may_be_relative: bool = True) -> Target:
+    parts: list[Any] = point.children
+    _, x, y, angle, unit, relative = parts
+    if relative and not may_be_relative:
+        _refuse(relative, "expected a fixed place here, so remove that word")
+    return Target(_number(x), _number(y), _angle(angle, unit) if angle else None, relative is not None)
+
+
+def _wall(*ends: Any) -> tuple[Target, Target]:
+    for each in ends:
+        if heading := each.children[3]:
+            _refuse(heading, "expected the end of a wall as (x, y), with no heading")
+    start, end = (_target(each, may_be_relative=False) for each in ends)
+    if (length := start.pose.distance_to(end.pose)) < MIN_WALL_LENGTH:
+        _refuse(ends[1].children[0], f"the wall is {length:.3g} m long; expected {MIN_WALL_LENGTH:g} m or more")
+    return start, end
+
+
+def _angle(number: Token, unit: Token) -> float:
+    return _number(number) if _word(unit) == "rad" else math.radians(_number(number))
+
+
+def _positive(token: Token) -> float:
+    if not (value := _number(token)) > 0:
+        _refuse(token, "expected a number above 0")
+    return value
+
+
+def _number(token: Token) -> float:
+    value = float(re.sub("[\u2212\u2013]", "-", token))  # word processors make these of a minus sign
+    if abs(value) > _MAX_NUMBER:
+        _refuse(token, f"expected a number within ±{_MAX_NUMBER:,.0f}")
+    return value
+
+
+def _side(token: Token) -> Side:
+    return Side.LEFT if "left" in _word(token) else Side.RIGHT
 
 
 def _word(token: Token) -> str:

@@ -5,13 +5,17 @@ from py_trees.common import Status
 from cornerwise_core.geometry import Pose
 from wall_follow_bt.behaviours.base import DrivingBehaviour
 from wall_follow_bt.pilot import Pilot
-from wall_follow_bt.route.language import Condition, ordinal_word
 from wall_follow_bt.route.places import Place, Places
+from wall_follow_bt.route.steps import Condition, ordinal_word
 from wall_follow_bt.side import Side
 
 _REACTION_TIME = 0.35  # s
-_BRAKING_MARGIN = 0.1  # m; the condition comes true this far before the robot has to brake
+BRAKING_MARGIN = 0.1  # m; the condition comes true this far before the robot has to brake
 _MIN_DISTANCE_TOLERANCE = 1.5  # m
+
+
+def braking_distance(pilot: Pilot) -> float:
+    return pilot.robot.stopping_distance(pilot.velocity.speed, _REACTION_TIME)
 
 
 class When(DrivingBehaviour):
@@ -35,12 +39,12 @@ class When(DrivingBehaviour):
     def update(self) -> Status:
         pilot = self.pilot
         condition = self._condition
-        braking = pilot.robot.stopping_distance(pilot.velocity.speed, _REACTION_TIME)
-        place = self._places.update(braking + _BRAKING_MARGIN) if condition.walls else None
+        braking = braking_distance(pilot)
+        place = self._places.update(braking + BRAKING_MARGIN) if condition.walls else None
         to_go = 0.0 if condition.distance is None else condition.distance - (pilot.travelled - self._start)
         if not condition.walls:
             self.spot = Pose(max(to_go, braking))
-            return Status.SUCCESS if to_go < braking + _BRAKING_MARGIN else Status.RUNNING
+            return Status.SUCCESS if to_go < braking + BRAKING_MARGIN else Status.RUNNING
 
         tolerance = max(pilot.corridor_params.distance_tolerance * (condition.distance or 0), _MIN_DISTANCE_TOLERANCE)
         if place and condition.walls.items() <= place.walls.items():
@@ -49,7 +53,7 @@ class When(DrivingBehaviour):
             self._counted = place
             self.spot = pilot.odometry.inverse().compose(self._places.spot(place, self._turn, braking))
             # A plain stretch is long, so in one the distance picks the spot.
-            is_early = to_go - self.spot.x > (_BRAKING_MARGIN if place.is_plain else tolerance)
+            is_early = to_go - self.spot.x > (BRAKING_MARGIN if place.is_plain else tolerance)
             if self._count >= condition.ordinal and not is_early:
                 return Status.SUCCESS
             if self._count == condition.ordinal > 1 and not place.is_plain:

@@ -44,6 +44,13 @@ class LaserModel:
     def is_sure_of(self, point: Floats) -> bool:
         return True
 
+    def covers(self, points: Floats) -> bool:
+        return not np.logical_and.reduce([_is_unseen(scan, points - scan.pose.xy) for scan in self.scans]).any()
+
+    def keep_memory(self) -> None:
+        for laser in self._lasers.values():
+            laser.static[:, _SEEN_AT] = laser.scan.time
+
     def ring(self, pose: Pose) -> Floats:
         """The ranges that perfect sonars would give. A surface faces the robot where the range has a local minimum."""
         facing = [np.empty((0, 2))]

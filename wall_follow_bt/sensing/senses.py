@@ -30,5 +30,11 @@ class RangeSensorModel(Protocol):
     def is_sure_of(self, point: Floats) -> bool:
         """Whether the wall at this point is being sensed, and not just remembered."""
 
+    def covers(self, points: Floats) -> bool:
+        """Whether anything at any of these points would be sensed."""
+
+    def keep_memory(self) -> None:
+        """Do not let time erase what is out of view, because the robot is moving towards it."""
+
     def ring(self, pose: Pose) -> Floats:
         """For each direction of RING, the distance from the robot's centre to a surface that faces it, or inf."""

@@ -68,6 +68,12 @@ class SonarModel:
             each.is_face(self._time) and math.dist(each.point, point) < _SENSED_RADIUS for each in self._reflectors
         )
 
+    def covers(self, points: Floats) -> bool:
+        return False
+
+    def keep_memory(self) -> None:
+        """Its memory fades with distance, not with time."""
+
     def ring(self, pose: Pose) -> Floats:
         """Each sonar stands in for the direction nearest its own."""
         ranges = np.full(len(RING), np.inf)
