@@ -35,7 +35,7 @@ setup(
         "pillow>=10.0",
         "py_trees>=2.2",
         "pyyaml>=6.0",
-        "rosbags>=0.10",
+        "rosbags>=0.11.9",
         "scipy>=1.11",
         "tqdm>=4.60",
     ],

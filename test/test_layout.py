@@ -79,4 +79,4 @@ def test_package_xml_names_all_that_is_imported_but_the_optional_libraries():
     imported = imported_by(files) - OURS - sys.stdlib_module_names
     keys = {each.text.removeprefix("python3-") for each in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
     unnamed = {{"PIL": "pil", "lark": "lark-parser"}.get(name, name) for name in imported} - keys
-    assert unnamed == {"navground", "open3d", "rosbags"}
+    assert unnamed == {"navground", "open3d", "rosbags", "lz4", "backports", "compression"} - sys.stdlib_module_names

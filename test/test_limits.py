@@ -95,9 +95,9 @@ def test_a_file_is_limited_in_size(tmp_path, monkeypatch):
         file.truncate(size_limits.FILE_SIZE.maximum + 1)
     with refused(size_limits.FILE_SIZE):
         read_yaml(tmp_path / "big.yaml")
-    monkeypatch.setattr(size_limits, "LOG_SIZE", size_limits.Limit(1000, "bytes"))
+    monkeypatch.setattr(size_limits, "LOG_LINE", size_limits.Limit(1000, "characters"))
     (tmp_path / "log.gz").write_bytes(gzip.compress(bytes(1001)))
-    with refused("1,000 bytes"):
+    with refused("1,000 characters"):
         list(read_log(tmp_path / "log.gz", Settings()))
 
 

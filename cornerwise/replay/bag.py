@@ -1,162 +1,155 @@
 """Scans and depth from a ROS 1 or ROS 2 bag, placed by its transforms or its odometry."""
 
 import logging
-import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
-
-from rosbags.highlevel import AnyReader
-from rosbags.typesys import Stores, get_typestore
 
 from blind_spot_costmap.params import DepthParams
+from cornerwise.replay import compressed_depth
+from cornerwise.replay.bag_transforms import BagTransforms
 from cornerwise.replay.reading import Reading
+from cornerwise.replay.recording import Message, Recording
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.sensors import from_messages
 from cornerwise_core.sensors.correction.corrector import poses_in_sweep
-from cornerwise_core.spatial.transforms import Transform, TransformBuffer, TransformError
+from cornerwise_core.spatial.transforms import Transform, TransformError
 
 _SCAN = "sensor_msgs/msg/LaserScan"
 _IMAGE = "sensor_msgs/msg/Image"
+_COMPRESSED_IMAGE = "sensor_msgs/msg/CompressedImage"
+_CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 _CLOUD = "sensor_msgs/msg/PointCloud2"
+_READ_AHEAD = 0.5  # s past a reading's stamp; de-skewing needs the poses of the whole sweep
 _log = logging.getLogger(__name__)
 
 
 def read_bag(path: Path, settings: Settings) -> Iterator[Reading]:
-    try:
-        with AnyReader([path], default_typestore=get_typestore(Stores.ROS2_JAZZY)) as reader:
-            yield from _Bag(path, reader, settings).read()
-    except InputError:
-        raise
-    except Exception as error:  # a damaged file can fail anywhere in the library, SQLite or a decompressor
-        raise InputError(f"{path}: cannot be read as a ROS bag ({error})") from None
+    """Raises InputError and OSError."""
+    with ExitStack() as cleanup:
+        try:
+            yield from _Bag(Recording(path, cleanup), settings).read()
+        except TransformError as error:  # they form a loop
+            raise InputError(f"{path}: {error}") from None
 
 
 class _Bag:
-    def __init__(self, path: Path, reader: AnyReader, settings: Settings) -> None:
-        self._path = path
-        self._reader = reader
+    def __init__(self, recording: Recording, settings: Settings) -> None:
+        self._recording = recording
+        self._path = recording.path
         self._settings = settings
         self._names = settings[FrameAndTopicParams]
-        self._buffer = TransformBuffer(history=math.inf)
-        self._fixed = self._names.odom_frame
-        self._base = self._names.robot_base_frame
-        self._read_transforms()
+        self._topics = self._choose_sensors()
+        frames = {first.header.frame_id for first in map(recording.first, self._topics) if first}
+        self._tf = BagTransforms(recording, self._names, frames)
+        wanted = {self._info_topic(topic) for topic in self._topics if recording.kinds[topic] not in (_SCAN, _CLOUD)}
+        self._infos = {topic: recording.first(topic) for topic in recording.find(_CAMERA_INFO) if topic in wanted}
 
     def read(self) -> Iterator[Reading]:
-        sensors = self._names.sensors
-        depth = self._settings[DepthParams]
-        topics = self._choose_topics(_SCAN, "scan_topics", self._names.scan_topics) if sensors != "depth" else []
-        if sensors != "laser":
-            images = (
-                []
-                if self._find_topics(_CLOUD, depth.cloud_topics)
-                else self._choose_topics(_IMAGE, "depth.image_topics", depth.image_topics)
-            )
-            topics += images + self._find_topics(_CLOUD, depth.cloud_topics)
-        infos = dict(self._messages([from_messages.info_topic(topic) for topic in topics]))
-        skipped = Counter[str]()
+        skipped = 0
         used = 0
-        for topic, message in self._messages(topics):
+        cause = ""
+        for message in self._recording.messages([*self._topics, *self._infos]):
+            if message.topic in self._infos:
+                self._infos[message.topic] = message.content
+                continue
             try:
-                yield self._to_reading(topic, message, infos.get(from_messages.info_topic(topic)))
+                yield self._to_reading(message)
                 used += 1
             except (InputError, TransformError) as error:
-                skipped[topic] += 1
-                cause = f"{topic}: {error}"
+                skipped += 1
+                cause = f"{message.topic}: {error}"
+        for topic, count in self._recording.undecodable.items():
+            skipped += count
+            cause = cause or f"{topic}: it cannot be decoded as {self._recording.kinds[topic]}"
         if skipped and not used:
             raise InputError(f"{self._path}: no message can be used; on {cause}")
         if skipped:
-            _log.warning("%s: %d messages are left out; the last was on %s", self._path, skipped.total(), cause)
+            _log.warning("%s: %d messages are left out; the last was on %s", self._path, skipped, cause)
 
-    def _to_reading(self, topic: str, message: Any, info: Any) -> Reading:
-        frame = message.header.frame_id
-        time = from_messages.seconds(message.header.stamp)
+    def _to_reading(self, message: Message) -> Reading:
+        topic, received, content = message
+        kind = content.__msgtype__
+        frame = content.header.frame_id
+        time = from_messages.seconds(content.header.stamp)
+        self._join(frame, time, is_laser=kind == _SCAN)
+        tf = self._tf
+        tf.read_to(time + _READ_AHEAD, frame, received)
         tolerance = self._names.transform_tolerance
-        if not self._buffer.joins(self._base, frame):
-            if message.__msgtype__ != _SCAN:
-                raise TransformError(f"no transform joins '{frame}' to '{self._base}'; see robot_base_frame")
-            if self._buffer.joins(self._fixed, self._base) and not self._buffer.joins(self._fixed, frame):
+        robot = tf.buffer.lookup(tf.fixed, tf.base, time, tolerance).pose
+        if kind == _SCAN:
+            scan = from_messages.read_scan(content, tf.buffer.lookup(tf.fixed, frame, time, tolerance), topic)
+            return Reading(scan, robot, poses_in_sweep(tf.buffer, tf.fixed, tf.base, scan))
+        mount = tf.buffer.lookup(tf.base, frame, time, tolerance)
+        if kind == _CLOUD:
+            return Reading(from_messages.read_cloud(content, mount, topic), robot)
+        if not (info := self._infos.get(self._info_topic(topic))):
+            raise InputError(f"the bag has no {self._info_topic(topic)}")
+        image = compressed_depth.decompress(content) if kind == _COMPRESSED_IMAGE else content
+        return Reading(from_messages.read_depth_image(image, info, mount, topic).cloud(), robot)
+
+    def _join(self, frame: str, time: float, *, is_laser: bool) -> None:
+        """Make up for the transforms that the bag lacks."""
+        tf = self._tf
+        if not tf.buffer.joins(tf.base, frame):
+            if not is_laser:
+                raise TransformError(f"no transform joins '{frame}' to '{tf.base}'; see robot_base_frame")
+            if tf.buffer.joins(tf.fixed, tf.base) and not tf.buffer.joins(tf.fixed, frame):
                 _log.warning("%s: no transform places '%s', so it is taken to be at the base", self._path, frame)
-            self._buffer.add(self._base, self._buffer.root(frame), time, Transform(), static=True)
+            tf.buffer.add(tf.base, tf.buffer.root(frame), time, Transform(), static=True)
         # With no odometry, positions are in the laser's frame, or for cameras in the base's.
-        if not self._buffer.joins(self._fixed, frame):
-            if self._has_motion:
+        if not tf.buffer.joins(tf.fixed, frame):
+            if tf.has_motion:
                 _log.warning(
                     "%s: no transform joins '%s' to '%s', so the robot is taken to stand still; "
                     "see odom_frame and robot_base_frame",
-                    *(self._path, frame, self._fixed),
+                    *(self._path, frame, tf.fixed),
                 )
-            self._fixed = frame if message.__msgtype__ == _SCAN else self._base
-        fixed = self._fixed
-        robot = self._buffer.lookup(fixed, self._base, time, tolerance).pose
-        if message.__msgtype__ == _SCAN:
-            scan = from_messages.read_scan(message, self._buffer.lookup(fixed, frame, time, tolerance), topic)
-            return Reading(scan, robot, poses_in_sweep(self._buffer, fixed, self._base, scan))
-        mount = self._buffer.lookup(self._base, frame, time, tolerance)
-        if message.__msgtype__ == _CLOUD:
-            return Reading(from_messages.read_cloud(message, mount, topic), robot)
-        if info is None:
-            raise InputError(f"the bag has no {from_messages.info_topic(topic)}")
-        return Reading(from_messages.read_depth_image(message, info, mount, topic).cloud(), robot)
+            tf.fixed = frame if is_laser else tf.base
 
-    def _read_transforms(self) -> None:
-        links = [
-            topic for topic, info in self._reader.topics.items() if str(info.msgtype).lower().endswith("/tfmessage")
-        ]
-        self._has_motion = any(not topic.endswith("tf_static") for topic in links)
-        for topic, message in self._messages(links):
-            for link in message.transforms:
-                self._add(link, link.transform.translation, link.transform.rotation, static=topic.endswith("tf_static"))
-        if self._buffer.joins(self._fixed, self._base):
-            return
-        kind = "nav_msgs/msg/Odometry"
-        for _, message in self._messages(
-            (self._find_topics(kind, [self._names.odom_topic]) or self._find_topics(kind))[:1]
-        ):
-            message.header.frame_id = self._fixed = message.header.frame_id or self._fixed
-            message.child_frame_id = self._base = message.child_frame_id or self._base
-            self._add(message, message.pose.pose.position, message.pose.pose.orientation, static=False)
+    def _info_topic(self, topic: str) -> str:
+        is_compressed = self._recording.kinds[topic] == _COMPRESSED_IMAGE
+        return from_messages.info_topic(_without_transport(topic) if is_compressed else topic)
 
-    def _add(self, link: Any, p: Any, q: Any, *, static: bool) -> None:
-        try:
-            transform = Transform.checked((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
-        except TransformError:
-            return  # as tf2 does
-        self._buffer.add(
-            link.header.frame_id,
-            link.child_frame_id,
-            from_messages.seconds(link.header.stamp),
-            transform,
-            static=static,
-        )
+    def _choose_sensors(self) -> list[str]:
+        recording = self._recording
+        depth = self._settings[DepthParams]
+        topics = []
+        if self._names.sensors != "depth":
+            scans = {topic: topic for topic in recording.find(_SCAN)}
+            topics += self._choose(_SCAN, scans, "scan_topics", self._names.scan_topics)
+        if self._names.sensors != "laser":
+            # Of the forms in which one image was recorded, raw is best, and then compressedDepth.
+            images = {_without_transport(topic): topic for topic in recording.find(_COMPRESSED_IMAGE)}
+            images |= {topic: topic for topic in recording.find(_IMAGE)}
+            clouds = recording.find(_CLOUD, depth.cloud_topics)
+            topics += clouds or self._choose(_IMAGE, images, "depth.image_topics", depth.image_topics)
+        return topics
 
-    def _choose_topics(self, kind: str, parameter: str, names: Sequence[str]) -> list[str]:
-        """The named topics. Unless the user named them, every topic of the kind will do instead."""
-        present = self._find_topics(kind)
-        likely = [topic for topic in present if kind == _SCAN or "depth" in topic]
-        if chosen := self._find_topics(kind, names) or ([] if parameter in self._settings.overrides else likely):
+    def _choose(self, kind: str, present: dict[str, str], parameter: str, names: Sequence[str]) -> list[str]:
+        """The named topics. Unless the user named them, every topic of the kind will do instead.
+
+        `present` has each recorded topic under the name that it has when it is not compressed.
+        """
+        named = {*self._recording.find(kind, names), *self._recording.find(_COMPRESSED_IMAGE, _with_transports(names))}
+        likely = [topic for name, topic in present.items() if kind == _SCAN or "depth" in name]
+        chosen = [topic for topic in present.values() if topic in named]
+        if chosen := chosen or ([] if parameter in self._settings.overrides else likely):
             return chosen
         others = (
             f"set {parameter} to one of {', '.join(present)}"
             if present
-            else f"it has {', '.join(self._reader.topics) or 'no topics'}"
+            else f"it has {', '.join(self._recording.kinds) or 'no messages'}"
         )
         raise InputError(f"{self._path}: has no {kind} on {', '.join(names)}; {others}")
 
-    def _find_topics(self, kind: str, names: Sequence[str] | None = None) -> list[str]:
-        """The topics of a kind that have one of these names, in any namespace."""
-        endings = ("",) if names is None else tuple("/" + name.lstrip("/") for name in names)
-        return [
-            topic
-            for topic, info in self._reader.topics.items()
-            if info.msgtype == kind and f"/{topic}".endswith(endings)
-        ]
 
-    def _messages(self, topics: Sequence[str]) -> Iterator[tuple[str, Any]]:
-        connections = [each for each in self._reader.connections if each.topic in topics]
-        for connection, _, raw in self._reader.messages(connections) if connections else ():
-            yield connection.topic, self._reader.deserialize(raw, connection.msgtype)
+def _without_transport(topic: str) -> str:
+    name, _, transport = topic.rpartition("/")
+    return name if transport in compressed_depth.TRANSPORTS else topic
+
+
+def _with_transports(names: Sequence[str]) -> list[str]:
+    return [*names, *(f"{name}/{transport}" for name in names for transport in compressed_depth.TRANSPORTS)]

@@ -1,10 +1,13 @@
 """Reads text in the usual Unicode encodings, and writes files atomically."""
 
 import codecs
+import io
 import os
 import secrets
+import shutil
 import tempfile
 from pathlib import Path
+from typing import IO
 
 from cornerwise_core.errors import InputError
 from cornerwise_core.io import size_limits
@@ -52,14 +55,16 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path.parent}: is not a folder that can be written to ({cause_of(error)})") from None
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
+def write_whole(path: Path, content: str | bytes | IO[bytes]) -> None:
     """Write atomically: after any failure, the file has either its old content or all of `content`."""
     data = content.encode(errors="replace") if isinstance(content, str) else content  # file names need not be UTF-8
+    source = io.BytesIO(data) if isinstance(data, bytes) else data
     try:
         if _is_stream(path):
-            path.write_bytes(data)
+            with path.open("wb") as stream:
+                shutil.copyfileobj(source, stream)
         else:
-            _replace(Path(os.path.realpath(path)), data)
+            _replace(Path(os.path.realpath(path)), source)
     except (OSError, UnicodeError) as error:
         raise InputError(f"{path}: cannot be written ({cause_of(error)})") from None
 
@@ -69,12 +74,12 @@ def _is_stream(path: Path) -> bool:
     return path.is_fifo() or path.is_char_device()
 
 
-def _replace(path: Path, data: bytes) -> None:
+def _replace(path: Path, source: IO[bytes]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.parent / f".{secrets.token_hex(8)}.part"
     try:
         with partial.open("xb") as file:
-            file.write(data)
+            shutil.copyfileobj(source, file)
             file.flush()
             os.fsync(file.fileno())  # some file systems report a full disk only now
         partial.replace(path)

@@ -68,7 +68,7 @@ class Trace:
 
     @classmethod
     def load(cls, path: Path) -> Trace:
-        lines = csv.reader(read_text(path, size_limits.LOG_SIZE).splitlines(), skipinitialspace=True)
+        lines = csv.reader(read_text(path, size_limits.TRACE_SIZE).splitlines(), skipinitialspace=True)
         filled = (cells for cells in lines if "".join(cells).strip())
         rows = []
         try:

@@ -8,7 +8,6 @@ at a speed and a lateral offset (m). Every speed is a fraction of the top speed.
 import itertools
 
 import numpy as np
-from scipy.stats import qmc
 
 from cornerwise_core.geometry import Floats
 
@@ -84,6 +83,8 @@ def creep_primitives() -> Floats:
 
 def evasive_primitives(count: int) -> Floats:
     """Primitives spread evenly over all that two segments can do: dodge and return, wait and go, back up and turn."""
+    from scipy.stats import qmc  # late, since it is a quarter of the start-up of a command that plans nothing
+
     samples = qmc.Halton(6, scramble=False).random(count // 2 + 1)[1:].T  # each from 0 to 1
     duration, speed, angle, next_duration, next_speed, next_angle = samples
     ends = _FIRST_MIN_DURATION + _FIRST_DURATION_RANGE * duration

@@ -3,11 +3,10 @@ import math
 
 import numpy as np
 import pytest
-from rosbags import rosbag1, rosbag2
-from rosbags.typesys import Stores, get_typestore
 
 from cornerwise.cli import main
 from cornerwise_core.geometry import Pose
+from support.bags import Bag
 from support.cameras import image_of
 from support.worlds import box, scan_of
 
@@ -28,33 +27,6 @@ def carmen():
         for time, pose, ranges in scans()
     ]
     return "\n".join(["# FLASER num_readings", "ODOM 0 0 0", *lines, ""])
-
-
-class Bag:
-    def __init__(self, path, version):
-        self.types = get_typestore(Stores.ROS1_NOETIC if version == 1 else Stores.ROS2_JAZZY)
-        self.writer = rosbag1.Writer(path) if version == 1 else rosbag2.Writer(path, version=8)
-        self.version = version
-        self.topics = {}
-
-    def make(self, name, **fields):
-        """A message, with zeros for the fields that are not given."""
-        for field, (kind, detail) in self.types.fielddefs[name][1]:
-            if field not in fields:
-                blank = {1: lambda d: "" if d[0] == "string" else 0, 2: self.make, 3: lambda d: np.zeros(d[1])}
-                fields[field] = blank.get(kind, lambda d: np.zeros(0, d[0][1][0]))(detail)
-        return self.types.types[name](**fields)
-
-    def header(self, time, frame):
-        stamp = self.make("builtin_interfaces/msg/Time", sec=100 + int(time), nanosec=round(time % 1 * 1e9))
-        return self.make("std_msgs/msg/Header", stamp=stamp, frame_id=frame)
-
-    def write(self, topic, time, message):
-        kind = message.__msgtype__
-        if topic not in self.topics:
-            self.topics[topic] = self.writer.add_connection(topic, kind, typestore=self.types)
-        serialize = self.types.serialize_ros1 if self.version == 1 else self.types.serialize_cdr
-        self.writer.write(self.topics[topic], round((100 + time) * 1e9), serialize(message, kind))
 
 
 def write_bag(path, version, odometry=True):

@@ -6,7 +6,6 @@ import pytest
 
 from benchmarks.walls.worlds import floor_plan
 from cornerwise.cli import main
-from cornerwise.commands.replay import detect_corridors
 from cornerwise.replay import read_log
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Pose
@@ -29,8 +28,8 @@ def test_a_drive_there_and_back_finds_the_corridor_and_its_opening_both_ways(rng
 
 def test_a_real_corridor_s_straight_wall_comes_out_straight_though_the_other_steps_in_and_out(shared):
     detector = OfflineCorridorDetector(CorridorParams())
-    for _ in detect_corridors(read_log(shared / "data/laser_logs/seattle-corrected.log.gz", Settings()), detector):
-        pass
+    for reading in read_log(shared / "data/laser_logs/seattle-corrected.log.gz", Settings()):
+        detector.update(reading.robot, reading.data)
     sections = [each for each in detector.sections if -35 < each.middle.x < -5]
     x, north = np.array([(each.middle.x, each.middle.y + each.width / 2) for each in sections]).T
     assert len(x) >= 20
