@@ -23,6 +23,7 @@ SECTIONS = {
     "crowd_speed": Section("people.crowd_speed:speed", 0.3, "the time for a control cycle, beside pytorch-mppi"),
     "tracker": Section("people.tracker:logs", 0.3, "the tracker on real logs"),
     "predictors": Section("people.tracker:predictors", 0.1, "the predictors on recorded pedestrians"),
+    "replay": Section("people.replay:memory", 8, "the memory and the time for replaying a bag of up to an hour"),
     "harsh": Section("people.navigation:harsh", 3.5, "three suites in the harsher simulator; slower if run alone"),
     "scanners": Section("people.scanners:scanners", 5, "corners and pedestrians, seen through an RPLIDAR A1"),
     "flow_routes": Section("planning.flow_routes:buildings", 1, "planned routes through real maps"),
