@@ -36,12 +36,16 @@ def time_of_stop(robot):
 @pytest.mark.parametrize(
     ("fault", "stops_after", "cause"),
     # A silent laser is noticed in the first cycle that is more than `safety.grace` after its scan was due.
-    [("silent", 0.2, "reading of scan is 2.2 s old"), ("covered", 0.0, "is it covered")],
+    [
+        ("silent", 0.2, "reading of scan is 2.2 s old"),
+        *((reading, 0.0, "is it covered") for reading in (np.nan, np.inf)),
+    ],
 )
 def test_it_stops_for_a_faulty_laser_and_fails_after_its_patience(job, fault, stops_after, cause):
     robot = under_way(job, {"safety.patience": 1.88})
     robot.is_scanning = fault != "silent"
-    robot.is_covered = fault == "covered"
+    robot.is_covered = fault != "silent"
+    robot.covered_reading = fault
     assert time_of_stop(robot) == pytest.approx(stops_after)
     assert not robot.run(1.85).any()
     assert robot.stack.warning.startswith("waiting at rest")

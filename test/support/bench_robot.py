@@ -24,6 +24,7 @@ class BenchRobot:
         self.period = period
         self.is_scanning = True
         self.is_covered = False
+        self.covered_reading = np.nan
         self.time = 0.0
         self.pose = Pose()
         self.velocity = Twist()
@@ -49,4 +50,4 @@ class BenchRobot:
     def _scan(self):
         discs = [(*self.pose.apply(np.array([x, y], float)), radius) for x, y, radius in self.discs]
         scan = scan_of(self.walls, discs, self.pose, self.time, beams=360, source="scan")
-        return replace(scan, ranges=np.full(360, np.nan)) if self.is_covered else scan
+        return replace(scan, ranges=np.full(360, self.covered_reading)) if self.is_covered else scan

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from cornerwise_core.geometry import Floats, Ints
 from cornerwise_core.sensors.correction.comparison import lost_beams, project
@@ -11,6 +12,7 @@ from cornerwise_core.sensors.correction.reach import MIN_REACH
 from cornerwise_core.sensors.scan import Scan
 
 _NUM_SECTORS = 360
+_BORDER_SECTORS = 3  # beside a dead one, in which too few beams in a row are lost to tell
 _MIN_MISSES = 2  # scans in a row that lost a near wall in a sector
 _MAX_HIT_RATE = 0.02  # of the scans, in a sector that is dead
 
@@ -35,11 +37,11 @@ class DeadSectors:
         self._misses[hit] = 0
 
     def masked(self, scan: Scan) -> Scan:
-        """The scan with NaN for no return in the dead sectors, and in those beside them, which are partly dead."""
+        """The scan with NaN for no return in the dead sectors and on their borders."""
         is_dead = (self._misses >= _MIN_MISSES) & (self._hits <= _MAX_HIT_RATE * self._num_scans)
         if not is_dead.any():
             return scan
-        is_dead |= np.roll(is_dead, 1) | np.roll(is_dead, -1)
+        is_dead = maximum_filter1d(is_dead, 2 * _BORDER_SECTORS + 1, mode="wrap")
         return replace(scan, ranges=np.where(is_dead[_sectors(scan)] & np.isinf(scan.ranges), np.nan, scan.ranges))
 
 

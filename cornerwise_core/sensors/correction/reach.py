@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cornerwise_core.geometry import Floats, lengths
-from cornerwise_core.sensors.correction.comparison import lost_beams, project
+from cornerwise_core.geometry import Bools, Floats, lengths
+from cornerwise_core.sensors.correction.comparison import Projection, lost_beams, project
 from cornerwise_core.sensors.scan import Scan
 
 MIN_REACH = 2.5  # m; every scanner sees this far, so a wall that is lost nearer is lost for another reason
@@ -12,6 +12,7 @@ _NUM_BINS = 120
 _MAX_SAMPLES = 400  # in a bin; older ones fade, because another building has other walls
 _MIN_RECESSION = 0.1  # m by which a wall must be farther away, for its loss to be blamed on the range
 _SAME_WALL_DEPTH = 0.3  # m
+_FARTHEST_FRACTION = 0.9  # of the farthest hit, beyond which an invalid reading may mean no return
 _MAX_LOSS_RATE = 0.3  # of the hits on walls, within the reach
 _MIN_EXCESS_LOSSES = 8.0  # hits beyond the reach, over that rate
 
@@ -28,7 +29,7 @@ class ReachEstimator:
         expected = project(walls, scan)
         has_receded = expected.ranges > lengths(walls[expected.indices] - seen_from) + _MIN_RECESSION
         is_found = np.abs(scan.ranges[expected.beams] - expected.ranges) < _SAME_WALL_DEPTH
-        is_lost = (lost_beams(scan) & np.isinf(scan.ranges))[expected.beams]
+        is_lost = lost_beams(scan)[expected.beams] & _is_no_return(scan, expected)
         bins = np.minimum(expected.ranges / _BIN_WIDTH, _NUM_BINS - 1).astype(np.int64)
         self._counts += [np.bincount(bins[has_receded & which], minlength=_NUM_BINS) for which in (is_found, is_lost)]
         self._counts /= np.maximum(self._counts.sum(axis=0) / _MAX_SAMPLES, 1.0)
@@ -38,3 +39,11 @@ class ReachEstimator:
         excess = np.cumsum((lost - _MAX_LOSS_RATE * (found + lost))[::-1])
         change_point = (_NUM_BINS - 1 - int(excess.argmax())) * _BIN_WIDTH
         self.reach = max(change_point, MIN_REACH) if excess.max() >= _MIN_EXCESS_LOSSES else np.inf
+
+
+def _is_no_return(scan: Scan, expected: Projection) -> Bools:
+    """Until the driver's spelling is known, an invalid reading counts too, where the scan sees nothing so far away."""
+    is_no_return = np.isinf(scan.ranges)
+    if is_no_return.any():
+        return is_no_return[expected.beams]
+    return expected.ranges > _FARTHEST_FRACTION * np.nanmax(scan.ranges, initial=0.0)
