@@ -28,6 +28,7 @@ _LOSSY_SLANT = 1.7  # the same, for a scanner that loses beams
 _MIN_RECESS_DEPTH = 0.35  # m; a shallower step in a wall hides nobody
 _WALL_LENGTH = 0.8  # m before a jump that must be in line with what follows, for both to be one wall
 _ROUGHNESS = 0.17  # m by which door frames and the like may stand off that line
+_MAX_BEND = 0.5  # m by which the hit after the jump may be off the line of the hits before it
 _FLATNESS = 0.04  # m by which hits on a flat wall may be off its line
 
 
@@ -91,6 +92,8 @@ def _is_on_one_wall(outline: Outline, edge: int, open_side: int) -> bool:
     after = _next_hit(outline, edge, open_side, 0.0)
     first = _next_hit(outline, edge, -open_side, _WALL_LENGTH)
     if after == edge or first == edge or span(outline, first, edge) > 2 * _WALL_LENGTH:
+        return False
+    if abs(offset_from_line(outline, first, edge, after)) > _MAX_BEND:
         return False
     last = _along_surface(outline, after, open_side)
     if not has_beam(outline, last) or span(outline, after, last) > _WALL_LENGTH:

@@ -11,6 +11,7 @@ from blind_spot_costmap.lost_walls import LostWalls
 from blind_spot_costmap.memory import FreeSpaceMemory
 from blind_spot_costmap.outline import Outline
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
+from blind_spot_costmap.passing_limit import passing_speed
 from blind_spot_costmap.shadows import find_shadows
 from blind_spot_costmap.slices import slice_cloud
 from cornerwise_core.blind_spots import BlindSpots
@@ -27,7 +28,6 @@ _PERSON_SHADOW_RADIUS_FRACTION = 0.5  # of the usual radius, for a spot behind a
 _RADIUS_TOLERANCE = 1e-3  # m by which a spot's radius may be short and still count as the usual one
 _MIN_RANGE_RADII = 2  # a spot is reported from at least this many of its radii away
 _MAX_BEAM_SPACING = 0.1  # m between beams at an edge; sparser ones cannot tell a doorway from a rough wall
-_SPEED_LIMIT_RANGE = 10  # m; farther spots set no limit
 
 
 class BlindSpotLayer:
@@ -140,19 +140,9 @@ class BlindSpotLayer:
         return limit if limit < self._robot.max_speed else math.inf
 
     def _usual_limit(self, spots: BlindSpots, pose: Pose) -> float:
-        """For each spot ahead, the robot must be able to stop before it, or before a person can step out of it."""
-        params = self._params
-        robot = self._robot
         offsets = pose.inverse().apply(spots.centres[spots.radii >= self._radius - _RADIUS_TOLERANCE])
-        contact_distance = robot.shape.circumscribed + params.person_width / 2
-        limit = math.inf
-        for ahead, aside in offsets[(offsets[:, 0] > 0) & (lengths(offsets) < _SPEED_LIMIT_RANGE)].tolist():
-            stop_before_spot = robot.speed_to_stop_in(ahead - contact_distance - params.margin, params.reaction_time)
-            stop_before_person = robot.braking * (
-                (abs(aside) - contact_distance) / params.walking_speed - params.reaction_time
-            )
-            limit = min(limit, max(stop_before_spot, stop_before_person, params.creep_speed))
-        return limit
+        limits = (passing_speed(ahead, aside, self._robot, self._params) for ahead, aside in offsets.tolist())
+        return min(limits, default=math.inf)
 
     def _strict_limit(self, time: float, pose: Pose) -> float:
         params = self._params

@@ -12,7 +12,7 @@ from cornerwise_core.kernels import inlined, kernel
 
 _CLEARANCE_FRACTION = 0.35  # of a person's width, from their centre to any hit; they are less deep than wide
 _SEARCH_STEP = 0.1  # m along the shadow's edge
-_NUM_SEARCH_STEPS = 8
+_NUM_SEARCH_STEPS = 25
 
 
 class Shadows(NamedTuple):

@@ -17,8 +17,13 @@ def buildings(first: int | None) -> Table:
         for each in ("default", "default blind_spots.enabled=false")
     }
     rows = [[label(each), *scores(verdicts), f"{times_real_time(verdicts):.0f}"] for each, verdicts in runs.items()]
-    with_layer, without = (np.median(values(verdicts, "time")) for verdicts in runs.values())
-    note = f"The blind-spot layer adds {100 * (with_layer / without - 1):.1f} % to the median time."
+    pairs = [pair for pair in zip(*runs.values(), strict=True) if all(each["outcome"] == "success" for each in pair)]
+    with_layer, without = np.reshape([[each["time"] for each in pair] for pair in pairs], (-1, 2)).T
+    note = (
+        f"On the {len(pairs)} trips that both finish, the blind-spot layer adds "
+        f"{100 * (with_layer.sum() / without.sum() - 1):.1f} % to the total time, "
+        f"and {100 * (with_layer / without - 1).max(initial=0):.0f} % to the worst trip."
+    )
     return Table(["Run", *COLUMNS, "Times real time"], rows, note)
 
 

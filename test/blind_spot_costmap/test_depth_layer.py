@@ -102,3 +102,11 @@ def test_only_cameras_get_the_robot_round_what_the_laser_misses(sensors, outcome
 def test_a_corner_close_by_at_the_side_of_the_image_is_found():
     (place,) = look(image_of(walls=[[-1, 0.3, 0.6, 0.3], [0.6, 0.3, 0.6, 4], *ROOM]))[0].centres
     assert math.dist(place, (0.6, 0.3)) < 0.4
+
+
+@pytest.mark.parametrize(("ahead", "aside", "count"), [(4.8, 1.2, 1), (4.8, 2.0, 1), (6.0, 2.0, 0)])
+def test_a_corner_is_found_up_to_the_cameras_range(ahead, aside, count):
+    hall = [[-1, aside, ahead, aside], [ahead, aside, ahead, 6], *box(-1, -1.5, 7, 6)]
+    centres = look(image_of(walls=hall, columns=320))[0].centres
+    assert len(centres) == count
+    assert (lengths(centres - [ahead, aside]) < 0.5).all()

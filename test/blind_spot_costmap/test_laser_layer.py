@@ -124,5 +124,15 @@ def test_the_limit_falls_towards_a_corner_less_so_wide_of_it_and_lifts_after():
         return layer.speed_limit(layer.update(scan_of(JUNCTION, pose=Pose(x, y))), Pose(x, y))
 
     assert limit(0, 0.5) == math.inf
-    assert limit(1.6, 0.5) == 0.4 < limit(1.6, -0.3) < limit(1.6, -0.9)
+    assert limit(1.4, 0.5) == 0.4 < limit(1.4, -0.25) < limit(1.4, -0.9)
     assert limit(2.5, 0.5) == math.inf
+
+
+def test_the_limit_lifts_once_the_robot_is_sure_to_cross_first():
+    def limit(ahead, aside):
+        spots = replace(spots_in(scan_of(JUNCTION)), centres=np.array([[ahead, aside]]))
+        return BlindSpotLayer().speed_limit(spots, Pose())
+
+    # From 1.178 m aside they need 0.5 s to touch the robot. From 0.4 m/s it goes 0.131 m, then 0.163 m at top speed.
+    assert [limit(0.30, 1.178), limit(0.29, 1.178), limit(0.29, -1.178)] == [0.4, math.inf, math.inf]
+    assert limit(0.01, 0.4) == 0.4
