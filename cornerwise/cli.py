@@ -95,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("map", type=Path, metavar="MAP.yaml", help="a map_server map")
     plan.add_argument("--start", type=_number, nargs=3, required=True, metavar=("X", "Y", "YAW"), help="m, m, rad")
     plan.add_argument("--goal", type=_number, nargs=2, required=True, metavar=("X", "Y"), help="m")
+    plan.add_argument("--heading", type=_number, metavar="YAW", help="at the goal; rad; default: any")
     plan.add_argument(
         "--via", type=_number, nargs=2, action="append", default=[], metavar=("X", "Y"), help="on the way; repeatable"
     )

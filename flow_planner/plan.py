@@ -72,6 +72,11 @@ class Plan:
     def least_gap(self) -> float:
         """The smallest distance (m) from the footprint to an obstacle along `trajectory`. Raises as it does.
 
-        It is below 0 if the robot starts in contact, is too fast to stop in time, or is too long for a turn.
+        It is below 0 if the robot starts in contact, or is too fast to stop in time.
         """
         return float(self._gaps(self.trajectory.rows[:, 1:4]).min())
+
+    @property
+    def tightest_place(self) -> Floats:
+        """Where the robot is (x, y in m) at `least_gap`. Raises as `trajectory` does."""
+        return self.trajectory.points[self._gaps(self.trajectory.rows[:, 1:4]).argmin()]

@@ -12,6 +12,7 @@ from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.io.files import check_writable
 from cornerwise_core.maps import load_map, map_files
 from flow_planner import GlobalPlanner
+from flow_planner.search.endpoints import describe
 
 _MIN_REPORTED_SHORTFALL = 0.01  # m between the end of the plan and the goal
 _log = logging.getLogger(__name__)
@@ -27,24 +28,24 @@ def run(options: Namespace) -> int:
     planner.set_map(prior)
     if mask:
         planner.set_keepout(mask)
-    goals = [Pose(*point) for point in (*options.via, options.goal)]
+    goals = [*(Pose(*point) for point in options.via), Pose(*options.goal)._replace(yaw=options.heading or 0.0)]
+    any_heading = options.heading is None
     try:
         plan = planner.plan(
-            Pose(*options.start), goals, any_heading=True, velocity=velocity, arrive_in=options.arrive_in
+            Pose(*options.start), goals, any_heading=any_heading, velocity=velocity, arrive_in=options.arrive_in
         )
         trajectory = plan.trajectory
         gap = plan.least_gap
     except NavigationError as error:
         raise InputError(f"{options.map}: {error}") from None
     if gap < 0:
-        _log.warning(
-            "the outline overlaps a wall by %.3f m: the robot starts in it, or has no room to stop or turn", -gap
-        )
+        cause = "the robot starts in it, or has no room to stop"
+        _log.warning("the outline overlaps a wall by %.3f m at %s: %s", -gap, describe(plan.tightest_place), cause)
     trajectory.save(options.out)
     if options.plot:
         from cornerwise.report.plot import plot_plan  # Matplotlib is slow to import
 
-        plot_plan(options.plot, prior, plan, mask)
+        plot_plan(options.plot, prior, plan, mask, settings[RobotParams].shape)
     shortfall = math.dist(plan.path.end[:2], options.goal)
     ending = (
         f", ending {shortfall:.2f} m from the goal, where the robot fits" if shortfall > _MIN_REPORTED_SHORTFALL else ""

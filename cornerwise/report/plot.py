@@ -6,24 +6,27 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from cornerwise.report.drawing import shades
+from cornerwise_core.geometry import Pose
 from cornerwise_core.io.files import write_whole
 from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.spatial.footprint import Footprint
 from cornerwise_core.spatial.grid import Grid
 from flow_planner import Plan
 
 _MARGIN = 2.0  # m
+_OUTLINE_STRIDE = 20  # rows of the trajectory between the outlines drawn
 _RED = "#d1345b"
 _BLUE = "#4a90d9"
 _GREEN = "#1b7f5c"
 
 
-def plot_plan(file: Path, prior: OccupancyMap, plan: Plan, mask: OccupancyMap | None = None) -> None:
+def plot_plan(file: Path, prior: OccupancyMap, plan: Plan, mask: OccupancyMap | None, footprint: Footprint) -> None:
     trajectory = plan.trajectory
     points = trajectory.points
     times = trajectory.times
@@ -38,6 +41,10 @@ def plot_plan(file: Path, prior: OccupancyMap, plan: Plan, mask: OccupancyMap | 
         _show(top, mask.grid, np.ma.masked_less(mask.cells, 1), cmap="Oranges", vmin=-30, vmax=130, alpha=0.6)
     if plan.streamlines:
         top.add_collection(LineCollection(plan.streamlines, colors=_BLUE, linewidths=0.5, alpha=0.7, label="flow"))
+    if len(footprint.corners):
+        poses = trajectory.rows[[*range(0, len(times), _OUTLINE_STRIDE), -1], 1:4]
+        outlines = [Pose(*pose).apply(footprint.corners) for pose in poses.tolist()]
+        top.add_collection(PolyCollection(outlines, facecolors="none", edgecolors=_RED, linewidths=0.4))
     top.plot(*points.T, color=_RED, linewidth=2, label="route")
     top.plot(*points[0], "o", color=_GREEN, label="start")
     top.plot(*points[-1], "*", color=_RED, markersize=14, label="goal")

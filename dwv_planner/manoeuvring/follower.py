@@ -16,6 +16,7 @@ from dwv_planner.free_space import FreeSpaceMemory, Space
 from dwv_planner.manoeuvring.docking import Docking
 from dwv_planner.manoeuvring.stages import Stage, first_stage, stages_of
 from dwv_planner.manoeuvring.tracking import StageTracker
+from dwv_planner.params import ControllerParams
 from dwv_planner.path_handler import PathProgress
 from dwv_planner.planning_context import PlanningContext
 from dwv_planner.rotate_to_goal import turn_by
@@ -47,6 +48,7 @@ class ManoeuvreFollower:
         self._robot = settings[RobotParams]
         self._params = settings[ManoeuvreParams]
         self._has_map = settings[CostmapParams].use_map
+        self._period = 1 / settings[ControllerParams].controller_frequency
         self._free_space = free_space
         self._docking = Docking(settings[GoalCheckerParams].xy_goal_tolerance)
         self.stop()
@@ -110,16 +112,18 @@ class ManoeuvreFollower:
             command = Twist() if is_moving else turn_by(context, angle, margin)
             return self._unless_people(context, command, here + np.outer(np.linspace(0, angle, 8), [0, 0, 1]))
         self._tracker.advance(pose)
-        top = min(self._params.max_speed, context.limits.max_speed)
-        command = self._tracker.command(context, path_frame, top, margin, stops=self._must_stop())
-        if command and command.speed < 0:
-            limit = self._reverse_speed(context, self._tracker.ahead)
-            if not limit and context.limits.min_speed:
-                return None
-            # The path's curvature is kept, at the speed that the base will have.
-            scale = min(max(limit, -context.velocity.speed) / -command.speed, 1.0)
-            command = Twist(max(command.speed, -limit), command.turn_rate * (scale if limit else 0.0))
-        return self._unless_people(context, command, self._tracker.ahead)
+        steering = self._tracker.steer(context, path_frame, margin, stops=self._must_stop())
+        if steering is None:
+            return None
+        speed, curvature = steering
+        sign = -1 if self._stages[self._index].gear is Gear.REVERSE else 1
+        top = context.limits.max_speed if sign > 0 else self._reverse_speed(context, self._tracker.ahead)
+        if not top and context.limits.max_speed:
+            return None
+        wanted = Twist(sign * min(speed, top, self._params.max_speed))
+        # The turn rate must suit the speed that the base can reach in this cycle.
+        reached = max(sign * self._robot.towards(context.velocity, wanted, self._period).speed, 0.0)
+        return self._unless_people(context, Twist(wanted.speed, curvature * reached), self._tracker.ahead)
 
     def _enter(self, index: int) -> None:
         self._index = index

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from cornerwise_core.costmap.sweep import least_allowed, swept_gaps
-from cornerwise_core.geometry import Floats, Pose, Twist, wrap
+from cornerwise_core.geometry import Floats, Pose, wrap
 from cornerwise_core.kernels import kernel
 from cornerwise_core.spatial.path import Path
 from dwv_planner.manoeuvring.speeds import speed_beside, speed_to_arrive
@@ -57,8 +57,11 @@ class StageTracker:
         yaw = float(np.interp(self._travelled, self._along, self._yaws))
         return math.dist(self._line.at(np.array([self._travelled]))[0], pose.xy), abs(wrap(pose.yaw - yaw))
 
-    def command(self, context: PlanningContext, frame: Pose, top: float, margin: float, *, stops: bool) -> Twist | None:
-        """None if the way is blocked. `top` is the speed limit (m/s). With `stops`, it comes to rest at the end."""
+    def steer(self, context: PlanningContext, frame: Pose, margin: float, *, stops: bool) -> tuple[float, float] | None:
+        """The highest safe speed (m/s, not signed) and the curvature (1/m), or None if the way is blocked.
+
+        With `stops`, the robot comes to rest at the end of the stage.
+        """
         reach = min(_LOOKAHEAD + context.robot.stopping_distance(context.velocity.speed), max(self.remaining, 1e-4))
         along = np.linspace(0, reach, math.ceil(reach / _SPACING) + 1)
         places = along + (self._travelled or 0.0)
@@ -73,20 +76,18 @@ class StageTracker:
         costs[self._choice] -= _SWITCH_COST
         best = self._choice = int(costs.argmin())
         self.ahead = states[best, :, :3]
-        speed = min(top, _speed_for(context, along, states[best, :, 3], gaps[best]))
+        speed = _speed_for(context, along, states[best, :, 3], gaps[best])
         if free[best] < reach:
             if free[best] < _MIN_FREE_DISTANCE:
                 return None
             speed = min(speed, speed_to_arrive(context, free[best]))
         if stops:
             speed = min(speed, speed_to_arrive(context, self.remaining))
-        # The turn rate must suit the speed that the base can reach in this cycle.
-        reached = context.robot.towards(context.velocity, Twist(self._sign * speed), context.params.time_step / 2)
-        return Twist(self._sign * speed, float(states[best, 0, 3]) * max(self._sign * reached.speed, 0.0))
+        return speed, float(states[best, 0, 3])
 
 
 def _speed_for(context: PlanningContext, along: Floats, curvatures: Floats, gaps: Floats) -> float:
-    """The highest speed from which the robot can slow down for each bend and each narrow place ahead."""
+    """The highest speed from which the robot can slow down gently for each bend and each narrow place ahead."""
     limits = context.limits
     changes = np.abs(np.gradient(curvatures, max(along[1], _SPACING))) + 1e-9
     turning = np.minimum(
@@ -94,7 +95,7 @@ def _speed_for(context: PlanningContext, along: Floats, curvatures: Floats, gaps
         np.sqrt(_TURN_FRACTION * limits.max_turn_accel / changes),
     )
     caps = np.maximum(np.minimum(turning, speed_beside(gaps)), _MIN_SPEED_CAP)
-    return float(np.sqrt(caps**2 + context.robot.speed_to_stop_in(0.5) ** 2 * along).min())
+    return float(np.sqrt(caps**2 + context.robot.braking * along).min())
 
 
 @kernel

@@ -69,3 +69,11 @@ def test_the_referee_passes_a_trip_through_each_building(shared, tmp_path):
         verdict = referee["judge"]({**case, "obstacles": []}, suites, tmp_path / "route.csv")
         assert verdict["outcome"] == "success"
         assert verdict["length"] < 1.15 * case["reference_time"] * case["robot"]["max_speed"]
+
+
+def test_a_cart_backs_up_to_a_wall_to_face_the_heading_that_is_asked(trip, tmp_path):
+    cart = "robot.footprint=[[0.65,0.3],[-0.25,0.3],[-0.25,-0.3],[0.65,-0.3]]"
+    assert main([*trip.split(), "--goal", "7.6", "2", "--heading", "3.14", "--set", cart]) == 0
+    trace = Trace.load(tmp_path / "route.csv")
+    assert trace.rows[-1, 1:4] == pytest.approx([7.6, 2, 3.14], abs=1e-3)
+    assert trace.speeds[-20] < 0
