@@ -173,7 +173,7 @@ class GlobalPlanner:
         route = self._flow_route(request, cost_map)
         size_limits.PATH_LENGTH.check(Path(route.points).length, "the route", Code.NO_VALID_PATH)
         exact = None
-        if len(self._robot.shape.corners):
+        if len(self._robot.shape.corners) and request.method != "straight":
             route, exact = self._manoeuvres.fit(request, cost_map, route, partial(self._flow_route, request))
         self._previous_legs = route.legs
         yaw = None if request.any_heading else request.goals[-1].yaw
