@@ -19,8 +19,8 @@ setup(
     maintainer="cornerwise developers",
     license="Apache-2.0",
     python_requires=">=3.10",
-    packages=find_packages(exclude=["benchmarks", "bootstrap", "test", "test.*"]),
-    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.sdf", "*.dae", "*.xml"]},
+    packages=find_packages(exclude=["benchmarks", "bootstrap", "training", "test", "test.*"]),
+    package_data={"": ["py.typed", "*.html", "*.css", "*.js", "*.sdf", "*.dae", "*.xml", "*.txt"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/cornerwise"]),
         (SHARE, ["package.xml"]),

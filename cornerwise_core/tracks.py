@@ -77,7 +77,8 @@ class Tracks:
         return _covered(np.ascontiguousarray(points), self.states, self.radii + margin)
 
     def moved(self, transform: Pose) -> Tracks:
-        turn = np.kron(np.eye(2), transform.rotate(np.eye(2)).T)
+        turn = np.zeros((4, 4))
+        turn[:2, :2] = turn[2:, 2:] = transform.rotate(np.eye(2)).T
         states = self.states @ turn.T + [transform.x, transform.y, 0, 0]
         return replace(self, states=states, covariances=turn @ self.covariances @ turn.T)
 

@@ -5,17 +5,19 @@ import numpy as np
 from cornerwise_core.geometry import Bools, Floats, Ints, lengths
 from cornerwise_core.sensors.scan import Scan
 from people_tracker.circle_fit import fit_discs
-from people_tracker.motion_detection import HISTORY_TIME, MotionEvidence, has_left
+from people_tracker.confirmation import ClusterEvidence, Sightings, judge_sightings
+from people_tracker.motion_detection import NO_EVIDENCE, has_left
+from people_tracker.scan_history import HISTORY_TIME
 from people_tracker.segmentation import Clusters
 from people_tracker.track_table import DEFAULT_RADIUS, LEG_SCORE_THRESHOLD, TrackTable, solve_assignment
 
 _MIN_CLUSTER_WIDTH = 0.06  # m; anything narrower starts no track
 _LEG_RADIUS = 0.06  # m
+_MAX_LEG_RADIUS = 0.09  # m
 _MAX_LEG_WIDTH = 0.22  # m
 _MAX_LEG_PAIR_WIDTH = 0.32  # m, of two legs seen as one cluster
 _MAX_STRIDE = 0.65  # m between the legs of one person
 _MIN_PERSON_DISTANCE = 0.4  # m between two people
-_FULL_SCORE_WIDTH = 0.25  # m; the motion of anything narrower takes more scans to confirm
 _MAX_STATIC_SPEED = 0.3  # m/s; a static cluster cannot belong to a faster track
 _FULL_VIEW_WIDTH = 1.3  # radii; a wider cluster shows most of a body
 
@@ -48,21 +50,26 @@ _ONE_LEG_NOISE_FACTOR = 5.0
 class DataAssociation:
     """One scan's clusters, each fitted both as a body and as a leg. The track's leg score decides which is used."""
 
-    def __init__(self, table: TrackTable, scan: Scan, clusters: Clusters, noise: float) -> None:
+    def __init__(
+        self, table: TrackTable, scan: Scan, clusters: Clusters, evidence: ClusterEvidence, noise: float
+    ) -> None:
         self._table = table
         self._scan = scan
         self._clusters = clusters
+        self._evidence = evidence
         self._noise = noise
         self._is_whole = ~(clusters.occluded[:, 0] | clusters.occluded[:, 1])
         self._is_narrow = clusters.widths < _MAX_LEG_WIDTH
+        is_leg_pair = (evidence.appearance.leg_log_odds > 0) & (clusters.widths < _MAX_LEG_PAIR_WIDTH)
+        self._looks_like_legs = self._is_whole & (self._is_narrow | is_leg_pair)
         self._radii = np.maximum(clusters.widths / 2, DEFAULT_RADIUS)
         self._as_body = self._fit(clusters, self._radii)
-        self._as_leg = self._fit(clusters, np.maximum(clusters.widths / 2, _LEG_RADIUS))
+        self._as_leg = self._fit(clusters, (clusters.widths / 2).clip(_LEG_RADIUS, _MAX_LEG_RADIUS))
 
-    def apply(self, evidence: MotionEvidence) -> None:
-        assignment = self._assign(evidence.stayed)
-        self._correct(assignment, evidence)
-        self._start_tracks(np.flatnonzero((assignment < 0) & (self._clusters.widths > _MIN_CLUSTER_WIDTH)), evidence)
+    def apply(self) -> None:
+        assignment = self._assign(self._evidence.motion.stayed)
+        self._correct(assignment)
+        self._start_tracks(np.flatnonzero((assignment < 0) & (self._clusters.widths > _MIN_CLUSTER_WIDTH)))
         self._merge_leg_tracks()
 
     def _fit(self, clusters: Clusters, radii: Floats) -> Floats:
@@ -91,7 +98,7 @@ class DataAssociation:
         assignment[columns] = track_rows[rows]
         return assignment
 
-    def _correct(self, assignment: Ints, evidence: MotionEvidence) -> None:
+    def _correct(self, assignment: Ints) -> None:
         rows = self._table.rows
         taken = np.flatnonzero(assignment >= 0)
         which, index, counts = np.unique(assignment[taken], return_index=True, return_counts=True)
@@ -99,7 +106,7 @@ class DataAssociation:
         last = taken[::-1][np.unique(assignment[taken][::-1], return_index=True)[1]]
         clusters = self._clusters.where(first)
         is_whole = self._is_whole[first]
-        is_legs = (counts == 2) | (is_whole & self._is_narrow[first])
+        is_legs = (counts == 2) | self._looks_like_legs[first]
         is_body = ~is_legs & (clusters.widths > _MAX_LEG_PAIR_WIDTH)
         rows["leg_score"][which] += _LEG_SCORE_GAIN * (is_legs | is_body) * (is_legs - rows["leg_score"][which])
         rows["radius"][which] += _RADIUS_GAIN * (is_whole & is_body) * (self._radii[first] - rows["radius"][which])
@@ -109,27 +116,18 @@ class DataAssociation:
         measured = np.where(has_legs[:, None], between_legs, self._fit(clusters, rows["radius"][which]))
         both_legs = (counts == 2) | ~self._is_narrow[first]
         mostly_visible = clusters.widths > _FULL_VIEW_WIDTH * rows["radius"][which]
-        noise_factor = np.select(
-            [has_legs & both_legs, has_legs, mostly_visible],
-            [_TWO_LEGS_NOISE_FACTOR, _ONE_LEG_NOISE_FACTOR, 1.0],
-            _PARTIAL_BODY_NOISE_FACTOR,
-        )
-        moved = (
-            evidence.entered[first]
-            | evidence.entered[last]
-            | has_left(rows["reference_hits"][which], evidence.view, evidence.tolerance_scale)
-        )
-        width_weight = np.minimum(
-            (clusters.widths + (counts == 2) * self._clusters.widths[last]) / _FULL_SCORE_WIDTH, 1
-        )
-        self._table.update_score(which, (moved & ~evidence.stayed[first]) * width_weight / evidence.tolerance_scale)
+        leg_noise = np.where(both_legs, _TWO_LEGS_NOISE_FACTOR, _ONE_LEG_NOISE_FACTOR)
+        noise_factor = np.where(has_legs, leg_noise, np.where(mostly_visible, 1.0, _PARTIAL_BODY_NOISE_FACTOR))
+        rows["one_leg_share"][which] += _LEG_SCORE_GAIN * (~both_legs - rows["one_leg_share"][which])
+        left = has_left(rows["reference_hits"][which], self._scan.fan, self._evidence.motion.tolerance_scale)
+        judge_sightings(self._table, Sightings(which, measured, first, last, left), self._evidence, self._scan)
         self._table.correct(which, measured, self._noise * noise_factor)
 
         stale = self._scan.time - rows["reference_time"][which] > HISTORY_TIME
         rows["reference_hits"][which[stale]] = clusters.samples[stale]
         rows["reference_time"][which[stale]] = self._scan.time
 
-    def _start_tracks(self, unassigned: Ints, evidence: MotionEvidence) -> None:
+    def _start_tracks(self, unassigned: Ints) -> None:
         """Two narrow clusters that are each other's nearest, within a stride, start one track."""
         if not len(unassigned):
             return
@@ -145,21 +143,18 @@ class DataAssociation:
         )
         starts = ~paired | (own < partners)
         partners = np.where(paired, partners, own)
-        has_legs = paired | (narrow & self._is_whole[unassigned])
+        has_legs = paired | self._looks_like_legs[unassigned]
         positions = np.where(has_legs[:, None], (legs + legs[partners]) / 2, self._as_body[unassigned])
         noise_factor = np.where(narrow, _PARTIAL_BODY_NOISE_FACTOR, 1.0)
         new = self._table.add(positions[starts], self._noise * noise_factor[starts])
         first = unassigned[starts]
-        new["leg_score"] = np.select(
-            [has_legs, narrow], [_INITIAL_SCORE_LEGS, _INITIAL_SCORE_NARROW], _INITIAL_SCORE_BODY
-        )[starts]
+        unsure = np.where(narrow, _INITIAL_SCORE_NARROW, _INITIAL_SCORE_BODY)
+        new["leg_score"] = np.where(has_legs, _INITIAL_SCORE_LEGS, unsure)[starts]
         new["radius"] = self._radii[first]
         new["reference_hits"] = self._clusters.samples[first]
-        new["motion_score"] = (
-            evidence.entered[first]
-            * np.minimum(self._clusters.widths[first] / _FULL_SCORE_WIDTH, 1)
-            / evidence.tolerance_scale
-        )
+        rows = len(self._table.rows) - len(new) + np.arange(len(new))
+        seen = Sightings(rows, positions[starts], first, unassigned[partners[starts]], np.full(len(new), NO_EVIDENCE))
+        judge_sightings(self._table, seen, self._evidence, self._scan)
 
     def _merge_leg_tracks(self) -> None:
         """A long stride can leave each leg with a track of its own. Keep the confirmed one, or else the older."""
@@ -167,4 +162,4 @@ class DataAssociation:
         rank = table.rows["id"] - table.is_confirmed * _CONFIRMED_RANK_BONUS
         small = table.rows["leg_score"] > _MIN_MERGE_SCORE
         close = lengths(table.positions - table.positions[:, None]) < _MIN_PERSON_DISTANCE
-        table.rows = table.rows[~(close & small & small[:, None] & (rank < rank[:, None])).any(axis=1)]
+        table.keep(~(close & small & small[:, None] & (rank < rank[:, None])).any(axis=1))

@@ -12,14 +12,11 @@ from people_tracker.params import TrackerParams
 
 DEFAULT_RADIUS = 0.2  # m
 LEG_SCORE_THRESHOLD = 0.5  # a track with a higher leg score is a pair of legs
-# A motion score counts the scans that showed motion.
-_CONFIRMATION_SCORE = 1.5
-_MAX_MOTION_SCORE = 150.0
-_SCORE_DECAY_RATE = 6.0  # per second without motion
-_MAX_DECAY_TIME = 0.25  # s of decay in one update
 _STANDING_NOISE_FRACTION = 0.3  # of the acceleration noise, for someone standing
 _MAX_NOISE_FACTOR = 1.5  # times the acceleration noise, for someone fast
 _INITIAL_SPEED_STD_FRACTION = 0.5  # of `tracker.max_speed`
+
+Rows = NDArray[Any]  # of the table, or one of them
 
 _ROW = np.dtype(
     [
@@ -28,22 +25,35 @@ _ROW = np.dtype(
         ("covariance", float, (4, 4)),
         ("radius", float),
         ("leg_score", float),  # from 0 for a body to 1 for legs
+        ("body_likeness", float),  # how much it has lately looked like the arc of a body
         ("motion_score", float),
         ("is_confirmed", bool),
+        ("origin", float, 2),  # where it was first seen, or last seen to be static ...
+        ("origin_scanner", float, 2),  # ... where the scanner was ...
+        ("origin_width", float),  # ... how wide it looked ...
+        ("origin_time", float),  # ... and when
+        ("has_walked", bool),
+        ("last_moved_to", float, 2),
+        ("shape_log_odds", float),  # that it is a person, by its shape
+        ("shape_sightings", np.int64),
+        ("has_person_shape", bool),
+        ("one_leg_share", float),  # of its recent sightings, which showed only one leg
         ("created_at", float),
         ("last_seen_at", float),
         ("seen_empty_for", float),  # s for which its place has been seen empty since it was last seen
         ("reference_hits", float, (3, 2)),  # some old hits on it ...
         ("reference_time", float),  # ... and when they were made
-    ]
+    ],
+    align=True,
 )
+_BYTES = np.dtype((np.void, _ROW.itemsize))  # NumPy copies these whole, and rows one field at a time
 
 
 class TrackTable:
     def __init__(self, params: TrackerParams) -> None:
         self._params = params
         self._next_id = 0
-        self.rows: NDArray[Any] = np.empty(0, _ROW)
+        self.rows: Rows = np.empty(0, _ROW)
         self.time = -np.inf
 
     @property
@@ -83,17 +93,14 @@ class TrackTable:
         rows["last_seen_at"][which] = self.time
         rows["seen_empty_for"][which] = 0.0
 
-    def update_score(self, which: Ints, evidence: Floats) -> None:
-        """Update the motion scores, before `correct`. A track that moved for longer stays confirmed for longer."""
-        rows = self.rows
-        elapsed = np.minimum(self.time - rows["last_seen_at"][which], _MAX_DECAY_TIME)
-        old_score = rows["motion_score"][which]
-        decayed = (old_score - _SCORE_DECAY_RATE * elapsed) * rows["is_confirmed"][which]
-        score = np.where(evidence > 0, np.minimum(old_score + evidence, _MAX_MOTION_SCORE), np.maximum(decayed, 0))
-        rows["motion_score"][which] = score
-        rows["is_confirmed"][which] = (score >= _CONFIRMATION_SCORE) | (rows["is_confirmed"][which] & (score > 0))
+    def keep(self, which: Bools | Ints) -> None:
+        self.rows = self.select(which)
 
-    def add(self, positions: Floats, noise: Floats) -> NDArray[Any]:
+    def select(self, which: Bools | Ints) -> Rows:
+        """A copy of some rows."""
+        return self.rows.view(_BYTES)[which].view(_ROW)
+
+    def add(self, positions: Floats, noise: Floats) -> Rows:
         """The new rows, for the caller to fill in what else it knows."""
         new = np.zeros(len(positions), _ROW)
         new["id"] = self._next_id + np.arange(len(new))
@@ -103,7 +110,7 @@ class TrackTable:
         new["created_at"] = new["last_seen_at"] = new["reference_time"] = self.time
         new["covariance"][:, [0, 1], [0, 1]] = noise[:, None] ** 2
         new["covariance"][:, [2, 3], [2, 3]] = (self._params.max_speed * _INITIAL_SPEED_STD_FRACTION) ** 2
-        self.rows = np.concatenate([self.rows, new], dtype=_ROW)
+        self.rows = np.concatenate([self.rows.view(_BYTES), new.view(_BYTES)]).view(_ROW)
         return self.rows[len(self.rows) - len(new) :]
 
 

@@ -1,7 +1,8 @@
-"""Tracks every person-sized thing, and reports those that have been seen to move."""
+"""Tracks every person-sized thing, and reports those that have moved or that look like people."""
 
 import logging
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,22 +13,29 @@ from cornerwise_core.io.size_limits import TRACKS
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.tracks import Tracks
+from people_tracker.appearance import judge_appearance
 from people_tracker.association import DataAssociation
-from people_tracker.motion_detection import MotionDetector
+from people_tracker.confirmation import ClusterEvidence, confirm_by_detection, person_probabilities
+from people_tracker.leg_classifier import LegClassifier
+from people_tracker.motion_detection import detect_motion
 from people_tracker.params import TrackerParams
 from people_tracker.predictors import grey
+from people_tracker.scan_history import ScanHistory
 from people_tracker.segmentation import segment
 from people_tracker.track_table import LEG_SCORE_THRESHOLD, TrackTable, solve_assignment
 
 _WALL_TOLERANCE = 0.08  # m from a wall of the map within which a hit is on it
 _MAX_WALL_FRACTION = 0.7  # of a cluster's hits; with this many on walls it is dropped
-_MAX_MISS_TIME = 0.35  # s for which a track may be missing from a place in plain view
+_MIN_COAST_TIME = 0.35  # s for which anything may go unseen
+_MAX_MISS_TIME = 0.55  # s for which something that has moved may be missing from a place in plain view ...
+_MAX_REPORTED_MISS_TIME = 0.22  # s; ... and still be reported
 _EMPTY_DEPTH = 0.2  # m by which beams must pass a track's position for it to be empty
 _EMPTY_SPREAD = 0.1  # m to each side of it within which beams count
 _RESET_TIME = 5.0  # s; a larger jump in time, forwards or back, drops every track
-_LEG_PAIR_RADIUS = 0.23  # m
+_PERSON_RADIUS = 0.25  # m; covers the shoulders and toes of someone who stands
+_EXTRA_RADIUS = 0.05  # m more for a stride, or where a hidden leg leaves the centre unsure
+_FULL_STRIDE_SPEED = 1.0  # m/s
 _COAST_TIME_PER_SCORE = 0.15  # s per unit of motion score
-_EXTERNAL_DETECTION_SCORE = 20.0  # the motion score that another sensor's detection gives
 _DETECTION_GATE = 0.6  # m
 _MAX_GATE_WIDENING = 0.35  # m that a track's uncertainty may add to it
 _GREY_TIME_STEP = 0.4  # s
@@ -50,6 +58,7 @@ class Tracker:
         self._params = (settings or Settings())[TrackerParams]
         self._walls: StaticLayer | None = None
         self._table = TrackTable(self._params)
+        self._classifier = LegClassifier.load()
         self._sensor = Pose()
         self._warned_at = -np.inf
         self._warm_up()
@@ -57,7 +66,7 @@ class Tracker:
     def _warm_up(self) -> None:
         self._reset()
         self.set_map(OccupancyMap.example())
-        for time in (0.0, 0.1):
+        for time in (0.0, 1.0):
             self.update(Scan.example(time), Pose())
         self._walls = None
         self._reset()
@@ -77,20 +86,25 @@ class Tracker:
         if not params.enabled:
             return Tracks(scan.time)
         elapsed = self._advance(scan.time)
-        self._sensor = scan.pose
-        loses_beams = scan.loses_beams
         roughness = scan.roughness
-        scan = scan.denoised()
+        scan = self._history.registered(scan.denoised())
+        self._sensor = scan.pose
         bodies = table.is_confirmed & (table.rows["leg_score"] < LEG_SCORE_THRESHOLD)
         expected = np.column_stack([table.positions, table.rows["radius"]])[bodies]
         clusters = segment(scan, expected, params.max_width, roughness)
+        has_map = False
         if self._walls and odom_in_map is not None:
-            on_wall = self._walls.explains(odom_in_map.apply(clusters.hits), _WALL_TOLERANCE)
+            registered_in_map = odom_in_map.compose(self._history.odom_in_registered.inverse())
+            on_wall = self._walls.explains(registered_in_map.apply(clusters.hits), _WALL_TOLERANCE)
             clusters = clusters.where(clusters.fraction(on_wall) < _MAX_WALL_FRACTION)
-        evidence = self._motion_detector.classify(clusters, scan, loses_beams=loses_beams)
-        DataAssociation(table, scan, clusters, params.position_noise).apply(evidence)
+            has_map = True
+        appearance = judge_appearance(clusters, scan, self._classifier, has_map=has_map)
+        evidence = ClusterEvidence(clusters.widths, detect_motion(clusters, self._history.before(scan)), appearance)
+        self._history.add(scan)
+        DataAssociation(table, scan, clusters, evidence, params.position_noise).apply()
         missed = table.rows["last_seen_at"] < table.time
-        is_empty = scan.sees_past(table.positions[missed], _EMPTY_DEPTH, _EMPTY_SPREAD)
+        in_view = replace(scan, range_max=scan.ranges.max(initial=scan.range_max, where=np.isfinite(scan.ranges)))
+        is_empty = in_view.sees_past(table.positions[missed], _EMPTY_DEPTH, _EMPTY_SPREAD)
         table.rows["seen_empty_for"][missed] += elapsed * is_empty
         return self._report()
 
@@ -106,6 +120,7 @@ class Tracker:
             return Tracks(time)
         TRACKS.check(len(positions), f"a list of {len(positions):,} people")
         self._advance(time)
+        positions = self._history.odom_in_registered.apply(positions)
         travelled = (table.time - time) * table.rows["state"][:, 2:]
         distances = lengths((table.positions - travelled)[:, None] - positions)
         gates = _DETECTION_GATE + np.minimum(table.position_std[:, None], _MAX_GATE_WIDENING)
@@ -114,16 +129,13 @@ class Tracker:
         others = np.delete(positions, columns, axis=0)
         table.add(others, np.full(len(others), params.detection_noise))
         detected = np.concatenate([rows, len(table.rows) - 1 - np.arange(len(others))])
-        table.rows["is_confirmed"][detected] = True
-        table.rows["motion_score"][detected] = np.maximum(
-            table.rows["motion_score"][detected], _EXTERNAL_DETECTION_SCORE
-        )
+        confirm_by_detection(table, detected)
         return self._report()
 
     def _reset(self) -> None:
         self._table.rows = self._table.rows[:0]
         self._table.time = -np.inf
-        self._motion_detector = MotionDetector()
+        self._history = ScanHistory()
         self._past: deque[Tracks] = deque(maxlen=_GREY_HISTORY_LENGTH)
 
     def _advance(self, time: float) -> float:
@@ -135,10 +147,11 @@ class Tracker:
         table.advance(time)
         # Measured to the scan before, so that a slow scanner keeps its tracks.
         missing = table.time - elapsed - table.rows["last_seen_at"]
-        coast_time = np.minimum(
-            np.maximum(_COAST_TIME_PER_SCORE * table.rows["motion_score"], _MAX_MISS_TIME), self._params.coast_time
-        )
-        table.rows = table.rows[(missing <= coast_time) & (table.rows["seen_empty_for"] < _MAX_MISS_TIME)]
+        scores = table.rows["motion_score"]
+        coast_time = np.maximum(_COAST_TIME_PER_SCORE * scores, np.where(scores > 0, _MAX_MISS_TIME, _MIN_COAST_TIME))
+        coast_time[table.rows["has_walked"]] = np.inf
+        is_coasting = missing <= np.minimum(coast_time, self._params.coast_time)
+        table.keep(is_coasting & (table.rows["seen_empty_for"] < _MAX_MISS_TIME))
         return elapsed
 
     def _keep_nearest(self) -> None:
@@ -146,14 +159,24 @@ class Tracker:
         if abs(table.time - self._warned_at) > _WARNING_PERIOD:
             self._warned_at = table.time
             _log.warning("%d things to track; only the nearest %d are predicted", len(table.rows), TRACKS.maximum)
-        table.rows = table.rows[np.sort(np.argsort(lengths(table.positions - self._sensor.xy))[: TRACKS.maximum])]
+        table.keep(np.sort(np.argsort(lengths(table.positions - self._sensor.xy))[: TRACKS.maximum]))
 
     def _report(self) -> Tracks:
         if len(self._table.rows) > TRACKS.maximum:
             self._keep_nearest()
-        rows = self._table.rows[self._table.is_confirmed]
-        radii = np.where(rows["leg_score"] > LEG_SCORE_THRESHOLD, _LEG_PAIR_RADIUS, rows["radius"])
-        tracks = Tracks(self._table.time, rows["id"].copy(), rows["state"].copy(), rows["covariance"].copy(), radii)
+        probabilities = person_probabilities(self._table) * (
+            self._table.rows["seen_empty_for"] < _MAX_REPORTED_MISS_TIME
+        )
+        rows = self._table.select(probabilities > 0)
+        states = rows["state"].copy()
+        states[rows["motion_score"] * rows["is_confirmed"] == 0, 2:] = 0.0  # so that no costmap takes it for a walker
+        stride = np.minimum(lengths(states[:, 2:]) / _FULL_STRIDE_SPEED, 1)
+        round_legs = _PERSON_RADIUS + _EXTRA_RADIUS * np.maximum(stride, rows["one_leg_share"])
+        radii = np.where(rows["leg_score"] > LEG_SCORE_THRESHOLD, round_legs, rows["radius"])
+        tracks = Tracks(
+            self._table.time, rows["id"].copy(), states, rows["covariance"], radii, probabilities[probabilities > 0]
+        )
+        tracks = tracks.moved(self._history.odom_in_registered.inverse())
         if self._params.predictor == "grey":
             self._past.append(tracks)
             self._apply_grey_prediction(tracks)

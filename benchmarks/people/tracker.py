@@ -4,11 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from benchmarks.needs import shared
+from benchmarks.people.recordings import corrected, scans_of
 from benchmarks.table import Table
 from cornerwise.replay import read_log
+from cornerwise.replay.frames import perceive
 from cornerwise_core.config.params import Settings
-from cornerwise_core.geometry import Floats, Pose, lengths
-from cornerwise_core.sensors.scan import Scan
+from cornerwise_core.geometry import lengths
 from people_tracker import Tracker
 from people_tracker.predictors import constant_velocity, grey
 
@@ -18,14 +19,16 @@ UNLABELLED = {
 }
 SCENES = {"ETH": "eth", "Zara 1": "zara1", "Students 1": "students1", "Students 3": "students3"}
 _MATCH_DISTANCE = 0.4  # m from a label to its track
+_SCANS_PER_TRIAL = 100
 _FAST_SPEED = 0.3  # m/s
 
 
 def logs(first: int | None) -> Table:
-    share, changes = following()
+    share, changes = following(first and _SCANS_PER_TRIAL * first)
     rows = [
         [
-            "Following a person outdoors, with no odometry; recorded and labelled by Leigh, Pineau, Olmedo and Zhang",
+            "Following a person outdoors, with no odometry and no return spelt as 0;"
+            " recorded and labelled by Leigh, Pineau, Olmedo and Zhang",
             f"A track within {_MATCH_DISTANCE} m in {100 * share:.1f} % of labelled scans,"
             f" with {changes} changes of identity",
         ]
@@ -44,35 +47,30 @@ def predictors(first: int | None) -> Table:
     return Table(["Mean error 2 s ahead, from 1.2 s of past", "Constant velocity", "Grey"], rows)
 
 
-def _recorded(name: str) -> tuple[list[Scan], dict[str, Floats]]:
-    """The scans of an archive, which has no odometry."""
-    log = dict(np.load(shared(f"data/laser_people/{name}.npz")))
-    angles = (log["angle_min"], float(log["angle_increment"]))
-    limits = (log["range_min"], log["range_max"])
-    scans = [
-        Scan.from_driver(t, Pose(), *angles, ranges, limits) for t, ranges in zip(log["t"], log["ranges"], strict=True)
-    ]
-    return scans, log
+def following(count: int | None = None) -> tuple[float, int]:
+    """The share of labelled scans with a track within 0.4 m of the label, and how often that track's id changes.
 
-
-def following() -> tuple[float, int]:
-    """The share of labelled scans with a track within 0.4 m of the label, and how often that track's id changes."""
-    scans, log = _recorded("following_outdoor")
+    No return is spelt as 0, as many drivers do. `count` limits it to the first scans.
+    """
+    log = dict(np.load(shared("data/laser_people/following_outdoor.npz")))
+    log["ranges"] = np.nan_to_num(log["ranges"], nan=0.0, posinf=0.0)
+    scans = corrected(scans_of(log)[:count])
+    labels = log["people"][log["people"][:, 0] < len(scans)]
     tracker = Tracker()
     found = [tracker.update(scan) for scan in scans]
     ids = []
-    for index, _, *place in log["people"]:
+    for index, _, *place in labels:
         tracks = found[int(index)]
         distances = lengths(tracks.states[:, :2] - place)
         if distances.min(initial=np.inf) <= _MATCH_DISTANCE:
             ids.append(tracks.ids[distances.argmin()])
-    return len(ids) / len(log["people"]), int(np.count_nonzero(np.diff(ids)))
+    return len(ids) / len(labels), int(np.count_nonzero(np.diff(ids)))
 
 
 def _tracks_per_scan(log: str) -> tuple[float, float]:
     """All tracks, and those faster than 0.3 m/s. No map is given."""
-    tracker = Tracker()
-    found = [tracker.update(reading.data) for reading in read_log(shared(f"data/{log}"), Settings())]
+    settings = Settings()
+    found = [frame.people for frame in perceive(read_log(shared(f"data/{log}"), settings), settings)]
     speeds = np.concatenate([lengths(tracks.states[:, 2:]) for tracks in found])
     return len(speeds) / len(found), np.count_nonzero(speeds > _FAST_SPEED) / len(found)
 

@@ -62,6 +62,7 @@ class TrackedPerson(FollowTarget):
             self._other_ids = people.ids
 
     def _select_track(self, people: Tracks, robot: Pose) -> None:
+        people = people.confirmed  # a shape alone may be furniture
         if last := self.latest:  # a track that was seen together with the target is someone else
             distances = lengths(people.states[:, :2] - last.position)
             reach = _REACQUISITION_RADIUS + float(lengths(last.velocity)) * abs(people.time - last.time)

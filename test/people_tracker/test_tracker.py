@@ -105,9 +105,9 @@ def test_a_clock_that_jumps_back_starts_afresh(rng):
 
 
 def test_a_real_person_is_followed_outdoors(shared):
-    share, changes = runpy.run_path(str(ROOT / "benchmarks/people/tracker.py"))["following"]()
-    assert share >= 0.95
-    assert changes <= 5
+    share, changes = runpy.run_path(str(ROOT / "benchmarks/people/tracker.py"))["following"](2000)
+    assert share >= 0.96
+    assert changes <= 2
 
 
 def test_past_the_limit_the_nearest_are_kept_and_it_says_so(caplog):
@@ -127,4 +127,4 @@ def test_still_things_stay_still_when_localisation_jumps(rng):
     tracker.set_map(wall_map(walls))
     for time in np.arange(0, 5, 0.1):
         scan = scan_of(walls, [(3, 1, 0.2)], Pose(0.5 * time - 1), time, rng=rng)
-        assert not tracker.update(scan, Pose(0.5, -0.3, 0.2) if int(time) % 2 else Pose())
+        assert not tracker.update(scan, Pose(0.5, -0.3, 0.2) if int(time) % 2 else Pose()).confirmed

@@ -1,0 +1,61 @@
+"""How much each cluster looks like a person, or like a part of one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cornerwise_core.geometry import Bools, Floats, lengths
+from cornerwise_core.sensors.scan import Scan
+from people_tracker.circle_fit import fit_discs
+from people_tracker.leg_classifier import LegClassifier, can_judge
+from people_tracker.segmentation import Clusters
+from people_tracker.shape_features import FEATURES, shape_features
+
+_BULGE = FEATURES.index("bulge")
+_CLEARANCE = FEATURES.index("clearance")
+
+# A likeness weighs the evidence of motion. It asks far less of a shape than reporting someone who stands does.
+_LEG_LOG_ODDS = (-6.5, 3.0)  # from the leg classifier ...
+_LEG_LIKENESSES = (0.3, 1.6)  # ... and the likeness at each
+_CLEARANCES = (0.45, 0.9)  # m to the nearest other thing ...
+_CLEARANCE_FACTORS = (0.6, 1.0)  # ... and what the leg likeness is multiplied by at each
+_MIN_ARC_WIDTH = 0.2  # m of a body that must show
+_ARC_BULGES = (0.03, 0.09)  # as a fraction of the width, for a body likeness of 0 and of 1
+
+# What is not on the map is more likely to be a person.
+_UNMAPPED_LOG_ODDS = 1.5  # added to the leg classifier's
+_ROUND_BODY_LOG_ODDS = 1.5
+_BODY_WIDTHS = (0.36, 0.65)  # m
+_ROUNDNESS_TOLERANCE = 0.035  # m from a circle
+
+
+class Appearance(NamedTuple):
+    """A value for each cluster."""
+
+    leg_likeness: Floats  # 1 for a plausible leg
+    body_likeness: Floats  # from 0 to 1 for the arc of a body
+    leg_log_odds: Floats  # NaN where the classifier cannot judge
+    standing_log_odds: Floats  # that it is a person, even if it never moves; NaN where its shape does not say
+
+
+def judge_appearance(clusters: Clusters, scan: Scan, classifier: LegClassifier, *, has_map: bool) -> Appearance:
+    """With `has_map`, the clusters are known not to be walls or pillars."""
+    features = shape_features(clusters, scan.fan)
+    widths = clusters.widths
+    log_odds = np.where(can_judge(features), classifier.log_odds(features), np.nan)
+    leg_likeness = np.interp(np.fmax(log_odds, _LEG_LOG_ODDS[0]), _LEG_LOG_ODDS, _LEG_LIKENESSES)
+    leg_likeness *= np.interp(features[:, _CLEARANCE], _CLEARANCES, _CLEARANCE_FACTORS)
+    body_likeness = np.interp(features[:, _BULGE] / widths, _ARC_BULGES, (0, 1)) * (widths > _MIN_ARC_WIDTH)
+    standing = log_odds
+    if has_map:
+        standing = np.where(_are_round_bodies(clusters, scan), _ROUND_BODY_LOG_ODDS, log_odds + _UNMAPPED_LOG_ODDS)
+        standing[(standing < 0) & (body_likeness == 1) & clusters.occluded.any(axis=1)] = np.nan
+    return Appearance(leg_likeness, body_likeness, log_odds, standing)
+
+
+def _are_round_bodies(clusters: Clusters, scan: Scan) -> Bools:
+    radii = clusters.widths / 2
+    centres = fit_discs(clusters, radii, scan.pose.x, scan.pose.y)
+    errors = np.abs(lengths(clusters.samples - centres[:, None]) - radii[:, None]).max(axis=1)
+    fits = (clusters.widths > _BODY_WIDTHS[0]) & (clusters.widths < _BODY_WIDTHS[1])
+    return fits & (errors < _ROUNDNESS_TOLERANCE)
