@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from benchmarks.figures.cart_picture import manoeuvre
 from benchmarks.figures.node_graph import node_graph
 from benchmarks.needs import ROOT
 from benchmarks.people.depth_images import depth_images
@@ -111,6 +112,7 @@ PICTURES = {
     "bump-trial": bumps,
     "depth": depth,
     "graph": node_graph,
+    "manoeuvre": manoeuvre,
 }
 
 if __name__ == "__main__":
