@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from benchmarks.needs import shared
-from cornerwise.report.view import people_along
 from cornerwise.runner.in_process import simulate, warm_up
 from cornerwise.runner.result import RunResult
 from cornerwise.runner.workers import run_in_parallel
 from cornerwise_core.config.params import Settings
 from cornerwise_core.spatial.trace import Trace
+from cornerwise_sim import crowd
 from cornerwise_sim.people_trace import SUFFIX, PeopleTrace
 from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.scenarios.scenario import Scenario
@@ -62,7 +62,7 @@ def trial(case: Case, settings: Settings, drive: Callable[[Scenario, Settings], 
     run = drive(scenario, settings)
     trace = run.trace
     spent = time.process_time() - began
-    at_sight = _speed_at_first_sight(scenario, trace) if len(scenario.people) == 1 else np.nan
+    at_sight = _speed_at_first_sight(scenario, run) if len(scenario.people) == 1 else np.nan
     ours = {"name": scenario.name, "simulated": trace.duration, "spent": spent, "at_sight": at_sight}
     return judge(case, trace, run.people) | ours
 
@@ -81,12 +81,15 @@ def on_every_core(work: Callable[[Item], Result], items: Iterable[Item]) -> list
     return [results[index] for index in sorted(results)]
 
 
-def _speed_at_first_sight(scenario: Scenario, trace: Trace) -> float:
+def _speed_at_first_sight(scenario: Scenario, run: RunResult) -> float:
     """When a beam of the scenario's laser could first have met anyone, whatever sensors the robot used."""
     world = World(scenario)
     device = scenario.laser
     fov = np.radians(scenario.laser.fov_deg)
-    for (_, x, y, yaw, speed, _), people in zip(trace.rows, people_along(scenario, trace), strict=True):
+    (person,) = scenario.people
+    places = run.people.positions(run.trace.times, 1)[:, 0]
+    for (_, x, y, yaw, speed, _), place in zip(run.trace.rows, places, strict=True):
+        people = [*place, person.radius, crowd.HEIGHT, 0.0]
         beams = x, y, yaw - fov / 2, fov / (device.beams - 1), device.beams, device.range, _LASER_HEIGHT, world.segments
         if (cast(*beams, np.vstack([world.discs, people])) < cast(*beams, world.discs)).any():
             return abs(speed)

@@ -9,11 +9,14 @@ from cornerwise.runner.result import RunResult, Snapshot
 
 _TEXT = {
     "people": "Giving way to a person, by where they are predicted to walk",
+    "following": "Following a person",
+    "waiting": "Waiting for a person",
     "blind-spot": "Slowing for a blind spot, in case someone steps out",
     "obstacles": "Slowing because there is little room",
     "blocked": "Stopped, with no safe move",
 }
 _REPORTED = {"people": "people", "blind spots": "blind-spot", "obstacles": "obstacles", "no safe move": "blocked"}
+_STATUSES = {"giving_way": "people", "following": "following", "waiting_for_person": "waiting"}
 _MIN_DURATION = 0.35  # s; a shorter episode is dropped
 _MAX_GAP = 0.55  # s; episodes with the same cause and a shorter gap are joined
 _SPEED_LIMIT_MARGIN = 0.05  # m/s; a robot this close to the speed limit is held back by it
@@ -53,6 +56,8 @@ def episodes(run: RunResult) -> list[Episode]:
 
 
 def _cause(frame: Snapshot, speed: float) -> str:
+    if frame.status in _STATUSES:
+        return _STATUSES[frame.status]
     if frame.held_back_by != "people" and speed > frame.speed_limit - _SPEED_LIMIT_MARGIN:
         return "blind-spot"
     return _REPORTED.get(frame.held_back_by, "")

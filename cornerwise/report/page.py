@@ -24,6 +24,7 @@ def write_report(file: Path, runs: Sequence[tuple[Scenario, RunResult]], setting
         title=runs[0][0].file.name,
         views=views,
         arrived=len(arrived),
+        polite=sum(not each["lapses"] for each in arrived),
         median_ratio=statistics.median(ratios) if ratios else None,
         settings=settings,
         ros=ros,

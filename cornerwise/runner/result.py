@@ -34,6 +34,7 @@ class Snapshot:
     blind_spots: BlindSpots = field(default_factory=BlindSpots)
     speed_limit: float = math.inf  # m/s
     held_back_by: str = ""
+    status: str = ""  # what the robot said that it was doing
 
     def with_plans(self, path: Path | None, local: LocalPlan | None) -> Snapshot:
         planned = replace(self, plan=path.points) if path else self

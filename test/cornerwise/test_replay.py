@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from cornerwise.cli import main
+from cornerwise.report.thinning import EvenSample
 from cornerwise_core.geometry import Pose
 from support.bags import Bag
 from support.cameras import image_of
@@ -160,3 +161,13 @@ def test_odometry_under_other_frame_names_is_not_ignored_in_silence(tmp_path, ca
     assert not caplog.text
     assert main(command) == 0
     assert caplog.text.count("see odom_frame and robot_base_frame") == 1
+
+
+@pytest.mark.parametrize("count", [1, 10, 11, 21, 1000, 1281])
+def test_the_report_keeps_a_bounded_and_even_sample_of_any_log(count):
+    sample = EvenSample(10)
+    for number in range(count):
+        sample.offer(lambda number=number: number)
+    stride = 2 ** max(math.ceil(math.log2(count / 10)), 0)
+    assert sample.items == [*range(0, count, stride)]
+    assert min(count, 5) <= len(sample.items) <= 10

@@ -12,6 +12,7 @@ from cornerwise.runner.in_process import simulate
 from cornerwise.runner.result import RunResult
 from cornerwise_core.config.params import Settings
 from cornerwise_core.spatial.trace import Trace
+from cornerwise_sim.people_trace import PeopleTrace
 from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.simulation import Outcome
 from support.paths import ROOT
@@ -67,8 +68,9 @@ def test_the_report_of_an_hours_run_stays_small_and_misses_no_close_pass(tmp_pat
         people=[{"radius": 0.2, "path": [[0, 5, 2], [100, 5, 2], [100.05, 2, 2], [100.1, 5, 2], [4e3, 5, 2]]}]
     )
     rows = np.column_stack([np.arange(72_000) / 20, np.tile([1, 2, 0, 0, 0], (72_000, 1))])
-    write_report(
-        file := tmp_path / "report.html", [(world, RunResult(Outcome.OUT_OF_TIME, Trace(rows)))], Settings(), ros=False
-    )
+    people = np.column_stack([rows[:, 0], np.tile([0, 5, 2], (72_000, 1))])
+    people[2001, 2] = 2
+    run = RunResult(Outcome.OUT_OF_TIME, Trace(rows), people=PeopleTrace(people))
+    write_report(file := tmp_path / "report.html", [(world, run)], Settings(), ros=False)
     assert "<td>0.62</td>" in file.read_text()
     assert file.stat().st_size < 400_000
