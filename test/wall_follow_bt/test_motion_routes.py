@@ -201,5 +201,6 @@ def test_the_shipped_route_of_motions_arrives_and_is_the_one_in_the_manual():
     scenario = load_scenarios(ROOT / "worlds/motions.yaml")[0]
     run = simulate(scenario)
     assert (run.outcome, run.note) == (Outcome.ARRIVED, "")
-    assert run.trace.points[-1] == pytest.approx(scenario.goal.position, abs=0.12)
+    x, y = run.trace.points.T
+    assert np.abs(y[(x > 6) & (x < 6.5) & (y < 1)]).max() < 0.03  # with no fix, the crooked start leaves it 0.3 m off
     assert f"```text\n{scenario.task.text}\n```" in (ROOT / "docs/motions.md").read_text()

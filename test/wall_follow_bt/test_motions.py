@@ -205,6 +205,14 @@ def test_a_correction_is_the_most_likely_pose(yaw, side, seed):
     assert estimate.covariance == pytest.approx(posterior, abs=1e-9)
     assert estimate.pose == pytest.approx(np.array(prior) + posterior @ normal * 0.05 / 0.04**2, abs=1e-9)
 
+    estimate.reset(prior, covariance)
+    assert not estimate.fuse_wall(wall, 0.65, 0.04, (3.0, 0.02))
+    assert estimate.fuse_wall(wall, 0.65, 0.04, (0.01, 0.02))
+    posterior = np.linalg.inv(np.linalg.inv(posterior) + np.diag([0, 0, 1 / 0.02**2]))
+    shift = posterior @ (normal * 0.05 / 0.04**2 + np.array([0, 0, 0.01 / 0.02**2]))
+    assert estimate.covariance == pytest.approx(posterior, abs=1e-9)
+    assert estimate.pose == pytest.approx(np.array(prior) + shift, abs=1e-9)
+
 
 @SENSORS
 def test_a_known_wall_corrects_the_drift_of_a_long_way_round(sensor):
@@ -224,6 +232,15 @@ def test_a_wall_that_is_not_where_it_should_be_corrects_nothing(walls, message):
     result = perform(lambda pilot: until(FollowLine(pilot, Pose()), CorrectPose(pilot, (0, 0.5), (2, 0.5))), walls)
     assert message in result.note
     assert result.runner.pilot.estimate.pose.y == pytest.approx(0, abs=1e-6)
+
+
+def test_a_robot_that_heads_for_the_start_of_a_known_wall_has_not_missed_it():
+    pilot = Pilot()
+    pilot.observe(scan_of())
+    runner = TreeRunner(pilot, CorrectPose(pilot, (1, 0.3), (1, 3)))
+    for tick, yaw in enumerate((0.1, -0.1)):
+        runner.step(0.05 * tick, Pose(yaw=yaw), Twist())
+    assert not runner.is_done
 
 
 def test_the_tree_in_the_manual():

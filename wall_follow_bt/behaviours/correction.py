@@ -19,6 +19,7 @@ MIN_WALL_LENGTH = 1.0  # m, as in the thesis
 _MEASURED_LENGTH = 0.5  # m of wall over which the distance is measured
 _MAX_WALL_DISTANCE = 1.5  # m from the robot
 _MAX_BEARING_ERROR = math.radians(25)  # rad between the wall's nearest point and the direction in which it is expected
+_MIN_PASSING_COSINE = 0.5  # of the heading along the wall; with less, the robot may be about to turn either way
 _MIN_SEEN_LENGTH = 0.7  # m of the known wall that a laser must see in one piece; a person or a bin is shorter
 _LOOKING_TIME = 2.0  # s at rest, for a passer-by to clear the view
 
@@ -100,7 +101,7 @@ class CorrectPose(_KnownWall):
         if abs(here.y) > _MAX_WALL_DISTANCE or along < 0:
             return Status.RUNNING
         if along > self._length:
-            has_just_passed = along < self._length + _MEASURED_LENGTH
+            has_just_passed = along < self._length + _MEASURED_LENGTH and abs(math.cos(here.yaw)) > _MIN_PASSING_COSINE
             return self.fail("the known wall was not sensed") if has_just_passed else Status.RUNNING
         if not math.isnan(distance := self._measure(-math.copysign(math.pi / 2, here.y) - here.yaw)):
             self._first_measured_x = self._first_measured_x if self._errors else here.x

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from cornerwise_core.geometry import Pose
 from wall_follow_bt.side import Side
@@ -78,21 +79,21 @@ class Past:
 
 
 @dataclass(frozen=True)
-class PoseFixed:
+class _ByWall:
+    keyword: ClassVar[str]
     start: Target
     end: Target
 
     def __str__(self) -> str:
-        return f"pose_fixed by wall {self.start} to {self.end}"
+        return f"{self.keyword} by wall {self.start} to {self.end}"
 
 
-@dataclass(frozen=True)
-class Fix:
-    start: Target
-    end: Target
+class PoseFixed(_ByWall):
+    keyword = "pose_fixed"
 
-    def __str__(self) -> str:
-        return f"fix_pose by wall {self.start} to {self.end}"
+
+class Fix(_ByWall):
+    keyword = "fix_pose"
 
 
 @dataclass(frozen=True)
