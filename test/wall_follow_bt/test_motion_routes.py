@@ -76,7 +76,7 @@ def test_a_spin_turns_through_the_whole_angle_the_way_that_it_is_told(angle):
     [
         (ALL_ROUND, {}, 0.25),
         (ALL_ROUND, {"robot.min_speed": -0.2}, 0.2),
-        (Laser(), {}, 0.15),
+        (Laser(), {"manoeuvre.crawl_speed": 0.12}, 0.12),
         (ALL_ROUND, {"wall_follow.sensor": "sonar", "manoeuvre.crawl_speed": 0.1}, 0.1),
     ],
 )
