@@ -268,5 +268,5 @@ def warm_up() -> None:
     cart = {"costmap.use_map": False, "planner.unmapped_margin": 1, "robot.footprint": _WARM_UP_FOOTPRINT}
     planner = GlobalPlanner(Settings(overrides=cart))
     planner.observe(Scan.example())
-    for time in (0.0, 1.0):  # with no map, it searches once it has stalled
-        _ = planner.plan(Pose(0.8, 0.4), [Pose(0.0, 0.0)], time).spline
+    for time in (0.0, 1.0):  # with no map, it searches once it has stalled beside the post
+        _ = planner.plan(Pose(1.0, 0.45, 2.0), [Pose(0.0, 0.0)], time).spline

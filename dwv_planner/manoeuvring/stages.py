@@ -11,6 +11,7 @@ from cornerwise_core.spatial.segments import Gear, gears, has_true_headings, pos
 
 _LEAD_IN = 0.8  # m before a manoeuvre, in which the robot settles onto the path
 _LEAD_OUT = 0.3  # m after it
+_MAX_LAST_TURN = 0.3  # rad in the last step
 _ORDINARY = 2  # beside the values of Gear
 _HEADING_RADIUS = 0.5  # m of distance that a radian of heading counts as
 _MATCH_TOLERANCE = 0.3  # m by which an earlier stage may be farther from the robot than the nearest
@@ -49,10 +50,17 @@ def stages_of(path: Path, *, can_reverse: bool, has_plugin: bool) -> list[Stage]
         kinds[~_with_leads(is_exact, path.distances)] = _ORDINARY
     elif (kinds == Gear.FORWARD).all():
         return []
+    # The last turn is the controller's own, so a goal's heading must not bend the last step.
+    is_moving = np.diff(path.distances) > 0
+    last = np.flatnonzero(is_moving | is_exact).max()
+    if is_moving[last] and abs(poses[last + 1, 2] - poses[last, 2]) > _MAX_LAST_TURN:
+        poses[last + 1, 2] = poses[last, 2]
+    kinds = kinds[: last + 1]
     bounds = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
     return [
         Stage(None if kinds[a] == _ORDINARY else Gear(kinds[a]), poses[a : b + 1], path.distances[a : b + 1])
         for a, b in pairwise(bounds)
+        if kinds[a] == Gear.TURN or is_moving[a:b].any()
     ]
 
 

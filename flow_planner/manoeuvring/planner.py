@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cornerwise_core.config.manoeuvring import ManoeuvreParams
+from cornerwise_core.config.manoeuvring import GoalCheckerParams, ManoeuvreParams
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import NavigationError
-from cornerwise_core.geometry import Pose
+from cornerwise_core.geometry import Pose, wrap
 from cornerwise_core.spatial.path import Path
 from flow_planner.cost.cost_map import CostMap
 from flow_planner.manoeuvring import ends
@@ -35,6 +35,7 @@ class ManoeuvrePlanner:
     def __init__(self, settings: Settings) -> None:
         self._robot = settings[RobotParams]
         self._params = settings[PlannerParams]
+        self._tolerances = settings[GoalCheckerParams]
         self._may_crawl = settings[ManoeuvreParams].crawl_speed > 0
         self._commitment = Commitment()
 
@@ -115,12 +116,20 @@ class ManoeuvrePlanner:
             points = np.vstack([start.xy, leg.points[1:]])
             is_moved = math.dist(start.xy, leg.points[0]) > 1e-6
             repair = LegRepair(cost_map, surroundings, start, points, goal, (is_stalled and not parts) or is_moved)
+            if not repair.fits and self._is_at_goal(request):
+                return PoseRoute.of(np.array([[*leg.goal, start.yaw if yaw is None else yaw]]), is_manoeuvre=False)
             all_fit &= repair.fits
             parts.append(repair.repaired(searcher))
             start = Pose(*parts[-1].poses[-1].tolist())
         if not searcher.can_reverse:
             _check_can_leave(surroundings, start, searcher)
         return None if all_fit else PoseRoute.joined(parts)
+
+    def _is_at_goal(self, request: Request) -> bool:
+        """A manoeuvre for the last few millimetres would only take the robot away again."""
+        goal, *later = request.goals
+        faces = request.any_heading or abs(wrap(goal.yaw - request.start.yaw)) <= self._tolerances.yaw_goal_tolerance
+        return not later and faces and goal.distance_to(request.start) <= self._tolerances.xy_goal_tolerance
 
     def _can_reverse(self, request: Request) -> bool:
         in_view = sum(scan.increment * len(scan.ranges) for scan in request.scans)

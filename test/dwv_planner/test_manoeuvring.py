@@ -85,6 +85,7 @@ def test_only_headings_that_a_robot_could_have_make_a_manoeuvre():
     bent[:, 2] = 0.3  # the goal's heading, copied to every pose
     assert gears_of(unmarked(bent)) == []
     assert gears_of(unmarked(arcs((1, 0.1, 10), (0, 3, 1)))) == []  # the final turn is the controller's own
+    assert gears_of(unmarked(arcs((-1, 0.1, 10), (0, 3, 4)))) == [Gear.REVERSE]
     lattice = unmarked(arcs((2, 0.1, 20), (0, 1.5, 4), (2, 0, 20)))
     assert gears_of(lattice) == [None, Gear.FORWARD, Gear.TURN, Gear.FORWARD, None]
     assert stages_of(Path.manoeuvre(backwards), can_reverse=False, has_plugin=False) == []

@@ -79,6 +79,12 @@ def test_it_backs_in_to_a_goal_that_faces_out_and_arrives_when_asked():
     assert least_gap(LIFT, trace) > 0.025
 
 
+def test_a_robot_that_is_at_its_goal_in_a_tight_place_stays_there():
+    plan = cart_on(LIFT).plan(Pose(7.25, 2), [Pose(7.26, 2.02, 0.02)])
+    assert plan.path.end == pytest.approx((7.26, 2.02, 0.02))
+    assert (plan.path.length, plan.trajectory.length) == pytest.approx((0, 0), abs=1e-9)
+
+
 def test_no_manoeuvre_cuts_out_a_waypoint():
     trace = cart_on(LIFT).plan(Pose(4, 2, 0), [IN_LIFT, Pose(4, 1)], any_heading=True).trajectory
     assert trace.points[:, 0].max() > 7.09
