@@ -1,4 +1,4 @@
-"""Finds and follows moving things in laser scans. Only the names here are public."""
+"""Finds and follows people and other moving things in laser scans. Only the names here are public."""
 
 from people_tracker.tracker import Tracker
 

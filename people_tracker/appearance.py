@@ -22,9 +22,13 @@ _CLEARANCE_FACTORS = (0.6, 1.0)  # ... and what the leg likeness is multiplied b
 _MIN_ARC_WIDTH = 0.2  # m of a body that must show
 _ARC_BULGES = (0.03, 0.09)  # as a fraction of the width, for a body likeness of 0 and of 1
 
+# Far away, much furniture looks like a leg.
+_SHAPE_RANGE = 3.5  # m, beyond which the log odds of someone standing fall ...
+_LOG_ODDS_PER_METRE = 1.0  # ... at this rate
+
 # What is not on the map is more likely to be a person.
-_UNMAPPED_LOG_ODDS = 1.5  # added to the leg classifier's
-_ROUND_BODY_LOG_ODDS = 1.5
+_UNMAPPED_LOG_ODDS = 2.5  # added to the leg classifier's
+_ROUND_BODY_LOG_ODDS = 2.5
 _BODY_WIDTHS = (0.36, 0.65)  # m
 _ROUNDNESS_TOLERANCE = 0.035  # m from a circle
 
@@ -46,10 +50,12 @@ def judge_appearance(clusters: Clusters, scan: Scan, classifier: LegClassifier, 
     leg_likeness = np.interp(np.fmax(log_odds, _LEG_LOG_ODDS[0]), _LEG_LOG_ODDS, _LEG_LIKENESSES)
     leg_likeness *= np.interp(features[:, _CLEARANCE], _CLEARANCES, _CLEARANCE_FACTORS)
     body_likeness = np.interp(features[:, _BULGE] / widths, _ARC_BULGES, (0, 1)) * (widths > _MIN_ARC_WIDTH)
-    standing = log_odds
+    distances = lengths(clusters.hits[clusters.spans[:, 0]] - scan.pose.xy)
+    standing = log_odds - _LOG_ODDS_PER_METRE * np.maximum(distances - _SHAPE_RANGE, 0)
     if has_map:
-        standing = np.where(_are_round_bodies(clusters, scan), _ROUND_BODY_LOG_ODDS, log_odds + _UNMAPPED_LOG_ODDS)
-        standing[(standing < 0) & (body_likeness == 1) & clusters.occluded.any(axis=1)] = np.nan
+        standing = np.where(_are_round_bodies(clusters, scan), _ROUND_BODY_LOG_ODDS, standing + _UNMAPPED_LOG_ODDS)
+        is_part_of_body = (body_likeness == 1) & clusters.occluded.any(axis=1)
+        standing[is_part_of_body & (standing < 0)] = np.nan
     return Appearance(leg_likeness, body_likeness, log_odds, standing)
 
 

@@ -32,9 +32,10 @@ _MIN_HINTED_LEG_TRAVEL = 0.25  # m, with no proof of motion
 _BEARING_ERROR = 0.015  # rad; with no proof, a far body must travel this much more
 _MIN_LEG_SPEED = 0.3  # m/s since its origin
 _ODOMETRY_ERROR = 0.11  # of the scanner's own travel; this much more is needed
+_KEPT_TRAVEL_FRACTION = 0.5  # of the travel that confirms a track, which keeps it confirmed
 _MIN_BODY_LIKENESS = 0.5
 
-# Someone who has walked stays a person while they stand.
+# Someone who has walked is established: they stay a person while they stand.
 _MIN_WALK = 0.8  # m
 _MIN_WALK_SCORE = 4.0
 _STANDING_RADIUS = 0.35  # m from where they were last seen to move
@@ -42,8 +43,8 @@ _STANDING_RADIUS = 0.35  # m from where they were last seen to move
 _SHAPE_MEMORY = 15  # sightings over which the leg classifier's log odds are averaged
 _MIN_SHAPE_SIGHTINGS = 3
 _MAX_LOG_ODDS = 4.0  # of one sighting, either way
-_REPORT_LOG_ODDS = 0.3  # above which a track is reported ...
-_KEEP_LOG_ODDS = -0.7  # ... and then stays reported, so that it does not flicker
+_REPORT_LOG_ODDS = 1.15  # above which a track is reported ...
+_KEEP_LOG_ODDS = -0.5  # ... and then stays reported, so that it does not flicker
 
 _MOVED_PROBABILITY = 0.99
 _MIN_SHAPE_PROBABILITY = 0.5
@@ -96,12 +97,16 @@ def _judge(rows: Rows, time: float, seen: Sightings, evidence: ClusterEvidence, 
         if _update_score(track, time, moved, max(legs, track["body_likeness"])):
             track["last_moved_to"][0] = x
             track["last_moved_to"][1] = y
-        travel = _distance(track["origin"], x, y) - _ODOMETRY_ERROR * _distance(track["origin_scanner"], scan.x, scan.y)
+        travel = _distance(track["origin"], x, y)
+        drift = _ODOMETRY_ERROR * _distance(track["origin_scanner"], scan.x, scan.y)
         needed = _travel_needed(track, time, moved, width, distance)
         score = track["motion_score"]
-        is_moving = score > 0 if track["is_confirmed"] else score >= _CONFIRMATION_SCORE and travel > needed
-        track["has_walked"] |= is_moving and travel > _MIN_WALK and score > _MIN_WALK_SCORE
-        stands = track["has_walked"] and _distance(track["last_moved_to"], x, y) < _STANDING_RADIUS
+        if track["is_confirmed"]:
+            is_moving = score > 0 and (track["is_established"] or travel > _KEPT_TRAVEL_FRACTION * needed)
+        else:
+            is_moving = score >= _CONFIRMATION_SCORE and travel > needed + drift and not _rides_along(track, x, y, scan)
+        track["is_established"] |= is_moving and travel > _MIN_WALK + drift and score > _MIN_WALK_SCORE
+        stands = track["is_established"] and _distance(track["last_moved_to"], x, y) < _STANDING_RADIUS
         track["is_confirmed"] = is_moving or stands
         if not track["is_confirmed"] and (stayed or time - track["origin_time"] > HISTORY_TIME):
             _set_origin(track, time, x, y, scan, width)
@@ -120,7 +125,17 @@ def _set_origin(track: Rows, time: float, x: float, y: float, scan: ScanArrays, 
     track["origin_scanner"][0] = scan.x
     track["origin_scanner"][1] = scan.y
     track["origin_width"] = width
+    track["origin_bearing"] = math.atan2(y - scan.y, x - scan.x) - scan.first
     track["origin_time"] = time
+
+
+@inlined
+def _rides_along(track: Rows, x: float, y: float, scan: ScanArrays) -> bool:
+    """Whether it has kept its place in the scanner's view, as a part of the robot or a glint on glass does."""
+    distance = _distance(track["origin"], track["origin_scanner"][0], track["origin_scanner"][1])
+    angle = scan.first + track["origin_bearing"]
+    expected_x, expected_y = scan.x + distance * math.cos(angle), scan.y + distance * math.sin(angle)
+    return math.hypot(x - expected_x, y - expected_y) < _MIN_BODY_TRAVEL
 
 
 @inlined
@@ -161,7 +176,8 @@ def _update_shape(track: Rows, log_odds: float) -> None:
 
 def confirm_by_detection(table: TrackTable, which: Ints) -> None:
     """Another sensor has detected these tracks."""
-    table.rows["is_confirmed"][which] = True
+    table.rows["is_confirmed"][which] = table.rows["is_established"][which] = True
+    table.rows["last_moved_to"][which] = table.positions[which]
     table.rows["motion_score"][which] = np.maximum(table.rows["motion_score"][which], _EXTERNAL_DETECTION_SCORE)
 
 

@@ -19,6 +19,7 @@ _MAX_HIT_GAP = 0.25  # m between neighbouring hits on one surface
 _SAMPLE_SPACING = 0.12  # m between the hits that are matched
 _MIN_SAMPLES = 10  # with fewer, odometry is kept
 _MIN_FLAT_FRACTION = 0.08  # of the hits; a crowd has fewer that look flat
+_MAX_LANDMARK_GAP = 0.06  # m between neighbouring hits on a thing that is not flat
 _STATIC_TOLERANCE = 0.08  # m from an earlier hit
 _POINT_WEIGHT = 0.3  # of a hit on a thing that is not flat, whose counterpart is less sure
 _MAX_SEARCH_BEAMS = 30  # to each side of a hit's bearing
@@ -52,7 +53,7 @@ class Surfaces(NamedTuple):
         if np.count_nonzero(is_anchor) < _MIN_FLAT_FRACTION * np.count_nonzero(np.isfinite(self.scan.ranges)):
             is_anchor[:] = False
         elif earlier is not None:
-            is_anchor |= _are_in(earlier, self.patches)
+            is_anchor |= _are_landmarks(self.patches, earlier)
         return self._replace(patches=np.where(is_anchor[:, None], self.patches, np.nan))
 
 
@@ -93,19 +94,20 @@ def _patches(scan: ScanArrays) -> Floats:
         distance = scan.ranges[beam] if math.isfinite(scan.ranges[beam]) else math.nan
         patches[beam, 0] = scan.x + distance * math.cos(scan.first + beam * scan.increment)
         patches[beam, 1] = scan.y + distance * math.sin(scan.first + beam * scan.increment)
-    hits = patches
     for beam in range(count):
         if not math.isfinite(scan.ranges[beam]):
             continue
-        first = _patch_end(hits, beam, -1)
-        last = _patch_end(hits, beam, 1)
+        first = _patch_end(patches, beam, -1)
+        last = _patch_end(patches, beam, 1)
         if min(first, last) < 0:
             continue
-        dx, dy = hits[last, 0] - hits[first, 0], hits[last, 1] - hits[first, 1]
+        dx, dy = patches[last, 0] - patches[first, 0], patches[last, 1] - patches[first, 1]
         length = math.sqrt(dx * dx + dy * dy)
         bend = 0.0
         for i in ((first + beam) // 2, beam, (beam + last) // 2):
-            bend = max(bend, abs(dx * (hits[i, 1] - hits[first, 1]) - dy * (hits[i, 0] - hits[first, 0])) / length)
+            bend = max(
+                bend, abs(dx * (patches[i, 1] - patches[first, 1]) - dy * (patches[i, 0] - patches[first, 0])) / length
+            )
         if bend < _MAX_PATCH_BEND:
             patches[beam, 2] = -dy / length
             patches[beam, 3] = dx / length
@@ -113,10 +115,13 @@ def _patches(scan: ScanArrays) -> Floats:
 
 
 @kernel
-def _are_in(scan: ScanArrays, points: Floats) -> Bools:
-    found = np.zeros(len(points), np.bool_)
-    for i in range(len(points)):
-        found[i] = not math.isnan(points[i, 0]) and touches(scan, points[i, 0], points[i, 1], _STATIC_TOLERANCE, 0.0)
+def _are_landmarks(hits: Floats, earlier: ScanArrays) -> Bools:
+    """Whether each hit is in `earlier` too, and is dense. Sparse hits on a grazing wall move along with the scanner."""
+    found = np.zeros(len(hits), np.bool_)
+    for i in range(1, len(hits)):
+        x, y = hits[i, 0], hits[i, 1]
+        is_dense = (x - hits[i - 1, 0]) ** 2 + (y - hits[i - 1, 1]) ** 2 < _MAX_LANDMARK_GAP**2
+        found[i] = is_dense and touches(earlier, x, y, _STATIC_TOLERANCE, 0.0)
     return found
 
 

@@ -21,7 +21,7 @@ from people_tracker.motion_detection import detect_motion
 from people_tracker.params import TrackerParams
 from people_tracker.predictors import grey
 from people_tracker.scan_history import ScanHistory
-from people_tracker.segmentation import segment
+from people_tracker.segmentation import Clusters, segment
 from people_tracker.track_table import LEG_SCORE_THRESHOLD, TrackTable, solve_assignment
 
 _WALL_TOLERANCE = 0.08  # m from a wall of the map within which a hit is on it
@@ -48,10 +48,11 @@ _log = logging.getLogger(__name__)
 
 
 class Tracker:
-    """Finds and tracks moving people in laser scans.
+    """Finds and tracks people in laser scans, whether they walk or stand.
 
-    Everything is in the odometry frame, which never jumps, so the robot's own motion is allowed for. `settings` gives
-    the `tracker.*` parameters; None means the defaults. Creating a tracker loads or compiles its kernels.
+    Everything is in the odometry frame, which never jumps, so the robot's own motion is allowed for. Scan
+    registration corrects odometry's errors. `settings` gives the `tracker.*` parameters; None means the defaults.
+    Creating a tracker loads or compiles its kernels.
     """
 
     def __init__(self, settings: Settings | None = None) -> None:
@@ -76,7 +77,7 @@ class Tracker:
         self._walls = StaticLayer(prior, allow_unknown=True)
 
     def update(self, scan: Scan, odom_in_map: Pose | None = None) -> Tracks:
-        """Process `scan` and return the confirmed tracks, in m and m/s.
+        """Process `scan` and return the tracks, in m and m/s.
 
         `odom_in_map` is the pose of the odometry frame in the map; without it the map is not used. A jump in time of
         more than 5 s drops every track. With more than 1,000 tracks, the nearest are kept and a warning is logged.
@@ -92,24 +93,20 @@ class Tracker:
         bodies = table.is_confirmed & (table.rows["leg_score"] < LEG_SCORE_THRESHOLD)
         expected = np.column_stack([table.positions, table.rows["radius"]])[bodies]
         clusters = segment(scan, expected, params.max_width, roughness)
-        has_map = False
-        if self._walls and odom_in_map is not None:
-            registered_in_map = odom_in_map.compose(self._history.odom_in_registered.inverse())
-            on_wall = self._walls.explains(registered_in_map.apply(clusters.hits), _WALL_TOLERANCE)
-            clusters = clusters.where(clusters.fraction(on_wall) < _MAX_WALL_FRACTION)
-            has_map = True
-        appearance = judge_appearance(clusters, scan, self._classifier, has_map=has_map)
-        evidence = ClusterEvidence(clusters.widths, detect_motion(clusters, self._history.before(scan)), appearance)
+        unmapped = self._unmapped(clusters, odom_in_map)
+        clusters = clusters if unmapped is None else unmapped
+        evidence = ClusterEvidence(
+            clusters.widths,
+            detect_motion(clusters, self._history.before(scan)),
+            judge_appearance(clusters, scan, self._classifier, has_map=unmapped is not None),
+        )
         self._history.add(scan)
         DataAssociation(table, scan, clusters, evidence, params.position_noise).apply()
-        missed = table.rows["last_seen_at"] < table.time
-        in_view = replace(scan, range_max=scan.ranges.max(initial=scan.range_max, where=np.isfinite(scan.ranges)))
-        is_empty = in_view.sees_past(table.positions[missed], _EMPTY_DEPTH, _EMPTY_SPREAD)
-        table.rows["seen_empty_for"][missed] += elapsed * is_empty
+        self._note_missing(scan, elapsed)
         return self._report()
 
     def fuse(self, time: float, positions: Floats) -> Tracks:
-        """Add another sensor's detections, which are confirmed at once, and return the confirmed tracks.
+        """Add another sensor's detections, which are confirmed at once, and return the tracks.
 
         `positions` is [person, xy] in metres. `time` is when they were seen, in seconds, and may be a little in the
         past. Raises InputError for more than 1,000 positions.
@@ -149,10 +146,26 @@ class Tracker:
         missing = table.time - elapsed - table.rows["last_seen_at"]
         scores = table.rows["motion_score"]
         coast_time = np.maximum(_COAST_TIME_PER_SCORE * scores, np.where(scores > 0, _MAX_MISS_TIME, _MIN_COAST_TIME))
-        coast_time[table.rows["has_walked"]] = np.inf
+        coast_time[table.rows["is_established"]] = np.inf
         is_coasting = missing <= np.minimum(coast_time, self._params.coast_time)
         table.keep(is_coasting & (table.rows["seen_empty_for"] < _MAX_MISS_TIME))
         return elapsed
+
+    def _unmapped(self, clusters: Clusters, odom_in_map: Pose | None) -> Clusters | None:
+        """The clusters that are not on the map's walls, or None if there is no map to tell."""
+        if not self._walls or odom_in_map is None:
+            return None
+        registered_in_map = odom_in_map.compose(self._history.odom_in_registered.inverse())
+        on_wall = self._walls.explains(registered_in_map.apply(clusters.hits), _WALL_TOLERANCE)
+        return clusters.where(clusters.fraction(on_wall) < _MAX_WALL_FRACTION)
+
+    def _note_missing(self, scan: Scan, elapsed: float) -> None:
+        """Count the time for which tracks were not seen, though nothing hid them and other things as far were seen."""
+        table = self._table
+        missed = table.rows["last_seen_at"] < table.time
+        view = replace(scan, range_max=float(scan.ranges.max(initial=scan.range_max, where=np.isfinite(scan.ranges))))
+        is_empty = view.sees_past(table.positions[missed], _EMPTY_DEPTH, _EMPTY_SPREAD)
+        table.rows["seen_empty_for"][missed] += elapsed * is_empty
 
     def _keep_nearest(self) -> None:
         table = self._table

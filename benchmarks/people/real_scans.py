@@ -61,11 +61,11 @@ def standing(first: int | None) -> Table:
     tracker = Tracker()
     found = []
     for scan, legs in [each for name in _HELD_OUT_LEGS for each in walking_legs(name)][:first]:
-        people = _held_still(tracker, scan)
+        people = held_still(tracker, scan)
         near = legs[lengths(legs) < _STANDING_RANGE]
         found += list(lengths(near[:, None] - people).min(axis=1, initial=np.inf) < _MATCH_DISTANCE)
     rooms = no_people(held_out=True)[:first]
-    false_still = np.mean([len(_held_still(tracker, scan)) for scan in rooms])
+    false_still = np.mean([len(held_still(tracker, scan)) for scan in rooms])
     tracker = Tracker()
     false_moving = np.mean([len(tracker.update(scan)) for scan in corrected(rooms)])
     rows = [
@@ -76,7 +76,7 @@ def standing(first: int | None) -> Table:
     return Table(["On scans left out of training", "Result"], rows)
 
 
-def _held_still(tracker: Tracker, scan: Scan) -> Floats:
+def held_still(tracker: Tracker, scan: Scan) -> Floats:
     """Where the tracker finds people if it is shown one scan again and again, so that nothing moves."""
     tracker.fuse(-_NEXT_STILL, np.empty((0, 2)))
     tracks = [tracker.update(replace(scan, time=step * _STILL_PERIOD)) for step in range(_STILL_SCANS)]
