@@ -101,7 +101,7 @@ def _cut_through(scenario: Scenario, motion: Motion) -> Iterator[Lapse]:
 
 def _slow(scenario: Scenario, motion: Motion) -> Iterator[Lapse]:
     if motion.times[-1] > (limit := scenario.manners.within):
-        yield Lapse("slow", limit, f"it had not arrived after {limit:g} s")
+        yield Lapse("slow", limit, f"it had not arrived after {limit:.1f} s")
 
 
 def _arrival(motion: Motion, goal: Goal, start: int) -> int | None:
