@@ -93,16 +93,23 @@ def _is_on_one_wall(outline: Outline, edge: int, open_side: int) -> bool:
     first = _next_hit(outline, edge, -open_side, _WALL_LENGTH)
     if after == edge or first == edge or span(outline, first, edge) > 2 * _WALL_LENGTH:
         return False
-    if abs(offset_from_line(outline, first, edge, after)) > _MAX_BEND:
+    depth = abs(offset_from_line(outline, first, edge, after))
+    if depth > _MAX_BEND or _slant(outline, first, edge) <= _LOSSY_SLANT:
         return False
-    last = _along_surface(outline, after, open_side)
-    if not has_beam(outline, last) or span(outline, after, last) > _WALL_LENGTH:
-        last = after
-    for beam in range(first, last, open_side):
+    if depth < _ROUGHNESS:
+        return _is_straight(outline, first, after, open_side)
+    last = _along_surface(outline, after, open_side)  # a door frame at the edge tilts the line, so take a longer one
+    is_near = has_beam(outline, last) and span(outline, after, last) < _WALL_LENGTH
+    return is_near and _is_straight(outline, first, last, open_side)
+
+
+@inlined
+def _is_straight(outline: Outline, first: int, last: int, side: int) -> bool:
+    for beam in range(first, last, side):
         is_hit = range_of(outline, beam) < outline.range_max
         if is_hit and abs(offset_from_line(outline, first, last, beam)) > _ROUGHNESS:
             return False
-    return _slant(outline, first, edge) > _LOSSY_SLANT
+    return True
 
 
 @inlined

@@ -15,6 +15,7 @@ MAX_HOLE_WIDTH = 0.2  # m between two hits, within which the beams between them 
 _MAX_SURFACE_STEP = 0.1  # m in range between neighbouring hits, with the nominal noise
 _HALF_WINDOW = 0.015  # m across which hits are averaged, with the nominal noise
 _EDGE_RATIO = 3.0  # an edge is a jump in range this many times the steps on its two sides
+_GRAZING_TOLERANCE = 0.5  # of the step in range that a grazing wall should make, by which a hit on it may be off
 _MIN_NOISE_SAMPLES = 12
 _OUTLIER_SIGMAS = 8  # a second difference of this many times _MAX_NOISE is an edge, not noise
 _MEDIAN_PER_SIGMA = 0.6745  # the median absolute value of a standard normal variable
@@ -81,8 +82,17 @@ def _drop_mixed(ranges: Floats, same_surface: float) -> None:
             slant = abs(ranges[before] - ranges[before - 1]) + abs(ranges[after] - ranges[after + 1])
             if _EDGE_RATIO * slant < far - near:
                 for beam in range(before + 1, after):
-                    if near + same_surface < ranges[beam] < far - same_surface:
+                    is_between = near + same_surface < ranges[beam] < far - same_surface
+                    if is_between and not _continues_wall(ranges, before if ranges[before] == near else after, beam):
                         ranges[beam] = math.nan
+
+
+@inlined
+def _continues_wall(ranges: Floats, last: int, beam: int) -> bool:
+    """Whether a hit is where a grazing wall, seen up to `last`, would go on. Along it, 1 / range is locally linear."""
+    slope = 1 / ranges[last] - 1 / ranges[last - 1 if beam > last else last + 1]
+    expected = 1 / (1 / ranges[last] + slope * abs(beam - last))
+    return abs(ranges[beam] - expected) < _GRAZING_TOLERANCE * (expected - ranges[last])
 
 
 @kernel

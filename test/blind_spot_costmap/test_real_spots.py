@@ -67,3 +67,9 @@ def test_a_spot_is_behind_what_hides_it_at_any_slant(rng):
         assert not scan.sees_past(centres).any()
         assert all(segment_distance(x, y, *screen) > 0.17 for x, y in centres)
     assert found == 30
+
+
+def test_the_last_hits_on_a_grazing_wall_are_not_taken_for_mixed_pixels(rng):
+    for ahead in rng.uniform(3, 5, 20):
+        scan = scan_of(corridor((-2, 0.6), (ahead, 0.6), (ahead, 5)), beams=360, reach=20)
+        assert len(scan.denoised().points) == 360
