@@ -17,7 +17,7 @@ from support.worlds import box, scan_of
 
 @pytest.mark.parametrize(
     ("log", "twin"),
-    [("weave_skewed", "weave_instant"), ("lds_zeros", "lds_inf")],
+    [("weave_skewed", "weave_instant"), ("lds_zeros", "lds_inf"), ("hall_fades_at_5m", "hall_says_5m")],
 )
 def test_a_real_scanners_log_shows_what_its_ideal_twin_shows(shared, log, twin):
     def counts(name):
