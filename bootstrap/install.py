@@ -60,6 +60,8 @@ def _steps(workspace: Workspace, for_tests: bool) -> list[Step]:
             description = f"compiling the {package} interfaces ({interfaces.PACKAGES[package]})"
             inputs = interfaces.sources(workspace, package)
             steps.append(Step(package, description, inputs, partial(interfaces.generate, workspace, package)))
+    doing = "compiling the kernels (a few minutes)"
+    steps.append(Step("kernels", doing, [], partial(workspace.call, workspace.python, "-m", "cornerwise.precompile")))
     if for_tests:
         steps.append(install("tools", "installing colcon and the checkers", str(tools), "-r", str(tools)))
     return steps
