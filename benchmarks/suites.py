@@ -13,7 +13,7 @@ import statistics
 from benchmarks.needs import MissingError
 from benchmarks.scores import times_real_time, values
 from benchmarks.trials import referee, run_suite
-from cornerwise.settings import resolve
+from cornerwise.parameters.command_line import resolve
 from cornerwise_core.errors import InputError
 
 

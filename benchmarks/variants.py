@@ -1,6 +1,6 @@
 """A variant is a preset and then any `--set` values, in one string: "paper sensors=both"."""
 
-from cornerwise.settings import resolve
+from cornerwise.parameters.command_line import resolve
 from cornerwise_core.config.params import Settings
 
 

@@ -123,6 +123,12 @@ def _parser() -> argparse.ArgumentParser:
         "--wait", type=_number, default=10.0, metavar="SECONDS", help="for problems to clear; default: 10"
     )
 
+    summary = "print what each node would be launched with, as a ROS parameter file"
+    params = commands.add_parser("params", help=summary, description=summary)
+    params.add_argument("file", type=Path, metavar="FILE", help="a ROS parameter file: ours, or your Nav2 file")
+    params.add_argument("--namespace", default="", metavar="NAME", help="the robot's ROS namespace")
+    params.add_argument("--map", default="", metavar="MAP.yaml", help="as for robot.launch.py; without it, SLAM")
+
     summary = "export each scenario in a file as a Gazebo world, with its map"
     world = commands.add_parser("world", help=summary, description=summary)
     world.add_argument("file", type=_scenarios, metavar="FILE", help=_SCENARIOS_HELP)

@@ -1,22 +1,17 @@
-"""Every parameter of the stack, and how the command line sets them."""
+"""Every parameter of the stack, and what a scenario tells it."""
 
-import logging
 import math
-from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from blind_spot_costmap.params import BlindSpotParams, DepthParams
-from cornerwise.graph import NODES
 from cornerwise.navigator.params import FollowingParams, NavigatorParams
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.params import PRESETS, Group, Settings, Spec
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.params import CostmapParams
-from cornerwise_core.errors import InputError, nearest, suggest
-from cornerwise_core.io.yaml_files import parse_yaml, read_yaml
+from cornerwise_core.errors import InputError, suggest
 from cornerwise_core.safety.params import SafetyParams
-from cornerwise_sim.params import SimParams
+from cornerwise_sim.params import SimNodeParams, SimParams
 from cornerwise_sim.rough import SeatParams
 from cornerwise_sim.scenarios.scenario import Scenario, WallLap
 from cornerwise_sim.sensors.sonar import SonarParams
@@ -52,30 +47,13 @@ GROUPS: tuple[type[Group], ...] = (
     SonarParams,
 )
 SPECS = {name: spec for group in GROUPS for name, spec in group.specs().items()}
-_PRESET = Spec("default", "Defaults for all else.", "", None, PRESETS, {})
-_log = logging.getLogger(__name__)
-
-
-def resolve(preset: str | None, params_file: Path | None, assignments: Sequence[str]) -> Settings:
-    """`--set` beats the parameter file, which beats the preset."""
-    overrides = _read_params(params_file) if params_file else {}
-    for assignment in assignments:
-        name, equals, text = assignment.partition("=")
-        if not equals:
-            raise InputError(f"--set {assignment}: expected name=value")
-        name = name.removesuffix(":").strip().lower()  # ROS's own spelling is name:=value
-        overrides[name] = _checked(name, next(iter(parse_yaml(text, f"--set {name}")), text), "--set")
-    given_preset = overrides.pop("preset", "default")
-    settings = Settings((preset or given_preset).strip().lower(), overrides)
-    for group in GROUPS:
-        _ = settings[group]
-    return settings
+ALL_SPECS = SPECS | SimNodeParams.specs() | {"preset": Spec("default", "Defaults for all else.", "", None, PRESETS, {})}
 
 
 def check_names(settings: Settings) -> None:
     """Raises InputError for a parameter that no part has. A misspelt limit must not be dropped in silence."""
     for name, value in settings.overrides.items():
-        _checked(name, value, "settings")
+        checked(name, value, "settings")
 
 
 def for_scenario(settings: Settings, scenario: Scenario) -> Settings:
@@ -104,41 +82,11 @@ def for_scenarios_robot(settings: Settings, scenario: Scenario) -> Settings:
     return settings.over(told)
 
 
-def _checked(name: str, value: object, source: object) -> Any:
-    if not (spec := _PRESET if name == "preset" else SPECS.get(name)):
+def checked(name: str, value: object, source: object) -> Any:
+    """The value in its parameter's own type. Raises InputError, which begins with the `source`."""
+    if not (spec := ALL_SPECS.get(name)):
         raise InputError(f"{source}: unknown parameter {name[:100]!r}; {suggest(name, SPECS)}")
     try:
         return spec.check(name, value)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-
-
-def _read_params(path: Path) -> dict[str, Any]:
-    """The sections for our nodes, merged. Sections for other nodes are left alone, as ROS would."""
-    nodes = [node.name for node in NODES]
-    values: dict[str, Any] = {}
-    sections: set[str] = set()
-    for name, value in (pair for document in read_yaml(path) for pair in _flatten(document)):
-        section, marker, parameter = f"{name}.".partition(".ros__parameters.")
-        if not marker:
-            raise InputError(f"{path}: {name[:100]!r} is not under '<node name or /**>: ros__parameters:'")
-        sections.add(node := section.replace(".", "/").rpartition("/")[2])
-        parameter = parameter.removesuffix(".")
-        if node in ("**", "*", *nodes) and parameter != "use_sim_time" and (parameter or value is not None):
-            value = _checked(parameter, value, path)
-            if values.setdefault(parameter, value) != value:
-                raise InputError(f"{path}: {parameter} has two values; the command line needs one for all nodes")
-    if sections.isdisjoint(("**", "*", *nodes)):
-        raise InputError(f"{path}: has no parameters for /** or any of {', '.join(nodes)}")
-    for node in sorted(sections.difference(nodes)):
-        if meant := nearest(node, nodes, 0.88):
-            _log.warning("%s: the section for %r is ignored; did you mean '%s'?", path, node, meant)
-    return values
-
-
-def _flatten(tree: object, name: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(tree, dict):
-        for key, value in tree.items():
-            yield from _flatten(value, f"{name}.{str(key).strip().lower()}".lstrip("."))
-    else:
-        yield name, tree

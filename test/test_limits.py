@@ -8,8 +8,8 @@ import re
 import numpy as np
 import pytest
 
+from cornerwise.parameters.command_line import resolve
 from cornerwise.replay import read_log
-from cornerwise.settings import resolve
 from cornerwise_core import maps
 from cornerwise_core.config.params import Settings
 from cornerwise_core.config.robot import RobotParams

@@ -14,9 +14,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+from cornerwise.parameters.command_line import resolve
 from cornerwise.replay import read_log
 from cornerwise.runner.in_process import stack_for
-from cornerwise.settings import SPECS, for_scenario, resolve
+from cornerwise.settings import SPECS, for_scenario
 from cornerwise_core.config.params import Settings
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.files import read_text

@@ -4,7 +4,7 @@ from argparse import Namespace
 from contextlib import closing
 
 from cornerwise.client.node import ClientNode
-from cornerwise.settings import resolve
+from cornerwise.parameters.command_line import resolve
 from cornerwise_core.errors import InputError
 
 

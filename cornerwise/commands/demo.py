@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from cornerwise.commands.batch import run_batch
-from cornerwise.settings import resolve
+from cornerwise.parameters.command_line import resolve
 from cornerwise.share import shared_file
 from cornerwise_sim.scenarios.loader import load_scenarios
 

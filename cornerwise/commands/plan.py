@@ -5,7 +5,7 @@ import math
 import os
 from argparse import Namespace
 
-from cornerwise.settings import resolve
+from cornerwise.parameters.command_line import resolve
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError, NavigationError
 from cornerwise_core.geometry import Pose, Twist

@@ -4,12 +4,12 @@ from argparse import Namespace
 
 from tqdm import tqdm
 
+from cornerwise.parameters.command_line import resolve
 from cornerwise.replay import read_log
 from cornerwise.replay.frames import perceive
 from cornerwise.replay.tables import writing_tables
 from cornerwise.report.corridors import CorridorDrawing
 from cornerwise.report.log_page import LogPage
-from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.files import check_writable
 from wall_follow_bt.params import CorridorParams

@@ -4,7 +4,7 @@ import os
 from argparse import Namespace
 
 from cornerwise.commands.batch import run_batch
-from cornerwise.settings import resolve
+from cornerwise.parameters.command_line import resolve
 from cornerwise_sim.scenarios.loader import load_scenarios
 
 _CORES_PER_GRAPH = 2  # a graph runs in real time, so it must not be starved

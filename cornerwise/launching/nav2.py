@@ -7,8 +7,8 @@ import dataclasses
 
 from cornerwise.graph import CONTROLLER, GOVERNOR, LAYER, PLANNER, TRACKER, WALL_FOLLOWER
 from cornerwise.launching.nav2_limits import limits_for, safe_time_outs
-from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.launching.programs import STAMPED, Program, Programs
+from cornerwise.parameters.ros_file import ParameterFile, Values
 from cornerwise.share import shared_file
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
 from cornerwise_core.config.robot import RobotParams

@@ -2,7 +2,8 @@
 
 import logging
 
-from cornerwise.launching.parameter_file import ParameterFile, Values
+from cornerwise.parameters.from_nav2 import SMOOTHER_LIMITS
+from cornerwise.parameters.ros_file import ParameterFile, Values
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.yaml_fields import as_number
@@ -16,13 +17,6 @@ _MIN_SPIN_DIVISOR = 5  # the same for its least turn rate
 _TIME_OUTS = {
     BT_NAVIGATOR: {"default_server_timeout": max, "default_cancel_timeout": max, "wait_for_service_timeout": max},
     "velocity_smoother": {"velocity_timeout": min},
-}
-# The robot's parameters for the x and the yaw of each of the smoother's limits.
-_SMOOTHER_LIMITS = {
-    "max_velocity": ("max_speed", "max_turn_rate"),
-    "min_velocity": ("min_speed", "max_turn_rate"),
-    "max_accel": ("max_accel", "max_turn_accel"),
-    "max_decel": ("max_decel", "max_turn_accel"),
 }
 
 _log = logging.getLogger(__name__)
@@ -71,13 +65,11 @@ def _check_smoother(robot: RobotParams, file: ParameterFile) -> None:
 
     Overriding either would be unsafe: the planner would count on braking that it lacks, or the robot would go too fast.
     """
-    for name, limits in file.of("velocity_smoother").items():
-        if name not in _SMOOTHER_LIMITS:
+    for name, limits in file.named("velocity_smoother").items():
+        if name not in SMOOTHER_LIMITS:
             continue
-        numbers = [as_number(limit) for limit in limits] if isinstance(limits, list) else []
-        if len(numbers) != 3 or None in numbers:
-            raise InputError(f"{file.path}: velocity_smoother's {name} is {limits}; expected [x, y, yaw]")
-        for limit, ours in zip(numbers[::2], _SMOOTHER_LIMITS[name], strict=True):
+        numbers = [as_number(limit) for limit in limits]
+        for limit, ours in zip(numbers[::2], SMOOTHER_LIMITS[name], strict=True):
             if abs(limit or 0.0) < abs(planned := robot.braking if ours == "max_decel" else getattr(robot, ours)):
                 raise InputError(
                     f"{file.path}: velocity_smoother's {name} allows {limit:g}, but robot.{ours} is {planned:g}; "

@@ -8,8 +8,8 @@ from cornerwise.graph import CONTROLLER, GOVERNOR, LAYER, SIMULATOR, STACK
 from cornerwise.launching import gazebo, turtlebot2
 from cornerwise.launching.arguments import Arguments
 from cornerwise.launching.nav2 import Nav2
-from cornerwise.launching.parameter_file import ParameterFile, Values
 from cornerwise.launching.programs import Program, Programs
+from cornerwise.parameters.ros_file import ParameterFile, Values
 from cornerwise.settings import for_scenarios_robot
 from cornerwise.share import shared_file
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams

@@ -1,8 +1,8 @@
 """The TurtleBot2 model, and the switches for its sensors."""
 
 from cornerwise.launching.arguments import Arguments
-from cornerwise.launching.parameter_file import Values
 from cornerwise.launching.programs import Program, Programs
+from cornerwise.parameters.ros_file import Values
 from cornerwise.share import shared_file
 from cornerwise_core.errors import InputError
 

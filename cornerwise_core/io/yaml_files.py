@@ -17,15 +17,34 @@ _TAG = "tag:yaml.org,2002:"
 _FastLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
+@dataclass(frozen=True)
+class Pairs:
+    """A mapping as it was written: each key, its value and its line. A key may repeat."""
+
+    items: list[tuple[str, Any, int]]
+
+    def __repr__(self) -> str:
+        return repr({key: value for key, value, _ in self.items})
+
+
 def read_yaml(path: Path, lists: Mapping[str, size_limits.Limit] | None = None) -> list[Any]:
     return parse_yaml(read_text(path), path, lists)
 
 
+def read_yaml_pairs(path: Path) -> list[Any]:
+    """As `read_yaml`, but each mapping is a `Pairs`."""
+    return _load(read_text(path), path, {}, _PairsLoader)
+
+
 def parse_yaml(text: str, source: object, lists: Mapping[str, size_limits.Limit] | None = None) -> list[Any]:
     """Every document in the text that is not empty. `lists` limits the lists under these keys, before any is built."""
+    return _load(text, source, lists or {}, _Loader)
+
+
+def _load(text: str, source: object, lists: Mapping[str, size_limits.Limit], loader: Any) -> list[Any]:
     try:
-        _check_limits(text, source, lists or {})
-        return [document for document in yaml.load_all(text, _Loader) if document is not None]
+        _check_limits(text, source, lists)
+        return [document for document in yaml.load_all(text, loader) if document is not None]
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
@@ -84,6 +103,28 @@ for _kind, _pattern in {
     "float": r"([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+|\.(?i:inf|nan)",
 }.items():
     _Loader.add_implicit_resolver(_TAG + _kind, re.compile(f"[-+]?({_pattern})$"), list("-+0123456789."))
+
+
+class _PairsLoader(_Loader):
+    def construct_pairs_with_lines(self, node: yaml.MappingNode) -> Pairs:
+        # A key that a merge brings in is overridden by design, so it is no repeat.
+        own = [pair for pair in node.value if pair[0].tag != _TAG + "merge"]
+        _FastLoader.flatten_mapping(self, node)
+        names = {str(key.value) for key, _ in own}
+        merged = {str(pair[0].value): pair for pair in node.value if str(pair[0].value) not in names}
+        return Pairs(
+            [
+                (
+                    str(self.construct_object(key, True)).strip(),
+                    self.construct_object(value, True),
+                    key.start_mark.line + 1,
+                )
+                for key, value in (*merged.values(), *own)
+            ]
+        )
+
+
+_PairsLoader.add_constructor(_TAG + "map", _PairsLoader.construct_pairs_with_lines)
 
 
 @dataclass(slots=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cornerwise_core
-from cornerwise.settings import resolve
+from cornerwise.parameters.command_line import resolve
 from cornerwise_core import Pose, Scan, Settings, Twist
 from cornerwise_core.spatial.trace import Trace
 from cornerwise_sim.scenarios.loader import load_scenarios

@@ -9,6 +9,7 @@ from cornerwise_core.errors import InputError
 from support.paths import ROOT
 
 MAP = ROOT / "worlds/gazebo/corner.map.yaml"
+LIMITS = {"/**": {"robot.max_speed": 0.65, "robot.max_turn_accel": 3.0}}
 SIMULATING = {"use_sim_time": "true", "world": "corner"}
 
 
@@ -167,12 +168,22 @@ def test_the_simulator_tells_the_stack_what_the_scenario_says(programs):
         (on_robot, None, {"map": "nowhere.yaml"}, "nowhere.yaml: cannot be read"),
         (on_robot, None, {"params_file": "nowhere.yaml"}, "nowhere.yaml: cannot be read"),
         (on_robot, None, {"params_file": MAP}, "is not under '<node name"),
-        (on_robot, {"/**": {"robot.radius": -1}}, {}, "params.yaml: robot.radius is -1"),
+        (on_robot, {"/**": {"robot.radius": -1}}, {}, "params.yaml, line 3: robot.radius is -1"),
         (on_robot, {}, {}, "params.yaml: is empty"),
         (on_robot, {"/**": {"robot.radiuz": 1}}, {}, "did you mean 'robot.radius'"),
         (on_robot, {"amcl": {"max_beams": None}}, {"map": MAP}, "max_beams is None"),
-        (on_robot, {"velocity_smoother": {"max_velocity": [0.5, 0, 2]}}, {}, "allows 0.5, but robot.max_speed is 0.65"),
-        (on_robot, {"velocity_smoother": {"max_decel": [-2, 0, -1]}}, {}, "allows -1, but robot.max_turn_accel is 3"),
+        (
+            on_robot,
+            {"velocity_smoother": {"max_velocity": [0.5, 0, 2]}, **LIMITS},
+            {},
+            "allows 0.5, but robot.max_speed is 0.65",
+        ),
+        (
+            on_robot,
+            {"velocity_smoother": {"max_decel": [-2, 0, -1]}, **LIMITS},
+            {},
+            "allows -1, but robot.max_turn_accel is 3",
+        ),
         (on_robot, {"velocity_smoother": {"max_accel": 2.5}}, {}, r"expected \[x, y, yaw\]"),
         (on_robot, {"velocity_smoother": {"velocity_timeout": "soon"}}, {}, "expected a number above 0"),
         (simulated, None, {"use_sim_time": False}, "use_sim_time is false"),

@@ -8,8 +8,8 @@ import math
 import numpy as np
 import pytest
 
+from cornerwise.parameters.command_line import resolve
 from cornerwise.replay import read_log
-from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError
 
 SETTINGS = "0 -1.570796 3.141593 0.785398 8.0 0.01 0"

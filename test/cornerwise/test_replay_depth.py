@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from cornerwise.parameters.command_line import resolve
 from cornerwise.replay import read_log
-from cornerwise.settings import resolve
 from cornerwise_core.errors import InputError
 from support.bags import Bag
 

@@ -1,7 +1,7 @@
 import pytest
 
 from cornerwise.docgen.parameters import parameter_page
-from cornerwise.settings import resolve
+from cornerwise.parameters.command_line import resolve
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import InputError
 from support.paths import ROOT

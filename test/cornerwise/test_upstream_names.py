@@ -13,8 +13,8 @@ import pytest
 import yaml
 
 from cornerwise.launching.arguments import Arguments
-from cornerwise.launching.parameter_file import ParameterFile
 from cornerwise.launching.stacks import in_gazebo, on_robot
+from cornerwise.parameters.ros_file import ParameterFile
 from cornerwise_core.errors import InputError
 from support.paths import ROOT
 
