@@ -71,8 +71,8 @@ def _rows(node: ManagedNode) -> Iterator[str]:
 
 
 def _visible_services(entities: Iterable[Any]) -> list[tuple[str, str]]:
-    """An action's hidden services are part of the action, which has a row of its own."""
-    return [(each.srv_name, _type(each.srv_type)) for each in entities if "/_action/" not in each.srv_name]
+    """Cancelling is part of an action, which has a row of its own. Sending a goal to oneself has no other row."""
+    return [(each.srv_name, _type(each.srv_type)) for each in entities if "/_action/cancel" not in each.srv_name]
 
 
 def _type(kind: type) -> str:
