@@ -40,7 +40,6 @@ from flow_planner.validation import check_allowed, check_on_map, check_unmapped,
 
 _AT_REST = Twist()
 _MIN_WALL_REACH = 0.05  # m
-_WARM_UP_FOOTPRINT = "[[0.5, 0.2], [-0.5, 0.2], [-0.5, -0.2], [0.5, -0.2]]"
 _MAX_SCAN_AGE = 1.0  # s; an older scan no longer corrects the map
 _PEOPLE_NEAR_DISTANCE = 3.0  # m; a robot that stands this close to someone may be waiting for them
 _GOAL_SPARE_CELLS = 2  # added to the flow's tolerance where a manoeuvre can reach the goal itself
@@ -254,19 +253,3 @@ class GlobalPlanner:
             return False
         gaps = cost_map.gaps(shape, np.vstack([start, facing_along(points, start.yaw)]))
         return not len(shape.corners) or bool(gaps.min() >= min(self._robot.margin, gaps[0] - CLEARANCE_TOLERANCE))
-
-
-def warm_up() -> None:
-    """Load or compile every kernel, so that no real request waits for one."""
-    for preset, method in (("default", "flow"), ("default", "gradient"), ("paper", "flow")):
-        overrides = {"costmap.use_map": False, "planner.unmapped_margin": 1, "planner.method": method}
-        planner = GlobalPlanner(Settings(preset, overrides))
-        planner.observe(Scan.example())
-        planner.set_keepout(OccupancyMap.example())
-        for velocity in (Twist(), Twist(-0.1, 0.0)):
-            _ = planner.plan(Pose(), [Pose(2.0, 0.0, 1.0)], velocity=velocity).spline
-    cart = {"costmap.use_map": False, "planner.unmapped_margin": 1, "robot.footprint": _WARM_UP_FOOTPRINT}
-    planner = GlobalPlanner(Settings(overrides=cart))
-    planner.observe(Scan.example())
-    for time in (0.0, 1.0):  # with no map, it searches once it has stalled beside the post
-        _ = planner.plan(Pose(1.0, 0.45, 2.0), [Pose(0.0, 0.0)], time).spline

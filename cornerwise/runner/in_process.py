@@ -18,7 +18,7 @@ from cornerwise_sim.scenarios.scenario import Route, Scenario
 from cornerwise_sim.simulation import STEP, Outcome, Simulation
 from dwv_planner.controller import warm_up as warm_controller
 from dwv_planner.params import ControllerParams
-from flow_planner.planner import warm_up as warm_planner
+from flow_planner.warm_up import warm_up as warm_planner
 from people_tracker.params import TrackerParams
 from wall_follow_bt import FollowWall, Side
 

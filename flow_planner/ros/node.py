@@ -45,8 +45,9 @@ from cornerwise_core.spatial.transforms import TransformError
 from cornerwise_core.tracks import Tracks
 from flow_planner import params
 from flow_planner.plan import Plan, Request
-from flow_planner.planner import GlobalPlanner, warm_up
+from flow_planner.planner import GlobalPlanner
 from flow_planner.ros.visualizer import PlanVisualizer
+from flow_planner.warm_up import warm_up
 
 # The method for each planner id. Nav2's trees send the first.
 _METHODS = {"GridBased": None, "Flow": "flow", "Gradient": "gradient", "Shortest": "shortest"}
