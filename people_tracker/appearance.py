@@ -1,15 +1,18 @@
 """How much each cluster looks like a person, or like a part of one."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.geometry import Bools, Floats, lengths
+from cornerwise_core.geometry import Floats, lengths
+from cornerwise_core.kernels import kernel
 from cornerwise_core.sensors.scan import Scan
 from people_tracker.circle_fit import fit_discs
 from people_tracker.leg_classifier import LegClassifier, can_judge
 from people_tracker.segmentation import Clusters
 from people_tracker.shape_features import FEATURES, shape_features
+from people_tracker.track_table import DEFAULT_RADIUS
 
 _BULGE = FEATURES.index("bulge")
 _CLEARANCE = FEATURES.index("clearance")
@@ -21,6 +24,7 @@ _CLEARANCES = (0.45, 0.9)  # m to the nearest other thing ...
 _CLEARANCE_FACTORS = (0.6, 1.0)  # ... and what the leg likeness is multiplied by at each
 _MIN_ARC_WIDTH = 0.2  # m of a body that must show
 _ARC_BULGES = (0.03, 0.09)  # as a fraction of the width, for a body likeness of 0 and of 1
+_ARC_MISFITS = (0.015, 0.03)  # m r.m.s. from a circle, for a body likeness of 1 and of 0
 
 # Far away, much furniture looks like a leg.
 _SHAPE_RANGE = 3.5  # m, beyond which the log odds of someone standing fall ...
@@ -30,7 +34,6 @@ _LOG_ODDS_PER_METRE = 1.0  # ... at this rate
 _UNMAPPED_LOG_ODDS = 2.5  # added to the leg classifier's
 _ROUND_BODY_LOG_ODDS = 2.5
 _BODY_WIDTHS = (0.36, 0.65)  # m
-_ROUNDNESS_TOLERANCE = 0.035  # m from a circle
 
 
 class Appearance(NamedTuple):
@@ -42,26 +45,36 @@ class Appearance(NamedTuple):
     standing_log_odds: Floats  # that it is a person, even if it never moves; NaN where its shape does not say
 
 
-def judge_appearance(clusters: Clusters, scan: Scan, classifier: LegClassifier, *, has_map: bool) -> Appearance:
-    """With `has_map`, the clusters are known not to be walls or pillars."""
+def judge_appearance(
+    clusters: Clusters, scan: Scan, classifier: LegClassifier, roughness: float, *, has_map: bool
+) -> Appearance:
+    """`roughness` is the unfiltered scan's. With `has_map`, the clusters are known not to be walls or pillars."""
     features = shape_features(clusters, scan.fan)
     widths = clusters.widths
     log_odds = np.where(can_judge(features), classifier.log_odds(features), np.nan)
     leg_likeness = np.interp(np.fmax(log_odds, _LEG_LOG_ODDS[0]), _LEG_LOG_ODDS, _LEG_LIKENESSES)
     leg_likeness *= np.interp(features[:, _CLEARANCE], _CLEARANCES, _CLEARANCE_FACTORS)
     body_likeness = np.interp(features[:, _BULGE] / widths, _ARC_BULGES, (0, 1)) * (widths > _MIN_ARC_WIDTH)
+    radii = np.maximum(widths / 2, DEFAULT_RADIUS)
+    misfits = _misfits(clusters, fit_discs(clusters, radii, scan.pose.x, scan.pose.y), radii) / math.sqrt(roughness)
+    body_likeness *= np.interp(misfits, _ARC_MISFITS, (1, 0))
     distances = lengths(clusters.hits[clusters.spans[:, 0]] - scan.pose.xy)
     standing = log_odds - _LOG_ODDS_PER_METRE * np.maximum(distances - _SHAPE_RANGE, 0)
     if has_map:
-        standing = np.where(_are_round_bodies(clusters, scan), _ROUND_BODY_LOG_ODDS, standing + _UNMAPPED_LOG_ODDS)
+        is_round_body = (widths > _BODY_WIDTHS[0]) & (widths < _BODY_WIDTHS[1]) & (body_likeness == 1)
+        standing = np.where(is_round_body, _ROUND_BODY_LOG_ODDS, standing + _UNMAPPED_LOG_ODDS)
         is_part_of_body = (body_likeness == 1) & clusters.occluded.any(axis=1)
         standing[is_part_of_body & (standing < 0)] = np.nan
     return Appearance(leg_likeness, body_likeness, log_odds, standing)
 
 
-def _are_round_bodies(clusters: Clusters, scan: Scan) -> Bools:
-    radii = clusters.widths / 2
-    centres = fit_discs(clusters, radii, scan.pose.x, scan.pose.y)
-    errors = np.abs(lengths(clusters.samples - centres[:, None]) - radii[:, None]).max(axis=1)
-    fits = (clusters.widths > _BODY_WIDTHS[0]) & (clusters.widths < _BODY_WIDTHS[1])
-    return fits & (errors < _ROUNDNESS_TOLERANCE)
+@kernel
+def _misfits(clusters: Clusters, centres: Floats, radii: Floats) -> Floats:
+    """The r.m.s. distance (m) of each cluster's hits from its circle."""
+    squares = np.zeros(len(radii))
+    for cluster in range(len(radii)):
+        first, end = clusters.spans[cluster, 0], clusters.spans[cluster, 1]
+        for i in range(first, end):
+            dx, dy = clusters.hits[i, 0] - centres[cluster, 0], clusters.hits[i, 1] - centres[cluster, 1]
+            squares[cluster] += (math.sqrt(dx * dx + dy * dy) - radii[cluster]) ** 2 / (end - first)
+    return np.sqrt(squares)

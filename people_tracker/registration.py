@@ -44,15 +44,22 @@ class Surfaces(NamedTuple):
     def of(cls, scan: Scan) -> "Surfaces":
         return cls(scan.fan, _patches(scan.fan))
 
-    def anchors(self, earlier: ScanArrays | None) -> "Surfaces":
+    @property
+    def is_flat(self) -> Bools:
+        return (self.patches[:, 2] != 0) | (self.patches[:, 3] != 0)
+
+    @property
+    def shows_walls(self) -> bool:
+        hits = np.count_nonzero(np.isfinite(self.scan.ranges))
+        return bool(np.count_nonzero(self.is_flat) > _MIN_FLAT_FRACTION * hits)
+
+    def anchors(self, earlier: ScanArrays | None, *, indoors: bool) -> "Surfaces":
         """Only the hits to register against: those that are flat, and those that `earlier` has too.
 
-        There are none unless walls are in view, or else a slow crowd could pass for furniture.
+        There are none in the open, where a slow crowd could pass for furniture.
         """
-        is_anchor = (self.patches[:, 2] != 0) | (self.patches[:, 3] != 0)
-        if np.count_nonzero(is_anchor) < _MIN_FLAT_FRACTION * np.count_nonzero(np.isfinite(self.scan.ranges)):
-            is_anchor[:] = False
-        elif earlier is not None:
+        is_anchor = self.is_flat & indoors
+        if indoors and earlier is not None:
             is_anchor |= _are_landmarks(self.patches, earlier)
         return self._replace(patches=np.where(is_anchor[:, None], self.patches, np.nan))
 

@@ -13,6 +13,7 @@ _MIN_SCAN_INTERVAL = 0.05  # s between the scans that are kept
 _REGISTRATION_AGES = np.array([2.0, 0.6, 0.0])  # s; the older scans hold back drift
 _ANCHOR_AGE = np.array([0.8])  # s for which a thing that is not flat must have stood, to be registered against ...
 _MIN_ANCHOR_AGE = 0.5  # s; ... or this, if there is no such scan
+_INDOORS_TIME = 5.0  # s after the last sight of a wall, for which furniture is registered against
 _COMPARISON_AGES = np.array([HISTORY_TIME, 2.0, 1.2, 0.8, 0.5, 0.2])  # s; long for slow people, short for new ones
 
 
@@ -21,6 +22,7 @@ class ScanHistory:
 
     def __init__(self) -> None:
         self.odom_in_registered = Pose()
+        self._walls_seen_at = -np.inf
         self._scans: defaultdict[str, deque[tuple[float, Surfaces]]] = defaultdict(deque)
 
     def registered(self, scan: Scan) -> Scan:
@@ -39,7 +41,11 @@ class ScanHistory:
         scans = self._scans[scan.source]
         if not scans or scan.time - scans[-1][0] > _MIN_SCAN_INTERVAL:
             earlier = [past.scan for age, past in self._aged(scan, _ANCHOR_AGE) if age > _MIN_ANCHOR_AGE]
-            scans.append((scan.time, Surfaces.of(scan).anchors(earlier[0] if earlier else None)))
+            surfaces = Surfaces.of(scan)
+            if surfaces.shows_walls:
+                self._walls_seen_at = scan.time
+            indoors = scan.time - self._walls_seen_at < _INDOORS_TIME
+            scans.append((scan.time, surfaces.anchors(earlier[0] if earlier else None, indoors=indoors)))
         while scan.time - scans[0][0] > HISTORY_TIME:
             scans.popleft()
 

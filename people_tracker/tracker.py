@@ -98,7 +98,7 @@ class Tracker:
         evidence = ClusterEvidence(
             clusters.widths,
             detect_motion(clusters, self._history.before(scan)),
-            judge_appearance(clusters, scan, self._classifier, has_map=unmapped is not None),
+            judge_appearance(clusters, scan, self._classifier, roughness, has_map=unmapped is not None),
         )
         self._history.add(scan)
         DataAssociation(table, scan, clusters, evidence, params.position_noise).apply()

@@ -20,7 +20,8 @@ TIMES = np.arange(0, 3, 0.1)
 
 def registered_pose(rng, true, believed, walls=(), discs=()):
     before = scan_of(walls, discs, rng=rng).denoised()
-    reference = Surfaces.of(before).anchors(before.fan)
+    surfaces = Surfaces.of(before)
+    reference = surfaces.anchors(before.fan, indoors=surfaces.shows_walls)
     scan = replace(scan_of(walls, discs, true, rng=rng), pose=believed).denoised()
     return register(scan, (reference,) * 3).compose(believed)
 
