@@ -31,7 +31,7 @@ def from_range_jumps(scan: Scan, range_jump: float, person_width: float) -> Floa
 
 
 def from_clusters(cloud: Cloud, person_width: float, params: DepthParams) -> Floats:
-    """A spot for each cluster that is tall and wide enough to hide someone, in the base frame."""
+    """A spot for the nearest cluster that is tall and wide enough to hide someone, in the base frame."""
     open3d = require_open3d()
     points = cloud.placed()
     points = points[lengths(points) < params.range]
@@ -43,14 +43,13 @@ def from_clusters(cloud: Cloud, person_width: float, params: DepthParams) -> Flo
     if standing.is_empty():
         return np.empty((0, 2))
     labels = np.asarray(standing.cluster_dbscan(_CLUSTER_GAP, _MIN_CLUSTER_POINTS))
-    edges = []
-    for label in range(labels.max() + 1):
-        cluster = np.asarray(standing.points)[labels == label]
+    clusters = [np.asarray(standing.points)[labels == label] for label in range(labels.max() + 1)]
+    for cluster in sorted(clusters, key=lambda each: lengths(each).min()):
         low = cluster.min(axis=0)
         high = cluster.max(axis=0)
         if high[2] >= _MIN_HEIGHT_FRACTION * params.person_height and lengths(high - low) >= person_width:
-            edges.append([high[0] + person_width / 2, (low[1] + high[1]) / 2])  # just behind the edge of eq. 3.10
-    return np.array(edges).reshape(-1, 2)
+            return np.array([[high[0] + person_width / 2, (low[1] + high[1]) / 2]])  # just behind the edge of eq. 3.10
+    return np.empty((0, 2))
 
 
 def require_open3d() -> Any:
