@@ -1,4 +1,4 @@
-"""Measures the named sections, or all of them, and rewrites each one's table in docs/results.md."""
+"""Measures the named sections, or all of them, and rewrites each one's table in docs/results.md or docs/papers.md."""
 
 import argparse
 import pkgutil

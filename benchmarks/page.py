@@ -9,19 +9,21 @@ from benchmarks.table import Table
 from cornerwise_core.errors import InputError
 from cornerwise_core.io.files import read_text, write_whole
 
-RESULTS = "docs/results.md"
+PAGES = ("docs/results.md", "docs/papers.md")
 README = "README.md"
 
 
-def check_place(root: Path, name: str) -> None:
-    """Find out before a long measurement, not after it."""
-    if len(_span(name).findall(read_text(root / RESULTS))) != 1:
-        raise InputError(f"{root / RESULTS}: expected one <!-- {name} -->, followed by <!-- end -->")
+def check_place(root: Path, name: str) -> Path:
+    """The page that holds the section. Find out before a long measurement, not after it."""
+    places = [root / page for page in PAGES for _ in _span(name).findall(read_text(root / page))]
+    if len(places) != 1:
+        raise InputError(f"{' or '.join(PAGES)}: expected one <!-- {name} -->, followed by <!-- end -->")
+    return places[0]
 
 
 def publish(root: Path, name: str, table: Table) -> None:
-    check_place(root, name)
-    _fill(root / RESULTS, name, f"\n\n{table.markdown()}\n\n<sub>`./run benchmark {name}`, {_machine()}</sub>\n\n")
+    page = check_place(root, name)
+    _fill(page, name, f"\n\n{table.markdown()}\n\n<sub>`./run benchmark {name}`, {_machine()}</sub>\n\n")
     if table.headline:
         _fill(root / README, name, table.headline)
 

@@ -1,4 +1,4 @@
-"""Every table of docs/results.md, in the page's order.
+"""Every table of docs/results.md and then of docs/papers.md, in the pages' order.
 
 A section is a function `(first: int | None) -> Table`. With `first` it is a trial: it takes that many of each sample.
 It raises MissingError, by way of `needs`, if it cannot run here.
@@ -16,10 +16,8 @@ class Section(NamedTuple):
 SECTIONS = {
     "buildings": Section("people.navigation:buildings", 1.5, "trips through real maps, with and without the layer"),
     "corners": Section("people.navigation:corners", 4.5, "blind corners, for each preset and sensor"),
-    "corner_cases": Section("people.kobayashi:corners", 0.5, "Kobayashi's cases A to D"),
     "layer_speed": Section("people.blind_spots:speed", 0.2, "the time for a scan and for a depth frame, beside Open3D"),
     "crowds": Section("people.navigation:crowds", 6, "crowds, recorded pedestrians and BARN"),
-    "crowd_cases": Section("people.kobayashi:crowds", 1.2, "Kobayashi's cases S1 to S4"),
     "crowd_speed": Section("people.crowd_speed:speed", 0.3, "the time for a control cycle, beside pytorch-mppi"),
     "walkers": Section("people.real_scans:walkers", 1, "walkers in real scans from moving robots"),
     "standing": Section("people.real_scans:standing", 0.2, "people who stand, found by their shape"),
@@ -37,19 +35,24 @@ SECTIONS = {
     "cart_plans": Section("planning.carts:cart_plans", 0.3, "plans for a cart in real maps, and their time"),
     "cart_buildings": Section("planning.carts:cart_buildings", 2, "the cart's trips through real maps"),
     "cluttered_rooms": Section("planning.carts:cluttered_rooms", 1, "random carts, goal after goal, and docking"),
-    "tracking": Section("planning.flow_ride:tracking", 0.1, "the wheelchair's error under torque control"),
     "ride": Section("planning.flow_ride:ride", 0.5, "the ride score, beside A*"),
-    "smoothers": Section("planning.flow_ride:smoothers", 0.3, "the paper's smoothers, by ride score"),
-    "bumps": Section("planning.bumps:bumps", 0.5, "the ride governor on bumps"),
     "laps": Section("walls.laps:laps", 0.6, "laps of five shapes, by laser and by sonar"),
-    "wall_studies": Section("walls.laps:studies", 0.7, "a straight wall, a moving box and other shapes"),
-    "sawtooth": Section("walls.laps:sawtooth", 1.5, "Ando's sawtooth study"),
     "routes": Section("walls.laps:routes", 1, "written routes"),
     "corridors": Section("walls.corridors:corridors", 0.2, "corridors found in real logs"),
-    "camera": Section("walls.camera:camera", 0.2, "the camera range sensor on rendered images"),
     "ros_people": Section("ros.parity:people", 10, "corners and a crowd, over ROS and in process"),
     "ros_buildings": Section("ros.parity:buildings", 7, "buildings, over ROS and in process"),
     "graph": Section("ros.load:graph", 3, "control rate, latency, CPU, memory and start-up, over ROS"),
     "faults": Section("ros.faults:faults", 4, "the time to stop after each fault, over ROS"),
     "soak": Section("ros.soak:soak", 31, "half an hour of goals, back to back, over ROS"),
+    "corner_cases": Section("papers.kobayashi:corners", 1.5, "Kobayashi's cases A to D"),
+    "other_corners": Section("papers.kobayashi:other_corners", 2, "his blind-spot layer on the corners suite"),
+    "crowd_cases": Section("papers.kobayashi:crowds", 5, "his cases S1 to S4, with and without the arms"),
+    "hidden_walker": Section("papers.kawano:hidden_walker", 0.5, "Kawano's risk term"),
+    "tracking": Section("planning.flow_ride:tracking", 0.1, "the wheelchair's error under torque control"),
+    "smoothers": Section("planning.flow_ride:smoothers", 0.3, "the paper's smoothers, by ride score"),
+    "bumps": Section("planning.bumps:bumps", 0.5, "the ride governor on bumps"),
+    "following_laws": Section("papers.miyata:following", 0.2, "Miyata's following trials"),
+    "wall_studies": Section("walls.laps:studies", 0.7, "a straight wall, a moving box and other shapes"),
+    "sawtooth": Section("walls.laps:sawtooth", 1.5, "Ando's sawtooth study"),
+    "camera": Section("walls.camera:camera", 0.2, "the camera range sensor on rendered images"),
 }

@@ -69,7 +69,7 @@ class BlindSpotLayer:
         if params.enabled and (params.use_laser or scan.layer is ScanKind.SIGHT):
             self._remember(scan)
             if params.method == "published":
-                places = paper_method.from_range_jumps(scan, params.range_jump, params.person_width)
+                places = paper_method.from_range_jumps(scan, params)
             else:
                 places = self._hiding_places(scan)
             self._found[scan.source] = scan.time, places
@@ -86,7 +86,7 @@ class BlindSpotLayer:
         if slices is None:
             return self._combine(cloud.time, people or Tracks()), []
         if params.enabled and params.method == "published":
-            places = robot.apply(paper_method.from_clusters(cloud, params.person_width, self._depth))
+            places = robot.apply(paper_method.from_clusters(cloud, params, self._depth))
             self._remember(slices.sight)
             self._found[cloud.source] = cloud.time, places
             return self._combine(cloud.time, Tracks()), [slices.level, slices.low]

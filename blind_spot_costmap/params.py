@@ -14,6 +14,11 @@ class BlindSpotParams(StrictParams):
 
     enabled: bool = param(True, "When false no blind spots are reported.", plain=False)
     method: str = param("shadows", "How they are found.", choices=("shadows", "published"), paper="published")
+    offset: str = param(
+        "normal",
+        "The published method moves a spot off its edge along the shadow's normal, or by the tangent of its bearing.",
+        choices=("normal", "tangent"),
+    )
     use_laser: bool = param(True, "When false only the depth cameras look for them.")
     range_jump: float = param(0.6, "A larger step in range is the edge of a shadow.", "m", (0.1, 10), paper=1.0)
     range: float = param(6.0, "Farther spots are left out, unless the robot needs more room to stop.", "m", (1, 100))

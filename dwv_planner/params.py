@@ -44,7 +44,9 @@ class ArmParams(Group):
     reach: float = param(0.5, "A hand rests on an obstacle this close to its root.", "m", (0.01, 5))
     link_length: float = param(0.3, "Length of each of an arm's two links.", "m", (0.01, 5))
     root_offset: float = param(0.1, "Sideways distance from the robot's centre to each root.", "m", (0, 2))
-    push: float = param(0.0, "Turn asked of a hand at the root, dead ahead; at 0 the hand stays still.", "rad/s", (0, 50))
+    push: float = param(
+        0.0, "Turn asked of a hand at the root, dead ahead; at 0 the hand stays still.", "rad/s", (0, 50)
+    )
     posture_gain: float = param(0.075, "Pull towards the folded posture, in the null space.", "1/s", (0, 10))
 
 

@@ -107,8 +107,8 @@ class FollowTask:
     def _follow_directly(self, time: float, pose: Pose, state: TargetState, behind_target: Pose) -> None:
         direct = self._direct = self._direct or DirectFollowing(self._servers)
         direct.tick(time, pose, state.position + (time - state.time) * state.velocity, behind_target)
-        if direct.detour:
-            self._drive_to(time, pose, direct.detour, has_arrived=False)
+        if direct.needs_detour:
+            self._drive_to(time, pose, behind_target, has_arrived=False)
             return
         self._planning = None
         self._driving = None
@@ -148,7 +148,8 @@ class FollowTask:
             self._last_ok_at = time
         if not planned.exception():
             self.path = planned.result()
-            self._driving = self._servers.follow(self.path)
+            # A detour is planned afresh too often for a timed trajectory to get under way.
+            self._driving = self._servers.follow(self.path, "FollowPath" if self._direct else "")
 
 
 def _facing(place: Floats, direction: Floats) -> Pose:

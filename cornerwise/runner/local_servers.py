@@ -63,7 +63,7 @@ class LocalServers:
         return planned
 
     def follow(self, path: Path, controller_id: str = "") -> Future[None]:
-        plugin = self._following_plugin if controller_id == FOLLOWING_ID else self._plugin
+        plugin = {"": self._plugin, "FollowPath": None, FOLLOWING_ID: self._following_plugin}[controller_id]
         self.controller.follow(path, plugin)
         if plugin:
             plugin.follow(path, None)

@@ -18,6 +18,7 @@ _ROS_DWA: _Values = {
     "critics.path_offset": 2.0,
     "critics.path_end": 1.0,
     "critics.map_cost": 10.0,
+    "critics.heading": 0.05,  # breaks the tie between turns on the spot, or a robot at rest spins ever faster
     "critics.goal": 0.0,
     "critics.speed": 0.0,
     "critics.clearance": 0.0,
@@ -32,7 +33,7 @@ _CHAPTER_3: _Values = {
 }
 
 EXPERIMENTS: Mapping[str, _Values] = {
-    "kobayashi_ch3": _CHAPTER_3,
+    "kobayashi_ch3": {**_CHAPTER_3, "blind_spots.offset": "tangent"},
     "kobayashi_ch3_rgbd": {
         **_CHAPTER_3,
         "sensors": "both",
@@ -52,8 +53,11 @@ EXPERIMENTS: Mapping[str, _Values] = {
         **_ROS_DWA,
         "critics.map_cost": 0.0,  # the local planner only follows the route
         "planner.method": "gradient",
+        "local_planner.horizon": 1.7,  # ROS's default
+        "gradient.lookahead": 2.5,
+        "gradient.spread_growth": 2.0,
         "planner.commitment": 0.0,
-        "navigator.replan_period": 0.1,
+        "navigator.replan_period": 0.2,
     },
     "miyata": {
         **_NO_BLIND_SPOTS,

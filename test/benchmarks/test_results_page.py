@@ -32,6 +32,7 @@ def docs(tmp_path, monkeypatch):
     """A page with two sections. `docs(function)` makes that the first, and returns the page's file."""
     (tmp_path / "docs").mkdir()
     (page := tmp_path / "docs/results.md").write_text(PAGE)
+    (tmp_path / "docs/papers.md").write_text("# The papers\n")
     (tmp_path / "README.md").write_text(README)
     monkeypatch.setattr(command, "ROOT", tmp_path)
     monkeypatch.setattr(command, "SECTIONS", {name: Section(f"table:{name}", 1, name) for name in ("one", "two")})
@@ -52,6 +53,15 @@ def test_a_section_rewrites_its_own_table_and_headline(docs, tmp_path):
     assert text.endswith(PAGE.partition("old one")[2])
     assert (tmp_path / "README.md").read_text() == README.replace("old", "new")
     assert (command.main(["one"]), page.read_text()) == (0, text)
+
+
+def test_a_section_is_written_on_the_page_that_has_its_markers(docs, tmp_path):
+    page = docs(sound)
+    (papers := tmp_path / "docs/papers.md").write_text(PAGE)
+    assert command.main(["one"]) == 2  # it is on both
+    page.write_text("# Results\n")
+    assert command.main(["one"]) == 0
+    assert "| all | a" in papers.read_text()
 
 
 def test_a_trial_prints_and_writes_nothing(docs, tmp_path, capsys):
@@ -105,8 +115,8 @@ def test_a_run_that_two_sections_need_is_run_once(docs, shared, monkeypatch):
 
 
 def test_every_table_on_the_page_belongs_to_a_section():
-    page = (ROOT / "docs/results.md").read_text()
-    assert re.findall(r"<!-- (\w+) -->", page) == [marker for name in SECTIONS for marker in (name, "end")]
+    page, papers = ((ROOT / "docs" / name).read_text() for name in ("results.md", "papers.md"))
+    assert re.findall(r"<!-- (\w+) -->", page + papers) == [marker for name in SECTIONS for marker in (name, "end")]
     assert "|" not in re.sub(r"<!-- \w+ -->.*?<!-- end -->", "", page, flags=re.DOTALL)
     assert set(re.findall(r"<!-- (\w+) -->", (ROOT / "README.md").read_text())) <= {*SECTIONS, "end"}
 

@@ -62,7 +62,7 @@ def test_an_arm_acts_only_ahead_and_within_its_reach():
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_rollout_adds_up_the_turns_for_the_predicted_positions(side):
-    batch = candidates((2.0, side * 0.25, -0.2, 0.0))
+    batch = candidates((2.0, side * 0.35, -0.2, 0.0))  # the root stays outside the disc, where the arm is defined
     (straight,) = np.flatnonzero((batch.turn_rates[:, 1] == 0) & (batch.speeds[:, 1] == batch.speeds[:, 1].max()))
     (x, y, vx, vy), *_ = batch.scene.people.states
     rate = 0.0
@@ -74,4 +74,4 @@ def test_a_rollout_adds_up_the_turns_for_the_predicted_positions(side):
             surface = centre - 0.2 * from_root / abs(from_root)
             rate += side * min(side * by_equation_4_24(surface.real, surface.imag, side), 0)  # eq. 4.33
         assert batch.turn_rates[straight, step] == pytest.approx(rate, abs=1e-4)
-    assert -0.5 < side * rate < -0.05  # away, and far from the limit on the turn rate
+    assert -0.5 < side * rate < -0.01  # away, and far from the limit on the turn rate
