@@ -251,5 +251,7 @@ class GlobalPlanner:
         least = min(cost_map.costs.min_clearance, cost_map.clearance(start.xy[None])[0] - CLEARANCE_TOLERANCE)
         if cost_map.clearance(points).min() < least:
             return False
+        if not len(shape.corners):
+            return True
         gaps = cost_map.gaps(shape, np.vstack([start, facing_along(points, start.yaw)]))
-        return not len(shape.corners) or bool(gaps.min() >= min(self._robot.margin, gaps[0] - CLEARANCE_TOLERANCE))
+        return bool(gaps.min() >= min(self._robot.margin, gaps[0] - CLEARANCE_TOLERANCE))
