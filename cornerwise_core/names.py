@@ -27,5 +27,7 @@ BLIND_SPOTS = "blind_spots"
 KEEPOUT_MASK = "keepout_filter_mask"
 SPEED_MASK = "speed_filter_mask"
 SPEED_FILTER_INFO = "speed_filter_info"
+STATUS = "navigation_status"
+BLIND_SPOT_SPEED_LIMIT = "blind_spots/speed_limit"
 PERCEPTION_NODES = {TRACKS: PEOPLE_TRACKER, BLIND_SPOTS: BLIND_SPOT_LAYER}  # who publishes each
 CAUTION_MARK = " Caution: "  # on the wall follower's `doing`, between a step and a warning about it

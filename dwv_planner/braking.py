@@ -1,11 +1,12 @@
 """Checks that the robot can brake to a stop after a command. It may not swerve, because a fault sends only zero."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from cornerwise_core.costmap.sweep import least_allowed, swept_gaps
-from cornerwise_core.geometry import Bools, Floats, approach, drive
+from cornerwise_core.geometry import Bools, Floats, Twist, approach, drive
 from cornerwise_core.kernels import kernel
 from dwv_planner.generators.base import blank_states, record
 from dwv_planner.planning_context import KinematicLimits, PlanningContext
@@ -14,9 +15,22 @@ from dwv_planner.state_columns import SPEED, TURN_RATE
 
 def can_stop(context: PlanningContext, states: Floats) -> Bools:
     """For each candidate, whether braking hard after its first step keeps clear of static obstacles."""
-    stops = _brake(np.ascontiguousarray(states[:, :2]), context.limits, context.params.time_step)
+    stops = brake(context, states)
     gaps = swept_gaps(context.obstacles, context.robot.shape, stops, context.robot.margin)
     return gaps[:, -1] >= least_allowed(gaps[0, 0], context.robot.margin)
+
+
+def brake(context: PlanningContext, states: Floats) -> Floats:
+    """Each candidate's first step, and then a stop as hard as the robot can."""
+    return _brake(np.ascontiguousarray(states[:, :2]), context.limits, context.params.time_step)
+
+
+def first_steps(context: PlanningContext, commands: Sequence[Twist]) -> Floats:
+    """Candidates of one step, each of which ends at the velocity of a command."""
+    before = context.velocity
+    dt = context.params.time_step
+    ends = [drive(*context.pose, (before.speed + v) / 2, (before.turn_rate + w) / 2, dt) for v, w in commands]
+    return np.array([[(*context.pose, *before), (*end, *command)] for end, command in zip(ends, commands, strict=True)])
 
 
 @kernel

@@ -7,6 +7,8 @@ import numpy as np
 
 from cornerwise_core.costmap.sweep import swept_gaps
 from cornerwise_core.geometry import Bools, Floats, lengths
+from cornerwise_core.tracks import Tracks
+from dwv_planner.manners.road import project
 from dwv_planner.path_handler import path_errors
 from dwv_planner.planning_context import PlanningContext
 from dwv_planner.prediction.people import gaps_to_people
@@ -49,6 +51,26 @@ class Candidates:
     def turn_rates(self) -> Floats:
         """[candidate, step], in rad/s."""
         return self.states[..., TURN_RATE]
+
+    @property
+    def times(self) -> Floats:
+        """[step], in seconds from now."""
+        return self.scene.times
+
+    @property
+    def path(self) -> Floats:
+        """[point, xy]: the path ahead, from beside the robot, in the odometry frame."""
+        return self.scene.reference_path.points
+
+    @cached_property
+    def path_offsets(self) -> Floats:
+        """[candidate, step], in metres to the left of the path."""
+        return project(self.scene.reference_path, self.points.reshape(-1, 2))[:, 1].reshape(self.states.shape[:2])
+
+    @property
+    def people(self) -> Tracks:
+        """The tracks now, in the odometry frame."""
+        return self.scene.people
 
     @cached_property
     def obstacle_gaps(self) -> Floats:

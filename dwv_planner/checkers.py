@@ -11,6 +11,7 @@ _STOPPED_SPEED = 0.02  # m/s
 _STOPPED_TURN_RATE = 0.05  # rad/s
 _XY_HYSTERESIS = 0.1  # m that the robot may drift during the final turn
 _PATH_TOLERANCE_FACTOR = 2  # tolerances of path length that may remain at the goal
+_STALLED_FRACTION = 0.5  # of the time allowance, after which the robot says that it is blocked
 _AIM_FRACTION = 0.5  # of a tolerance, so that the robot does not stop on its very edge
 
 
@@ -57,21 +58,40 @@ class GoalChecker:
 
 
 class ProgressChecker:
-    """Raises NavigationError if the robot stays near one pose for too long."""
+    """Raises NavigationError if the robot stays near one pose for too long. Waiting for people has its own limit."""
 
-    def __init__(self, params: ProgressCheckerParams) -> None:
+    def __init__(self, params: ProgressCheckerParams, patience: float) -> None:
         self._params = params
-        self._baseline: tuple[float, Pose] | None = None
+        self._patience = patience
+        self.reset()
+
+    @property
+    def is_stalled(self) -> bool:
+        return self._stuck_for > _STALLED_FRACTION * self._params.movement_time_allowance
 
     def reset(self) -> None:
-        self._baseline = None
+        self._baseline: Pose | None = None
+        self._time = 0.0
+        self._stuck_for = 0.0
+        self._waited_for = 0.0
 
-    def check(self, time: float, pose: Pose) -> None:
+    def check(self, time: float, pose: Pose, *, is_waiting: bool) -> None:
         radius = self._params.required_movement_radius
         allowance = self._params.movement_time_allowance
-        if self._baseline is None or pose.distance_to(self._baseline[1]) > radius or time < self._baseline[0]:
-            self._baseline = time, pose
-        elif time - self._baseline[0] > allowance:
+        if self._baseline is None or pose.distance_to(self._baseline) > radius or time < self._time:
+            self.reset()
+            self._baseline = pose
+        elif is_waiting:
+            self._waited_for += time - self._time
+            self._stuck_for = 0.0
+        else:
+            self._stuck_for += time - self._time
+        self._time = time
+        if self._stuck_for > allowance:
             raise NavigationError(
                 Code.FAILED_TO_MAKE_PROGRESS, f"the robot has not moved {radius:g} m in the last {allowance:g} s"
+            )
+        if self._waited_for > self._patience:  # no tree recovers from this code, so nothing spins beside them
+            raise NavigationError(
+                Code.CONTROLLER_TIMED_OUT, f"people have been in the way for {self._patience:g} s (manners.patience)"
             )

@@ -1,6 +1,7 @@
 """Follows a path, one command at a time, with the behaviour of Nav2's controller server."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
+from cornerwise_core.names import BLIND_SPOTS
 from cornerwise_core.safety.standstill import STANDSTILL, forbids_turning
 from cornerwise_core.safety.timing import FaultTimeout
 from cornerwise_core.sensors.scan import Scan
@@ -18,21 +20,27 @@ from cornerwise_core.spatial.localisation_filter import LocalisationFilter
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
 from dwv_planner.checkers import GoalChecker, ProgressChecker
+from dwv_planner.command_filter import CommandFilter
 from dwv_planner.controller_plugin import ControllerPlugin
 from dwv_planner.delay_compensator import DelayCompensator
-from dwv_planner.local_planner import LocalPlan, LocalPlanner
+from dwv_planner.local_planner import LocalPlan
 from dwv_planner.local_world import LocalWorld
+from dwv_planner.manners.params import MannersParams
+from dwv_planner.manners.planner import MannersPlanner
+from dwv_planner.manners.replanning import is_same_route
 from dwv_planner.manoeuvring.follower import ManoeuvreFollower
 from dwv_planner.manoeuvring.follower import warm_up as warm_follower
 from dwv_planner.params import ControllerParams, LocalPlannerParams, ProgressCheckerParams
 from dwv_planner.path_handler import PathProgress
+from dwv_planner.people_guard import has_person_close
 from dwv_planner.planning_context import KinematicLimits, PlanningContext
 from dwv_planner.rotate_to_goal import turn_to
+from dwv_planner.status import Status, SteadyStatus
 
 _SCAN_AGE = 0.2  # s that a scan is taken to be old when the robot reacts to it
 _SAME_GOAL_DISTANCE = 0.1  # m between the ends of two paths
 _STOPPED_SPEED = 0.03  # m/s below which a plugin hands the final turn over
-_REFERENCE_MARGIN = 1.0  # m of path beyond the farthest that a candidate can reach
+_AT_LIMIT = 0.1  # m/s below a speed limit at which it is what holds the robot back
 
 
 class Controller:
@@ -56,9 +64,10 @@ class Controller:
         self._robot = settings[RobotParams]
         self._params = settings[ControllerParams]
         self._local = settings[LocalPlannerParams]
-        self._local_planner = LocalPlanner(settings)
+        self._local_planner = MannersPlanner(settings)
         self._goal = GoalChecker(settings[GoalCheckerParams])
-        self._stuck = ProgressChecker(settings[ProgressCheckerParams])
+        self._any_heading = settings[GoalCheckerParams].yaw_goal_tolerance >= math.pi
+        self._stuck = ProgressChecker(settings[ProgressCheckerParams], settings[MannersParams].patience)
         self.surroundings = LocalWorld(settings)
         self._follower = ManoeuvreFollower(settings, self.surroundings.free_space)
         self._speed_limits: dict[str, float] = {}
@@ -66,6 +75,9 @@ class Controller:
         self._plugin: ControllerPlugin | None = None
         self._period = 1 / self._params.controller_frequency
         self._delay = DelayCompensator(self._robot, self._period)
+        self._filter = CommandFilter(settings, self._period)
+        self._status = Status.IDLE
+        self._shown = SteadyStatus()
         self._path_frame = LocalisationFilter()
         self._no_safe_move = FaultTimeout(self._params.failure_tolerance)
         self.choice: LocalPlan | None = None  # the last cycle's, for display
@@ -74,6 +86,11 @@ class Controller:
     def is_following(self) -> bool:
         """Whether it has a path that it has neither finished nor given up."""
         return self._progress is not None
+
+    @property
+    def status(self) -> Status:
+        """What the robot is doing, for a light or a voice."""
+        return self._shown.status
 
     @property
     def distance_to_goal(self) -> float:
@@ -101,6 +118,10 @@ class Controller:
             NavigationError: The path is empty, too long or not finite.
         """
         path.check()
+        is_in_a_lane = self.choice and not steering and self._local_planner.needs_its_path
+        if is_in_a_lane and self._progress and is_same_route(self._progress, path, any_heading=self._any_heading):
+            return
+        self._local_planner.change_path()
         if self._progress is None or self._progress.path.end.distance_to(path.end) > _SAME_GOAL_DISTANCE:
             self._goal.reset()
         self._progress = PathProgress(path)
@@ -110,12 +131,15 @@ class Controller:
     def hold(self) -> None:
         """The robot has been told to stop in place of a step. It keeps its path, and the time does not count."""
         self._delay.clear()
+        self._filter.reset()
         self._stuck.reset()
+        self._status = self._shown.status = Status.BLOCKED if self._progress else Status.IDLE
 
     def stop(self) -> None:
         """Drop the path. Every command is then zero, until `follow` is called again."""
         self._progress = None
         self._follower.stop()
+        self._local_planner.reset()
         self.choice = None
         self._no_safe_move.reset()
         self.surroundings.input_watch.reset()
@@ -157,9 +181,12 @@ class Controller:
             return Twist()
         if self._follower.has_turned:
             self._stuck.reset()
-        self._stuck.check(time, pose)
+        self._shown.update(time, Status.DRIVING if self._status is Status.IDLE else self._status)
+        self._stuck.check(time, pose, is_waiting=self._status.is_held_up_by_people)
 
         context = self._context(progress, time, pose, velocity, path_frame)
+        status = Status.DRIVING
+        is_smooth = False  # the follower and the plugins shape their own speed
         if self._follower.is_steering:
             self.choice = None
             wanted = self._follower.compute_velocity(context, path_frame, goal)
@@ -167,22 +194,43 @@ class Controller:
             self.choice = None
             wanted = self._plugin.compute_velocity(time, context, velocity, path_frame)
         elif self._goal.in_place:
+            is_smooth = True
             self.choice = None
             wanted = Twist() if self._goal.faces(context.pose, localised_goal) else turn_to(context, localised_goal.yaw)
         else:
             self.choice = self._local_planner(context)
+            status = self._local_planner.status
+            is_smooth = not self._local_planner.is_evading
             wanted = None if self.choice.best is None else self.choice.command
         if wanted is None:
             return self._wait_for_a_safe_move(time, context)
         if abs(wanted.speed) <= STANDSTILL and forbids_turning(self._robot, self.speed_limit):
             wanted = Twist()
-        command = self._robot.clip(self._robot.towards(context.velocity, wanted, self._period))
+            is_smooth = False
+        command = self._filter(context, wanted, is_smooth=is_smooth)
+        self._status = self._status_of(status, command)
         self._no_safe_move.reset()
         self._delay.send(time, command)
         return command
 
+    def _status_of(self, planned: Status, command: Twist) -> Status:
+        if self._filter.brakes_for_person:
+            return Status.GIVING_WAY if command.speed else Status.WAITING_FOR_PERSON
+        if planned is not Status.DRIVING:
+            return planned
+        if self._stuck.is_stalled:
+            return Status.BLOCKED
+        is_slowed = self._speed_limits.get(BLIND_SPOTS, math.inf) <= min(self.speed_limit, command.speed + _AT_LIMIT)
+        return Status.SLOWING_FOR_BLIND_SPOT if is_slowed else Status.DRIVING
+
     def _wait_for_a_safe_move(self, time: float, context: PlanningContext) -> Twist:
         self._delay.clear()
+        self._filter.reset()
+        if has_person_close(context):
+            self._status = Status.WAITING_FOR_PERSON
+            self._no_safe_move.reset()
+            return Twist()
+        self._status = Status.BLOCKED
         tolerance = self._params.failure_tolerance
         if tolerance >= 0:
             code = Code.PATIENCE_EXCEEDED if tolerance else Code.NO_VALID_CONTROL
@@ -196,9 +244,7 @@ class Controller:
         robot = self._robot
         world = self.surroundings
         pose, velocity = self._delay.predict_state(pose, measured)
-        reference_path = progress.reference_path(
-            max(robot.max_speed * self._local.horizon + _REFERENCE_MARGIN, self._local.lookahead), path_frame
-        )
+        reference_path = progress.reference_path(self._local_planner.look_ahead, path_frame)
         # It must be able to stop within a candidate's length, and within what the sensors can see.
         reaction = self.command_delay + _SCAN_AGE
         in_sight = world.sensing_range - robot.shape.circumscribed
@@ -222,6 +268,8 @@ class Controller:
             risk=world.risk(costmap, time),
             free_distance_behind=world.room_behind(pose),
             previous_trajectory=self.choice.chosen[:, :2] if self.choice else np.empty((0, 2)),
+            obstacle_ages=world.layers.obstacles.ages(time),
+            acceleration=self._filter.acceleration,
         )
 
 
@@ -239,6 +287,8 @@ def warm_up(settings: Settings) -> None:
     controller.surroundings.blind_spots = BlindSpots(0.0, np.ones((1, 2)), np.ones(1), np.ones(1))
     context = controller._context(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
     choice = controller._local_planner(context)
+    controller._local_planner(replace(context, people=Tracks()))
+    controller._filter(context, Twist(), is_smooth=True)
     PathProgress(Path(np.eye(2))).advance(np.zeros(2))
     warm_follower(settings, context)
     _ = choice.held_back_by, choice.candidates.people_gaps, turn_to(context, 1.0)

@@ -12,7 +12,9 @@ from dwv_planner.candidates import Candidates
 from dwv_planner.critics import CRITICS
 from dwv_planner.critics.loader import load_critic
 from dwv_planner.generators import GENERATORS
+from dwv_planner.manners.params import MannersParams
 from dwv_planner.params import CriticParams, LocalPlannerParams
+from dwv_planner.people_guard import stops_short
 from dwv_planner.planning_context import PlanningContext
 from dwv_planner.state_columns import NUM_COLUMNS, VELOCITY
 
@@ -64,6 +66,7 @@ class LocalPlan:
 class LocalPlanner:
     def __init__(self, settings: Settings) -> None:
         self._generators = [GENERATORS[name](settings) for name in settings[LocalPlannerParams].generators]
+        self._stops_for_people = settings[MannersParams].stop_for_people
         keep_freed_memory()
         params = settings[CriticParams]
         self._critics = {name: (weight, cost) for name, cost in CRITICS.items() if (weight := getattr(params, name))}
@@ -72,18 +75,31 @@ class LocalPlanner:
     def __call__(self, context: PlanningContext) -> LocalPlan:
         batches = [generator.generate(context) for generator in self._generators]
         states = batches[0] if len(batches) == 1 else np.concatenate([batch.T for batch in batches], axis=2).T
-        candidates = Candidates(context, states)
-        costs = {name: weight * cost(candidates) for name, (weight, cost) in self._critics.items()}
-        total = sum(costs.values(), np.zeros(len(candidates)))
-        allowed = _is_safe(candidates) & np.isfinite(total)
-        best = _cheapest(total, allowed)
-        if best is not None and not can_stop(context, states[best : best + 1]).all():  # rare, so only then check all
-            allowed &= can_stop(context, states)
-            best = _cheapest(total, allowed)
+        plan = self.choose(context, states, {})
+        best = plan.best
         index_in_batch = -1 if best is None else best
         for generator, batch in zip(self._generators, batches, strict=True):
             generator.note_choice(index_in_batch if 0 <= index_in_batch < len(batch) else None)
             index_in_batch -= len(batch)
+        return plan
+
+    def choose(self, context: PlanningContext, states: Floats, given: dict[str, Floats]) -> LocalPlan:
+        """The cheapest of these candidates that is safe. `given` are weighted costs that stand for their critics."""
+        candidates = Candidates(context, states)
+        critics = {name: critic for name, critic in self._critics.items() if name not in given}
+        costs = given | {name: weight * cost(candidates) for name, (weight, cost) in critics.items()}
+        total = sum(costs.values(), np.zeros(len(candidates)))
+        allowed = _is_safe(candidates) & np.isfinite(total)
+        best = _cheapest(total, allowed)
+        # It is rare that the best cannot stop, so only then are all checked.
+        if best is not None and not can_stop(context, states[best : best + 1]).all():
+            allowed &= can_stop(context, states)
+            best = _cheapest(total, allowed)
+        if best is not None and self._stops_for_people and not stops_short(context, states[best : best + 1]).all():
+            obedient = allowed & stops_short(context, states)
+            if obedient.any():  # if none obeys, the controller brakes
+                allowed = obedient
+                best = _cheapest(total, allowed)
         return LocalPlan(candidates, costs, allowed, best)
 
 

@@ -15,6 +15,7 @@ from dwv_planner.free_space import FreeSpaceMemory
 from dwv_planner.params import ControllerParams, LocalPlannerParams
 
 _COSTMAP_MARGIN = 0.5  # m beyond the farthest that a candidate can reach
+_MIN_OBSTACLE_MEMORY = 7.5  # m, so that a door is known in time to wait beside it
 _OBSTACLE_MEMORY = 1.5  # costmap radii, within which obstacles are kept
 
 
@@ -57,7 +58,8 @@ class LocalWorld:
             return
         self.layers.observe(scan, self.people)
         self.layers.obstacles.keep(
-            lengths(self.layers.obstacles.points - scan.pose.xy) < _OBSTACLE_MEMORY * self._radius
+            lengths(self.layers.obstacles.points - scan.pose.xy)
+            < max(_OBSTACLE_MEMORY * self._radius, _MIN_OBSTACLE_MEMORY)
         )
         self._room_behind = None
         if scan.layer is ScanKind.LOW:  # it says nothing of what is taller

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from cornerwise_core.config.manoeuvring import GoalCheckerParams, ManoeuvreParams
 from cornerwise_core.config.params import Group, param
+from cornerwise_core.names import BLIND_SPOT_SPEED_LIMIT
+from dwv_planner.manners.params import MannersParams
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,14 @@ class LocalPlannerParams(Group):
     time_step: float = param(0.1, "Time between a candidate's poses.", "s", (0.02, 0.5))
     speed_samples: int = param(6, "Speeds tried across the dynamic window by DWA and DWV.", "", (2, 100))
     turn_samples: int = param(20, "Turn rates tried across it.", "", (2, 200))
+    max_jerk: float = param(
+        2.5,
+        "Limit on the change of acceleration, except in an emergency; 0 is none.",
+        "m/s³",
+        (0, 1000),
+        paper=0.0,
+        plain=0.0,
+    )
     lookahead: float = param(2.6, "Distance along the path to the point that DWA and DWV aim for.", "m", (0.2, 20))
     personal_space: float = param(0.45, "Gap left to someone walking; less if they are slow.", "m", (0.01, 5))
     wander: float = param(
@@ -97,7 +107,7 @@ class ControllerParams(Group):
         (0.05, 60),
     )
     speed_limit_topics: tuple[str, ...] = param(
-        ("speed_limit", "blind_spots/speed_limit", "ride/speed_limit"),
+        ("speed_limit", BLIND_SPOT_SPEED_LIMIT, "ride/speed_limit"),
         "Speed limits; the lowest of each topic's latest applies.",
     )
 
@@ -118,6 +128,7 @@ GROUPS = (
     ProgressCheckerParams,
     ManoeuvreParams,
     LocalPlannerParams,
+    MannersParams,
     ArmParams,
     CriticParams,
 )

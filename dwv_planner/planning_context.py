@@ -1,7 +1,7 @@
 """What generators and critics know in one control cycle."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -49,6 +49,14 @@ class PlanningContext:
     risk: Floats | None  # of blind spots, on `grid`
     free_distance_behind: float  # m that the robot has seen to be free
     previous_trajectory: Floats  # the positions chosen in the last cycle, if any
+    obstacle_ages: Floats = field(default_factory=lambda: np.empty(0))  # s, of the first of the obstacles
+    acceleration: float = 0.0  # m/s², of the last command
+    is_evading: bool = False  # whether someone must be dodged, by any means
+
+    @property
+    def max_jerk(self) -> float:
+        """In m/s³; inf if there is no limit now."""
+        return self.params.max_jerk if self.params.max_jerk and not self.is_evading else math.inf
 
     @property
     def steps(self) -> int:
@@ -61,7 +69,7 @@ class PlanningContext:
 
     @cached_property
     def prediction(self) -> Prediction:
-        people = self.people
+        people = self.people.confirmed
         if not self.params.predict_people:
             people = replace(people, states=people.states * [1, 1, 0, 0])
         return predict_people(people, self.times, self.obstacles, self.pose.xy, self.reach, self.params)

@@ -29,6 +29,14 @@ class PlannerParams(Group):
     risk_weight: float = param(3.0, "Extra cost of a metre at a blind spot or in someone's way.", "", (0, 100))
     graded_weight: float = param(5.0, "Extra cost of a metre at the top grade of the map or the mask.", "", (0, 100))
     people_horizon: float = param(2.0, "How far ahead walking people add risk.", "s", (0, 10))
+    expected_wait: float = param(
+        10.0,
+        "Least time that someone in the way is expected to stay; 0 always takes a detour.",
+        "s",
+        (0, 3600),
+        paper=0.0,
+        plain=0.0,
+    )
     commitment: float = param(0.1, "Fraction by which a new route must beat the last one to replace it.", "", (0, 1))
     smoother: str = param(
         "least_squares",

@@ -11,6 +11,7 @@ from cornerwise_core.geometry import Floats, Ints, Pose, Twist
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.spatial.trace import Trace
+from flow_planner.cost.bystanders import Bystanders
 from flow_planner.cost.cost_grid import PER_GRADE
 from flow_planner.trajectory.spline import TimeSpline
 from flow_planner.trajectory.timing import TimingProblem, arriving_after, time_parameterise
@@ -33,6 +34,7 @@ class Request:
     walls: Floats | None = None  # the clearance from the map alone
     scans: Sequence[Scan] = ()  # the latest of each sensor
     has_people_near: bool = False
+    waiting: tuple[Bystanders, Costmap] | None = None  # who may be waited for, and the costs without them
 
 
 def combined_risk(risk: Floats, graded: Ints) -> Floats:

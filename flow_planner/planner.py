@@ -22,11 +22,13 @@ from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.spatial.outline import half_width
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.tracks import Tracks
+from flow_planner.cost.bystanders import StayEstimator
 from flow_planner.cost.cost_grid import CLEARANCE_TOLERANCE, MIN_CLEARANCE_CELLS, CostGrid
 from flow_planner.cost.cost_map import CostMap
 from flow_planner.cost.people_risk import add_kawano_risk, add_people
 from flow_planner.cost.zone_exit import open_exit
 from flow_planner.cost.zones import Zones, zones_on
+from flow_planner.detours import quicker_plan
 from flow_planner.leg import Leg
 from flow_planner.manoeuvring.planner import ManoeuvrePlanner
 from flow_planner.manoeuvring.poses import facing_along
@@ -65,6 +67,7 @@ class GlobalPlanner:
         )
         self.people = Tracks()
         self.blind_spots = BlindSpots()
+        self._stays = StayEstimator(self._params.expected_wait)
         self._prior: OccupancyMap | None = None
         self._mask: OccupancyMap | None = None
         self._zones: Zones | None = None
@@ -138,7 +141,7 @@ class GlobalPlanner:
         costmap, risk, zones = self._layers(points, time, method, start)
         if zones.clearance is not None:
             check_allowed(zones.grid, zones.clearance, points[1:])
-        return Request(
+        request = Request(
             start,
             goals,
             costmap,
@@ -153,6 +156,12 @@ class GlobalPlanner:
             [scan for scan in self._scans.values() if abs(time - scan.time) <= _MAX_SCAN_AGE],
             bool((lengths(self.people.at(time).confirmed.states[:, :2] - start.xy) < _PEOPLE_NEAR_DISTANCE).any()),
         )
+        bystanders = self._stays(self.people, time)
+        is_person = bystanders.cover(costmap.points[1:])
+        if self._params.expected_wait and is_person.any():
+            without, _, _ = self._layers(points, time, method, start, costmap.points[1:][~is_person])
+            return replace(request, waiting=(bystanders, without))
+        return request
 
     def costs(self, around: Floats, time: float) -> tuple[Grid, Ints]:
         """The global costmap at `time` (s): its grid, and its cells on Nav2's scale.
@@ -168,6 +177,14 @@ class GlobalPlanner:
 
         Raises NavigationError if there is no route, or if the arrival time cannot be met.
         """
+        if request.waiting is None:
+            return self._solve(request)
+        bystanders, without = request.waiting
+        through = partial(self._solve, replace(request, costmap=without))
+        stops = np.array([pose.xy for pose in (request.start, *request.goals)])
+        return quicker_plan(partial(self._solve, request), through, bystanders, stops, self._robot)
+
+    def _solve(self, request: Request) -> Plan:
         cost_map = self._cost_map(request)
         route = self._flow_route(request, cost_map)
         size_limits.PATH_LENGTH.check(Path(route.points).length, "the route", Code.NO_VALID_PATH)
@@ -194,12 +211,12 @@ class GlobalPlanner:
         return plan
 
     def _layers(
-        self, around: Floats, time: float, method: str, start: Pose | None = None
+        self, around: Floats, time: float, method: str, start: Pose | None = None, hits: Floats | None = None
     ) -> tuple[Costmap, Floats, Zones]:
         """What is solid or forbidden, the risk from people seen and unseen, and the zones."""
         if not self.costmap.static:
             check_unmapped(self._costmap_params, around, self._params.unmapped_margin)
-        costmap = self.costmap.combine(around, self._params.unmapped_margin)
+        costmap = self.costmap.combine(around, self._params.unmapped_margin, hits=hits)
         if self._zones is None or self._zones.grid != costmap.grid:
             self._zones = zones_on(costmap.grid, self._prior, self._mask)
         if (from_zones := self._zones.clearance) is not None:

@@ -22,6 +22,7 @@ from cornerwise_core.errors import InputError
 from cornerwise_core.geometry import Floats, Pose, Twist
 from cornerwise_core.io.size_limits import WAYPOINTS
 from cornerwise_core.maps import OccupancyMap
+from cornerwise_core.names import BLIND_SPOTS
 from cornerwise_core.safety.input_watch import InputWatch
 from cornerwise_core.safety.velocity import VelocityEstimator
 from cornerwise_core.sensors.depth import Cloud, DepthImage
@@ -29,6 +30,7 @@ from cornerwise_core.sensors.echo import Echo
 from cornerwise_core.sensors.scan import Scan, ScanKind
 from cornerwise_core.spatial.localisation_filter import LocalisationFilter
 from cornerwise_core.tracks import Tracks
+from dwv_planner import Status
 from flow_planner import Governor
 from wall_follow_bt import Pilot, PoseFix, Side, TreeRunner, compile_route
 from wall_follow_bt.walls.wall_tree import wall_tree
@@ -192,7 +194,8 @@ class Stack:
                 command = task.step(time, odometry, velocity, filtered)
                 is_done = task.is_done
             else:
-                self._servers.controller.limit_speed("stack", speed_limit)
+                self._servers.controller.limit_speed(BLIND_SPOTS, self._blind_spot_limit)
+                self._servers.controller.limit_speed("ride", self._governor.limit)
                 self._servers.time = time
                 self._servers.pose = filtered.compose(odometry)
                 is_done = task is None or task.tick(time, self._servers.pose)
@@ -219,6 +222,18 @@ class Stack:
     def people(self) -> Tracks:
         """The latest tracks, in the odometry frame: `ids`, `states` (rows of x, y, vx, vy) and `radii`."""
         return self._perception.people
+
+    @property
+    def status(self) -> Status:
+        """What the robot is doing, as `controller_server` says on its `navigation_status` topic."""
+        status = self._servers.controller.status
+        if isinstance(self._task, TreeRunner):
+            return Status.BLOCKED if self.pilot.held_for else Status.DRIVING
+        return (
+            Status.BLOCKED
+            if status is Status.IDLE and isinstance(self._task, NavigateTask) and self._task.recovery
+            else status
+        )
 
     @property
     def warning(self) -> str:
@@ -258,7 +273,9 @@ class Stack:
     def _snapshot(self, time: float) -> Snapshot:
         """For the report. All but the plan is in the odometry frame."""
         limit = min(self._blind_spot_limit, self._governor.limit)
-        snapshot = Snapshot(time, people=self.people, blind_spots=self._blind_spots, speed_limit=limit)
+        snapshot = Snapshot(
+            time, people=self.people, blind_spots=self._blind_spots, speed_limit=limit, status=self.status.value
+        )
         if isinstance(self._task, TreeRunner):
             return snapshot.with_pilot(self.pilot)
         return snapshot.with_plans(self._task.path if self._task else None, self._servers.controller.choice)

@@ -42,10 +42,12 @@ class LayeredCostmap:
     def observe(self, scan: Scan, people: Tracks) -> None:
         self.obstacles.observe(scan, people, self.static)
 
-    def combine(self, around: Floats, margin: float, virtual: Floats | None = None) -> Costmap:
+    def combine(
+        self, around: Floats, margin: float, virtual: Floats | None = None, hits: Floats | None = None
+    ) -> Costmap:
         """The whole map if there is one, or else a window that reaches `margin` metres past the points `around`.
 
-        `virtual` points count as sensed obstacles.
+        `virtual` points count as sensed obstacles. `hits` take the place of the obstacle layer's points.
         """
         reach = self._footprint.circumscribed + self._radius
         if self.static:
@@ -54,7 +56,8 @@ class LayeredCostmap:
         else:
             grid = Grid.covering(around, margin, self._params.resolution)
             clearance = np.full(grid.shape, FAR, np.float32)
-        points = self.obstacles.points if virtual is None else np.vstack([self.obstacles.points, virtual])
+        hits = self.obstacles.points if hits is None else hits
+        points = hits if virtual is None else np.vstack([hits, virtual])
         nearest = np.zeros(grid.shape, np.int32)
         inflation.spread(grid.to_cells(points), reach, grid.resolution, clearance, nearest)
         return Costmap(grid, clearance, np.vstack([[FAR, FAR], points]), nearest, reach)

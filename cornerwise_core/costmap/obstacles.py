@@ -61,6 +61,10 @@ class ObstacleLayer:
         self._since = since[keep]
         self._layers = layers[keep]
 
+    def ages(self, time: float) -> Floats:
+        """The seconds for which each point's cell has been occupied."""
+        return time - self._since
+
     def keep(self, which: Bools) -> None:
         self.points = self.points[which]
         self._since = self._since[which]

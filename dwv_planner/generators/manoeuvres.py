@@ -12,7 +12,6 @@ import numpy as np
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Floats, Pose, Twist, approach, bearing, wrap
 from cornerwise_core.kernels import inlined, kernel
-from cornerwise_core.spatial.kinematics import speed_after
 from dwv_planner.generators.base import Generator, blank_states, record, turned
 from dwv_planner.generators.primitives import (
     END_TIME,
@@ -30,6 +29,7 @@ from dwv_planner.generators.primitives import (
     evasive_primitives,
     variations,
 )
+from dwv_planner.jerk import braking_lag, eased, eased_turn_accel
 from dwv_planner.params import ControllerParams, LocalPlannerParams
 from dwv_planner.path_handler import ReferencePath, follow_index
 from dwv_planner.planning_context import KinematicLimits, PlanningContext
@@ -65,7 +65,7 @@ class Manoeuvres(Generator):
     def generate(self, context: PlanningContext) -> Floats:
         pose = context.pose
         reference_path = context.reference_path
-        people_nearby = context.prediction.counts.any()
+        people_nearby = context.is_evading and context.prediction.counts.any()
         x, y = reference_path.points[
             min(math.ceil(_PATH_DIRECTION_DISTANCE / reference_path.spacing), len(reference_path.points) - 1)
         ]
@@ -81,7 +81,15 @@ class Manoeuvres(Generator):
         others = variations(last, _NUM_DYNAMIC_VARIATIONS if people_nearby else _NUM_STATIC_VARIATIONS, self._rng)
         self._primitives = np.vstack([primitives, others])
         return _roll_out(
-            pose, context.velocity, context.limits, reference_path, self._primitives, context.steps, self._dt
+            pose,
+            context.velocity,
+            context.acceleration,
+            context.limits,
+            context.max_jerk,
+            reference_path,
+            self._primitives,
+            context.steps,
+            self._dt,
         )
 
     def note_choice(self, index: int | None) -> None:
@@ -94,7 +102,9 @@ class Manoeuvres(Generator):
 def _roll_out(
     pose: Pose,
     velocity: Twist,
+    acceleration: float,
     limits: KinematicLimits,
+    jerk: float,
     reference_path: ReferencePath,
     primitives: Floats,
     steps: int,
@@ -110,6 +120,8 @@ def _roll_out(
     headings = np.empty(count)
     cruises = np.empty(count)
     gains = np.empty(count)
+    accels = np.full(count, acceleration)
+    reaction = dt + braking_lag(limits.max_decel, jerk)
     for step in range(steps):
         now = (step + 0.5) * dt
         for i in range(count):
@@ -127,21 +139,23 @@ def _roll_out(
                 speed = states[i, step, SPEED]
                 offset = primitives[i, LATERAL_OFFSET]
                 headings[i], cruise, gains[i] = _pure_pursuit(
-                    limits, reference_path, indices[i], x, y, yaw, speed, offset, dt
+                    limits, reference_path, indices[i], x, y, yaw, speed, offset, reaction
                 )
                 cruises[i] = min(cruise, primitives[i, FINAL_SPEED] * limits.max_speed)
-        _advance(limits, states.T, step, headings, cruises, gains, cos, sin, dt)
+        _advance(limits, jerk, states.T, step, headings, cruises, gains, accels, cos, sin, dt)
     return states
 
 
 @kernel
 def _advance(
     limits: KinematicLimits,
+    jerk: float,
     states: Floats,
     step: int,
     headings: Floats,
     cruises: Floats,
     gains: Floats,
+    accels: Floats,
     cos: Floats,
     sin: Floats,
     dt: float,
@@ -153,9 +167,11 @@ def _advance(
     new_speeds = states[SPEED, step + 1]
     new_rates = states[TURN_RATE, step + 1]
     for i in range(len(yaws)):
-        want_speed, want_turn = _steer(limits, wrap(headings[i] - yaws[i]), cruises[i], gains[i])
-        new_speeds[i] = speed_after(speeds[i], want_speed, limits.max_accel, limits.max_decel, dt)
-        new_rates[i] = approach(rates[i], want_turn, limits.max_turn_accel * dt)
+        turn_accel = eased_turn_accel(limits, speeds[i], jerk)
+        want_speed, want_turn = _steer(limits, turn_accel, wrap(headings[i] - yaws[i]), cruises[i], gains[i])
+        new_speeds[i] = eased(limits, speeds[i], accels[i], want_speed, jerk, dt)
+        accels[i] = (new_speeds[i] - speeds[i]) / dt
+        new_rates[i] = approach(rates[i], want_turn, turn_accel * dt)
     moved = (speeds + new_speeds) / 2 * dt
     turns = (rates + new_rates) / 2 * dt
     xs = states[X, step]
@@ -182,7 +198,7 @@ def _pure_pursuit(
     yaw: float,
     speed: float,
     offset: float,
-    dt: float,
+    reaction: float,
 ) -> tuple[float, float, float]:
     """The heading to a point ahead on the path, the speed that can stop at its end, and a steering gain."""
     last = len(reference_path.points) - 1
@@ -194,7 +210,7 @@ def _pure_pursuit(
     dx = reference_path.points[target, 0] - aside * reference_path.tangents[target, 1] - x
     dy = reference_path.points[target, 1] + aside * reference_path.tangents[target, 0] - y
     distance = math.sqrt(dx * dx + dy * dy)
-    braking_distance = max(distance + beyond - abs(speed) * dt - _STOP_SHORT_DISTANCE, 0.0)
+    braking_distance = max(distance + beyond - abs(speed) * reaction - _STOP_SHORT_DISTANCE, 0.0)
     cruise = math.sqrt(2 * _BRAKING_FRACTION * limits.max_decel * braking_distance)
     heading = bearing(dx, dy) if distance + beyond > _HOLD_HEADING_DISTANCE else yaw
     gain = max(_TURN_GAIN, 2 * speed / max(distance, _MIN_PURSUIT_DISTANCE))
@@ -202,8 +218,8 @@ def _pure_pursuit(
 
 
 @inlined
-def _steer(limits: KinematicLimits, error: float, cruise: float, gain: float) -> tuple[float, float]:
+def _steer(limits: KinematicLimits, turn_accel: float, error: float, cruise: float, gain: float) -> tuple[float, float]:
     """The speed and turn rate that remove a heading error without overshoot. A larger error gives less speed."""
     size = abs(error)
-    turn = min(gain * size, math.sqrt(2 * _BRAKING_FRACTION * limits.max_turn_accel * size), limits.max_turn_rate)
+    turn = min(gain * size, math.sqrt(2 * _BRAKING_FRACTION * turn_accel * size), limits.max_turn_rate)
     return cruise * max(1 - size * size * _ROTATE_IN_PLACE_ANGLE**-2, 0.0), math.copysign(turn, error)

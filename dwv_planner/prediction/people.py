@@ -45,12 +45,18 @@ def predict_people(
     people: Tracks, times: Floats, walls: ObstacleField, robot: Floats, reach: Floats, params: LocalPlannerParams
 ) -> Prediction:
     """`reach` is how far from `robot` the outline can be at each of the times."""
-    variances = people.covariances.diagonal(axis1=1, axis2=2)
     speeds = lengths(people.states[:, 2:])
-    position_std, velocity_std = np.sqrt(np.abs(variances[:, ::2] + variances[:, 1::2]) / 2).T
-    std_devs = np.column_stack([position_std, _VELOCITY_STD_FRACTION * velocity_std + params.wander * speeds**2])
     sizes = np.column_stack([people.radii, params.personal_space * np.interp(speeds, _SPACE_SPEEDS, _SPACE_FRACTIONS)])
+    std_devs = position_std_devs(people, times, params)
     return _predict_discs(people.states, sizes, std_devs, times, walls, robot, reach, params.expect_turns)
+
+
+def position_std_devs(people: Tracks, times: Floats, params: LocalPlannerParams) -> Floats:
+    """[person, step], in m. It grows with time, with the track's covariance and with the square of the speed."""
+    variances = people.covariances.diagonal(axis1=1, axis2=2)
+    position_std, velocity_std = np.sqrt(np.abs(variances[:, ::2] + variances[:, 1::2]) / 2).T
+    growth = _VELOCITY_STD_FRACTION * velocity_std + params.wander * lengths(people.states[:, 2:]) ** 2
+    return np.hypot(position_std[:, None], growth[:, None] * times).clip(_MIN_SIGMA, _MAX_SIGMA)
 
 
 @kernel
@@ -72,8 +78,7 @@ def _predict_discs(
         if distance > reach[-1] + speed * times[-1] + radius + _RELEVANCE_RADIUS:
             continue
         hypotheses = motion_hypotheses(states[i], radius, times, walls, expect_turns)
-        for step, time in enumerate(times):
-            sigma = min(max(math.hypot(std_devs[i, 0], std_devs[i, 1] * time), _MIN_SIGMA), _MAX_SIGMA)
+        for step in range(len(times)):
             for hypothesis in range(NUM_HYPOTHESES):
                 x, y = hypotheses[hypothesis, step, 0], hypotheses[hypothesis, step, 1]
                 if (x - robot[0]) ** 2 + (y - robot[1]) ** 2 < (reach[step] + radius + _RELEVANCE_RADIUS) ** 2:
@@ -81,7 +86,7 @@ def _predict_discs(
                     disc[DISC_X] = x
                     disc[DISC_Y] = y
                     disc[DISC_RADIUS] = radius
-                    disc[_DISC_SIGMA] = sigma
+                    disc[_DISC_SIGMA] = std_devs[i, step]
                     disc[_DISC_SPACE] = space
                     counts[step] += 1
     return Prediction(discs, counts)

@@ -13,7 +13,7 @@ from cornerwise_core.costmap.costs import Costs
 from cornerwise_core.costmap.params import CostmapParams
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
-from cornerwise_core.names import BLIND_SPOTS, CONTROLLER_SERVER, FOLLOW_PATH, TRACKS
+from cornerwise_core.names import BLIND_SPOT_SPEED_LIMIT, BLIND_SPOTS, CONTROLLER_SERVER, FOLLOW_PATH, TRACKS
 from cornerwise_core.ros.io import subscriptions
 from cornerwise_core.ros.io.costmap_server import CostmapServer
 from cornerwise_core.ros.io.tf_listener import TfListener
@@ -27,6 +27,7 @@ from dwv_planner import params
 from dwv_planner.controller import Controller, warm_up
 from dwv_planner.controller_plugin import ControllerPlugin
 from dwv_planner.ros.collision_monitor_hint import CollisionMonitorHint
+from dwv_planner.ros.status import StatusPublisher
 from dwv_planner.ros.upstream_monitor import UpstreamMonitor
 from dwv_planner.ros.visualizer import TrajectoryVisualizer
 from dwv_planner.stock_params import StockParams
@@ -54,6 +55,7 @@ class ControllerNode(DriveServer):
         self._controller = Controller(settings)
         self._plugins = self.make_plugins(settings)
         self._path_frame = Pose()
+        self._status = StatusPublisher(self)
         world = self._controller.surroundings
         frames = TfListener(self, self.names)
         self.read_perception(frames, {TRACKS: self._on_tracks, BLIND_SPOTS: self._on_blind_spots})
@@ -79,7 +81,10 @@ class ControllerNode(DriveServer):
 
     def compute_command(self, time: float, pose: Pose, velocity: Twist, speed_limit: float) -> Twist:
         self._controller.limit_speed("topics", speed_limit)
-        return self._controller.step(time, pose, velocity, self._path_frame)
+        self._controller.limit_speed(BLIND_SPOTS, self._speed_limits.of(BLIND_SPOT_SPEED_LIMIT))
+        command = self._controller.step(time, pose, velocity, self._path_frame)
+        self._status.publish(self._controller.status)
+        return command
 
     def is_goal_reached(self) -> bool:
         return not self._controller.is_following
@@ -89,9 +94,11 @@ class ControllerNode(DriveServer):
 
     def on_pause(self) -> None:
         self._controller.hold()
+        self._status.publish(self._controller.status)
 
     def on_stop(self) -> None:
         self._controller.stop()
+        self._status.publish(self._controller.status)
 
     def _on_goal(self, goal: GoalHandle) -> None:
         """As in Nav2, a goal that is not valid also ends the one before it."""

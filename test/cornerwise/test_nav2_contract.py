@@ -14,6 +14,7 @@ from nav2_msgs.msg import Costmap
 from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rcl_interfaces.srv import GetParameters
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from cornerwise.runner.ros.isolation import private_domain
@@ -87,6 +88,7 @@ def robots(tmp_path_factory):
             world = write_scenario(folder, document(**room))
             remappings = {"*": {"__ns": f"/{name}", "/clock": f"/{name}/clock"}}
             parameters = {"scenario": str(world), "use_sim_time": True, **PATIENT, **STOCK}
+            parameters["planner.expected_wait"] = 0.0  # so that a person in the door fails the plan
             stack.enter_context(started(folder, specs(["simulator"], remappings), {**parameters, "autostart": True}))
             (folder := folder / "servers").mkdir()
             stack.enter_context(started(folder, specs(SERVERS, remappings), parameters))
@@ -166,8 +168,15 @@ def test_a_replanned_trip_with_a_recovery_moves_only_its_own_robot(robots):
     robot.client.wait(lambda: robot.plan(beyond_the_door).error_code)  # once it has seen the person
     assert navigator.navigate(beyond_the_door) == 208
 
+    statuses = robot.client.listen(
+        String, f"{robot.prefix}navigation_status", QoSProfile(depth=50, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    )
+    robot.client.wait(lambda: statuses)
     assert navigator.navigate(pose(2.3, 2)) == 0
     assert robot.distance_to(2.3, 2) < 0.25
+    robot.client.wait(lambda: len(statuses) > 2 and statuses[-1].data == "idle")
+    assert statuses[0].data == "idle"
+    assert "driving" in [status.data for status in statuses]
     responses = [robot.client.answer(ending) for ending in navigator.replaced]
     # The last may have arrived while its successor was on the way.
     assert {(each.status, each.result.error_code) for each in responses[:-1]} == {(GoalStatus.STATUS_ABORTED, 0)}

@@ -18,7 +18,8 @@ CORRIDOR = [[-9, 0.4, 1.2, 0.4], [-9, -0.4, 1.2, -0.4]]
 
 
 def choose(*people, walls=(), speed=0.5, fov=2 * np.pi, preset="default", **overrides):
-    controller = Controller(Settings(preset, overrides))
+    """By the sampling planner, unless `manners.enabled` is given."""
+    controller = Controller(Settings(preset, {"manners.enabled": False} | overrides))
     states = np.array(people, float).reshape(-1, 4)
     count = len(people)
     controller.surroundings.people = Tracks(0.0, np.arange(count), states, np.zeros((count, 4, 4)), np.full(count, 0.2))
@@ -99,7 +100,17 @@ def test_a_users_critic_in_one_small_file(tmp_path):
     (tmp_path / "keep_right.py").write_text(
         "def cost(candidates):\n    return 5 * candidates.points[:, :, 1].mean(axis=1)\n"
     )
-    assert choose(**{"critics.plugins": str(tmp_path / "keep_right.py")}).chosen[-1, 1] < -0.2
+    assert choose(**{"critics.plugins": str(tmp_path / "keep_right.py"), "manners.enabled": True}).chosen[-1, 1] < -0.2
+
+
+@pytest.mark.parametrize("people", [[], [(5, 1.5, -0.5, 0)]], ids=["alone", "in company"])
+def test_the_manuals_critic_keeps_right_of_the_path(tmp_path, people):
+    code = (ROOT / "docs/crowds.md").read_text().split("```python")[1].split("```")[0]
+    (tmp_path / "keep_right.py").write_text(code)
+    choice = choose(*people, **{"critics.plugins": str(tmp_path / "keep_right.py"), "manners.enabled": True})
+    assert -0.6 < choice.chosen[15:, 1].mean() < -0.25
+    assert choice.candidates.path_offsets == pytest.approx(choice.candidates.points[..., 1])
+    assert len(choice.candidates.people) == len(people)
 
 
 @pytest.mark.parametrize(

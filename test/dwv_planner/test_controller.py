@@ -70,7 +70,7 @@ def test_it_does_not_weave_in_the_harsh_simulator():
 
 def test_it_drives_on_smoothly_when_localisation_jumps():
     rows = follow([(1, 2), (5, 2)], slip=lambda time: Pose(0, -0.3 if time > 2 else 0))
-    assert rows[20:-30, 3].min() > 0.6
+    assert rows[20:][rows[20:, 0] < 4.3, 3].min() > 0.6
     assert np.abs(rows[:-30, 4]).max() < 0.4
     assert rows[-1, 1] == pytest.approx(2.3, abs=0.05)
 
@@ -140,7 +140,7 @@ def test_time_on_hold_does_not_count_as_being_stuck():
     controller.follow(Path(np.array([[0.0, 0], [3, 0]])))
     for time in (0.0, 60.0):
         controller.surroundings.observe(scan_of(box(-4, -4, 4, 4), time=time))
-        assert controller.step(time, Pose(), Twist()).speed == pytest.approx(0.05)
+        assert controller.step(time, Pose(), Twist()).speed == pytest.approx(2.5 * 0.05**2)  # the jerk limit
         controller.hold()
 
 

@@ -8,10 +8,12 @@ from nav2_msgs.msg import SpeedLimit
 from nav_msgs import msg as nav
 from rclpy.node import Node
 from sensor_msgs.msg import PointCloud2
+from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from cornerwise.runner.result import Snapshot
 from cornerwise_core.config.frames_and_topics import FrameAndTopicParams
+from cornerwise_core.names import STATUS
 from cornerwise_core.ros.io.tf_listener import TfListener
 from cornerwise_core.ros.messages import clouds, convert, qos
 from cornerwise_core.spatial.transforms import TransformError
@@ -29,6 +31,7 @@ class Recorder:
             (nav.Path, "local_plan", lambda path: self._set(chosen=convert.to_path(path).points)),
             (PointCloud2, "tracks", lambda cloud: self._set(people=clouds.to_tracks(cloud))),
             (SpeedLimit, "blind_spots/speed_limit", lambda limit: self._set(speed_limit=limit.speed_limit or math.inf)),
+            (String, STATUS, lambda status: self._set(status=status.data)),
             (MarkerArray, "candidates", self._on_candidates),
             (PointCloud2, "blind_spots", self._on_blind_spots),
         ):

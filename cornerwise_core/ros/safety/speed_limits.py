@@ -32,6 +32,9 @@ class SpeedLimits:
     def lowest(self) -> float:
         return min(self._limits.values(), default=math.inf)
 
+    def of(self, topic: str) -> float:
+        return self._limits.get(topic, math.inf)
+
     def _on_limit(self, topic: str, message: SpeedLimit) -> None:
         if not message.speed_limit >= 0:
             raise InputError(f"its limit is {message.speed_limit}; expected 0 or more")
