@@ -31,6 +31,7 @@ _MAX_FAILED_REPLANS = 3  # in a row; fewer may be just someone passing through a
 _MIN_PROGRESS = 1.0  # m
 _SEARCH_BEHIND = 1.0  # m of path in which the robot is looked for
 _SEARCH_AHEAD = 5.0  # m
+_MAX_RETRY_PERIOD = 1.0  # s between plans while waiting for a way
 _REFILL_TIME = 0.3  # s for a scan to refill the costmaps
 
 _log = logging.getLogger(__name__)
@@ -150,7 +151,7 @@ class NavigateTask:
         """For someone to leave a doorway, so it ends as soon as there is a way."""
         began = self._time
         while abs(self._time - began) < self._params.wait_time:
-            yield from self._pause(self._params.replan_period)
+            yield from self._pause(min(self._params.replan_period, _MAX_RETRY_PERIOD))
             with contextlib.suppress(NavigationError):
                 yield from self._await_plan()
                 return

@@ -63,6 +63,7 @@ EXPERIMENTS: Mapping[str, _Values] = {
         **_NO_BLIND_SPOTS,
         "tracker.predictor": "grey",
         "navigator.controller_id": "TrackTrajectory",
+        "navigator.replan_period": 600.0,  # it plans again only when its way is blocked
         "following.method": "laws",
     },
     "ando": {**_NO_BLIND_SPOTS, "tracker.enabled": False},

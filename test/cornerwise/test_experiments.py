@@ -21,7 +21,7 @@ from cornerwise_sim.scenarios.loader import load_scenarios
 from cornerwise_sim.simulation import Outcome
 from dwv_planner import Controller
 from support.paths import ROOT
-from support.worlds import scan_of
+from support.worlds import scan_of, scenario
 
 
 @pytest.mark.parametrize("preset", EXPERIMENTS)
@@ -91,6 +91,11 @@ def test_kawanos_route_avoids_the_walker_whom_the_gradient_method_meets(tracker,
     run = simulate(replace(world, time_limit=13), Settings("kawano", {"tracker.enabled": tracker}))
     assert run.outcome is outcome
     assert run.trace.rows[-1, 1] > 4  # it has reached the walker's passage
+
+
+def test_miyatas_flow_and_preview_control_drive_round_a_box():
+    room = scenario(obstacles=[{"center": [3, 2.1], "radius": 0.3}])
+    assert simulate(room, Settings("miyata")).outcome is Outcome.ARRIVED
 
 
 def test_the_following_laws_equal_their_equations_by_finite_differences(rng):

@@ -7,7 +7,7 @@ from action_msgs.msg import GoalStatus
 from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav2_msgs import action
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 from sensor_msgs.msg import Range
 from tf2_msgs.msg import TFMessage
 
@@ -86,3 +86,20 @@ def test_a_bad_topic_is_refused(robot, topic, cause):
     result = robot.outcome(robot.send(action.FollowObject, "follow_object", pose_topic=topic))[1]
     assert result.error_code == 999
     assert cause in result.error_msg
+
+
+def test_the_following_laws_stop_at_the_set_distance_from_the_end_of_the_path(robot):
+    truth = robot.listen(Odometry, "simulator/truth")
+    target = pose(5.5, 2.0)
+    path = Path(header=target.header, poses=[target])
+    handle = robot.send(action.FollowPath, "follow_path", path=path, controller_id="FollowTarget")
+    ending = handle.get_result_async()
+
+    def is_in_place():
+        assert not ending.done(), ending.result().result.error_msg
+        place = truth[-1].pose.pose.position
+        return abs(math.dist((place.x, place.y), (5.5, 2)) - 1.2) < 0.2 and abs(truth[-1].twist.twist.linear.x) < 0.1
+
+    robot.wait(lambda: truth and is_in_place())
+    handle.cancel_goal_async()
+    assert robot.answer(ending).status == GoalStatus.STATUS_CANCELED
