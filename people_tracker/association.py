@@ -1,8 +1,9 @@
 """Data association: assigns a scan's clusters to tracks, and starts new tracks for the rest."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from cornerwise_core.geometry import Bools, Floats, Ints, lengths
+from cornerwise_core.geometry import Bools, Floats, Ints
 from cornerwise_core.sensors.scan import Scan
 from people_tracker.circle_fit import fit_discs
 from people_tracker.confirmation import ClusterEvidence, Sightings, judge_sightings
@@ -83,8 +84,8 @@ class DataAssociation:
         track_rows = np.concatenate([np.arange(len(has_legs)), np.flatnonzero(has_legs)])
         legs = has_legs[track_rows, None]
         is_second = (np.arange(len(track_rows)) >= len(has_legs))[:, None]
-        centres = np.where(legs[..., None], self._as_leg, self._as_body)
-        distances = lengths(table.positions[track_rows, None] - centres)
+        positions = table.positions[track_rows]
+        distances = np.where(legs, cdist(positions, self._as_leg), cdist(positions, self._as_body))
         widening = np.minimum(_GATE_SIGMAS * table.position_std[track_rows, None], _MAX_GATE_WIDENING)
         allowed = distances < np.where(legs, _LEG_GATE, _BODY_GATE) + widening
         allowed &= ~(stayed & (table.speeds[track_rows, None] > _MAX_STATIC_SPEED))
@@ -101,9 +102,13 @@ class DataAssociation:
     def _correct(self, assignment: Ints) -> None:
         rows = self._table.rows
         taken = np.flatnonzero(assignment >= 0)
-        which, index, counts = np.unique(assignment[taken], return_index=True, return_counts=True)
-        first = taken[index]
-        last = taken[::-1][np.unique(assignment[taken][::-1], return_index=True)[1]]
+        taken = taken[np.argsort(assignment[taken], kind="stable")]
+        counts = np.bincount(assignment[taken])
+        which = np.flatnonzero(counts)
+        counts = counts[which]
+        ends = np.cumsum(counts)
+        first = taken[ends - counts]
+        last = taken[ends - 1]
         clusters = self._clusters.where(first)
         is_whole = self._is_whole[first]
         is_legs = (counts == 2) | self._looks_like_legs[first]
@@ -134,7 +139,7 @@ class DataAssociation:
         narrow = self._is_narrow[unassigned]
         legs = self._as_leg[unassigned]
         own = np.arange(len(unassigned))
-        apart = np.where(narrow & narrow[:, None] & (own != own[:, None]), lengths(legs - legs[:, None]), np.inf)
+        apart = np.where(narrow & narrow[:, None] & (own != own[:, None]), cdist(legs, legs), np.inf)
         partners = apart.argmin(axis=1)
         paired = (
             (partners[partners] == own)
@@ -159,7 +164,9 @@ class DataAssociation:
     def _merge_leg_tracks(self) -> None:
         """A long stride can leave each leg with a track of its own. Keep the confirmed one, or else the older."""
         table = self._table
-        rank = table.rows["id"] - table.is_confirmed * _CONFIRMED_RANK_BONUS
-        small = table.rows["leg_score"] > _MIN_MERGE_SCORE
-        close = lengths(table.positions - table.positions[:, None]) < _MIN_PERSON_DISTANCE
-        table.keep(~(close & small & small[:, None] & (rank < rank[:, None])).any(axis=1))
+        small = np.flatnonzero(table.rows["leg_score"] > _MIN_MERGE_SCORE)
+        rank = (table.rows["id"] - table.is_confirmed * _CONFIRMED_RANK_BONUS)[small]
+        positions = table.positions[small]
+        is_double = ((cdist(positions, positions) < _MIN_PERSON_DISTANCE) & (rank < rank[:, None])).any(axis=1)
+        if is_double.any():
+            table.keep(np.delete(np.arange(len(table.rows)), small[is_double]))

@@ -7,7 +7,7 @@ from cornerwise_core.config.params import Group, param
 
 @dataclass(frozen=True)
 class TrackerParams(Group):
-    """Finding and following moving things."""
+    """Finding and following people and other moving things."""
 
     prefix = "tracker."
 

@@ -189,7 +189,8 @@ class Tracker:
         tracks = Tracks(
             self._table.time, rows["id"].copy(), states, rows["covariance"], radii, probabilities[probabilities > 0]
         )
-        tracks = tracks.moved(self._history.odom_in_registered.inverse())
+        if len(tracks):
+            tracks = tracks.moved(self._history.odom_in_registered.inverse())
         if self._params.predictor == "grey":
             self._past.append(tracks)
             self._apply_grey_prediction(tracks)
