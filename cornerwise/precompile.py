@@ -7,8 +7,8 @@ from cornerwise.runner import in_process
 from cornerwise.runner.workers import run_in_parallel
 from cornerwise_core.config.params import Settings
 from dwv_planner import controller
-from flow_planner import planner
 from flow_planner.tracking import tracker
+from flow_planner.warm_up import warm_up as warm_planner
 from people_tracker import Tracker
 from wall_follow_bt import warm_up as wall_follower
 
@@ -21,7 +21,7 @@ def _controllers() -> None:
 
 
 def _planners() -> None:
-    planner.warm_up()
+    warm_planner()
     tracker.warm_up()
 
 
