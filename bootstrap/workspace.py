@@ -68,8 +68,8 @@ class Workspace:
         where = ["--paths", ".", "--build-base", str(space / "build"), "--install-base", str(space / "install")]
         strict = ["--return-code-on-test-failure", "--event-handlers", "console_direct+"]
         # colcon takes a leading space to mean that an option is pytest's and not its own.
-        # Two at a time, because tests over ROS mostly wait.
-        pytest_arguments = ["-n2", "--dist=loadfile", *pytest_arguments]
+        # More than the cores of a small machine, because tests over ROS mostly wait.
+        pytest_arguments = ["-n3", "--dist=loadfile", *pytest_arguments]
         passed_on = ["--pytest-args", *(f" {word}" if word.startswith("-") else word for word in pytest_arguments)]
         for verb in (["build", *where], ["test", *where, *strict, *passed_on]):
             if code := subprocess.call([*colcon, *verb], cwd=self.root, env=self.env):
