@@ -287,7 +287,8 @@ def warm_up(settings: Settings) -> None:
     controller.surroundings.blind_spots = BlindSpots(0.0, np.ones((1, 2)), np.ones(1), np.ones(1))
     context = controller._context(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
     choice = controller._local_planner(context)
-    controller._local_planner(replace(context, people=Tracks()))
+    controller._local_planner.reset()
+    controller._local_planner(replace(context, people=Tracks()))  # the sampling planner, since it faces off the path
     controller._filter(context, Twist(), is_smooth=True)
     PathProgress(Path(np.eye(2))).advance(np.zeros(2))
     warm_follower(settings, context)

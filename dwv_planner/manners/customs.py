@@ -11,10 +11,8 @@ from dwv_planner.manners.road import Road
 from dwv_planner.manners.speed_rules import MIN_PASSING_GAP
 from dwv_planner.planning_context import PlanningContext
 
-_HOME_WALL_GAP = 0.3  # m from the wall, in a corridor that is wide enough
-_LEAST_HOME_WALL_GAP = 0.2  # m, unless that would put the robot over the middle
-_HOME_MIDDLE_GAP = 0.35  # m from the middle of a corridor to the robot's side that it aims for first ...
-_MAX_HOME_MIDDLE_GAP = 0.8  # m ... and at most
+_HOME_WALL_GAP = 0.2  # m from the wall, unless that would put the robot over the middle
+_MAX_HOME_MIDDLE_GAP = 0.8  # m from the middle of a wide corridor to the robot's side
 _DOOR_GAP = 0.55  # m from a door's axis to the side of a robot that waits there
 _DOOR_DISTANCE = 0.7  # m short of a narrow place at which the robot waits ...
 _DOOR_DISTANCE_PER_FRONT = 1.5  # ... plus this many times its overhang, to leave room to turn in
@@ -38,9 +36,8 @@ def home_offset(road: Road, side: float) -> float:
         return 0.0
     right, left = road.corridor
     spare = (left - right) / 2 - 2 * road.half_width
-    from_middle = np.clip(spare - _HOME_WALL_GAP, _HOME_MIDDLE_GAP, _MAX_HOME_MIDDLE_GAP) + road.half_width
-    beside_wall = max(spare + road.half_width - _LEAST_HOME_WALL_GAP, road.half_width + MIN_PASSING_GAP)
-    return (left + right) / 2 + side * min(float(from_middle), beside_wall)
+    from_middle = min(max(spare - _HOME_WALL_GAP, MIN_PASSING_GAP), _MAX_HOME_MIDDLE_GAP) + road.half_width
+    return (left + right) / 2 + side * from_middle
 
 
 class DoorKeeper:
