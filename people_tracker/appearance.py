@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cornerwise_core.geometry import Floats, lengths
+from cornerwise_core.geometry import Bools, Floats, lengths
 from cornerwise_core.kernels import kernel
 from cornerwise_core.sensors.scan import Scan
 from people_tracker.circle_fit import fit_discs
@@ -30,8 +30,8 @@ _ARC_MISFITS = (0.015, 0.03)  # m r.m.s. from a circle, for a body likeness of 1
 _SHAPE_RANGE = 3.5  # m, beyond which the log odds of someone standing fall ...
 _LOG_ODDS_PER_METRE = 1.0  # ... at this rate
 
-# What is not on the map is more likely to be a person.
-_UNMAPPED_LOG_ODDS = 2.5  # added to the leg classifier's
+# What stands on the map's open floor is more likely to be a person, and what stands elsewhere less.
+_OPEN_FLOOR_LOG_ODDS = 2.5  # added to the leg classifier's, or taken from them
 _ROUND_BODY_LOG_ODDS = 2.5
 _BODY_WIDTHS = (0.36, 0.65)  # m
 
@@ -46,9 +46,9 @@ class Appearance(NamedTuple):
 
 
 def judge_appearance(
-    clusters: Clusters, scan: Scan, classifier: LegClassifier, roughness: float, *, has_map: bool
+    clusters: Clusters, scan: Scan, classifier: LegClassifier, roughness: float, is_on_floor: Bools | None
 ) -> Appearance:
-    """`roughness` is the unfiltered scan's. With `has_map`, the clusters are known not to be walls or pillars."""
+    """`roughness` is the unfiltered scan's. `is_on_floor` says where the map, if any, shows open floor."""
     features = shape_features(clusters, scan.fan)
     widths = clusters.widths
     log_odds = np.where(can_judge(features), classifier.log_odds(features), np.nan)
@@ -60,11 +60,11 @@ def judge_appearance(
     body_likeness *= np.interp(misfits, _ARC_MISFITS, (1, 0))
     distances = lengths(clusters.hits[clusters.spans[:, 0]] - scan.pose.xy)
     standing = log_odds - _LOG_ODDS_PER_METRE * np.maximum(distances - _SHAPE_RANGE, 0)
-    if has_map:
-        is_round_body = (widths > _BODY_WIDTHS[0]) & (widths < _BODY_WIDTHS[1]) & (body_likeness == 1)
-        standing = np.where(is_round_body, _ROUND_BODY_LOG_ODDS, standing + _UNMAPPED_LOG_ODDS)
-        is_part_of_body = (body_likeness == 1) & clusters.occluded.any(axis=1)
-        standing[is_part_of_body & (standing < 0)] = np.nan
+    if is_on_floor is not None:
+        is_round = is_on_floor & (body_likeness == 1)
+        standing += np.where(is_on_floor, _OPEN_FLOOR_LOG_ODDS, -_OPEN_FLOOR_LOG_ODDS)
+        standing[is_round & (standing < 0) & clusters.occluded.any(axis=1)] = np.nan  # it may be part of a body
+        standing[is_round & (widths > _BODY_WIDTHS[0]) & (widths < _BODY_WIDTHS[1])] = _ROUND_BODY_LOG_ODDS
     return Appearance(leg_likeness, body_likeness, log_odds, standing)
 
 

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from cornerwise_core.config.params import Settings
-from cornerwise_core.costmap.static import StaticLayer
-from cornerwise_core.geometry import Floats, Pose, lengths
+from cornerwise_core.geometry import Bools, Floats, Pose, lengths
 from cornerwise_core.io.size_limits import TRACKS
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.sensors.scan import Scan
@@ -17,6 +16,7 @@ from people_tracker.appearance import judge_appearance
 from people_tracker.association import DataAssociation
 from people_tracker.confirmation import ClusterEvidence, confirm_by_detection, person_probabilities
 from people_tracker.leg_classifier import LegClassifier
+from people_tracker.map_filter import MapFilter
 from people_tracker.motion_detection import detect_motion
 from people_tracker.params import TrackerParams
 from people_tracker.predictors import grey
@@ -24,8 +24,6 @@ from people_tracker.scan_history import ScanHistory
 from people_tracker.segmentation import Clusters, segment
 from people_tracker.track_table import LEG_SCORE_THRESHOLD, TrackTable, solve_assignment
 
-_WALL_TOLERANCE = 0.08  # m from a wall of the map within which a hit is on it
-_MAX_WALL_FRACTION = 0.7  # of a cluster's hits; with this many on walls it is dropped
 _MIN_COAST_TIME = 0.35  # s for which anything may go unseen
 _MAX_MISS_TIME = 0.55  # s for which something that has moved may be missing from a place in plain view ...
 _MAX_REPORTED_MISS_TIME = 0.22  # s; ... and still be reported
@@ -57,7 +55,7 @@ class Tracker:
 
     def __init__(self, settings: Settings | None = None) -> None:
         self._params = (settings or Settings())[TrackerParams]
-        self._walls: StaticLayer | None = None
+        self._map: MapFilter | None = None
         self._table = TrackTable(self._params)
         self._classifier = LegClassifier.load()
         self._sensor = Pose()
@@ -69,12 +67,12 @@ class Tracker:
         self.set_map(OccupancyMap.example())
         for time in (0.0, 1.0):
             self.update(Scan.example(time), Pose())
-        self._walls = None
+        self._map = None
         self._reset()
 
     def set_map(self, prior: OccupancyMap) -> None:
         """Use `prior`, in the map frame, to ignore hits on known walls. It needs `odom_in_map` in `update`."""
-        self._walls = StaticLayer(prior, allow_unknown=True)
+        self._map = MapFilter(prior)
 
     def update(self, scan: Scan, odom_in_map: Pose | None = None) -> Tracks:
         """Process `scan` and return the tracks, in m and m/s.
@@ -93,12 +91,11 @@ class Tracker:
         bodies = table.is_confirmed & (table.rows["leg_score"] < LEG_SCORE_THRESHOLD)
         expected = np.column_stack([table.positions, table.rows["radius"]])[bodies]
         clusters = segment(scan, expected, params.max_width, roughness)
-        unmapped = self._unmapped(clusters, odom_in_map)
-        clusters = clusters if unmapped is None else unmapped
+        clusters, is_on_floor = self._without_walls(clusters, odom_in_map)
         evidence = ClusterEvidence(
             clusters.widths,
             detect_motion(clusters, self._history.before(scan)),
-            judge_appearance(clusters, scan, self._classifier, roughness, has_map=unmapped is not None),
+            judge_appearance(clusters, scan, self._classifier, roughness, is_on_floor),
         )
         self._history.add(scan)
         DataAssociation(table, scan, clusters, evidence, params.position_noise).apply()
@@ -151,13 +148,11 @@ class Tracker:
         table.keep(is_coasting & (table.rows["seen_empty_for"] < _MAX_MISS_TIME))
         return elapsed
 
-    def _unmapped(self, clusters: Clusters, odom_in_map: Pose | None) -> Clusters | None:
-        """The clusters that are not on the map's walls, or None if there is no map to tell."""
-        if not self._walls or odom_in_map is None:
-            return None
-        registered_in_map = odom_in_map.compose(self._history.odom_in_registered.inverse())
-        on_wall = self._walls.explains(registered_in_map.apply(clusters.hits), _WALL_TOLERANCE)
-        return clusters.where(clusters.fraction(on_wall) < _MAX_WALL_FRACTION)
+    def _without_walls(self, clusters: Clusters, odom_in_map: Pose | None) -> tuple[Clusters, Bools | None]:
+        """The clusters that are not on the map's walls, and whether each stands where the map shows open floor."""
+        if self._map is None or odom_in_map is None:
+            return clusters, None
+        return self._map.without_walls(clusters, odom_in_map.compose(self._history.odom_in_registered.inverse()))
 
     def _note_missing(self, scan: Scan, elapsed: float) -> None:
         """Count the time for which tracks were not seen, though nothing hid them and other things as far were seen."""

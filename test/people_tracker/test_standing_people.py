@@ -6,6 +6,7 @@ import pytest
 from benchmarks.people import real_scans
 from cornerwise_core.costmap.obstacles import ObstacleLayer
 from cornerwise_core.geometry import Pose, lengths
+from cornerwise_core.maps import UNKNOWN
 from people_tracker import Tracker
 from people_tracker.leg_classifier import WEIGHTS_FILE, LegClassifier
 from people_tracker.shape_features import FEATURES
@@ -59,6 +60,14 @@ def test_the_legs_of_a_table_are_not_a_person(rng):
 def test_a_round_body_may_be_a_person_only_where_a_map_shows_that_it_is_no_pillar(rng, tracker_with_map):
     assert not look(Tracker(), rng, [(3, 0, 0.22)])[1]
     assert look(tracker_with_map, rng, [(3, 0, 0.22), (0, 3, 0.12), (-3, 0, 0.4)])[1].person_probabilities == [0.5]
+
+
+def test_a_round_thing_where_the_map_is_unknown_may_be_a_pillar(rng):
+    prior = wall_map(ROOM)
+    prior.cells[prior.cells == 0] = UNKNOWN
+    tracker = Tracker()
+    tracker.set_map(prior)
+    assert not look(tracker, rng, [(3, 0, 0.22)])[1]
 
 
 def test_someone_seen_walking_stays_a_person_for_as_long_as_they_stand(rng):
