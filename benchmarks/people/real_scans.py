@@ -25,7 +25,7 @@ LOGS = {
     "freiburg": "Freiburg 079, by Cyrill Stachniss",
     "csail": "MIT CSAIL, by Cyrill Stachniss",
 }
-_SEED = 1  # of the drawn walkers; the tracker was tuned with 0
+_SEED = 1  # of the drawn walkers
 _HELD_OUT_LEGS = ("legs_2", "legs_3")
 _STANDING_RANGE = 4.0  # m
 _MATCH_DISTANCE = 0.4  # m from a leg to its person's track
