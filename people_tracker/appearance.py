@@ -32,6 +32,7 @@ _LOG_ODDS_PER_METRE = 1.0  # ... at this rate
 
 # What stands on the map's open floor is more likely to be a person, and what stands elsewhere less.
 _OPEN_FLOOR_LOG_ODDS = 2.5  # added to the leg classifier's, or taken from them
+_OFF_FLOOR_LIKENESS = 0.6  # factor; a walker there takes a scan or two longer to confirm
 _ROUND_BODY_LOG_ODDS = 2.5
 _BODY_WIDTHS = (0.36, 0.65)  # m
 
@@ -61,6 +62,8 @@ def judge_appearance(
     distances = lengths(clusters.hits[clusters.spans[:, 0]] - scan.pose.xy)
     standing = log_odds - _LOG_ODDS_PER_METRE * np.maximum(distances - _SHAPE_RANGE, 0)
     if is_on_floor is not None:
+        leg_likeness[~is_on_floor] *= _OFF_FLOOR_LIKENESS
+        body_likeness[~is_on_floor] *= _OFF_FLOOR_LIKENESS
         is_round = is_on_floor & (body_likeness == 1)
         standing += np.where(is_on_floor, _OPEN_FLOOR_LOG_ODDS, -_OPEN_FLOOR_LOG_ODDS)
         standing[is_round & (standing < 0) & clusters.occluded.any(axis=1)] = np.nan  # it may be part of a body
