@@ -22,22 +22,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("./run benchmark", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     parser.add_argument("--list", action="store_true", help="show the sections, and roughly how long each takes")
-    parser.add_argument(
-        "--first", type=int, metavar="N", help="a trial on N of each sample; prints, and writes nothing"
-    )
+    parser.add_argument("--first", type=int, metavar="N", help="a trial on N of each sample; it only prints")
+    parser.add_argument("--write", action="store_true", help="write the tables of --first too; each says so")
     options = parser.parse_args(arguments)
+    writes = options.first is None or options.write
     try:
         names = _chosen(options.sections)
         if options.list:
             _list(names)
             return 0
-        if options.first is None:
-            for name in names:
-                page.check_place(ROOT, name)
-        elif options.first < 1:
+        if options.first is not None and options.first < 1:
             raise InputError(f"--first {options.first}: expected 1 or more")
+        for name in names if writes else ():
+            page.check_place(ROOT, name)
         warm_up(Settings())
-        left = [name for name in names if not _run(name, options.first)]
+        left = [name for name in names if not _run(name, options.first, writes=writes)]
     except InputError as error:
         print(f"benchmark: {error}", file=sys.stderr)
         return 2
@@ -62,7 +61,7 @@ def _list(names: Sequence[str]) -> None:
     print(f"{'':16}{sum(SECTIONS[name].minutes for name in names):5.1f} min  in all, on two cores")
 
 
-def _run(name: str, first: int | None) -> bool:
+def _run(name: str, first: int | None, *, writes: bool) -> bool:
     """Whether it was measured. A process of its own keeps a section's threads, memory and crashes from the next."""
     print(f"{name}: {SECTIONS[name].about}", flush=True)
     began = time.monotonic()
@@ -76,8 +75,8 @@ def _run(name: str, first: int | None) -> bool:
         print(f"{traceback.format_exc()}{name}: failed; its table is left as it was\n", file=sys.stderr)
         return False
     trials.JUDGED.update(judged)
-    if first is None:
-        page.publish(ROOT, name, table)
+    if writes:
+        page.publish(ROOT, name, table, first)
     return True
 
 

@@ -21,9 +21,10 @@ def check_place(root: Path, name: str) -> Path:
     return places[0]
 
 
-def publish(root: Path, name: str, table: Table) -> None:
+def publish(root: Path, name: str, table: Table, first: int | None = None) -> None:
     page = check_place(root, name)
-    _fill(page, name, f"\n\n{table.markdown()}\n\n<sub>`./run benchmark {name}`, {_machine()}</sub>\n\n")
+    command = name if first is None else f"{name} --first {first} --write"
+    _fill(page, name, f"\n\n{table.markdown()}\n\n<sub>`./run benchmark {command}`, {_machine()}</sub>\n\n")
     if table.headline:
         _fill(root / README, name, table.headline)
 

@@ -64,6 +64,13 @@ def test_a_section_is_written_on_the_page_that_has_its_markers(docs, tmp_path):
     assert "| all | a" in papers.read_text()
 
 
+def test_a_trial_that_is_written_says_that_it_was_one(docs):
+    page = docs(sound)
+    assert command.main(["one", "--first", "2", "--write"]) == 0
+    assert "| 2 | a" in page.read_text()
+    assert "`./run benchmark one --first 2 --write`" in page.read_text()
+
+
 def test_a_trial_prints_and_writes_nothing(docs, tmp_path, capsys):
     page = docs(sound)
     assert command.main(["--first", "2"]) == 0
