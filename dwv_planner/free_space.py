@@ -47,6 +47,9 @@ class FreeSpaceMemory:
         self._tail = np.column_stack([np.full(len(sides), tail), sides])
         span = np.arange(-_VIEW_RADIUS, _VIEW_RADIUS + 1)
         self._view = (np.dstack(np.meshgrid(span, span, indexing="ij")) + 0.5) * _RESOLUTION
+        self.reset()
+
+    def reset(self) -> None:
         self._cells = np.zeros((_SIZE, _SIZE), np.int8)  # [x, y]
         self._corner = np.zeros(2, int)
         self._spread_until = -math.inf

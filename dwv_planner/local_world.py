@@ -40,7 +40,7 @@ class LocalWorld:
             period=1 / control.controller_frequency,
             code=Code.CONTROLLER_TIMED_OUT,
         )
-        self.sensing_range = 0.0  # of the sensor that sees farthest
+        self._sensing_ranges: dict[str, float] = {}  # m, by source
         self._obstacle_range = costmap.obstacle_range
         self.free_space = FreeSpaceMemory(self._robot.shape)
         self._costmap: Costmap | None = None
@@ -51,6 +51,11 @@ class LocalWorld:
     def scan_times(self) -> dict[str, float]:
         """The time of each sensor's newest usable scan."""
         return self.input_watch.stamps
+
+    @property
+    def sensing_range(self) -> float:
+        """Of the sensor that now sees farthest. A laser's range falls when its real reach is learnt."""
+        return max(self._sensing_ranges.values(), default=0.0)
 
     def observe(self, scan: Scan) -> None:
         """Take in a scan that is placed in the odometry frame."""
@@ -64,15 +69,23 @@ class LocalWorld:
         self._room_behind = None
         if scan.layer is ScanKind.LOW:  # it says nothing of what is taller
             return
-        self.sensing_range = max(self.sensing_range, min(scan.range_max, self._obstacle_range))
+        self._sensing_ranges[scan.source] = min(scan.range_max, self._obstacle_range)
         self.free_space.observe(scan, self.people)
 
     def clear(self) -> None:
-        """Forget the obstacles, but not the free space. The robot does not move again until it has a new scan."""
+        """Forget the obstacles, but not the free space. The robot waits for a new scan from each sensor."""
         self.free_space.keep_cleared(self.layers.obstacles.points)
         self.layers.obstacles.clear()
         self.input_watch.forget()
         self._room_behind = None
+
+    def forget(self) -> None:
+        """Drop all that was sensed, as when the clock goes back."""
+        self.clear()
+        self.free_space.reset()  # in place, because the manoeuvre follower holds it
+        self._sensing_ranges.clear()
+        self.people = Tracks()
+        self.blind_spots = BlindSpots()
 
     def costmap(self, pose: Pose) -> Costmap:
         """With the keep-out zones as obstacles. It is built again only after a scan."""

@@ -27,6 +27,10 @@ class _Sensor:
         self._latencies: deque[float] = deque(maxlen=WINDOW)
 
     @property
+    def has_reading(self) -> bool:
+        return self.rate.stamp > -math.inf
+
+    @property
     def latency(self) -> float:
         """The usual age of a reading when it arrives. It is 0 until the sensor has shown a rate."""
         return max(statistics.median_low(self._latencies), 0.0) if self._latencies and self.rate.samples else 0.0
@@ -70,7 +74,7 @@ class InputWatch:
     @property
     def stamps(self) -> dict[str, float]:
         """The time of each sensor's newest usable reading."""
-        return {source: sensor.rate.stamp for source, sensor in self._sensors.items()}
+        return {source: sensor.rate.stamp for source, sensor in self._sensors.items() if sensor.has_reading}
 
     def receive(self, reading: Scan | Echo) -> bool:
         """Whether the reading is usable. A laser with no valid beam stops the robot at once."""
@@ -82,8 +86,8 @@ class InputWatch:
         return not sensor.is_covered
 
     def forget(self) -> None:
-        """The robot does not move again until there is a new reading."""
-        self._sensors.clear()
+        """The robot does not move again until each sensor has a new reading, so a dead one is still missed."""
+        self._sensors.update({source: _Sensor() for source in self._sensors})
 
     def reset(self) -> None:
         """Start afresh, for a new goal."""
@@ -125,6 +129,8 @@ class InputWatch:
         name = source or f"the {self._sensor_name}"
         if sensor.is_covered:
             return f"no beam of {name} is valid; is it covered?"
+        if not sensor.has_reading:
+            return f"no reading of {name} has come since the last clearing; if it was renamed or removed, restart"
         age = time - sensor.rate.stamp
         if -age > self._timeout:
             return f"{name} is {-age:.1f} s ahead; do all nodes agree on use_sim_time?"

@@ -64,7 +64,7 @@ class ControllerNode(DriveServer):
         limit_topics = (*own.speed_limit_topics, settings[StockParams].speed_limit_topic)
         self.create_loop(frames, scans, world.input_watch, world.zones, 1 / own.controller_frequency, limit_topics)
         self._upstream = UpstreamMonitor(self, settings[SafetyParams].grace)
-        self.on_time_jump.append(world.clear)
+        self.on_time_jump.append(world.forget)
         self.serve(FollowPath, FOLLOW_PATH, self._on_goal)
         footprint = settings[RobotParams].shape
         CostmapServer(self, frames, "local_costmap", footprint, world.layers.obstacles, self._costs, world.clear)

@@ -186,6 +186,30 @@ def test_a_covered_laser_has_no_valid_beam_until_the_walls_are_back(corrector, s
     assert [look(0.0, 0), look(0.1, covered), look(60.0, covered), look(60.1, 0)] == [False, True, True, False]
 
 
+def is_blind_at(corrector, time, x, walls, covered=0):
+    pose = Pose(x)
+    ideal = scan_of(walls, pose=pose, reach=3.5)
+    ranges = np.where(np.arange(720) < covered, math.inf, ideal.ranges)
+    scan = Scan.from_driver(time, pose, ideal.angle_min, ideal.increment, ranges, (0.1, 3.5))
+    return np.isnan(corrector.correct(scan, pose).scan.ranges).all()
+
+
+@pytest.mark.parametrize("covered", [720, 360], ids=["whole", "half"])
+@pytest.mark.parametrize(("speed", "braking"), [(1.5, 1.0), (0.6, 0.2), (2.0, 0.3)])
+@pytest.mark.parametrize("ending", ["uncovered", "moved"])
+def test_a_cover_lasts_however_far_the_robot_brakes(corrector, covered, speed, braking, ending):
+    assert not is_blind_at(corrector, 0.0, 0.0, CORRIDOR)
+    for time in np.arange(PERIOD, speed / braking + 1, PERIOD):
+        braked_for = min(time, speed / braking)
+        x = speed * braked_for - braking * braked_for**2 / 2
+        assert is_blind_at(corrector, time, x, CORRIDOR, covered)
+    assert is_blind_at(corrector, time + 1, x + 0.4, CORRIDOR, covered)
+    if ending == "uncovered":
+        assert not is_blind_at(corrector, time + 2, x + 0.4, CORRIDOR)
+    else:
+        assert not is_blind_at(corrector, time + 2, x + 0.6, CORRIDOR, covered)
+
+
 def test_a_laser_that_leaves_the_last_wall_or_person_behind_is_not_covered(corrector):
     for time in np.arange(0, 5, PERIOD):
         people = [(time + 0.6, 0, 0.3)] if time < 4.5 else []
