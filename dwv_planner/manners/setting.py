@@ -35,7 +35,7 @@ class Setting:
 
     Attributes:
         has_traffic: The robot is in a busy corridor, where everyone keeps a lane and steers round the others.
-        is_crowded: It is in the open among many people who cross each other's way, where no lane stays free.
+        is_crowded: It is in the open among several people who cross each other's way, where no lane stays free.
     """
 
     def __init__(self) -> None:
@@ -62,4 +62,4 @@ class Setting:
         is_busy = self._traffic(time, holds=(speeds > 2 * STANDING_SPEED).sum() >= _TRAFFIC_SIZE)
         is_dense = self._crowd(time, holds=(is_near & (speeds > _MIN_CROWD_SPEED)).sum() >= _CROWD_SIZE)
         self.has_traffic = is_busy and road.corridor is not None
-        self.is_crowded = is_dense and road.corridor is None
+        self.is_crowded = (is_busy or is_dense) and road.corridor is None
