@@ -17,7 +17,7 @@ def is_same_route(progress: PathProgress, path: Path, *, any_heading: bool) -> b
     A replanned path starts at the robot and bends round each walker. To take it would move every lane each second.
     """
     old = progress.path
-    if old.is_manoeuvre or old.end.distance_to(path.end) > _SAME_END_DISTANCE:
+    if _has_manoeuvre(old) or _has_manoeuvre(path) or old.end.distance_to(path.end) > _SAME_END_DISTANCE:
         return False
     if not any_heading and abs(old.end.inverse().compose(path.end).yaw) > _SAME_END_ANGLE:
         return False
@@ -26,3 +26,7 @@ def is_same_route(progress: PathProgress, path: Path, *, any_heading: bool) -> b
     spacing = max(_SPACING, path.length / _MAX_POINTS)
     rest = old.sample(spacing, old.length - progress.remaining)
     return bool(lengths(path.sample(spacing)[:, None] - rest).min(axis=1).max() < _SAME_ROUTE_DISTANCE + spacing)
+
+
+def _has_manoeuvre(path: Path) -> bool:
+    return path.is_manoeuvre is not None and bool(path.is_manoeuvre.any())
