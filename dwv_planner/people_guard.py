@@ -15,7 +15,7 @@ _MARGIN = 0.04  # m kept from a person's disc
 _CLOSE_GAP = 0.6  # m
 _TRACK_LAG = 0.2  # s for which someone may have stood still before their track shows it
 _SAMPLE_SPACING = 0.08  # m between the places at which someone may stop
-_MIN_APPROACH = 0.002  # m in a step; less is rounding, or sliding past
+_MIN_APPROACH = 1e-9  # m in a step; only rounding, because anything more would add up over the cycles
 _MIN_APPROACH_FRACTION = 0.2  # of the robot's travel; with less, a person at the margin is beside it
 
 

@@ -8,13 +8,16 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.spatial.path import Path
 from dwv_planner import Controller
-from support.encounter import PERIOD, advance, box_gaps, tracks_of
+from support.encounter import PERIOD, RADIUS, advance, box_gaps, tracks_of
 from support.worlds import scan_of
 
 
-class FullSpeedAhead:
+class Steady:
+    def __init__(self, speed, turn_rate=0.0):
+        self.command = Twist(speed, turn_rate)
+
     def compute_velocity(self, *_):
-        return Twist(5.0, 0.0)
+        return self.command
 
 
 def any_walk(rng, robot):
@@ -64,7 +67,7 @@ def hardest_push(seed, steering, **overrides):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_reckless_plugin_drives_into_nobody(seed):
-    assert hardest_push(seed, FullSpeedAhead()) < 0.003
+    assert hardest_push(seed, Steady(5.0)) < 0.003
 
 
 @pytest.mark.parametrize("seed", range(12, 16))
@@ -73,4 +76,32 @@ def test_the_default_planner_drives_into_nobody(seed):
 
 
 def test_without_the_rule_that_plugin_does():
-    assert max(hardest_push(seed, FullSpeedAhead(), **{"manners.stop_for_people": False}) for seed in range(3)) > 0.003
+    assert max(hardest_push(seed, Steady(5.0), **{"manners.stop_for_people": False}) for seed in range(3)) > 0.003
+
+
+def beside_someone(plugin, place, overrides):
+    """The state after 3 s beside a person who stands at `place`."""
+    controller = Controller(Settings(overrides=overrides))
+    controller.follow(Path(np.array([[0.0, 0], [20, 0]])), plugin)
+    state = np.zeros(5)
+    for time in np.arange(60) * PERIOD:
+        pose = Pose(*state[:3].tolist())
+        controller.surroundings.people = tracks_of([[[0, *place], [9, *place]]], time)
+        controller.surroundings.observe(scan_of([[30, -5, 30, 5]], pose=pose, time=time, beams=90))
+        state = advance(state, np.array(controller.step(time, pose, Twist(*state[3:].tolist()))))
+    return state
+
+
+@pytest.mark.parametrize(("speed", "time_step"), [(0.015, 0.1), (0.09, 0.02)])
+def test_a_slow_plugin_does_not_creep_into_someone(speed, time_step):
+    overrides = {"robot.radius": 0.2, "local_planner.time_step": time_step}
+    assert 0 < beside_someone(Steady(speed), (0.2 + RADIUS + 0.05, 0), overrides)[0] < 0.012
+
+
+def test_a_cart_does_not_swing_slowly_into_someone():
+    cart = {"robot.footprint": [[0.6, 0.2], [-0.2, 0.2], [-0.2, -0.2], [0.6, -0.2]]}
+    assert 0 < beside_someone(Steady(0.0, 0.03), (0.5, 0.2 + RADIUS + 0.05), cart)[2] * 0.5 < 0.012
+
+
+def test_a_round_robot_turns_on_the_spot_within_the_margin():
+    assert beside_someone(Steady(0.0, 1.0), (0.2 + RADIUS + 0.01, 0), {"robot.radius": 0.2})[2] > 2.5
