@@ -1,16 +1,20 @@
 """What every command passes through, whichever planner wanted it."""
 
+import math
+
 from cornerwise_core.config.params import Settings
 from cornerwise_core.geometry import Twist
+from cornerwise_core.safety.standstill import STANDSTILL, forbids_turning
 from dwv_planner.braking import can_stop, first_steps
 from dwv_planner.jerk import eased, limit_jerk
 from dwv_planner.manners.params import MannersParams
 from dwv_planner.people_guard import guarded, stops_short
 from dwv_planner.planning_context import PlanningContext
+from dwv_planner.speed_cap import cap_speed
 
 
 class CommandFilter:
-    """Applies the jerk limit where that is safe, then the robot's limits, and last the rule of stopping for people.
+    """Applies the speed limits, the jerk limit where that is safe, the robot's limits, and last stopping for people.
 
     Attributes:
         acceleration: That of the last command, in m/s².
@@ -26,13 +30,24 @@ class CommandFilter:
         self.acceleration = 0.0
         self.brakes_for_person = False
 
-    def __call__(self, context: PlanningContext, wanted: Twist, *, is_smooth: bool) -> Twist:
+    def __call__(
+        self, context: PlanningContext, wanted: Twist, *, is_smooth: bool, safety_limit: float = math.inf
+    ) -> Twist:
+        """`safety_limit` (m/s) counts on braking at once, so no command above it is smoothed."""
         robot = context.robot
+        wanted = cap_speed(context, wanted, safety_limit, context.params.time_step if is_smooth else self._period)
+        if abs(wanted.speed) <= STANDSTILL and forbids_turning(robot, context.limits.max_speed):
+            wanted = Twist()
+            is_smooth = False
         command = robot.clip(robot.towards(context.velocity, wanted, self._period))
         if is_smooth and context.params.max_jerk:
             smooth = robot.clip(robot.towards(context.velocity, self._smoothed(context, wanted), self._period))
             steps = first_steps(context, [smooth])
-            if can_stop(context, steps).all() and stops_short(context, steps).all():
+            if (
+                abs(smooth.speed) <= safety_limit
+                and can_stop(context, steps).all()
+                and stops_short(context, steps).all()
+            ):
                 command = smooth
         obedient = robot.clip(guarded(context, command, self._period)) if self._stops_for_people else command
         self.brakes_for_person = obedient != command

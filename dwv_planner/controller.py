@@ -13,7 +13,7 @@ from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.names import BLIND_SPOTS
-from cornerwise_core.safety.standstill import STANDSTILL, forbids_turning
+from cornerwise_core.safety.params import StrictParams
 from cornerwise_core.safety.timing import FaultTimeout
 from cornerwise_core.sensors.scan import Scan
 from cornerwise_core.spatial.localisation_filter import LocalisationFilter
@@ -36,6 +36,8 @@ from dwv_planner.people_guard import has_person_close
 from dwv_planner.planning_context import KinematicLimits, PlanningContext
 from dwv_planner.rotate_to_goal import turn_to
 from dwv_planner.status import Status, SteadyStatus
+
+FAULTS = "faults"  # the source, for `limit_speed`, of a limit that a fault has caused
 
 _SCAN_AGE = 0.2  # s that a scan is taken to be old when the robot reacts to it
 _SAME_GOAL_DISTANCE = 0.1  # m between the ends of two paths
@@ -71,6 +73,7 @@ class Controller:
         self.surroundings = LocalWorld(settings)
         self._follower = ManoeuvreFollower(settings, self.surroundings.free_space)
         self._speed_limits: dict[str, float] = {}
+        self._safety_sources = (FAULTS, BLIND_SPOTS) if settings[StrictParams].strict else (FAULTS,)
         self._progress: PathProgress | None = None
         self._plugin: ControllerPlugin | None = None
         self._period = 1 / self._params.controller_frequency
@@ -204,14 +207,16 @@ class Controller:
             wanted = None if self.choice.best is None else self.choice.command
         if wanted is None:
             return self._wait_for_a_safe_move(time, context)
-        if abs(wanted.speed) <= STANDSTILL and forbids_turning(self._robot, self.speed_limit):
-            wanted = Twist()
-            is_smooth = False
-        command = self._filter(context, wanted, is_smooth=is_smooth)
+        command = self._filter(context, wanted, is_smooth=is_smooth, safety_limit=self._safety_limit())
         self._status = self._status_of(status, command)
         self._no_safe_move.reset()
         self._delay.send(time, command)
         return command
+
+    def _safety_limit(self) -> float:
+        """The lowest of the limits that count on braking at once, in m/s."""
+        given = (self._speed_limits.get(source, math.inf) for source in self._safety_sources)
+        return min(self.surroundings.input_watch.speed_limit, *given)
 
     def _status_of(self, planned: Status, command: Twist) -> Status:
         if self._filter.brakes_for_person:

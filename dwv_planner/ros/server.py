@@ -24,7 +24,7 @@ from cornerwise_core.safety.params import SafetyParams
 from cornerwise_core.spatial.transforms import TransformError
 from cornerwise_core.tracks import Tracks
 from dwv_planner import params
-from dwv_planner.controller import Controller, warm_up
+from dwv_planner.controller import FAULTS, Controller, warm_up
 from dwv_planner.controller_plugin import ControllerPlugin
 from dwv_planner.ros.collision_monitor_hint import CollisionMonitorHint
 from dwv_planner.ros.status import StatusPublisher
@@ -81,6 +81,7 @@ class ControllerNode(DriveServer):
 
     def compute_command(self, time: float, pose: Pose, velocity: Twist, speed_limit: float) -> Twist:
         self._controller.limit_speed("topics", speed_limit)
+        self._controller.limit_speed(FAULTS, self._perception.speed_limit(time))
         self._controller.limit_speed(BLIND_SPOTS, self._speed_limits.of(BLIND_SPOT_SPEED_LIMIT))
         command = self._controller.step(time, pose, velocity, self._path_frame)
         self._status.publish(self._controller.status)

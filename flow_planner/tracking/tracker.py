@@ -11,6 +11,7 @@ from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.costmap.sweep import ObstacleField
 from cornerwise_core.errors import Code, NavigationError
 from cornerwise_core.geometry import Floats, Pose, Twist, lengths, wrap
+from cornerwise_core.safety.standstill import STANDSTILL
 from cornerwise_core.spatial.path import Path
 from cornerwise_core.spatial.trace import PERIOD
 from cornerwise_core.tracks import Tracks
@@ -33,7 +34,8 @@ _ARRIVAL_TOLERANCE = 0.01  # m
 _STOPPED_SPEED = 1e-3  # m/s
 _MAX_HEADING_ERROR = 0.6  # rad, beyond which the trajectory is timed again
 _MAX_STEP_GAP = 0.3  # s between steps, after which the tracker starts afresh
-_MIN_SPEED_LIMIT = 0.01  # m/s
+_MIN_SPEED_LIMIT = 0.01  # m/s; a path cannot be timed for a limit of 0
+_CRAWL_SPEED = 2 * _MIN_SPEED_LIMIT  # m/s, below which a limit of 0 stops the robot outright
 _LOOKAHEAD_TIME = 1.0  # s of travel checked beyond the braking distance and the standoff
 _MIN_LOOKAHEAD = 1.0  # m, at least
 _PROGRESS_SEARCH_FACTOR = 2  # times the distance moved, within which the nearest point of the path is sought
@@ -112,6 +114,9 @@ class TrajectoryTracker:
             self._servo = VelocityServo(self._robot, self._params.observer_cutoff, time, velocity)
         start = self._timing.spline.motion(time - self._timing.start_time) if self._timing else Motion(here, velocity)
         self._update_progress(start, dt)
+        if speed_limit <= STANDSTILL and abs(start.velocity.speed) < _CRAWL_SPEED:
+            self._timing = None
+            return Twist()
         speed = min(max(speed_limit, _MIN_SPEED_LIMIT), self._servo.top_speed)
         braking = TimeSpline(brake(start, self._limits, PERIOD), PERIOD)
         braking_distance = Path(braking.controls[1:, :2]).length

@@ -9,15 +9,8 @@ from cornerwise_core.geometry import Pose, Twist
 from cornerwise_core.spatial.path import Path
 from dwv_planner import Controller
 from support.encounter import PERIOD, RADIUS, advance, box_gaps, tracks_of
+from support.steady_plugin import Steady
 from support.worlds import scan_of
-
-
-class Steady:
-    def __init__(self, speed, turn_rate=0.0):
-        self.command = Twist(speed, turn_rate)
-
-    def compute_velocity(self, *_):
-        return self.command
 
 
 def any_walk(rng, robot):
