@@ -36,6 +36,7 @@ from dwv_planner.people_guard import has_person_close
 from dwv_planner.planning_context import KinematicLimits, PlanningContext
 from dwv_planner.rotate_to_goal import turn_to
 from dwv_planner.status import Status, SteadyStatus
+from dwv_planner.steer_adapter import Steering, as_plugin
 
 FAULTS = "faults"  # the source, for `limit_speed`, of a limit that a fault has caused
 
@@ -114,7 +115,7 @@ class Controller:
         """The lowest of every source's latest limit applies. `speed` is in m/s; give inf to lift a limit."""
         self._speed_limits[source] = float(speed)
 
-    def follow(self, path: Path, steering: ControllerPlugin | None = None) -> None:
+    def follow(self, path: Path, steering: ControllerPlugin | Steering | None = None) -> None:
         """Start on a path, or change to it without stopping. `steering` takes the local planner's place.
 
         Raises:
@@ -128,7 +129,7 @@ class Controller:
         if self._progress is None or self._progress.path.end.distance_to(path.end) > _SAME_GOAL_DISTANCE:
             self._goal.reset()
         self._progress = PathProgress(path)
-        self._plugin = steering
+        self._plugin = None if steering is None else as_plugin(steering)
         self._follower.follow(path, has_plugin=steering is not None)
 
     def hold(self) -> None:
