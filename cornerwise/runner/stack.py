@@ -247,7 +247,7 @@ class Stack:
         return self._servers.controller.surroundings.input_watch
 
     def _start(self, task: NavigateTask | FollowTask | TreeRunner) -> None:
-        if isinstance(task, TreeRunner):
+        if not isinstance(task, NavigateTask):  # only that replaces the old path at once
             self._servers.stop()
         self._task = task
 

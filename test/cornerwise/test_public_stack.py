@@ -49,6 +49,15 @@ def test_a_new_goal_of_another_kind_replaces_the_old_and_cancel_stops():
     assert (robot.step(), robot.stack.has_goal) == (Twist(), False)
 
 
+def test_following_with_nobody_in_view_ends_the_old_goal():
+    robot = BenchRobot()
+    robot.stack.navigate([Pose(20, 0)])
+    assert robot.run(0.5)[-1] > 0
+    robot.stack.follow_person()
+    assert not robot.run(0.5).any()
+    assert robot.stack.has_goal
+
+
 def test_a_failed_goal_is_ended_and_the_next_works():
     robot = BenchRobot()
     robot.stack.navigate([Pose(100, 0)])
