@@ -11,7 +11,7 @@ from cornerwise_core.maps import FREE, OccupancyMap
 from cornerwise_core.spatial.path import Path
 
 _BRAKING_FRACTION = 0.5  # of the robot's limit, so that slowing for a zone is gentle
-_REACTION_TIME = 0.5  # s, on top of the base's delay
+_REACTION_TIME = 0.8  # s, on top of the base's delay; a smooth ride needs this long to settle at a limit
 _FULL_PERCENTAGE = 100.0
 _NUM_CELL_VALUES = 101
 
