@@ -13,6 +13,7 @@ from cornerwise_core.spatial.grid import Grid
 
 _MAX_POINT_SPACING = 0.05  # m along a zone's edge; with `robot.margin`, no corner of the robot fits between two points
 _CIRCLE_POINTS = 48
+_NEIGHBOURS = np.ones((3, 3), bool)
 
 
 def outline_points(shape: Footprint, pose: Pose) -> Floats:
@@ -26,9 +27,9 @@ def outline_points(shape: Footprint, pose: Pose) -> Floats:
 class KeepoutZones:
     """The cells of 100 in a mask. Everything is in the mask's frame.
 
-    A robot that overlaps a zone, as after relocalisation, must be able to leave. So for that robot the zone shrinks to
-    the depth that its outline has reached, and grows back as the robot moves out. A robot whose centre is inside is
-    not held at all: the global planner gives it the shortest way out.
+    A robot that overlaps a zone, as after relocalisation, must be able to leave. So that zone shrinks to the depth that
+    the outline has reached, and grows back as the robot moves out. Its ridge always stays, or a thin zone would vanish.
+    A zone that holds the robot's centre does not hold it at all: the global planner gives the shortest way out.
     """
 
     def __init__(self, mask: OccupancyMap, robot: RobotParams) -> None:
@@ -44,22 +45,35 @@ class KeepoutZones:
     def edge_points(self, pose: Pose, radius: float) -> Floats:
         """Points on the edges of the zones, out to at least `radius` metres from the robot at `pose`."""
         grid, forbidden = self._window(pose.xy, radius)
-        if not forbidden.any() or self.contains(pose.xy):
+        if not forbidden.any():
             self._allowed_depth = math.inf
             return np.empty((0, 2))
-        outline = outline_points(self._robot.shape, pose)
-        columns, rows = np.clip(grid.to_cells(outline), 0, np.array(grid.shape[::-1]) - 1).astype(int).T
-        if forbidden[rows, columns].any():
-            depths = ndimage.distance_transform_edt(forbidden) * grid.resolution
-            depth = depths[rows, columns].max()
-            slack = self._robot.margin + grid.resolution
-            self._allowed_depth = max(min(self._allowed_depth, depth + slack), depth)
-            forbidden = depths > self._allowed_depth
-        else:
-            self._allowed_depth = math.inf
+        forbidden = self._without_overlap(grid, forbidden, pose)
         corners = sum(forbidden[:, 1:][part].astype(int) + forbidden[:, :-1][part] for part in (np.s_[1:], np.s_[:-1]))
         rows, columns = np.nonzero(np.asarray(corners) % 4)  # of the four cells at a corner, some are forbidden
         return grid.to_world(np.column_stack([columns, rows]) + 1.0)
+
+    def _without_overlap(self, grid: Grid, forbidden: Bools, pose: Pose) -> Bools:
+        """What is left of the zones when those that the robot overlaps have made way."""
+        points = np.vstack([pose.xy, outline_points(self._robot.shape, pose)])
+        columns, rows = np.clip(grid.to_cells(points), 0, np.array(grid.shape[::-1]) - 1).astype(int).T
+        if not forbidden[rows, columns].any():
+            self._allowed_depth = math.inf
+            return forbidden
+        zones, _ = ndimage.label(forbidden, _NEIGHBOURS)
+        forbidden = forbidden & (zones != zones[rows[0], columns[0]])  # the zone that holds the centre, if any
+        is_touching = forbidden[rows, columns]
+        if not is_touching.any():
+            self._allowed_depth = math.inf
+            return forbidden
+        depths = ndimage.distance_transform_edt(forbidden) * grid.resolution
+        depth = depths[rows, columns].max()
+        slack = self._robot.margin + grid.resolution
+        self._allowed_depth = max(min(self._allowed_depth, depth + slack), depth)
+        is_touched = np.isin(zones, zones[rows, columns][is_touching])
+        is_ridge = depths >= ndimage.maximum_filter(depths, footprint=_NEIGHBOURS)
+        remaining: Bools = forbidden & (~is_touched | is_ridge | (depths > self._allowed_depth))
+        return remaining
 
     def _window(self, centre: Floats, radius: float) -> tuple[Grid, Bools]:
         """The mask round a point, on cells that are small enough. Beyond the mask nothing is forbidden."""

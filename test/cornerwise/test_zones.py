@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from cornerwise_core import InputError, NavigationError, Path, Pose, Settings, Twist
+from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.maps import OccupancyMap
 from cornerwise_core.spatial.grid import Grid
 from cornerwise_core.tracks import Tracks
+from cornerwise_core.zones.keepout import KeepoutZones
 from dwv_planner import Controller
 from support.bench_robot import BenchRobot
 from support.worlds import box, scan_of
@@ -45,29 +47,28 @@ def test_walkers_never_press_a_cart_into_a_zone(seed):
     corners = [[front, half_width], [-back, half_width], [-back, -half_width], [front, -half_width]]
     edge = -round(half_width + rng.uniform(0.1, 0.3), 2)
     zone = np.array([-2, edge - 3, 10, edge])
-    controller = Controller(Settings(overrides={"robot.footprint": corners, "robot.command_delay": 0.0}))
+    period = 0.1
+    overrides = {"robot.footprint": corners, "robot.command_delay": 0.0, "controller_frequency": 1 / period}
+    controller = Controller(Settings(overrides=overrides))
     odom_in_map = controller.surroundings.zones.odom_in_map = Pose(*rng.uniform(-3, 3, 3))
     controller.surroundings.zones.set_keepout(mask(*zone, resolution=rng.choice([0.02, 0.05, 0.25])))
     controller.follow(Path(np.array([[0.0, 0.0], [9.0, 0.0]])))
     # Two abreast, who fill the free side and lean towards the zone.
-    walkers = np.array([[5, 0.25, -1.1, -0.04], [5.3, 0.85, -1.1, -0.04]]) + rng.normal(0, 0.02, (2, 4))
+    walkers = np.array([[4, 0.21, -1.1, -0.04], [4.3, 0.81, -1.1, -0.04]]) + rng.normal(0, 0.02, (2, 4))
     walls = odom_in_map.inverse().apply(np.array([[-2, 1.3], [10, 1.3]])).reshape(1, 4)
     pose = odom_in_map.inverse()
     velocity = Twist()
     depths = []
     with contextlib.suppress(NavigationError):
-        for step in range(90):
-            time = step * 0.05
-            if step % 2 == 0:
-                tracks = Tracks(0.0, np.arange(2), walkers, np.tile(1e-3 * np.eye(4), (2, 1, 1)), np.full(2, 0.25))
-                states = walkers + time * np.roll(walkers * [0, 0, 1, 1], 2, axis=1)
-                tracks = Tracks(time, tracks.ids, states, tracks.covariances, tracks.radii)
-                controller.surroundings.people = tracks.moved(odom_in_map.inverse())
-                controller.surroundings.observe(scan_of(walls, pose=pose, time=time, beams=180))
+        for time in np.arange(36) * period:
+            states = walkers + time * np.roll(walkers * [0, 0, 1, 1], 2, axis=1)
+            tracks = Tracks(time, np.arange(2), states, np.tile(1e-3 * np.eye(4), (2, 1, 1)), np.full(2, 0.25))
+            controller.surroundings.people = tracks.moved(odom_in_map.inverse())
+            controller.surroundings.observe(scan_of(walls, pose=pose, time=time, beams=180))
             velocity = controller.step(time, pose, velocity, odom_in_map.inverse())
-            pose = pose.compose(Pose(velocity.speed * 0.05, 0, velocity.turn_rate * 0.05))
+            pose = pose.compose(Pose(velocity.speed * period, 0, velocity.turn_rate * period))
             depths.append(depth_in(zone, odom_in_map.compose(pose), corners))
-    assert len(depths) > 60
+    assert len(depths) > 24
     assert max(depths) < 0
 
 
@@ -91,6 +92,38 @@ def test_a_robot_whose_nose_is_in_a_zone_goes_no_deeper():
     poses = poses_until_done(robot, 30)
     assert max(depth_in(zone, pose) for pose in poses) < 0.15 + 0.1
     assert poses[-1].distance_to(Pose(0, -2.5)) < 0.25
+
+
+@pytest.mark.parametrize("cells", [1, 2, 4])
+@pytest.mark.parametrize("x", [0.0, 0.62], ids=["nose", "centre"])
+def test_overlapping_a_thin_zone_leaves_its_ridge_and_every_other_zone(cells, x):
+    both = mask(0.6, -1, 2.0, 1)
+    both.cells[:, cells:-2] = 0
+    zones = KeepoutZones(both, RobotParams(footprint=str(CART)))
+    far_away = zones.edge_points(Pose(-0.5, 0), 3.0)
+    points = zones.edge_points(Pose(x + 0.02, 0), 3.0)
+    assert points[points[:, 0] > 1.5] == pytest.approx(far_away[far_away[:, 0] > 1.5])
+    ridge = points[points[:, 0] < 1.5, 1]
+    assert len(ridge) == 0 if x else np.diff(np.sort([-1, *ridge, 1])).max() < 0.11
+
+
+@pytest.mark.parametrize("cells", [1, 4])
+def test_a_robot_whose_nose_is_on_a_thin_zone_cannot_cross_it_but_can_back_off(cells):
+    def x_after(goal):
+        controller = Controller(Settings(overrides={"robot.footprint": CART, "robot.command_delay": 0.0}))
+        controller.surroundings.zones.set_keepout(mask(0.6, -3, 0.6 + 0.05 * cells, 3))
+        controller.follow(Path(np.array([[0.0, 0], [goal, 0]]), 0.0, np.zeros(2)))
+        pose = Pose(0.02)
+        velocity = Twist()
+        with contextlib.suppress(NavigationError):
+            for time in np.arange(30) * 0.05:
+                controller.surroundings.observe(scan_of(HALL, pose=pose, time=time, beams=360))
+                velocity = controller.step(time, pose, velocity)
+                pose = pose.compose(Pose(velocity.speed * 0.05, 0, velocity.turn_rate * 0.05))
+        return pose.x
+
+    assert x_after(3.0) < 0.1
+    assert x_after(-1.0) < -0.02  # at a crawl
 
 
 @pytest.mark.parametrize(("left", "cause"), [(1.5, "in the way"), (-0.5, "is in a keep-out zone")])
