@@ -74,3 +74,8 @@ def test_it_eases_down_to_the_usual_blind_spot_limit(plugin):
     speeds = commands_under(0.2, plugin, source=BLIND_SPOTS)[:, 0]
     assert speeds[[0, -1]] == pytest.approx([0.65, 0.2], abs=0.02)
     assert np.abs(np.diff([speeds[0], *speeds], 2)).max() / PERIOD**2 < 2.5 * 1.05
+
+
+@pytest.mark.parametrize("limit", [0.0, STANDSTILL])
+def test_a_round_robot_may_turn_on_the_spot_at_a_limit_of_zero(limit):
+    assert commands_under(limit, Steady(STANDSTILL, 1.0), free_steps=0)[-1].tolist() == [0.0, 1.0]
