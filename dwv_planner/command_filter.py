@@ -52,6 +52,8 @@ class CommandFilter:
         obedient = robot.clip(guarded(context, command, self._period)) if self._stops_for_people else command
         self.brakes_for_person = obedient != command
         self.acceleration = (obedient.speed - context.velocity.speed) / self._period
+        if abs(context.velocity.speed) > safety_limit + STANDSTILL:
+            self.acceleration = 0.0  # to ease out of hard braking would take the speed far below the limit
         return obedient
 
     def _smoothed(self, context: PlanningContext, wanted: Twist) -> Twist:

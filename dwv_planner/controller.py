@@ -1,7 +1,6 @@
 """Follows a path, one command at a time, with the behaviour of Nav2's controller server."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from dwv_planner.checkers import GoalChecker, ProgressChecker
 from dwv_planner.command_filter import CommandFilter
 from dwv_planner.controller_plugin import ControllerPlugin
 from dwv_planner.delay_compensator import DelayCompensator
-from dwv_planner.local_planner import LocalPlan
+from dwv_planner.local_planner import LocalPlan, LocalPlanner
 from dwv_planner.local_world import LocalWorld
 from dwv_planner.manners.params import MannersParams
 from dwv_planner.manners.planner import MannersPlanner
@@ -293,8 +292,7 @@ def warm_up(settings: Settings) -> None:
     controller.surroundings.blind_spots = BlindSpots(0.0, np.ones((1, 2)), np.ones(1), np.ones(1))
     context = controller._context(PathProgress(Path(np.eye(2))), 0.0, Pose(), Twist(), Pose())
     choice = controller._local_planner(context)
-    controller._local_planner.reset()
-    controller._local_planner(replace(context, people=Tracks()))  # the sampling planner, since it faces off the path
+    LocalPlanner(settings)(context)
     controller._filter(context, Twist(), is_smooth=True)
     PathProgress(Path(np.eye(2))).advance(np.zeros(2))
     warm_follower(settings, context)

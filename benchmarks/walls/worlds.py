@@ -107,9 +107,10 @@ class Drifting(Simulation):
         self.velocity = velocity
 
     def step(self) -> None:
-        for segments in (self._world.segments, self._world._in_the_way[0]):
+        for segments in (self._world.segments, self._world.solid_segments, self._world._in_the_way[0]):
             segments[:, :4] += np.tile(self.velocity, 2) * STEP
-        self._to_visit = [(point + self.velocity * STEP).tolist() for point in self._to_visit]
+        self.job._checkpoints = [(point + self.velocity * STEP).tolist() for point in self.job._checkpoints]
+        self.scenario.goal.position[:] += self.velocity * STEP
         super().step()
 
 

@@ -19,6 +19,7 @@ class VelocityEstimator:
         self.lag = 0.0  # s by which the velocity is late, because it comes from the poses
         self._poses: deque[tuple[float, Pose]] = deque()
         self._agreed_at = 0.0
+        wrap(1.0)  # warms the kernel
 
     def update(self, time: float, pose: Pose, twist: Twist) -> Twist:
         poses = self._poses

@@ -115,7 +115,7 @@ def test_a_click_in_rviz_under_a_speed_limit(robot, truth):
     robot.publisher(PoseStamped, "goal_pose").publish(pose(2, 2.6, 3.0))
     robot.wait(lambda: truth.distance_to(2, 2.6) < 0.25 and truth.speed == 0)
     limit.publish(SpeedLimit())
-    assert max(command.linear.x for command in commands) == pytest.approx(0.325)
+    assert max(command.linear.x for command in commands) == pytest.approx(0.325, abs=1e-3)  # it eases in
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_a_browser_draws_the_replay(report, tmp_path):
     offline = ["--disable-background-networking", "--disable-component-update", "--no-first-run", "--disable-sync"]
     options = ["--headless", "--no-sandbox", "--disable-gpu", f"--user-data-dir={tmp_path}", *offline, "--dump-dom"]
     page = subprocess.run([browser, *options, report.as_uri()], capture_output=True, text=True, timeout=120).stdout
-    assert re.search(r'<g class="robot" transform="translate\(\d', page)
+    assert re.search(r'<g class="robot" transform="translate\(-?\d', page)
     assert '<path class="candidates" d="M' in page
     assert re.search(r'<strong class="why">\w', page)
 

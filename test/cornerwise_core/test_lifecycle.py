@@ -27,6 +27,8 @@ def set_parameter(client, name, value):
 
 def test_two_whole_cycles_with_a_bond_and_a_last_zero_velocity(tmp_path):
     with graph(tmp_path, [NAME], {"enable_stamped_cmd_vel": True}) as (client, processes):
+        # Listening from the start, so that the node has long discovered us when it sends its last command.
+        commands = client.listen(TwistStamped, "cmd_vel")
         beats = client.listen(Status, "bond")
         instances = set()
         assert not client.transition(NAME, ACTIVATE)  # out of order, which must not kill it
@@ -43,11 +45,11 @@ def test_two_whole_cycles_with_a_bond_and_a_last_zero_velocity(tmp_path):
             client.forget("follow_path")
         assert [name for name, _ in instances] == [NAME, NAME]
 
-        commands = client.listen(TwistStamped, "cmd_vel")
         assert client.transition(NAME, CONFIGURE)
         assert client.transition(NAME, ACTIVATE)
         client.wait_for_state(NAME, "active")
         client.wait(lambda: client.node.count_publishers("cmd_vel"))
+        commands.clear()
         processes.running[NAME].terminate()
         client.wait(lambda: commands)
         assert commands[-1].twist == TwistStamped().twist

@@ -117,7 +117,7 @@ def route_in(tmp_path, block, newline="\n"):
     file.write_bytes(
         f"# Étage 2\n{file.read_text()}task:\n  route: {block}\nreference_time: 1\n".replace("\n", newline).encode()
     )
-    return parse_route(load_scenarios(file)[0].task.text)
+    return parse_route(load_scenarios(file)[0].task.text).steps
 
 
 @pytest.mark.parametrize(("style", "newline"), [(">", "\n"), (">-  # north wing", "\r\n"), (">", "\r"), ("|", "\n")])

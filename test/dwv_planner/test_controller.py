@@ -156,7 +156,9 @@ def test_candidates_obey_the_limits_and_mirror_with_the_world(generator):
     batches = []
     for side in (1, -1):
         controller = Controller(
-            Settings(overrides={"local_planner.generators": generator, "local_planner.turn_samples": 21})
+            Settings(
+                overrides={"local_planner.generators": generator, "local_planner.turn_samples": 21, "arms.push": 1}
+            )
         )
         controller.follow(Path(np.array([[0.0, 0], [4, 0]])))
         controller.surroundings.observe(scan_of(discs=[(1.0, 0.3 * side, 0.02)], beams=2000))
