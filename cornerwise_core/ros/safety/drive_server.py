@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, ClassVar
 
+from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
+
 from cornerwise_core.config.params import Group
 from cornerwise_core.config.robot import RobotParams
 from cornerwise_core.errors import Code, NavigationError
@@ -104,6 +106,12 @@ class DriveServer(ManagedNode):
         self.goal = goal
         if not self.now():  # with no clock the loop would never run, not even to give up
             raise NavigationError(self.tf_error_code, self.time.stop_reason)
+
+    def on_deactivate(self, state: LifecycleState | None = None) -> TransitionCallbackReturn:
+        """Ends with a zero velocity even if it was idle, as Nav2's controller server does."""
+        if self.is_active:
+            self._cmd_vel.stop()
+        return super().on_deactivate(state)
 
     def may_drive(self, time: float) -> bool:
         """Hook: False leaves the base alone for this cycle. NavigationError ends the goal at once."""
