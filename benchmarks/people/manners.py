@@ -37,11 +37,11 @@ def unyielding(first: int | None) -> Table:
 def _arena_table(suite: str, name: str, first: int | None) -> Table:
     usual = _in_arena(suite, "HL", first)
     other = _in_arena(suite, "HRVO", first or _OTHER_MODEL_RUNS[suite])
-    polite = 100 * sum(map(_is_polite, usual)) / len(usual)
+    polite = f"{sum(map(_is_polite, usual))} of {len(usual)}"
     return Table(
         ["People's model", *_COLUMNS],
         [["Human-like", *_cells(usual)], ["HRVO", *_cells(other)]],
-        headline=f"{polite:.0f} % of {name} with no lapse, for a TurtleBot2 and carts among simulated people",
+        headline=f"{polite} {name} with no lapse, for a TurtleBot2 and carts among simulated people who react",
     )
 
 

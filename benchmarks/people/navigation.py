@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from benchmarks.scores import COLUMNS, percent, scores, times_real_time, values
+from benchmarks.scores import COLUMNS, scores, successes, times_real_time, values
 from benchmarks.table import Table, median, percentiles
-from benchmarks.trials import referee, run_suite
+from benchmarks.trials import Verdict, referee, run_suite
 from benchmarks.variants import label, settings_of
 from cornerwise_core.config.params import Settings
 
@@ -46,12 +46,12 @@ def corners(first: int | None) -> Table:
         ]
         for each, verdicts in runs.items()
     ]
-    ours = percent(runs["default"])
-    plain = percent(runs["plain"])
+    ours = _count(runs["default"])
+    plain = _count(runs["plain"])
     return Table(
         ["Run", *COLUMNS, "Closest approach, median and least", "Speed as they come into view"],
         rows,
-        headline=f"{ours} of blind corners without contact, against {plain} for plain DWA",
+        headline=f"{ours} blind corners passed by a TurtleBot2, as someone walks out and does not stop; {plain} by DWA",
     )
 
 
@@ -70,7 +70,7 @@ def crowds(first: int | None) -> Table:
         ["Suite, by laser alone", *COLUMNS],
         [[name, *scores(verdicts)] for name, verdicts in runs.items()],
         f"The BARN score is {referee()['summarise'](barn)['barn_score']:.3f}, of a possible 0.5.",
-        f"{percent(fast)} through a crowd of 30 that never gives way",
+        f"{_count(fast)} trips by a TurtleBot2 through 30 moving discs that never give way",
     )
 
 
@@ -82,3 +82,7 @@ def harsh(first: int | None) -> Table:
         for name, settings in simulators.items()
     ]
     return Table(["Suite", "Simulator", *COLUMNS], rows)
+
+
+def _count(verdicts: list[Verdict]) -> str:
+    return f"{sum(successes(verdicts))} of {len(verdicts)}"
