@@ -19,8 +19,8 @@ def successes(verdicts: Sequence[Verdict]) -> list[bool]:
     return [each["outcome"] == "success" for each in verdicts]
 
 
-def percent(verdicts: Sequence[Verdict]) -> str:
-    return f"{100 * sum(successes(verdicts)) / len(verdicts):.0f} %"
+def count(verdicts: Sequence[Verdict]) -> str:
+    return f"{sum(successes(verdicts))} of {len(verdicts)}"
 
 
 def contacts(verdicts: Sequence[Verdict]) -> int:

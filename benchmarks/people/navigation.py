@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from benchmarks.scores import COLUMNS, scores, successes, times_real_time, values
+from benchmarks.scores import COLUMNS, count, scores, times_real_time, values
 from benchmarks.table import Table, median, percentiles
-from benchmarks.trials import Verdict, referee, run_suite
+from benchmarks.trials import referee, run_suite
 from benchmarks.variants import label, settings_of
 from cornerwise_core.config.params import Settings
 
@@ -46,8 +46,8 @@ def corners(first: int | None) -> Table:
         ]
         for each, verdicts in runs.items()
     ]
-    ours = _count(runs["default"])
-    plain = _count(runs["plain"])
+    ours = count(runs["default"])
+    plain = count(runs["plain"])
     return Table(
         ["Run", *COLUMNS, "Closest approach, median and least", "Speed as they come into view"],
         rows,
@@ -70,7 +70,7 @@ def crowds(first: int | None) -> Table:
         ["Suite, by laser alone", *COLUMNS],
         [[name, *scores(verdicts)] for name, verdicts in runs.items()],
         f"The BARN score is {referee()['summarise'](barn)['barn_score']:.3f}, of a possible 0.5.",
-        f"{_count(fast)} trips by a TurtleBot2 through 30 moving discs that never give way",
+        f"{count(fast)} trips by a TurtleBot2 through 30 moving discs that never give way",
     )
 
 
@@ -82,7 +82,3 @@ def harsh(first: int | None) -> Table:
         for name, settings in simulators.items()
     ]
     return Table(["Suite", "Simulator", *COLUMNS], rows)
-
-
-def _count(verdicts: list[Verdict]) -> str:
-    return f"{sum(successes(verdicts))} of {len(verdicts)}"
