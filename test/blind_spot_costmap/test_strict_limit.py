@@ -86,12 +86,10 @@ def worst_hiding_place(rng, scan, walls):
     hidden = places[~seen.any(axis=1)]
     bends = places[seen.all(axis=1)]
     ways = lengths(hidden[:, None] - bends) + lengths(bends - here)
-    for index in np.argsort(ways, axis=None)[:4000:8]:
-        start = hidden[index // len(bends)]
-        bend = bends[index % len(bends)]
-        if distance_to_walls(np.linspace(start, bend, 12), walls).min() > RADIUS:
-            return start, bend
-    return None, None
+    rows, columns = np.unravel_index(np.argsort(ways, axis=None)[:4000:8], ways.shape)
+    gaps = distance_to_walls(np.linspace(hidden[rows], bends[columns], 12), walls).min(axis=0)
+    clear = np.flatnonzero(gaps > RADIUS)
+    return (hidden[rows[clear[0]]], bends[columns[clear[0]]]) if len(clear) else (None, None)
 
 
 def test_the_robot_is_at_rest_before_the_worst_walker_reaches_it():

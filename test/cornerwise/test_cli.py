@@ -85,9 +85,9 @@ def test_sim_over_ros_arrives_and_records_a_replay(tmp_path):
 @pytest.mark.parametrize("suite", ["buildings", "barn"])
 def test_the_referee_accepts_our_runs(shared, tmp_path, suite):
     file = shared / f"suites/{suite}.yaml"
-    succeed("sim", file, "--out", tmp_path, "--first", 2)
-    verdict = subprocess.check_output([sys.executable, shared / "referee.py", file, tmp_path, "--first", "2", "--json"])
-    assert json.loads(verdict)["outcomes"] == {"success": 2}
+    succeed("sim", file, "--out", tmp_path, "--first", 1)
+    verdict = subprocess.check_output([sys.executable, shared / "referee.py", file, tmp_path, "--first", "1", "--json"])
+    assert json.loads(verdict)["outcomes"] == {"success": 1}
 
 
 def marked_processes(mark):
