@@ -71,7 +71,9 @@ class Workspace:
         # More than the cores of a small machine, because tests over ROS mostly wait.
         pytest_arguments = ["-n3", "--dist=loadfile", *pytest_arguments]
         passed_on = ["--pytest-args", *(f" {word}" if word.startswith("-") else word for word in pytest_arguments)]
+        env = self.env
+        env.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of the hundreds of nodes would compile the source again
         for verb in (["build", *where], ["test", *where, *strict, *passed_on]):
-            if code := subprocess.call([*colcon, *verb], cwd=self.root, env=self.env):
+            if code := subprocess.call([*colcon, *verb], cwd=self.root, env=env):
                 return code
         return 0
