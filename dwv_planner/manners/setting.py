@@ -11,9 +11,9 @@ _CORRIDOR_MEMORY = 3.0  # s
 _LONG_MEMORY = 20.0  # s, before a door or the goal, where too little of the road is left to judge
 _TRAFFIC_SIZE = 3  # walkers in view at once
 _TRAFFIC_MEMORY = 8.0  # s
-_CROWD_SIZE = 6  # people on the move ...
-_CROWD_RADIUS = 3.0  # m ... within this distance
-_CROWD_MEMORY = 2.0  # s
+_CROWD_SIZE = 4  # people on the move, however slowly ...
+_CROWD_RADIUS = 5.0  # m ... within this distance
+_CROWD_MEMORY = 8.0  # s
 _MIN_CROWD_SPEED = 0.05  # m/s
 
 
