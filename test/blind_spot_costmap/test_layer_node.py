@@ -22,6 +22,7 @@ def costliest(message):
 def test_its_outputs_keep_to_what_nav2_can_take(tmp_path, sensors):
     world = write_scenario(tmp_path, document(walls=WALLS, start=(1.5, 0.5, 0), goal=(6, 0)))
     parameters = {"scenario": str(world), "use_sim_time": True, "autostart": True, "sensors": sensors}
+    parameters["blind_spots.range"] = 3.0  # the far end of the wall is a spot too, in the frames whose noise shows it
     with graph(tmp_path, ["simulator", "blind_spot_layer"], {**parameters, "blind_spots.global_mask": True}) as (
         client,
         processes,
